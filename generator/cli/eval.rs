@@ -1,0 +1,100 @@
+use super::{Console, Verdict};
+use crate::{
+    Model, UBig,
+    files::{Samples, read_value},
+};
+use anyhow::bail;
+use serde_json::{Map, Value, json};
+use std::path::PathBuf;
+
+/// Run a core's bit-exact model, and show each result beside the exact value. Needs no other tool
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  shiftadd eval out/sincos16.json 0.125 -0.25 0x4000
+  shiftadd eval out/polar16.json --file vectors.csv
+  echo 4000 | shiftadd eval out/sincos16.json --raw")]
+pub(super) struct Eval {
+    /// The NAME.json that generate wrote
+    manifest: PathBuf,
+    /// A value for each input, sample after sample: decimals, or bit patterns after 0x [default: read standard input]
+    #[arg(value_name = "VALUE", allow_negative_numbers = true)]
+    values: Vec<String>,
+    /// Read samples from CSV or columns of text, one a line; a header may name the columns
+    #[arg(long, value_name = "FILE", conflicts_with = "values")]
+    file: Option<PathBuf>,
+    /// Hex bit patterns in and out: a line of inputs gives a line of the outputs and out_invalid
+    #[arg(long)]
+    raw: bool,
+}
+
+impl Eval {
+    pub fn run(self, console: &mut Console) -> Verdict {
+        let model = Model::load(&self.manifest)?;
+        let ports = &model.request.inputs;
+        let words: Vec<&str> =
+            self.values.iter().flat_map(|word| word.split(',').filter(|part| !part.is_empty())).collect();
+        if ports.len() == 1 && words.len() != self.values.len() {
+            bail!("a comma in a value is ambiguous here; write a decimal point, and separate samples by spaces");
+        }
+        if !words.len().is_multiple_of(ports.len()) {
+            let names: Vec<&str> = ports.iter().map(|port| port.name).collect();
+            bail!("each sample needs {} values ({}), but {} were given", ports.len(), names.join(", "), words.len());
+        }
+        let samples: Box<dyn Iterator<Item = crate::Result<Vec<UBig>>>> = if words.is_empty() {
+            Box::new(Samples::open(self.file.as_deref(), ports, self.raw)?)
+        } else {
+            let sample =
+                |words: &[&str]| ports.iter().zip(words).map(|(port, word)| read_value(word, port, self.raw)).collect();
+            Box::new(words.chunks(ports.len()).map(sample).collect::<crate::Result<Vec<_>>>()?.into_iter().map(Ok))
+        };
+        // A JSON array is written piece by piece, so that a long file needs no memory.
+        let mut opening = "[";
+        for sample in samples {
+            let sample = sample?;
+            if console.json {
+                console.line(format_args!("{}{}", std::mem::replace(&mut opening, ","), record(&model, &sample)))?;
+            } else if self.raw {
+                console.line(model.evaluate(&sample).hex())?;
+            } else {
+                console.line(text(&record(&model, &sample)))?;
+            }
+        }
+        if console.json {
+            console.line(if opening == "[" { "[]" } else { "]" })?;
+        }
+        Ok(true)
+    }
+}
+
+fn record(model: &Model, sample: &[UBig]) -> Value {
+    let response = model.evaluate(sample);
+    let judged = model.judge(sample, &response).unwrap_or_default();
+    let port = |format: crate::Format, bits: &UBig| json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
+    let inputs: Map<_, _> =
+        model.inputs().zip(sample).map(|((name, format), bits)| (name.to_owned(), port(format, bits))).collect();
+    let outputs = model.outputs().zip(&response.outputs).enumerate().map(|(at, ((name, format), bits))| {
+        let (mut output, judged) = (port(format, bits), judged.get(at).and_then(Option::as_ref));
+        output["exact"] = json!(judged.map(|judged| judged.exact.decimal(format.digits() + 3)));
+        output["error_ulp"] = json!(judged.map(|judged| judged.error.to_f64()));
+        (name.to_owned(), output)
+    });
+    json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid})
+}
+
+fn text(record: &Value) -> String {
+    let ports = |side: &str| record[side].as_object().into_iter().flatten();
+    let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
+    let shown =
+        |(name, port): (&String, &Value)| format!("{name} = {} ({})", word(&port["value"]), word(&port["bits"]));
+    let mut lines = vec![ports("inputs").map(shown).collect::<Vec<_>>().join(", ")];
+    for (name, port) in ports("outputs") {
+        let verdict = match port["error_ulp"].as_f64() {
+            Some(error) => format!("exact {}, error {error:+.3} ulp", word(&port["exact"])),
+            None if record["invalid"] == true => "invalid: outside the domain".to_owned(),
+            None => "no bound for this input".to_owned(),
+        };
+        lines.push(format!("  {:32}  {verdict}", shown((name, port))));
+    }
+    lines.join("\n")
+}

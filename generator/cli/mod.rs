@@ -1,0 +1,83 @@
+//! The command line.
+
+mod eval;
+mod generate;
+mod list;
+mod options;
+mod table;
+mod verify;
+
+use clap::{Parser, Subcommand};
+use std::{io::Write, process::ExitCode};
+
+/// Generates Verilog for elementary functions by shift-and-add, right for every input within a proven bound
+#[derive(Parser)]
+#[command(
+    name = "shiftadd",
+    version,
+    after_help = "\
+Start with:
+  shiftadd generate sincos --width 16 --name sincos16 --dir out
+  shiftadd verify out/sincos16.json
+
+Exit status: 0 done, 1 a check failed, 2 bad request or missing tool."
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// Give the report as JSON on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Generate(Box<generate::Generate>),
+    Eval(eval::Eval),
+    Verify(verify::Verify),
+    List(list::List),
+}
+
+/// Where a command's report goes, and in which form.
+struct Console<'a> {
+    out: &'a mut dyn Write,
+    json: bool,
+}
+
+impl Console<'_> {
+    fn line(&mut self, text: impl std::fmt::Display) -> anyhow::Result<()> {
+        Ok(writeln!(self.out, "{text}")?)
+    }
+
+    /// Prints a report as JSON or as lines of text.
+    fn report(&mut self, report: &impl serde::Serialize, text: impl FnOnce() -> Vec<String>) -> anyhow::Result<()> {
+        self.line(if self.json { serde_json::to_string_pretty(report)? } else { text().join("\n") })
+    }
+}
+
+/// Whether a command's checks passed.
+type Verdict = anyhow::Result<bool>;
+
+/// Runs the `shiftadd` program on this process's arguments.
+pub fn run() -> ExitCode {
+    let line = CommandLine::parse();
+    let mut stdout = std::io::stdout().lock();
+    let console = &mut Console { out: &mut stdout, json: line.json };
+    let verdict = match line.command {
+        Command::Generate(command) => command.run(console),
+        Command::Eval(command) => command.run(console),
+        Command::Verify(command) => command.run(console),
+        Command::List(command) => command.run(console),
+    };
+    match verdict {
+        Ok(passed) => ExitCode::from(u8::from(!passed)),
+        Err(error) => {
+            // A reader such as `head` that has seen enough needs no message.
+            if error.downcast_ref::<std::io::Error>().is_none_or(|cause| cause.kind() != std::io::ErrorKind::BrokenPipe)
+            {
+                _ = writeln!(std::io::stderr(), "error: {error}");
+            }
+            ExitCode::from(2)
+        }
+    }
+}

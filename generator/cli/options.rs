@@ -1,0 +1,101 @@
+//! The flags that describe a core.
+
+use crate::{
+    AngleUnit, Arch, Decimal, Format, Gain, Interface, Spec, Target,
+    error::{Result, excerpt, refuse},
+};
+use std::collections::BTreeMap;
+
+fn port(text: &str) -> Result<(String, Format)> {
+    let Some((name, format)) = text.split_once('=') else {
+        refuse!("`{}` should be PORT=FORMAT, such as angle=fix16_16", excerpt(text));
+    };
+    Ok((name.trim().to_lowercase(), format.parse()?))
+}
+
+#[derive(clap::Args, Clone, Debug)]
+pub(super) struct CoreOptions {
+    /// Give every port a sensible format of W bits, 2 to 128 [default: 16]
+    #[arg(long, value_name = "W", help_heading = "Ports", allow_negative_numbers = true)]
+    width: Option<u64>,
+    /// One input's format, such as x=fix16_15 (16 bits, 15 after the point); repeatable
+    #[arg(long, value_name = "PORT=FORMAT", value_parser = port, help_heading = "Ports")]
+    input: Vec<(String, Format)>,
+    /// One output's format; repeatable
+    #[arg(long, value_name = "PORT=FORMAT", value_parser = port, help_heading = "Ports")]
+    output: Vec<(String, Format)>,
+    /// Keep these outputs, and drop the logic of the rest
+    #[arg(long, value_name = "PORT,...", value_delimiter = ',', help_heading = "Ports")]
+    only: Vec<String>,
+    /// Unit of every port named angle [default: turns]
+    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = "Ports")]
+    angle: Option<AngleUnit>,
+    /// Handshake [default: stream]
+    #[arg(long, ignore_case = true, help_heading = "Ports")]
+    interface: Option<Interface>,
+
+    /// Every output is off by less than U ulps; above 0.5 [default: 1]
+    #[arg(long, value_name = "U", allow_negative_numbers = true, help_heading = "Arithmetic")]
+    max_error: Option<Decimal>,
+    /// The algorithm; `shiftadd list` names them [default: auto, the cheapest]
+    #[arg(long, help_heading = "Arithmetic")]
+    method: Option<String>,
+    /// Remove the CORDIC gain from rotate and polar, or leave it in [default: unit]
+    #[arg(long, ignore_case = true, help_heading = "Arithmetic")]
+    gain: Option<Gain>,
+    /// polar's angle need only meet the bound where hypot(x, y) >= R [default: 0]
+    #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Arithmetic")]
+    min_magnitude: Option<Decimal>,
+
+    /// How the steps are spread over time [default: pipelined]
+    #[arg(long, ignore_case = true, help_heading = "Architecture")]
+    arch: Option<Arch>,
+    /// Steps a cycle, when iterative [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true, help_heading = "Architecture")]
+    unroll: Option<usize>,
+    /// Clock edges from sample to result, up to 1024 [default: about one adder a stage]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Architecture")]
+    latency: Option<usize>,
+    /// Place registers to reach this clock on --target, instead of --latency
+    #[arg(long, value_name = "F", allow_negative_numbers = true, help_heading = "Architecture")]
+    mhz: Option<f64>,
+    /// The family of FPGAs [default: ice40]
+    #[arg(long, ignore_case = true, help_heading = "Architecture")]
+    target: Option<Target>,
+}
+
+fn set_ports(ports: &mut BTreeMap<String, Format>, given: Vec<(String, Format)>) -> Result<()> {
+    for (at, (name, format)) in given.iter().enumerate() {
+        if given[..at].iter().any(|(earlier, _)| earlier == name) {
+            refuse!("the port `{}` is given twice; remove one", excerpt(name));
+        }
+        ports.retain(|known, _| !known.trim().eq_ignore_ascii_case(name));
+        ports.insert(name.clone(), *format);
+    }
+    Ok(())
+}
+
+impl CoreOptions {
+    /// Lays the flags that were given over a spec.
+    pub fn apply(self, spec: &mut Spec) -> Result<()> {
+        // A width speaks for every port, so it also replaces the formats of a spec file.
+        if self.width.is_some() {
+            spec.inputs.clear();
+            spec.outputs.clear();
+        }
+        // These two exclude each other, so either flag replaces both.
+        if self.latency.is_some() || self.mhz.is_some() {
+            (spec.latency, spec.mhz) = (self.latency, self.mhz);
+        }
+        set_ports(&mut spec.inputs, self.input)?;
+        set_ports(&mut spec.outputs, self.output)?;
+        if !self.only.is_empty() {
+            spec.only = self.only;
+        }
+        macro_rules! lay_over {
+            ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
+        }
+        lay_over!(width, angle, interface, max_error, method, gain, min_magnitude, arch, unroll, target);
+        Ok(())
+    }
+}

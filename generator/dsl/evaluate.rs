@@ -1,0 +1,84 @@
+//! Runs a graph on one sample, bit by bit and loop by loop, with no notion of pipeline stages.
+
+use super::{
+    gates::index_of,
+    graph::{Bit, Graph, NodeId, Op},
+};
+use crate::number::UBig;
+use dashu_base::BitTest;
+
+struct Run<'a> {
+    graph: &'a Graph,
+    levels: Vec<Vec<bool>>,
+}
+
+fn spread(value: &UBig, width: usize) -> Vec<bool> {
+    (0..width).map(|index| value.bit(index)).collect()
+}
+
+fn gather(levels: &[bool]) -> UBig {
+    let mut value = UBig::ZERO;
+    levels.iter().enumerate().filter(|(_, level)| **level).for_each(|(index, _)| value.set_bit(index));
+    value
+}
+
+impl Run<'_> {
+    fn read(&self, bits: &[Bit]) -> Vec<bool> {
+        let level = |&bit: &Bit| match bit.source() {
+            Some((node, index)) => self.levels[node][index] ^ bit.is_inverted(),
+            None => bit == Bit::ONE,
+        };
+        bits.iter().map(level).collect()
+    }
+
+    fn compute(&mut self, id: NodeId) {
+        let node = &self.graph.nodes[id];
+        if matches!(node.op, Op::Input | Op::State | Op::Counter) {
+            return;
+        }
+        let operands: Vec<Vec<bool>> = node.operands.iter().map(|operand| self.read(operand)).collect();
+        let index = || index_of(operands[0].iter().copied());
+        self.levels[id] = match &node.op {
+            Op::Gate(gate) => {
+                (0..node.width).map(|at| gate.apply(operands.iter().map(|operand| operand[at]))).collect()
+            }
+            Op::Select => operands[1 + index()].clone(),
+            Op::Add => spread(&operands.iter().map(|operand| gather(operand)).sum(), node.width),
+            Op::Any => vec![operands[0].contains(&true)],
+            Op::Table(entries) => spread(&entries[index()], node.width),
+            Op::Input | Op::State | Op::Counter => unreachable!("set from outside"),
+        };
+    }
+
+    /// Gives the loop's registers their operand number `which`, all at once.
+    fn clock(&mut self, body: &[NodeId], which: usize) {
+        let registers = body.iter().filter(|&&id| self.graph.nodes[id].op == Op::State);
+        let loaded: Vec<_> = registers.map(|&id| (id, self.read(&self.graph.nodes[id].operands[which]))).collect();
+        loaded.into_iter().for_each(|(id, levels)| self.levels[id] = levels);
+    }
+}
+
+impl Graph {
+    /// The bit patterns of the outputs for those of the inputs.
+    pub(crate) fn evaluate(&self, inputs: &[UBig]) -> Vec<UBig> {
+        let mut run = Run { graph: self, levels: self.nodes.iter().map(|node| vec![false; node.width]).collect() };
+        for (port, value) in self.inputs.iter().zip(inputs) {
+            let (node, _) = port.bits[0].source().expect("an input's own node");
+            run.levels[node] = spread(value, port.bits.len());
+        }
+        let mut next = 0;
+        for folded in &self.loops {
+            (next..folded.counter).for_each(|id| run.compute(id));
+            let body: Vec<NodeId> = (folded.counter..folded.end).collect();
+            run.clock(&body, 0);
+            for cycle in 0..folded.cycles {
+                run.levels[folded.counter] = spread(&cycle.into(), self.nodes[folded.counter].width);
+                body.iter().for_each(|&id| run.compute(id));
+                run.clock(&body, 1);
+            }
+            next = folded.end;
+        }
+        (next..self.nodes.len()).for_each(|id| run.compute(id));
+        self.outputs.iter().map(|port| gather(&run.read(&port.bits))).collect()
+    }
+}

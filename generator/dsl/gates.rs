@@ -1,0 +1,141 @@
+//! Builds nodes from bits, folding constants so that no node does what wiring can.
+
+use super::graph::{Bit, Bits, Gate, Graph, Op};
+
+/// The most inputs that two levels of four-input LUTs reduce.
+const WIDEST_REDUCTION: usize = 16;
+
+/// The bit that equals `function` of the column, if the column holds at most one wire.
+fn trivial(column: &[Bit], function: impl Fn(&[bool]) -> bool) -> Option<Bit> {
+    let wire = column.iter().find(|bit| bit.source().is_some()).map_or(Bit::ZERO, |&bit| bit);
+    if column.iter().any(|bit| bit.source().is_some() && bit.source() != wire.source()) {
+        return None;
+    }
+    let [at_zero, at_one] = [false, true].map(|value| {
+        let level = |&bit: &Bit| if let Bit::Const(level) = bit { level } else { value == (bit == wire) };
+        function(&column.iter().map(level).collect::<Vec<_>>())
+    });
+    Some(if at_zero == at_one { Bit::Const(at_zero) } else { wire.inverted_if(at_zero) })
+}
+
+pub(super) fn index_of(levels: impl DoubleEndedIterator<Item = bool>) -> usize {
+    levels.rev().fold(0, |index, level| index << 1 | usize::from(level))
+}
+
+impl Graph {
+    /// A node over the columns that need logic. Plain columns at either end stay wiring, and so do
+    /// repeats of the top one; a plain column in the middle stays in the node, to keep it one vector.
+    fn by_column(
+        &mut self,
+        op: Op,
+        shared: Option<&[Bit]>,
+        operands: &[Bits],
+        role: &'static str,
+        plain: impl Fn(&[Bit]) -> Option<Bit>,
+    ) -> Bits {
+        let width = operands[0].len();
+        let column = |at: usize| operands.iter().map(|operand| operand[at]).collect::<Bits>();
+        let mut result: Vec<Option<Bit>> = (0..width).map(|at| plain(&column(at))).collect();
+        if let (Some(low), Some(high)) =
+            (result.iter().position(Option::is_none), result.iter().rposition(Option::is_none))
+        {
+            let last = (low..=high).rev().take_while(|&at| column(at) == column(high)).last().unwrap_or(high);
+            let cut = operands.iter().map(|operand| operand[low..=last].to_vec());
+            let node =
+                self.share(op, shared.map(<[Bit]>::to_vec).into_iter().chain(cut).collect(), last - low + 1, role);
+            let bits = self.bits(node);
+            for at in low..=high {
+                if !matches!(result[at], Some(Bit::Const(_))) {
+                    result[at] = Some(bits[at.min(last) - low]);
+                }
+            }
+        }
+        result.into_iter().flatten().collect()
+    }
+
+    pub(super) fn gate(&mut self, gate: Gate, operands: &[Bits], role: &'static str) -> Bits {
+        self.by_column(Op::Gate(gate), None, operands, role, |column| match gate {
+            Gate::And if column.contains(&Bit::ZERO) => Some(Bit::ZERO),
+            Gate::Or if column.contains(&Bit::ONE) => Some(Bit::ONE),
+            _ => trivial(column, |levels| gate.apply(levels.iter().copied())),
+        })
+    }
+
+    pub(super) fn select(&mut self, index: &[Bit], options: &[Bits], role: &'static str) -> Bits {
+        let (index, options) = without_idle_bits(index, options);
+        self.by_column(Op::Select, Some(&index), &options, role, |column| {
+            if column.iter().all(|&bit| bit == column[0]) {
+                return Some(column[0]);
+            }
+            trivial(&[&index, column].concat(), |levels| {
+                let (index, column) = levels.split_at(index.len());
+                column[index_of(index.iter().copied())]
+            })
+        })
+    }
+
+    pub(super) fn any(&mut self, bits: &[Bit]) -> Bit {
+        let mut wires: Bits = bits.iter().copied().filter(|&bit| bit != Bit::ZERO).collect();
+        wires.dedup();
+        match wires.len() {
+            _ if wires.contains(&Bit::ONE) => Bit::ONE,
+            0 => Bit::ZERO,
+            1 => wires[0],
+            2..=WIDEST_REDUCTION => {
+                let node = self.share(Op::Any, vec![wires], 1, "any");
+                self.bits(node)[0]
+            }
+            _ => {
+                let parts: Bits = wires.chunks(WIDEST_REDUCTION).map(|part| self.any(part)).collect();
+                self.any(&parts)
+            }
+        }
+    }
+
+    /// `a + b + carry` modulo their width, in carry chains of at most `longest` bits.
+    pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, longest: usize) -> Bits {
+        let mut sum = Bits::new();
+        // Where two of a column's three bits are the same constant, the third is the sum.
+        while let (Some(&a), Some(&b)) = (a.get(sum.len()), b.get(sum.len())) {
+            let pairs = [(a, b, carry), (a, carry, b), (b, carry, a)];
+            let Some((pair, _, third)) = pairs.into_iter().find(|(x, y, _)| x == y && x.source().is_none()) else {
+                break;
+            };
+            sum.push(third);
+            carry = pair;
+        }
+        while sum.len() < a.len() {
+            let left = a.len() - sum.len();
+            let length = left.div_ceil(left.div_ceil(longest));
+            let carries_on = length < left;
+            let part = |addend: &[Bit]| {
+                addend[sum.len()..][..length].iter().copied().chain(carries_on.then_some(Bit::ZERO)).collect::<Bits>()
+            };
+            let width = length + usize::from(carries_on);
+            let node = self.share(Op::Add, vec![part(a), part(b), vec![carry]], width, "sum");
+            let bits = self.bits(node);
+            sum.extend(&bits[..length]);
+            carry = bits[width - 1];
+        }
+        sum
+    }
+}
+
+/// Drops the index bits that are constant or choose between equals, and turns inverted ones upright.
+pub(super) fn without_idle_bits<T: Clone + PartialEq>(index: &[Bit], options: &[T]) -> (Bits, Vec<T>) {
+    let (mut index, mut options) = (index.to_vec(), options.to_vec());
+    for place in (0..index.len()).rev() {
+        let half = |level: bool| -> Vec<T> {
+            let chosen = options.iter().enumerate().filter(|(at, _)| (at >> place & 1 == 1) == level);
+            chosen.map(|(_, option)| option.clone()).collect()
+        };
+        let (at_zero, at_one) = (half(false), half(true));
+        if index[place].source().is_none() || at_zero == at_one {
+            options = if index.remove(place) == Bit::ONE { at_one } else { at_zero };
+        } else if index[place].is_inverted() {
+            index[place] = !index[place];
+            options = (0..options.len()).map(|at| options[at ^ 1 << place].clone()).collect();
+        }
+    }
+    (index, options)
+}

@@ -1,0 +1,191 @@
+//! The dataflow graph. Nodes are hardware; shifts, slices and inversions are only wiring between them.
+
+use crate::number::{Fixed, Real, UBig};
+use std::{collections::HashMap, ops::Range, sync::Arc};
+
+pub(crate) type NodeId = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Bit {
+    Const(bool),
+    Wire { node: u32, index: u32, inverted: bool },
+}
+
+/// Least significant first.
+pub(crate) type Bits = Vec<Bit>;
+
+impl Bit {
+    pub const ZERO: Bit = Bit::Const(false);
+    pub const ONE: Bit = Bit::Const(true);
+
+    /// The node and the bit of it that drive this one.
+    pub fn source(self) -> Option<(NodeId, usize)> {
+        match self {
+            Bit::Const(_) => None,
+            Bit::Wire { node, index, .. } => Some((node as usize, index as usize)),
+        }
+    }
+
+    pub fn is_inverted(self) -> bool {
+        matches!(self, Bit::Wire { inverted: true, .. })
+    }
+
+    pub fn inverted_if(self, invert: bool) -> Bit {
+        match self {
+            Bit::Const(value) => Bit::Const(value ^ invert),
+            Bit::Wire { node, index, inverted } => Bit::Wire { node, index, inverted: inverted ^ invert },
+        }
+    }
+}
+
+impl std::ops::Not for Bit {
+    type Output = Bit;
+    fn not(self) -> Bit {
+        self.inverted_if(true)
+    }
+}
+
+pub(crate) fn inverted(bits: &[Bit]) -> Bits {
+    bits.iter().map(|&bit| !bit).collect()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Gate {
+    And,
+    Or,
+    Xor,
+    /// Of three operands.
+    Majority,
+}
+
+impl Gate {
+    pub fn apply(self, inputs: impl ExactSizeIterator<Item = bool>) -> bool {
+        let count = inputs.len();
+        let ones = inputs.filter(|&input| input).count();
+        match self {
+            Gate::And => ones == count,
+            Gate::Or => ones > 0,
+            Gate::Xor => ones % 2 == 1,
+            Gate::Majority => ones >= 2,
+        }
+    }
+}
+
+/// What a node computes from its operands.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Input,
+    /// Column by column, over all operands.
+    Gate(Gate),
+    /// An index, then one operand for each of its values.
+    Select,
+    /// Two addends and a carry, modulo the node's width.
+    Add,
+    /// Whether any bit of the operand is 1.
+    Any,
+    /// The entry that the operand addresses.
+    Table(Arc<[UBig]>),
+    /// A loop's register: its start and its next value.
+    State,
+    /// The cycle that a loop is in.
+    Counter,
+}
+
+/// How a node appears in the emitted text.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Label {
+    pub name: Option<String>,
+    /// Stands after the name of the node's reader, if it has no name of its own.
+    pub role: &'static str,
+    /// The position of the node's lowest bit in the signal that it is named for.
+    pub offset: usize,
+    pub format: Option<Fixed>,
+    pub note: Option<String>,
+    /// What a table's entries stand for.
+    pub values: Vec<Real>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub op: Op,
+    pub operands: Vec<Bits>,
+    pub width: usize,
+    pub label: Label,
+    /// Adders on the longest path from an input.
+    pub depth: u32,
+    /// The loop in which the node changes from cycle to cycle.
+    pub in_loop: Option<usize>,
+}
+
+impl Node {
+    /// The operands, cut to what the node's `columns` depend on.
+    pub fn operands_for(&self, columns: &Range<usize>) -> impl Iterator<Item = &[Bit]> {
+        let columns = columns.clone();
+        self.operands.iter().enumerate().map(move |(place, operand)| match (&self.op, place) {
+            (Op::Gate(_) | Op::State, _) | (Op::Select, 1..) => &operand[columns.clone()],
+            (Op::Add, 0 | 1) => &operand[..columns.end],
+            _ => &operand[..],
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Port {
+    pub name: String,
+    pub format: Fixed,
+    pub bits: Bits,
+}
+
+/// A recurrence folded into registers that a counter steps.
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub name: String,
+    pub cycles: usize,
+    pub counter: NodeId,
+    /// The first node after the loop's body.
+    pub end: NodeId,
+}
+
+/// Nodes stand after what they read, except for the next values of loop registers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    pub loops: Vec<Loop>,
+    shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
+}
+
+impl Graph {
+    /// Adds a node that is like no other.
+    pub fn push(&mut self, op: Op, operands: Vec<Bits>, width: usize, role: &'static str) -> NodeId {
+        let sources = || operands.iter().flatten().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
+        let depth = sources().map(|node| node.depth).max().unwrap_or(0) + u32::from(op == Op::Add);
+        let open_loop = self.loops.len();
+        let varies = matches!(op, Op::State | Op::Counter) || sources().any(|node| node.in_loop == Some(open_loop));
+        let label = Label { role, ..Label::default() };
+        self.nodes.push(Node { op, operands, width, label, depth, in_loop: varies.then_some(open_loop) });
+        self.nodes.len() - 1
+    }
+
+    /// Adds a node, or finds the one that already computes the same.
+    pub fn share(&mut self, op: Op, operands: Vec<Bits>, width: usize, role: &'static str) -> NodeId {
+        let key = (op, operands, width);
+        if let Some(&node) = self.shared.get(&key) {
+            return node;
+        }
+        let node = self.push(key.0.clone(), key.1.clone(), width, role);
+        self.shared.insert(key, node);
+        node
+    }
+
+    /// Keeps later nodes apart from earlier ones, at the edges of a loop.
+    pub fn stop_sharing(&mut self) {
+        self.shared.clear();
+    }
+
+    pub fn bits(&self, node: NodeId) -> Bits {
+        let wire = |index| Bit::Wire { node: node as u32, index: index as u32, inverted: false };
+        (0..self.nodes[node].width).map(wire).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Multiplexers, flags, shifters and saturation.
+
+use super::{
+    Signal,
+    graph::{Bit, Bits, Gate},
+};
+use crate::number::{Fixed, Interval, Real, binary_operator};
+
+impl Signal {
+    /// This signal as the bits of an index into `count` things, and the indices that it can take.
+    pub(super) fn as_index(&self, count: usize) -> (Bits, std::ops::RangeInclusive<usize>) {
+        let Interval { low, high } = self.range();
+        let whole = self.fraction() <= 0 && !low.is_negative();
+        assert!(whole && *high < Real::new(count, 0), "a {} cannot index {count} entries", self.format());
+        let width = Fixed::holding(self.range(), 0).width;
+        (self.columns(0, width), low.to_i32() as usize..=high.to_i32() as usize)
+    }
+
+    /// The option that this whole number indexes.
+    pub fn choose(&self, options: &[Signal]) -> Signal {
+        let (index, reached) = self.as_index(options.len());
+        let used = &options[reached.clone()];
+        if let Some(constants) = options.iter().map(|option| option.as_constant().cloned()).collect::<Option<Vec<_>>>()
+        {
+            return self.lookup(&constants);
+        }
+        let fraction = used.iter().map(Signal::fraction).max().expect("an option");
+        let range = used.iter().fold(used[0].range().clone(), |hull, option| hull.hull(option.range()));
+        self.derive(fraction, range, |width| {
+            let option = |at: usize| options[at.clamp(*reached.start(), *reached.end())].columns(fraction, width);
+            let options: Vec<Bits> = (0..1 << index.len()).map(option).collect();
+            self.circuit.graph().select(&index, &options, "choice")
+        })
+    }
+
+    /// `if_set` where this flag is 1, otherwise `if_clear`.
+    pub fn select(&self, if_set: &Signal, if_clear: &Signal) -> Signal {
+        self.choose(&[if_clear.clone(), if_set.clone()])
+    }
+
+    fn gated(&self, gate: Gate, flag: Bit, fraction: i32, range: Interval, role: &'static str) -> Signal {
+        self.derive(fraction, range, |width| {
+            self.circuit.graph().gate(gate, &[self.columns(fraction, width), vec![flag; width]], role)
+        })
+    }
+
+    /// Rounded down to `fraction`, and complemented where the flag is 1: a negation that is 2^-`fraction` low.
+    pub fn complement_if(&self, flag: &Signal, fraction: i32) -> Signal {
+        match flag.as_flag() {
+            Bit::ZERO => self.floor(fraction),
+            Bit::ONE => self.complement(fraction),
+            flag => {
+                let range = self.floor(fraction).range().hull(self.complement(fraction).range());
+                self.gated(Gate::Xor, flag, fraction, range, "flipped")
+            }
+        }
+    }
+
+    /// The value where the flag is 1, otherwise 0.
+    pub fn keep_if(&self, flag: &Signal) -> Signal {
+        match flag.as_flag() {
+            Bit::ZERO => self.circuit.constant(0),
+            Bit::ONE => self.clone(),
+            flag => self.gated(Gate::And, flag, self.fraction(), self.range().hull(&Interval::new(0, 0)), "kept"),
+        }
+    }
+
+    /// A flag: the value is zero.
+    pub fn is_zero(&self) -> Signal {
+        let any = self.circuit.graph().any(&self.columns(self.fraction(), self.format().width));
+        self.circuit.flag(!any)
+    }
+
+    /// The bits from the weight 2^`top` up, below the sign.
+    fn bits_from(&self, top: i32) -> Bits {
+        self.columns(-top, (self.format().top() - top).max(0) as usize)
+    }
+
+    /// A flag: the value is 2^`top` or more.
+    pub(crate) fn reaches(&self, top: i32) -> Signal {
+        if self.range().high < Real::pow2(top) {
+            return self.circuit.constant(0);
+        }
+        let any = self.circuit.graph().any(&self.bits_from(top));
+        self.circuit.flag(any) & !self.is_negative()
+    }
+
+    /// A flag: the value is below -2^`top`.
+    pub(crate) fn falls_below(&self, top: i32) -> Signal {
+        self.complement(self.fraction().max(-top)).reaches(top)
+    }
+
+    /// A flag: the value lies in [-2^`top`, 2^`top`).
+    pub(crate) fn fits(&self, top: i32) -> Signal {
+        let bits = self.bits_from(top);
+        if bits.is_empty() {
+            return self.circuit.constant(1);
+        }
+        let mut graph = self.circuit.graph();
+        let differences = graph.gate(Gate::Xor, &[vec![self.sign(); bits.len()], bits], "significant");
+        let any = graph.any(&differences);
+        drop(graph);
+        self.circuit.flag(!any)
+    }
+
+    /// Rounded down to the format's last bit, and held at its limits.
+    pub fn saturate(&self, format: Fixed) -> Signal {
+        let value = self.floor(format.fraction);
+        let limits = format.range();
+        let over = value.reaches(format.top());
+        let under = if format.signed { value.falls_below(format.top()) } else { value.is_negative() };
+        let [lowest, highest] = [&limits.low, &limits.high].map(|limit| self.circuit.constant(limit.clone()));
+        if limits.high < value.range().low || value.range().high < limits.low {
+            return if value.range().high < limits.low { lowest } else { highest };
+        }
+        let inside = value.within(&limits);
+        if over.as_constant().is_some() {
+            return under.select(&lowest, &inside);
+        }
+        if under.as_constant().is_some() {
+            return over.select(&highest, &inside);
+        }
+        (over | under).select(&value.is_negative().select(&lowest, &highest), &inside)
+    }
+
+    /// Divided by 2^(`amount` · `stride`), exactly: a barrel shifter. `amount` is an unsigned whole number.
+    pub fn shift_right_by(&self, amount: &Signal, stride: i32) -> Signal {
+        let places = (0..amount.format().top().max(0)).rev();
+        places.fold(self.clone(), |value, place| {
+            let shifted = amount.bit(place).select(&(&value >> (stride << place)), &value);
+            shifted.with_role("shifted")
+        })
+    }
+
+    fn flag_gate(&self, other: &Signal, gate: Gate) -> Signal {
+        let bit = self.circuit.graph().gate(gate, &[vec![self.as_flag()], vec![other.as_flag()]], "flag")[0];
+        self.circuit.flag(bit)
+    }
+}
+
+binary_operator!(Signal, BitAnd, bitand, |a, b| a.flag_gate(b, Gate::And));
+binary_operator!(Signal, BitOr, bitor, |a, b| a.flag_gate(b, Gate::Or));
+binary_operator!(Signal, BitXor, bitxor, |a, b| a.flag_gate(b, Gate::Xor));
+
+impl std::ops::Not for &Signal {
+    type Output = Signal;
+    fn not(self) -> Signal {
+        self.circuit.flag(!self.as_flag())
+    }
+}
+
+impl std::ops::Not for Signal {
+    type Output = Signal;
+    fn not(self) -> Signal {
+        !&self
+    }
+}

@@ -1,0 +1,25 @@
+//! A language for datapaths: fixed-point signals that know their range, written without registers.
+//!
+//! A description is a function of a [`Circuit`]. [`Datapath`](crate::Datapath) runs it for the form that is wanted,
+//! pipelined, iterative or combinational. Every operation is defined on values, never on widths,
+//! so all forms give the same bits. Misuse, such as a table of the wrong length, panics.
+
+mod arithmetic;
+mod carry_save;
+mod circuit;
+mod evaluate;
+mod gates;
+pub(crate) mod graph;
+mod logic;
+mod recurrence;
+mod signal;
+mod sum;
+mod table;
+
+pub use crate::number::Interval;
+pub use carry_save::CarrySave;
+pub use circuit::Circuit;
+pub(crate) use circuit::Style;
+pub use recurrence::Step;
+pub use signal::Signal;
+pub use sum::Sum;

@@ -1,0 +1,91 @@
+//! Sums of many terms, added in the order that keeps the adders few in depth and narrow.
+
+use super::{Circuit, Signal};
+use crate::number::Real;
+
+/// A sum that is still open. Its value does not depend on the order of adding, so that is chosen last,
+/// and a constant such as a rounding offset can join it late and often for nothing.
+#[derive(Clone, Debug)]
+pub struct Sum {
+    circuit: Circuit,
+    terms: Vec<Signal>,
+    tables: Vec<(Signal, Vec<Real>)>,
+    constant: Real,
+}
+
+impl Sum {
+    /// Zero.
+    pub fn new(circuit: &Circuit) -> Sum {
+        Sum { circuit: circuit.clone(), terms: Vec::new(), tables: Vec::new(), constant: Real::ZERO }
+    }
+
+    /// Adds a signal.
+    pub fn plus(mut self, term: &Signal) -> Sum {
+        match term.as_constant() {
+            Some(constant) => self.constant = &self.constant + constant,
+            None => self.terms.push(term.clone()),
+        }
+        self
+    }
+
+    /// Adds a constant.
+    pub fn plus_constant(mut self, constant: &Real) -> Sum {
+        self.constant = &self.constant + constant;
+        self
+    }
+
+    /// Adds the one of `values` that `index` picks.
+    pub fn plus_lookup(mut self, index: &Signal, values: Vec<Real>) -> Sum {
+        if index.as_constant().is_some() {
+            return self.plus(&index.lookup(&values));
+        }
+        self.tables.push((index.clone(), values));
+        self
+    }
+
+    /// Builds the adders. Tables and partial sums are named after `name`.
+    pub fn total(mut self, name: &str) -> Signal {
+        // The widest table absorbs the constant without growing.
+        let size = |values: &[Real]| values.iter().map(Real::top).max();
+        match self.tables.iter_mut().max_by_key(|(_, values)| size(values)) {
+            Some((_, values)) => values.iter_mut().for_each(|value| *value = &*value + &self.constant),
+            None if self.constant.is_zero() && !self.terms.is_empty() => {}
+            None => self.terms.push(self.circuit.constant(self.constant.clone())),
+        }
+        for (place, (index, values)) in self.tables.iter().enumerate() {
+            self.terms.push(index.lookup(values).named(format!("{name}_table{place}")));
+        }
+        // A constant waits for the earliest term, so that it pairs with the narrowest of that level.
+        let first = self.terms.iter().filter(|term| term.as_constant().is_none()).map(Signal::depth).min().unwrap_or(0);
+        let mut waiting: Vec<(u32, Signal)> =
+            self.terms.into_iter().map(|term| (term.depth().max(first), term)).collect();
+        let mut parts = 0;
+        for level in first.. {
+            if let [(_, total)] = &waiting[..] {
+                return total.clone();
+            }
+            let (mut ready, later): (Vec<_>, Vec<_>) = waiting.into_iter().partition(|(depth, _)| *depth <= level);
+            ready.sort_by_key(|(_, term)| term.range().magnitude());
+            let last = ready.len() == 2 && later.is_empty();
+            waiting = later;
+            for pair in ready.chunks(2) {
+                let sum = match pair {
+                    [(_, small), (_, large)] if last => large + small,
+                    [(_, small), (_, large)] => {
+                        parts += 1;
+                        (large + small).named(format!("{name}_part{parts}"))
+                    }
+                    _ => pair[0].1.clone(),
+                };
+                waiting.push((level + 1, sum));
+            }
+        }
+        unreachable!("every level shortens the list")
+    }
+}
+
+impl From<Signal> for Sum {
+    fn from(term: Signal) -> Sum {
+        Sum::new(term.circuit()).plus(&term)
+    }
+}

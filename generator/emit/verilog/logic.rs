@@ -1,0 +1,100 @@
+//! The statement that each kind of node becomes.
+
+use super::{Writer, wiring::literal};
+use crate::{
+    dsl::graph::{Bit, Gate, NodeId, Op, inverted},
+    number::{Fixed, UBig},
+};
+
+impl Writer<'_> {
+    pub(super) fn logic(&mut self, id: NodeId) {
+        let (node, stage, columns) = (&self.schedule.graph.nodes[id], self.schedule.stage[id], &self.schedule.live[id]);
+        let operands: Vec<&[Bit]> = node.operands_for(columns).collect();
+        let mut notes: Vec<String> = node.label.note.iter().cloned().collect();
+        let top = columns.end + node.label.offset;
+        if let Some(format) = node.label.format.filter(|format| format.width > 1) {
+            notes.insert(
+                0,
+                Fixed { width: if format.signed && columns.end == node.width { format.width } else { top }, ..format }
+                    .to_string(),
+            );
+        }
+        let value = match &node.op {
+            Op::Input | Op::Counter => return,
+            Op::State => None,
+            Op::Gate(gate) => {
+                let inputs: Vec<String> = operands.iter().map(|operand| self.wiring.read(operand, stage)).collect();
+                Some(match (gate, &inputs[..]) {
+                    (Gate::Majority, [a, b, c]) => format!("({a} & {b}) | ({c} & ({a} | {b}))"),
+                    (Gate::And, _) => inputs.join(" & "),
+                    (Gate::Or, _) => inputs.join(" | "),
+                    _ => inputs.join(" ^ "),
+                })
+            }
+            Op::Select => Some(self.choice(operands[0], &operands[1..], stage)),
+            Op::Add => Some(self.sum(operands[0], operands[1], operands[2][0], stage)),
+            Op::Any => Some(if operands[0].iter().all(|bit| bit.is_inverted()) {
+                format!("~&{}", self.wiring.read(&inverted(operands[0]), stage))
+            } else {
+                format!("|{}", self.wiring.read(operands[0], stage))
+            }),
+            Op::Table(entries) => Some(self.table(id, entries, &mut notes)),
+        };
+        let declaration = self.wiring.declare(id, stage);
+        let text = value.map_or(format!("reg  {declaration};"), |value| format!("wire {declaration} = {value};"));
+        self.statement(&text, (!notes.is_empty()).then(|| notes.join(", ")));
+    }
+
+    fn choice(&mut self, index: &[Bit], options: &[&[Bit]], stage: usize) -> String {
+        let Some((&top, rest)) = index.split_last() else { return self.wiring.read(options[0], stage) };
+        let (if_clear, if_set) = options.split_at(options.len() / 2);
+        let [if_clear, if_set] = [if_clear, if_set].map(|half| match half {
+            [first, others @ ..] if others.iter().all(|other| other == first) => self.wiring.read(first, stage),
+            _ => format!("({})", self.choice(rest, half, stage)),
+        });
+        format!("{} ? {if_set} : {if_clear}", self.wiring.read(&[top], stage))
+    }
+
+    fn sum(&mut self, a: &[Bit], b: &[Bit], carry: Bit, stage: usize) -> String {
+        let first = self.wiring.read(a, stage);
+        if carry == Bit::ONE {
+            return format!("{first} - {}", self.wiring.read(&inverted(b), stage));
+        }
+        let mut carry_in = vec![Bit::ZERO; a.len()];
+        carry_in[0] = carry;
+        let mut terms = vec![first];
+        terms.extend(
+            [b, &carry_in]
+                .iter()
+                .filter(|term| term.iter().any(|&bit| bit != Bit::ZERO))
+                .map(|term| self.wiring.read(term, stage)),
+        );
+        terms.join(" + ")
+    }
+
+    /// Writes a table as a function, and returns the call. One of two entries is only a multiplexer.
+    fn table(&mut self, id: NodeId, entries: &[UBig], notes: &mut Vec<String>) -> String {
+        let (node, stage, columns) = (&self.schedule.graph.nodes[id], self.schedule.stage[id], &self.schedule.live[id]);
+        let (width, index_width) = (columns.len(), node.operands[0].len());
+        let entry = |at: usize| literal(&(&entries[at] >> columns.start & ((UBig::ONE << width) - 1u8)), width);
+        let value = |at: usize| node.label.values[at].decimal(8);
+        let index = self.wiring.read(&node.operands[0], stage);
+        if entries.len() == 2 {
+            notes.push(format!("{} or {}", value(1), value(0)));
+            return format!("{index} ? {} : {}", entry(1), entry(0));
+        }
+        let function = format!("{}_at", self.wiring.name(id, stage));
+        let function = self.wiring.names.claim(&function);
+        let last = entries.len() - 1;
+        let listed = entries.iter().rposition(|entry| *entry != entries[last]).map_or(0, |at| at + 1);
+        let mut lines = vec![format!("function [{}:0] {function}(input [{}:0] index);", width - 1, index_width - 1)];
+        lines.push("  (* rom_style = \"logic\" *) case (index)".to_owned());
+        for at in 0..=listed {
+            let label = if at < listed { format!("{index_width}'d{at}") } else { "default".to_owned() };
+            lines.push(format!("    {label}: {function} = {};  // {}", entry(at), value(at)));
+        }
+        lines.extend(["  endcase", "endfunction"].map(str::to_owned));
+        self.statement(&lines.join("\n"), None);
+        format!("{function}({index})")
+    }
+}

@@ -1,0 +1,136 @@
+//! Verilog-2005 from a schedule. Every vector is unsigned and every width explicit, so no tool has to infer one.
+
+mod control;
+mod logic;
+mod names;
+mod wiring;
+
+use super::render;
+use crate::{
+    dsl::graph::{NodeId, Op, Port},
+    schedule::Schedule,
+    spec::{Arch, Form, Interface},
+};
+use serde_json::json;
+use wiring::Wiring;
+
+/// The text of a module. `header` holds the lines of its opening comment.
+pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &Form) -> String {
+    let mut writer = Writer {
+        schedule,
+        wiring: Wiring::new(name, schedule),
+        stalls: form.interface == Interface::Stream,
+        lines: Vec::new(),
+    };
+    (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
+    writer.lines.push(String::new());
+    for port in &schedule.graph.outputs {
+        let value = writer.wiring.read(&port.bits, schedule.ranks);
+        writer.statement(&format!("assign out_{} = {value};", port.name), None);
+    }
+    let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
+    let ports = |ports: &[Port]| -> Vec<_> {
+        let range =
+            |port: &Port| if port.format.width > 1 { format!("[{}:0]", port.format.width - 1) } else { String::new() };
+        ports.iter().map(|port| json!({"name": port.name, "range": format!("{:7}", range(port))})).collect()
+    };
+    let values = json!({
+        "name": name,
+        "header": header,
+        "inputs": ports(&schedule.graph.inputs),
+        "outputs": ports(&schedule.graph.outputs),
+        "stalls": writer.stalls,
+        "control": control,
+        "datapath": writer.lines.join("\n"),
+        "unused": fill(&writer.wiring.unread().join(", "), "    ", "    "),
+    });
+    render("module.v", &values)
+}
+
+struct Writer<'a> {
+    schedule: &'a Schedule,
+    wiring: Wiring<'a>,
+    stalls: bool,
+    lines: Vec<String>,
+}
+
+impl Writer<'_> {
+    fn statement(&mut self, text: &str, comment: Option<String>) {
+        let code = text.lines().map(|line| fill(line, "  ", "      ")).collect::<Vec<_>>().join("\n");
+        self.lines.push(match comment {
+            Some(comment) => format!("{code}  // {comment}"),
+            None => code,
+        });
+    }
+
+    fn heading(&mut self, title: &str) {
+        self.lines.extend([String::new(), format!("  // ---- {title} ----")]);
+    }
+
+    /// A stage's logic, and the rank of registers after it.
+    fn stage(&mut self, stage: usize) {
+        let schedule = self.schedule;
+        self.heading(&if schedule.ranks == 0 { "Datapath".to_owned() } else { format!("Stage {}", stage + 1) });
+        let outside_loops = |&node: &NodeId| schedule.graph.nodes[node].in_loop.is_none();
+        for node in schedule.live_nodes().filter(|&node| schedule.stage[node] == stage).filter(outside_loops) {
+            self.logic(node);
+        }
+        if schedule.ranks == 0 {
+            return;
+        }
+        let folded = schedule.loops().find(|&(_, rank)| rank == stage + 1).map(|(index, _)| index);
+        let mut updates = Vec::new();
+        for (node, bits) in self.wiring.registered_at(stage + 1) {
+            let (register, value) = (self.wiring.declare(node, stage + 1), self.wiring.read(&bits, stage));
+            self.statement(&format!("reg  {register};"), None);
+            updates.push(format!("{} <= {value};", self.wiring.name(node, stage + 1)));
+        }
+        let idle = folded.map(|index| format!("!{}", self.wiring.running(index)));
+        self.clocked(idle, &updates);
+        if let Some(index) = folded {
+            self.loop_body(index, stage + 1);
+        }
+    }
+
+    fn loop_body(&mut self, index: usize, rank: usize) {
+        let schedule = self.schedule;
+        let folded = &schedule.graph.loops[index];
+        self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
+        let body = || schedule.live_nodes().filter(|&node| schedule.graph.nodes[node].in_loop == Some(index));
+        body().for_each(|node| self.logic(node));
+        let mut updates = Vec::new();
+        for id in body().filter(|&node| schedule.graph.nodes[node].op == Op::State) {
+            let operands: Vec<_> = schedule.graph.nodes[id].operands_for(&schedule.live[id]).collect();
+            let (start, next) = (self.wiring.read(operands[0], rank - 1), self.wiring.read(operands[1], rank));
+            updates.push(format!(
+                "{} <= {} ? {next} : {start};",
+                self.wiring.name(id, rank),
+                self.wiring.running(index)
+            ));
+        }
+        self.clocked(None, &updates);
+    }
+
+    fn clocked(&mut self, condition: Option<String>, updates: &[String]) {
+        if updates.is_empty() {
+            return;
+        }
+        let conditions: Vec<String> = self.stalls.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
+        let guard = if conditions.is_empty() { String::new() } else { format!(" if ({})", conditions.join(" && ")) };
+        self.statement(&format!("always @(posedge clk){guard} begin\n  {}\nend", updates.join("\n  ")), None);
+    }
+}
+
+/// Breaks a line at spaces so that it stays narrow enough to read.
+pub(crate) fn fill(text: &str, first: &str, rest: &str) -> String {
+    const COLUMNS: usize = 110;
+    let (mut filled, mut indent, mut text) = (String::new(), first, text);
+    while indent.len() + text.len() > COLUMNS {
+        let code = &text[..text.find("  //").unwrap_or(text.len())];
+        let gaps = || code.match_indices(' ').map(|(at, _)| at).filter(|&at| at > 20 && indent.len() + at <= COLUMNS);
+        let Some(gap) = gaps().last().filter(|_| indent.len() + code.len() > COLUMNS) else { break };
+        filled += &format!("{indent}{}\n", &text[..gap]);
+        (indent, text) = (rest, &text[gap + 1..]);
+    }
+    if text.is_empty() { filled } else { filled + indent + text }
+}

@@ -1,0 +1,142 @@
+//! The vectors of a module, and expressions that read bits from them.
+
+use super::names::Names;
+use crate::{
+    dsl::graph::{Bit, Bits, NodeId, Op},
+    number::UBig,
+    schedule::Schedule,
+};
+use std::{collections::BTreeMap, ops::Range};
+
+/// A node's value in one stage: its own wire, or a register further down.
+struct Vector {
+    name: String,
+    span: Range<usize>,
+    read: Vec<bool>,
+}
+
+pub(super) struct Wiring<'a> {
+    schedule: &'a Schedule,
+    pub names: Names,
+    /// By stage and node.
+    vectors: BTreeMap<(usize, NodeId), Vector>,
+    running: Vec<String>,
+}
+
+impl<'a> Wiring<'a> {
+    pub fn new(module: &str, schedule: &'a Schedule) -> Wiring<'a> {
+        let mut names = Names::new(module, schedule);
+        let running =
+            schedule.graph.loops.iter().map(|folded| names.claim(&format!("{}_running", folded.name))).collect();
+        let last = schedule.last_reads();
+        let mut vectors = BTreeMap::new();
+        for (id, name) in names.of_nodes(schedule).into_iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+            let (node, born) = (&schedule.graph.nodes[id], schedule.stage[id]);
+            let vector = |name: String, span: Range<usize>| Vector { name, span, read: vec![false; node.width] };
+            for stage in born + 1.. {
+                let mut needed = (0..node.width).filter(|&bit| last[id][bit] >= stage);
+                let Some(low) = needed.next() else { break };
+                let name = names.claim(&format!("{name}_q{}", stage - born));
+                vectors.insert((stage, id), vector(name, low..needed.next_back().unwrap_or(low) + 1));
+            }
+            let span = if node.op == Op::Input { 0..node.width } else { schedule.live[id].clone() };
+            vectors.insert((born, id), vector(name, span));
+        }
+        Wiring { schedule, names, vectors, running }
+    }
+
+    pub fn name(&self, node: NodeId, stage: usize) -> &str {
+        &self.vectors[&(stage, node)].name
+    }
+
+    /// The flag that is 1 while a loop steps.
+    pub fn running(&self, index: usize) -> &str {
+        &self.running[index]
+    }
+
+    /// The range and name of a vector, as they stand in its declaration.
+    pub fn declare(&self, node: NodeId, stage: usize) -> String {
+        let Vector { name, span, .. } = &self.vectors[&(stage, node)];
+        let offset = self.schedule.graph.nodes[node].label.offset;
+        if span.len() == 1 {
+            name.clone()
+        } else {
+            format!("[{}:{}] {name}", span.end - 1 + offset, span.start + offset)
+        }
+    }
+
+    /// The nodes that a rank of registers holds, with their bits.
+    pub fn registered_at(&self, rank: usize) -> Vec<(NodeId, Bits)> {
+        let vectors =
+            self.vectors.range((rank, 0)..(rank + 1, 0)).filter(|((_, node), _)| self.schedule.stage[*node] < rank);
+        vectors
+            .map(|(&(_, node), vector)| (node, self.schedule.graph.bits(node)[vector.span.clone()].to_vec()))
+            .collect()
+    }
+
+    fn slice(&self, node: NodeId, stage: usize, bits: Range<usize>) -> String {
+        let Vector { name, span, .. } = &self.vectors[&(stage, node)];
+        let offset = self.schedule.graph.nodes[node].label.offset;
+        match bits.len() {
+            _ if bits == *span => name.clone(),
+            1 => format!("{name}[{}]", bits.start + offset),
+            _ => format!("{name}[{}:{}]", bits.end - 1 + offset, bits.start + offset),
+        }
+    }
+
+    /// An expression for some bits as they are in a stage.
+    pub fn read(&mut self, bits: &[Bit], stage: usize) -> String {
+        let mut parts = Vec::new();
+        let mut rest = bits;
+        while let Some(&first) = rest.first() {
+            let (length, text) = match first.source() {
+                None => {
+                    let length = rest.iter().take_while(|bit| bit.source().is_none()).count();
+                    let value = rest[..length]
+                        .iter()
+                        .rev()
+                        .fold(UBig::ZERO, |value, &bit| (value << 1) + u8::from(bit == Bit::ONE));
+                    (length, literal(&value, length))
+                }
+                Some((node, low)) => {
+                    let follows = |(at, bit): &(usize, &Bit)| {
+                        bit.source() == Some((node, low + at)) && bit.is_inverted() == first.is_inverted()
+                    };
+                    let run = rest.iter().enumerate().take_while(follows).count();
+                    let repeats = rest.iter().take_while(|&&bit| bit == first).count();
+                    self.vectors.get_mut(&(stage, node)).expect("a value that has reached this stage").read
+                        [low..low + run]
+                        .fill(true);
+                    let text = format!(
+                        "{}{}",
+                        if first.is_inverted() { "~" } else { "" },
+                        self.slice(node, stage, low..low + run)
+                    );
+                    if repeats > 1 { (repeats, format!("{{{repeats}{{{text}}}}}")) } else { (run, text) }
+                }
+            };
+            parts.insert(0, text);
+            rest = &rest[length..];
+        }
+        if parts.len() == 1 { parts.remove(0) } else { format!("{{{}}}", parts.join(", ")) }
+    }
+
+    /// The bits that were declared and never read, such as the low end of a sum that only passes on its carry.
+    pub fn unread(&self) -> Vec<String> {
+        let mut slices = Vec::new();
+        for (&(stage, node), vector) in &self.vectors {
+            let unread: Vec<usize> = vector.span.clone().filter(|&bit| !vector.read[bit]).collect();
+            let runs = unread.chunk_by(|a, b| a + 1 == *b);
+            slices.extend(runs.map(|run| self.slice(node, stage, run[0]..run[0] + run.len())));
+        }
+        slices
+    }
+}
+
+pub(super) fn literal(value: &UBig, width: usize) -> String {
+    match width {
+        1 => format!("1'b{value}"),
+        _ if *value < UBig::from(10u8) => format!("{width}'d{value}"),
+        _ => format!("{width}'h{value:x}"),
+    }
+}

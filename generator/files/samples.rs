@@ -1,0 +1,171 @@
+//! Samples from CSV or columns of text, a line at a time.
+
+use super::decoded;
+use crate::{
+    error::{Error, Result, excerpt, refuse},
+    number::{Decimal, Format, UBig},
+    spec::RequestedPort,
+};
+use dashu_base::BitTest;
+use std::{
+    io::{BufRead, BufReader, Read},
+    path::{Path, PathBuf},
+};
+
+const LONGEST_LINE: usize = 65_536;
+
+/// The bit pattern for a decimal value, or for a hex code after `0x`. With `raw`, every word is a hex code.
+pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
+    let RequestedPort { name, format } = port;
+    let text = text.trim().replace('\u{2212}', "-");
+    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")).or(raw.then_some(&text)) {
+        return match UBig::from_str_radix(digits, 16) {
+            Ok(bits) if bits.bit_len() <= format.width() => Ok(bits),
+            Ok(_) => refuse!("`{}` has more than the {} bits of {name}", excerpt(&text), format.width()),
+            Err(_) => refuse!("`{}` is not a hex bit pattern", excerpt(&text)),
+        };
+    }
+    let value = text.parse::<Decimal>()?.to_real(4 * Format::WIDEST as i32);
+    let (bits, range) = (format.encode(&value), format.range());
+    // The very top, such as 1 in fix16_15, is what people type for the largest code.
+    if !range.widened(&format.wires().ulp()).contains(&crate::number::Interval::point(value)) {
+        let [low, high] = [range.low, range.high].map(|end| end.decimal(format.digits()));
+        refuse!("{name} = {} is outside {format}, which holds {low} to {high}", excerpt(&text));
+    }
+    Ok(bits)
+}
+
+/// An iterator over the samples of a file. Empty rows and `#` comments are skipped. Lines of text above the first
+/// sample are a title, or a header if they name every input; its columns may then come in any order, among others.
+pub(crate) struct Samples<'a> {
+    source: Box<dyn BufRead + Send + 'a>,
+    path: PathBuf,
+    ports: &'a [RequestedPort],
+    raw: bool,
+    line: usize,
+    /// From the header: where each input stands, and how many columns there are.
+    columns: Option<(Vec<usize>, usize)>,
+    /// The separator of the header, which the rows then share.
+    separator: Option<u8>,
+    /// The last line taken as a title, until a header or a sample follows.
+    title: Option<(usize, Error)>,
+    begun: bool,
+}
+
+impl<'a> Samples<'a> {
+    /// Reads a file, or standard input if there is none or it is `-`.
+    pub fn open(path: Option<&Path>, ports: &'a [RequestedPort], raw: bool) -> Result<Samples<'a>> {
+        let (bytes, path): (Box<dyn Read + Send>, _) = match path.filter(|path| *path != Path::new("-")) {
+            Some(path) => (Box::new(std::fs::File::open(path).map_err(Error::file("read", path))?), path.to_owned()),
+            None => (Box::new(std::io::stdin()), PathBuf::from("standard input")),
+        };
+        let source = Box::new(BufReader::new(decoded(bytes)));
+        Ok(Samples { source, path, ports, raw, line: 0, columns: None, separator: None, title: None, begun: false })
+    }
+
+    /// The next line, ended by LF, CRLF or CR.
+    fn next_line(&mut self) -> Result<Option<String>> {
+        let mut line = Vec::new();
+        self.line += 1;
+        loop {
+            let buffer = self.source.fill_buf().map_err(Error::file("read", &self.path))?;
+            let end = buffer.iter().position(|byte| b"\r\n".contains(byte));
+            let (taken, ending) = (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
+            line.extend(&buffer[..taken]);
+            self.source.consume(taken + usize::from(ending.is_some()));
+            if ending == Some(b'\r') && self.source.fill_buf().is_ok_and(|rest| rest.starts_with(b"\n")) {
+                self.source.consume(1);
+            }
+            if line.len() > LONGEST_LINE || line.contains(&0) {
+                refuse!("this is not a text file with lines under {LONGEST_LINE} bytes; save it as CSV in UTF-8");
+            }
+            if ending.is_some() || taken == 0 {
+                return Ok((ending.is_some() || !line.is_empty()).then(|| String::from_utf8_lossy(&line).into_owned()));
+            }
+        }
+    }
+
+    /// A line's fields and their separator. Where commas do not separate, they are decimal commas.
+    fn split(&self, line: &str) -> (Vec<String>, Option<u8>) {
+        let separator =
+            self.separator.or_else(|| b";\t|,".iter().copied().find(|mark| line.trim().as_bytes().contains(mark)));
+        let mut fields: Vec<String> = match separator {
+            Some(separator) => {
+                let mut reader =
+                    csv::ReaderBuilder::new().has_headers(false).delimiter(separator).from_reader(line.as_bytes());
+                let record = reader.records().next().and_then(|record| record.ok()).unwrap_or_default();
+                record.iter().map(str::to_owned).collect()
+            }
+            None => line.split_whitespace().map(str::to_owned).collect(),
+        };
+        for field in &mut fields {
+            *field =
+                field.trim().trim_matches('"').trim().replace(',', if separator == Some(b',') { "," } else { "." });
+        }
+        while fields.last().is_some_and(String::is_empty) {
+            fields.pop();
+        }
+        (fields, separator)
+    }
+
+    fn header(&self, fields: &[String]) -> Option<Vec<usize>> {
+        let named = |port: &RequestedPort, field: &str| field.strip_prefix("in_").unwrap_or(field) == port.name;
+        self.ports.iter().map(|port| fields.iter().position(|field| named(port, &field.to_lowercase()))).collect()
+    }
+
+    /// Words, rather than a sample with a slip in it.
+    fn is_title(&self, fields: &[String]) -> bool {
+        let is_number = |field: &String| field.parse::<Decimal>().is_ok();
+        let like_sample = fields.len() == self.ports.len() && fields.iter().any(is_number);
+        let non_finite = ["nan", "inf", "infinity"].contains(&fields[0].to_lowercase().as_str());
+        !self.raw && fields[0].starts_with(char::is_alphabetic) && !like_sample && !non_finite
+    }
+
+    fn sample(&self, fields: &[String]) -> Result<Vec<UBig>> {
+        let in_order = ((0..self.ports.len()).collect(), self.ports.len());
+        let (places, count) = self.columns.as_ref().unwrap_or(&in_order);
+        if fields.len() > *count || places.iter().any(|&place| place >= fields.len()) {
+            let names: Vec<&str> = self.ports.iter().map(|port| port.name).collect();
+            refuse!(
+                "there are {} values where {count} belong (the inputs are {}); with decimal commas, separate values by semicolons",
+                fields.len(),
+                names.join(", ")
+            );
+        }
+        self.ports.iter().zip(places).map(|(port, &place)| read_value(&fields[place], port, self.raw)).collect()
+    }
+
+    fn next_sample(&mut self) -> Result<Option<Vec<UBig>>> {
+        while let Some(line) = self.next_line()? {
+            let (fields, separator) = self.split(&line);
+            if fields.is_empty() || fields[0].starts_with('#') {
+                continue;
+            }
+            let opening = !self.begun && self.columns.is_none();
+            if let Some(places) = self.header(&fields).filter(|_| opening) {
+                (self.columns, self.separator, self.title) = (Some((places, fields.len())), separator, None);
+                continue;
+            }
+            match self.sample(&fields) {
+                Err(error) if opening && self.is_title(&fields) => self.title = Some((self.line, error)),
+                sample => {
+                    self.begun = true;
+                    return sample.map(Some);
+                }
+            }
+        }
+        // A file of nothing but text is a mistake, not an empty list.
+        let Some((line, error)) = self.title.take().filter(|_| !self.begun) else { return Ok(None) };
+        self.line = line;
+        Err(error)
+    }
+}
+
+impl Iterator for Samples<'_> {
+    type Item = Result<Vec<UBig>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let sample = self.next_sample();
+        sample.map_err(|error| error.at(format_args!("{}, line {}", self.path.display(), self.line))).transpose()
+    }
+}

@@ -1,0 +1,108 @@
+//! Finds and runs outside programs.
+
+use crate::error::{Error, Result};
+use std::{
+    ffi::OsStr,
+    fs::{self, File},
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+    time::Duration,
+};
+use wait_timeout::ChildExt;
+
+/// A program, where to look for it, and how to get it.
+pub(super) struct Wanted {
+    /// Tried in this order on `PATH`.
+    pub names: &'static [&'static str],
+    /// The environment variable that overrides the search.
+    pub setting: &'static str,
+    pub install: &'static str,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tool {
+    name: &'static str,
+    path: PathBuf,
+}
+
+/// How a run that did not hang ended.
+pub(super) struct Finished {
+    pub success: bool,
+    pub output: String,
+}
+
+impl Finished {
+    /// The lines that say what went wrong.
+    pub fn complaint(&self) -> String {
+        let lines: Vec<&str> = self.output.lines().collect();
+        let first_error = lines.iter().position(|line| line.to_lowercase().contains("error"));
+        lines[first_error.unwrap_or(lines.len().saturating_sub(6))..]
+            .iter()
+            .take(6)
+            .copied()
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+}
+
+impl Wanted {
+    pub fn find(&self) -> Result<Tool> {
+        let Wanted { names, setting, install } = *self;
+        let found = match std::env::var_os(setting).filter(|path| !path.is_empty()) {
+            Some(path) => which::which(&path).map_err(|_| {
+                format!("{setting} is set to `{}`, which is not a program; correct or unset it", path.display())
+            }),
+            None => names.iter().find_map(|name| which::which(name).ok()).ok_or_else(|| {
+                format!(
+                    "{} is not on PATH. Install it with `{install}`, or set {setting} to its path",
+                    names.join(" or ")
+                )
+            }),
+        };
+        // Tools run in a scratch folder, where a relative path would mean something else.
+        let path = found.map_err(Error::Tool)?;
+        Ok(Tool { name: names[0], path: std::path::absolute(&path).map_err(Error::file("find", &path))? })
+    }
+}
+
+impl Tool {
+    /// The path as one word of a shell command.
+    pub fn quoted(&self) -> String {
+        shlex::try_quote(&self.path.to_string_lossy()).unwrap_or_default().into_owned()
+    }
+
+    /// Runs the tool in a folder, and stops it and all that it started once `limit` has passed.
+    pub fn run<Word: AsRef<OsStr>>(&self, folder: &Path, words: &[Word], limit: Duration) -> Result<Finished> {
+        let log = folder.join("tool.log");
+        let output = File::create(&log).map_err(Error::file("write", &log))?;
+        let errors = output.try_clone().map_err(Error::file("write", &log))?;
+        let mut command = Command::new(&self.path);
+        command.args(words).current_dir(folder).stdin(Stdio::null()).stdout(output).stderr(errors);
+        let mut child = command.spawn().map_err(Error::file("run", &self.path))?;
+        let Some(status) = child.wait_timeout(limit).map_err(Error::file("wait for", &self.path))? else {
+            let signal = kill_tree::Config { signal: "SIGKILL".to_owned(), ..Default::default() };
+            _ = kill_tree::blocking::kill_tree_with_config(child.id(), &signal);
+            _ = child.kill().and_then(|()| child.wait());
+            return Err(Error::Tool(format!(
+                "{} hit the time limit of {} s and was stopped; raise --timeout",
+                self.name,
+                limit.as_secs()
+            )));
+        };
+        let output = fs::read(&log).map_err(Error::file("read", &log))?;
+        Ok(Finished { success: status.success(), output: String::from_utf8_lossy(&output).into_owned() })
+    }
+}
+
+/// A scratch folder that holds some files, and is removed when dropped.
+pub(super) fn scratch(files: &[(&str, &[u8])]) -> Result<tempfile::TempDir> {
+    let folder = tempfile::Builder::new()
+        .prefix("shiftadd")
+        .tempdir()
+        .map_err(Error::file("make a folder in", &std::env::temp_dir()))?;
+    for (name, bytes) in files {
+        let path = folder.path().join(name);
+        fs::write(&path, bytes).map_err(Error::file("write", &path))?;
+    }
+    Ok(folder)
+}

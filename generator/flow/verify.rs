@@ -1,0 +1,229 @@
+//! Holds the Verilog on disk against the model, and the model against the exact function.
+
+use super::{
+    Shard, Vectors, progress,
+    statistics::{Errors, errors_of, show},
+    verilator::Simulator,
+};
+use crate::{
+    Model, Response,
+    error::{Error, Result, refuse},
+    files::{Samples, copy_file, folder_of},
+    generated::Manifest,
+    number::UBig,
+};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use std::{
+    io::{BufRead, BufReader, BufWriter, Write},
+    path::{Path, PathBuf},
+    sync::mpsc,
+    time::Duration,
+};
+
+const EXHAUSTIVE_BY_DEFAULT: usize = 20;
+const EXHAUSTIVE_AT_MOST: usize = 40;
+/// Results are checked in parallel, this many at a time.
+const BATCH: usize = 2048;
+
+pub(crate) struct Options {
+    pub exhaustive: bool,
+    /// Sample this many inputs, even where all could be tried by default.
+    pub vectors: Option<u64>,
+    pub file: Option<PathBuf>,
+    pub seed: u32,
+    pub shard: Shard,
+    pub trace: Option<PathBuf>,
+    pub timeout: Duration,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Report {
+    pub name: String,
+    pub passed: bool,
+    pub failure: Option<String>,
+    pub vectors: u64,
+    /// Whether the shards together try every input.
+    pub exhaustive: bool,
+    pub shard: Shard,
+    /// A digest of the Verilog, the plan and the choice of inputs: equal in all shards of one run.
+    pub run: String,
+    pub error_bound_ulp: f64,
+    pub max_error_ulp: f64,
+    pub outputs: Vec<Errors>,
+}
+
+impl Report {
+    fn concluded(mut self) -> Report {
+        self.passed = self.failure.is_none();
+        self.max_error_ulp = self.outputs.iter().map(|errors| errors.max_ulp).fold(0.0, f64::max);
+        self
+    }
+
+    /// The report of a whole run, from those of its shards.
+    pub fn merge(mut shards: Vec<Report>) -> Result<Report> {
+        if shards.iter().any(|shard| shard.run != shards[0].run) {
+            refuse!("these reports are of different cores, seeds or inputs; merge the shards of one run");
+        }
+        Shard::check_complete(&shards.iter().map(|report| report.shard).collect::<Vec<_>>())?;
+        shards.sort_by_key(|report| report.shard.index);
+        let mut whole = Report { shard: Shard::WHOLE, ..shards.remove(0) };
+        for shard in shards {
+            whole.vectors += shard.vectors;
+            whole.failure = whole.failure.or(shard.failure);
+            whole.outputs.iter_mut().zip(shard.outputs).for_each(|(sum, part)| sum.merge(part));
+        }
+        Ok(whole.concluded())
+    }
+}
+
+type Stream<'a> = Box<dyn Iterator<Item = Result<Vec<UBig>>> + Send + 'a>;
+
+/// The inputs of this shard, how many they are if that is known, and whether the shards together have them all.
+fn inputs<'a>(model: &'a Model, options: &Options) -> Result<(Stream<'a>, Option<u64>, bool)> {
+    let (bits, shard) = (Vectors::input_bits(model), options.shard);
+    if let Some(path) = &options.file {
+        let samples = Samples::open(Some(path), &model.request.inputs, false)?.zip(0u64..);
+        let own = samples.filter(move |(sample, index)| sample.is_err() || index % shard.count == shard.index - 1);
+        return Ok((Box::new(own.map(|(sample, _)| sample)), None, false));
+    }
+    let vectors = match options.vectors {
+        _ if options.exhaustive && bits > EXHAUSTIVE_AT_MOST => {
+            refuse!(
+                "--exhaustive would try 2^{bits} inputs, and its limit is 2^{EXHAUSTIVE_AT_MOST}; sample with --vectors instead"
+            )
+        }
+        Some(count) => Vectors::at_most(model, count, options.seed),
+        None if options.exhaustive || bits <= EXHAUSTIVE_BY_DEFAULT => Vectors::all(model),
+        None => Vectors::sampled(model, 100_000, options.seed),
+    };
+    let (count, exhaustive) = (shard.len(vectors.len()), vectors.is_exhaustive());
+    Ok((Box::new(shard.items(vectors.len()).map(move |index| Ok(vectors.get(index)))), Some(count), exhaustive))
+}
+
+pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
+    let (manifest, model) = Manifest::load(path)?;
+    let verilog = manifest.read_verilog(folder_of(path))?;
+    let (samples, count, exhaustive) = inputs(&model, options)?;
+    let settings = serde_json::json!([manifest, options.seed, options.vectors, options.file, exhaustive]).to_string();
+    let mut report = Report {
+        name: manifest.name.clone(),
+        passed: false,
+        failure: None,
+        vectors: 0,
+        exhaustive,
+        shard: options.shard,
+        run: super::digest(&[&verilog, settings.as_bytes()]),
+        error_bound_ulp: manifest.error_bound_ulp,
+        max_error_ulp: 0.0,
+        outputs: Errors::of_outputs(&model),
+    };
+    let bar = progress::bar(count, "building");
+    let simulator =
+        match Simulator::build(&manifest, &model.request.form, &verilog, options.trace.is_some(), options.timeout)? {
+            Ok(simulator) => simulator,
+            Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
+        };
+    bar.set_message("verifying");
+    bar.reset_eta();
+
+    let mut child = simulator.start(options.seed)?;
+    let (to_core, from_core) = (child.stdin.take().expect("a pipe"), child.stdout.take().expect("a pipe"));
+    // Only what sits in the pipes and the core is queued here, so memory does not grow with the run.
+    let (sent, in_flight) = mpsc::channel();
+    let checker = Checker { model: &model, manifest: &manifest };
+    let fed = std::thread::scope(|threads| {
+        let feeder = threads.spawn(|| feed(samples, to_core, sent));
+        let mut lines = BufReader::new(from_core).lines().map_while(std::io::Result::ok);
+        while report.failure.is_none() {
+            let batch: Vec<_> = lines.by_ref().take(BATCH).map(|line| (in_flight.try_recv().ok(), line)).collect();
+            if batch.is_empty() {
+                break;
+            }
+            report.failure = checker.check(&batch, &mut report).err();
+            bar.set_position(report.vectors);
+        }
+        // The feeder stops when nobody takes its samples; the harness then ends in order, and closes its waveform.
+        let unanswered = in_flight.try_recv().is_ok();
+        drop(in_flight);
+        lines.for_each(drop);
+        feeder.join().expect("the feeder does not panic").map(|()| unanswered)
+    });
+    let ended_well = child.wait().is_ok_and(|status| status.success());
+    if fed? || !ended_well {
+        report.failure.get_or_insert_with(|| format!("the simulation ended early, after {} results", report.vectors));
+    }
+    if report.failure.is_none() && report.vectors == 0 && options.shard == Shard::WHOLE {
+        refuse!("the file holds no sample, so nothing was checked");
+    }
+    if let Some((waveform, wanted)) = simulator.waveform().zip(options.trace.as_ref()) {
+        copy_file(&waveform, wanted)?;
+    }
+    Ok(report.concluded())
+}
+
+fn feed(samples: Stream, core: impl Write, sent: mpsc::Sender<Vec<UBig>>) -> std::result::Result<(), Error> {
+    let mut core = BufWriter::new(core);
+    for sample in samples {
+        let sample = sample?;
+        let line = sample.iter().map(|bits| format!("{bits:x}")).collect::<Vec<_>>().join(" ");
+        if sent.send(sample).is_err() || writeln!(core, "{line}").is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+struct Checker<'a> {
+    model: &'a Model,
+    manifest: &'a Manifest,
+}
+
+impl Checker<'_> {
+    /// Adds a batch of inputs and the harness's lines for them to the report, up to the first fault.
+    fn check(&self, batch: &[(Option<Vec<UBig>>, String)], report: &mut Report) -> std::result::Result<(), String> {
+        let verdicts: Vec<_> = batch.par_iter().map(|(inputs, line)| self.errors(inputs.as_deref(), line)).collect();
+        for ((inputs, _), verdict) in batch.iter().zip(verdicts) {
+            let input = || show(self.model.inputs(), inputs.as_deref().unwrap_or_default());
+            for ((errors, stated), error) in report.outputs.iter_mut().zip(&self.manifest.outputs).zip(verdict?) {
+                let (Some(error), bound) = (error, stated.error_bound_ulp.min(self.manifest.error_bound_ulp)) else {
+                    continue;
+                };
+                errors.record(error, input);
+                if error.abs() > bound {
+                    return Err(format!(
+                        "{} is off by {error} ulp at {}, beyond its bound of {bound}",
+                        errors.name,
+                        input()
+                    ));
+                }
+            }
+            report.vectors += 1;
+        }
+        Ok(())
+    }
+
+    fn errors(&self, inputs: Option<&[UBig]>, line: &str) -> std::result::Result<Vec<Option<f64>>, String> {
+        if let Some(fault) = line.strip_prefix('!') {
+            return Err(fault.to_owned());
+        }
+        let model = self.model;
+        let words: Option<Vec<UBig>> =
+            line.split_whitespace().map(|word| UBig::from_str_radix(word, 16).ok()).collect();
+        let (Some(inputs), Some((flag, outputs))) = (inputs, words.as_ref().and_then(|words| words.split_last()))
+        else {
+            return Err(format!("the simulation printed `{}` in place of a result", crate::error::excerpt(line)));
+        };
+        let (seen, wanted) = (Response { outputs: outputs.to_vec(), invalid: !flag.is_zero() }, model.evaluate(inputs));
+        let input = || show(model.inputs(), inputs);
+        if seen != wanted {
+            let [seen, wanted] = [seen, wanted]
+                .map(|it| format!("{}, invalid = {}", show(model.outputs(), &it.outputs), u8::from(it.invalid)));
+            return Err(format!(
+                "mismatch between the Verilog and the model\n  input:   {}\n  Verilog: {seen}\n  model:   {wanted}",
+                input()
+            ));
+        }
+        errors_of(model, inputs, &wanted).map_err(|fault| format!("{fault}, at {}", input()))
+    }
+}

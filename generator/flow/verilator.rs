@@ -1,0 +1,88 @@
+//! Builds a core's Verilog and the harness into a simulator.
+
+use super::tool::{Wanted, scratch};
+use crate::{
+    emit::render,
+    error::{Error, Result},
+    generated::Manifest,
+    spec::{Arch, Form, Interface},
+};
+use serde_json::json;
+use std::{
+    path::PathBuf,
+    process::{Child, Command, Stdio},
+    time::Duration,
+};
+
+const VERILATOR: Wanted = Wanted {
+    names: &["verilator"],
+    setting: "SHIFTADD_VERILATOR",
+    install: "apt-get install verilator` or `brew install verilator",
+};
+const MAKE: Wanted = Wanted { names: &["make", "gmake"], setting: "SHIFTADD_MAKE", install: "apt-get install make" };
+const COMPILER: Wanted =
+    Wanted { names: &["g++", "c++", "clang++"], setting: "SHIFTADD_CXX", install: "apt-get install g++" };
+
+pub(super) struct Simulator {
+    folder: tempfile::TempDir,
+    traces: bool,
+}
+
+impl Simulator {
+    /// The inner error is Verilator's or the compiler's objection to the Verilog.
+    pub fn build(
+        manifest: &Manifest,
+        form: &Form,
+        verilog: &[u8],
+        traces: bool,
+        limit: Duration,
+    ) -> Result<std::result::Result<Simulator, String>> {
+        let (verilator, make, compiler) = (VERILATOR.find()?, MAKE.find()?, COMPILER.find()?);
+        let mut values = json!(manifest);
+        values["clocked"] = json!(form.arch != Arch::Combinational);
+        values["stalls"] = json!(form.interface == Interface::Stream);
+        let (source, ports) = (format!("{}.v", manifest.name), render("ports.h", &values));
+        let folder = scratch(&[
+            (&source, verilog),
+            ("ports.h", ports.as_bytes()),
+            ("harness.cpp", include_bytes!("../../sim/harness.cpp")),
+        ])?;
+        if folder.path().to_string_lossy().contains(char::is_whitespace) {
+            return Err(Error::Tool(
+                "Verilator cannot build under a path with spaces; set TMPDIR to one without".to_owned(),
+            ));
+        }
+
+        let mut words =
+            vec!["--cc", "--exe", "--prefix", "Vcore", "--Mdir", ".", "-o", "harness", "--top-module", &manifest.name];
+        words.extend(["--x-assign", "unique", "--x-initial", "unique", "-Wno-fatal", &source, "harness.cpp"]);
+        words.extend(traces.then_some("--trace"));
+        let verilated = verilator.run(folder.path(), &words, limit)?;
+        if !verilated.success {
+            return Ok(Err(format!("Verilator rejects {source}:\n{}", verilated.complaint())));
+        }
+        let jobs = format!("-j{}", rayon::current_num_threads());
+        let mut words = ["-f", "Vcore.mk", &jobs, "OPT_FAST=-O1", "OPT_GLOBAL=-O0"].map(str::to_owned).to_vec();
+        words.extend(["CXX", "LINK"].map(|variable| format!("{variable}={}", compiler.quoted())));
+        let compiled = make.run(folder.path(), &words, limit)?;
+        if !compiled.success {
+            return Ok(Err(format!(
+                "{source} does not build with the ports that its manifest lists:\n{}",
+                compiled.complaint()
+            )));
+        }
+        Ok(Ok(Simulator { folder, traces }))
+    }
+
+    /// Starts a run that takes samples on its standard input and gives results on its standard output.
+    pub fn start(&self, seed: u32) -> Result<Child> {
+        let program = self.folder.path().join("harness");
+        let mut command = Command::new(&program);
+        command.arg(seed.to_string()).args(self.waveform()).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.spawn().map_err(Error::file("run", &program))
+    }
+
+    pub fn waveform(&self) -> Option<PathBuf> {
+        self.traces.then(|| self.folder.path().join("waveform.vcd"))
+    }
+}

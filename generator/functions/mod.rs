@@ -1,0 +1,67 @@
+//! The catalogue. A function is composed from kernels: reduce, recur, reconstruct, round, saturate.
+
+mod polar;
+mod rotate;
+mod rotator;
+mod sincos;
+
+use crate::{
+    error::{Error, Result},
+    number::{Fixed, Real},
+    plan::{Build, Space},
+    spec::{PortRule, Request, Signature},
+};
+
+pub(crate) static CATALOGUE: &[&Function] = &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN];
+
+pub(crate) struct Function {
+    pub signature: Signature,
+    /// The structures that could serve a request.
+    pub spaces: fn(&Request) -> Result<Vec<Space>>,
+    pub build: Build,
+    /// The kept outputs in multiple precision, independent of every kernel; `None` outside the domain.
+    pub exact: fn(&Question) -> Option<Vec<Exact>>,
+}
+
+/// An output's true value, or `None` where the request waives its bound.
+pub(crate) type Exact = Option<Real>;
+
+/// A sample whose exact results are wanted.
+pub(crate) struct Question<'a> {
+    pub request: &'a Request,
+    pub inputs: &'a [Real],
+    pub gain: &'a Real,
+    /// Significant bits that leave no doubt about any output.
+    pub bits: i32,
+}
+
+impl Question<'_> {
+    /// An answer for each kept output, by its name.
+    fn each_output(&self, value: impl Fn(&str) -> Exact) -> Option<Vec<Exact>> {
+        Some(self.request.outputs.iter().map(|port| value(port.name)).collect())
+    }
+}
+
+/// The function with this name or alias.
+pub(crate) fn find(name: &str) -> Result<&'static Function> {
+    let names = |function: &'static Function| {
+        std::iter::once(function.signature.name).chain(function.signature.aliases.iter().map(|(alias, _)| *alias))
+    };
+    let all = || CATALOGUE.iter().copied();
+    let found = all().find(|function| names(function).any(|known| known.eq_ignore_ascii_case(name.trim())));
+    found.ok_or_else(|| Error::unknown("function", name, all().flat_map(names)))
+}
+
+/// The port `angle`, in the requested unit.
+const ANGLE: PortRule = PortRule { name: "angle", default: |width, spec| spec.angle.unwrap_or_default().format(width) };
+
+/// A port for values in [-1, 1).
+const fn fractional(name: &'static str) -> PortRule {
+    PortRule { name, default: |width, _| Fixed::signed(width, width as i32 - 1) }
+}
+
+/// The length of the longest vector that the first two inputs make.
+fn longest_vector(request: &Request) -> Real {
+    let [x, y] = [0, 1].map(|part| request.inputs[part].format.range().magnitude());
+    x.hypot_up(&y)
+}

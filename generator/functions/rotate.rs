@@ -1,0 +1,96 @@
+//! Rotates a vector by an angle.
+
+use super::{ANGLE, Exact, Function, Question, fractional, longest_vector, rotator::Rotator};
+use crate::{
+    dsl::Signal,
+    error::Result,
+    kernels::{ConstantProduct, GUARD_BITS, cordic::quarter_turns},
+    number::{Fixed, Real},
+    plan::{Budget, Design, Knobs, Outcome, Space},
+    spec::{Gain, PortRule, Request, Signature},
+};
+
+/// A corner of the input square turns to √2, so results take one more integer bit.
+const fn result(name: &'static str) -> PortRule {
+    PortRule { name, default: |width, _| Fixed::signed(width, width as i32 - 2) }
+}
+
+pub(super) static ROTATE: Function = Function {
+    signature: Signature {
+        name: "rotate",
+        summary: "a vector turned anticlockwise by any angle",
+        aliases: &[],
+        inputs: &[fractional("x"), fractional("y"), ANGLE],
+        outputs: &[result("x"), result("y")],
+        methods: &["cordic", "hybrid"],
+        options: &["angle", "gain"],
+    },
+    spaces,
+    build,
+    exact,
+};
+
+fn exact(question: &Question) -> Option<Vec<Exact>> {
+    let [x, y, angle] = question.inputs else { return None };
+    let (cos, sin) = angle.cos_sin(question.request.angle.per_turn(), question.bits);
+    question
+        .each_output(|name| Some(question.gain * if name == "x" { x * &cos - y * &sin } else { x * &sin + y * &cos }))
+}
+
+fn spaces(request: &Request) -> Result<Vec<Space>> {
+    let length = longest_vector(request);
+    Ok(vec![Rotator::space(request, "cordic", &length, false)?, Rotator::space(request, "hybrid", &length, true)?])
+}
+
+struct Rotate {
+    /// Divides x and y by the gain first, while they are narrow and the angle is being prepared.
+    prescale: [ConstantProduct; 2],
+    gain: Real,
+    rotator: Rotator,
+}
+
+fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+    let rotator = Rotator::new(request, knobs, 2, true)?;
+    let length = longest_vector(request);
+    let bits = (rotator.fraction + length.top()).max(GUARD_BITS) + 2 * GUARD_BITS;
+    let (gain, factor) = match request.gain {
+        Gain::Raw => (rotator.gain(bits), Real::ONE),
+        Gain::Unit => (Real::ONE, Real::ONE.divide(&rotator.gain(bits), bits)),
+    };
+    let prescale = [0, 1].map(|part| {
+        let format = request.inputs[part].format.wires();
+        ConstantProduct::new(&format.range(), format.fraction, |_| factor.clone(), rotator.fraction)
+    });
+    let start_error = prescale[0].error().max(prescale[1].error());
+    let rotator = rotator.with_outputs(request, ["x", "y"], &(length * &gain).up(), &start_error);
+    Some(Box::new(Rotate { prescale, gain, rotator }))
+}
+
+impl Design for Rotate {
+    fn summary(&self) -> String {
+        format!("a turn by right angles, {}", self.rotator.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.rotator.budgets()
+    }
+
+    fn gain(&self) -> Real {
+        self.gain.clone()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let vector = [0, 1].map(|part| self.prescale[part].model(&inputs[part]));
+        Outcome::valid(
+            self.rotator.model(&inputs[2], |quadrant| quarter_turns::model(&vector, quadrant, self.rotator.fraction)),
+        )
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let vector = [(0, "x_over_gain"), (1, "y_over_gain")].map(|(part, name)| {
+            self.prescale[part].circuit(&inputs[part]).total(name).within(&self.prescale[part].range()).named(name)
+        });
+        let start = |quadrant: &Signal| quarter_turns::circuit(&vector, quadrant, self.rotator.fraction);
+        Outcome::always_valid(self.rotator.circuit(&inputs[2], start))
+    }
+}

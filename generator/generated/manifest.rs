@@ -1,0 +1,154 @@
+//! `NAME.json`: the request, the plan and the promises of a core.
+
+use super::Model;
+use crate::{
+    Datapath,
+    error::{Error, Result, refuse},
+    files::read_json,
+    number::{Format, IBig},
+    plan::Knobs,
+    spec::{RequestedPort, Spec},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::path::Path;
+
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format_version: u64,
+    pub generator: String,
+    pub name: String,
+    pub function: String,
+    pub method: String,
+    pub structure: String,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<OutputPort>,
+    pub error_bound_ulp: f64,
+    pub proof: String,
+    pub gain: String,
+    pub latency: usize,
+    pub interval: usize,
+    pub variable_latency: bool,
+    pub plan: Knobs,
+    pub spec: Map<String, Value>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Port {
+    pub name: String,
+    pub port: String,
+    pub format: Format,
+    pub width: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct OutputPort {
+    #[serde(flatten)]
+    pub port: Port,
+    pub error_bound_ulp: f64,
+    pub error_budget: Vec<Term>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Term {
+    pub term: String,
+    pub ulp: f64,
+}
+
+fn ulps(millionths: IBig) -> f64 {
+    millionths.to_f64().value() / 1e6
+}
+
+impl Manifest {
+    pub(super) fn new(model: &Model, datapath: &Datapath, method: &str, plan: Knobs) -> Manifest {
+        let request = &model.request;
+        let port = |side: &str, RequestedPort { name, format }: &RequestedPort| Port {
+            name: (*name).to_owned(),
+            port: format!("{side}_{name}"),
+            format: *format,
+            width: format.width(),
+        };
+        let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
+            port: port("out", output),
+            error_bound_ulp: ulps(budget.total_millionths()),
+            error_budget: budget
+                .millionths()
+                .map(|(term, bound)| Term { term: term.to_owned(), ulp: ulps(bound) })
+                .collect(),
+        });
+        let outputs: Vec<OutputPort> = outputs.collect();
+        // Enough digits that the gain's last one is far below an ulp of any output.
+        let digits = (model.exact_bits as usize * 3 / 10).max(40);
+        let gain = model.gain.decimal(digits);
+        Manifest {
+            format_version: FORMAT_VERSION,
+            generator: concat!("shiftadd ", env!("CARGO_PKG_VERSION")).to_owned(),
+            name: request.name.clone(),
+            function: request.spec.function.clone(),
+            method: method.to_owned(),
+            structure: model.design.summary(),
+            inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
+            error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
+            outputs,
+            proof: "derived".to_owned(),
+            gain: format!("{:0<1$}", if gain.contains('.') { gain } else { gain + "." }, digits + 1),
+            latency: datapath.latency(),
+            interval: datapath.interval(),
+            variable_latency: false,
+            plan,
+            spec: request.spec.options(),
+        }
+    }
+
+    /// Reads a manifest, and rebuilds the model from its saved plan.
+    pub fn load(path: &Path) -> Result<(Manifest, Model)> {
+        let json = read_json(path)?;
+        let parse = || {
+            if !is_manifest(&json)? {
+                refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
+            }
+            let damaged =
+                |cause: String| Error::Request(format!("the manifest is damaged ({cause}); generate the core again"));
+            let manifest = Manifest::deserialize(&json).map_err(|cause| damaged(cause.to_string()))?;
+            let spec = Spec::from_json(Value::Object(manifest.spec.clone()))?;
+            let model = Model::restore(&spec, &manifest.plan)?
+                .ok_or_else(|| damaged("its plan does not meet its spec".into()))?;
+            if manifest.name != model.request.name || manifest.outputs.len() != model.request.outputs.len() {
+                return Err(damaged("it disagrees with its spec".into()));
+            }
+            Ok((manifest, model))
+        };
+        parse().map_err(|error| error.at(path.display()))
+    }
+
+    /// The Verilog as it is on disk, in the manifest's folder.
+    pub fn read_verilog(&self, folder: &Path) -> Result<Vec<u8>> {
+        let path = folder.join(format!("{}.v", self.name));
+        std::fs::read(&path).map_err(Error::file("read", &path))
+    }
+}
+
+/// Tells a manifest from a spec file, and refuses either if a later release wrote it.
+fn is_manifest(json: &Value) -> Result<bool> {
+    match json.get("format_version") {
+        Some(version) if *version != FORMAT_VERSION => {
+            refuse!("format_version is {version}, and this release reads {FORMAT_VERSION}; upgrade shiftadd")
+        }
+        version => Ok(version.is_some() && json.get("spec").is_some()),
+    }
+}
+
+/// The spec in a spec file or a manifest, and whether it was a manifest.
+pub(crate) fn load_spec(path: &Path) -> Result<(Spec, bool)> {
+    let mut json = read_json(path)?;
+    let mut parse = || {
+        if is_manifest(&json)? {
+            return Ok((Spec::from_json(json["spec"].take())?, true));
+        }
+        json.as_object_mut().map(|keys| keys.remove("format_version"));
+        Ok((Spec::from_json(json.take())?, false))
+    };
+    parse().map_err(|error: Error| error.at(path.display()))
+}

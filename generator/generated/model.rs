@@ -1,0 +1,118 @@
+//! The bit-exact model of a core, and its distance from the exact function.
+
+use super::Manifest;
+use crate::{
+    error::Result,
+    functions::{self, Function, Question},
+    kernels::GUARD_BITS,
+    number::{Format, Real, UBig},
+    plan::{Design, Knobs},
+    spec::{Request, RequestedPort, Spec},
+};
+use std::path::Path;
+
+/// Gives the same bits as a core's Verilog, by integer arithmetic.
+pub struct Model {
+    pub(crate) function: &'static Function,
+    pub(crate) request: Request,
+    pub(crate) design: Box<dyn Design>,
+    pub(crate) gain: Real,
+    /// The precision at which the exact function leaves no doubt.
+    pub(crate) exact_bits: i32,
+}
+
+/// What a core gives for one sample.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Response {
+    /// The bit pattern of each output.
+    pub outputs: Vec<UBig>,
+    /// `out_invalid`.
+    pub invalid: bool,
+}
+
+impl Response {
+    /// The outputs and then the flag, as hex words.
+    pub(crate) fn hex(&self) -> String {
+        self.outputs.iter().map(|bits| format!("{bits:x} ")).collect::<String>() + if self.invalid { "1" } else { "0" }
+    }
+}
+
+/// One output beside its true value.
+pub(crate) struct Judgement {
+    pub exact: Real,
+    /// In ulps, positive if the output is too high.
+    pub error: Real,
+}
+
+impl Model {
+    pub(super) fn new(function: &'static Function, request: Request, knobs: &Knobs) -> Option<Model> {
+        let design = (function.build)(&request, knobs)?;
+        let largest = request.inputs.iter().map(|port| port.format.wires().top()).fold(0, i32::max);
+        let finest = request.outputs.iter().map(|port| port.format.wires().fraction).max().unwrap_or(0);
+        let exact_bits = (largest + finest).max(0) + GUARD_BITS;
+        Some(Model { function, gain: design.gain(), design, request, exact_bits })
+    }
+
+    /// `None` if the knobs do not meet the spec.
+    pub(super) fn restore(spec: &Spec, knobs: &Knobs) -> Result<Option<Model>> {
+        let function = functions::find(&spec.function)?;
+        let model = Model::new(function, Request::new(spec, &function.signature)?, knobs);
+        Ok(model.filter(|model| {
+            model.design.budgets().iter().all(|budget| budget.total_millionths() < model.request.max_error)
+        }))
+    }
+
+    /// The model of the core that a manifest describes.
+    pub fn load(manifest: &Path) -> Result<Model> {
+        Ok(Manifest::load(manifest)?.1)
+    }
+
+    /// The names and formats of the inputs.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, Format)> {
+        self.request.inputs.iter().map(|port| (port.name, port.format))
+    }
+
+    /// The names and formats of the outputs.
+    pub fn outputs(&self) -> impl Iterator<Item = (&str, Format)> {
+        self.request.outputs.iter().map(|port| (port.name, port.format))
+    }
+
+    /// The response to one sample of bit patterns. Bits beyond a port's width are ignored.
+    ///
+    /// # Panics
+    /// If there is not one pattern for each input.
+    pub fn evaluate(&self, inputs: &[UBig]) -> Response {
+        assert_eq!(inputs.len(), self.request.inputs.len(), "one bit pattern for each input");
+        let values: Vec<Real> =
+            self.inputs().zip(inputs).map(|((_, format), bits)| format.wires().decode(bits)).collect();
+        let outcome = self.design.model(&values);
+        let outputs =
+            self.outputs().zip(&outcome.outputs).map(|((_, format), value)| format.wires().bits(value)).collect();
+        Response { outputs, invalid: outcome.invalid }
+    }
+
+    /// Holds a response against the exact function. `None` outside the domain; an output is `None` where its bound is waived.
+    pub(crate) fn judge(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
+        let values: Vec<Real> =
+            self.inputs().zip(inputs).map(|((_, format), bits)| format.decode(bits)).collect::<Option<_>>()?;
+        let question = Question { request: &self.request, inputs: &values, gain: &self.gain, bits: self.exact_bits };
+        let outputs = self.request.outputs.iter().zip(&response.outputs).zip((self.function.exact)(&question)?);
+        Some(
+            outputs
+                .map(|((port, bits), exact)| {
+                    exact.map(|exact| Judgement { error: self.error(port, bits, &exact), exact })
+                })
+                .collect(),
+        )
+    }
+
+    fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {
+        match port.format {
+            Format::Fixed(fixed) if port.name == "angle" && self.request.angle.wraps(fixed) => {
+                (fixed.decode(bits) - exact).signed_modulo(fixed.span() - 1) << fixed.fraction
+            }
+            format => format.error(bits, exact),
+        }
+    }
+}

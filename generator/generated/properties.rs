@@ -1,0 +1,106 @@
+//! Over seeded random requests: the circuit equals the model, and the model keeps its bound.
+//! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
+
+use crate::{
+    AngleUnit, Arch, Fixed, Form, Gain, Spec,
+    flow::{
+        Vectors,
+        statistics::{errors_of, show},
+    },
+    functions::CATALOGUE,
+    plan::describe,
+    schedule::Schedule,
+    spec::{PortRule, Signature},
+};
+use fastrand::Rng;
+use rayon::prelude::*;
+
+fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
+    let mut spec = Spec::new(signature.name);
+    let takes = |key: &str| signature.options.contains(&key);
+    if takes("angle") {
+        spec.angle = rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees]);
+    }
+    if takes("gain") {
+        spec.gain = rng.choice([Gain::Unit, Gain::Raw]);
+    }
+    if takes("min_magnitude") && rng.bool() {
+        spec.min_magnitude = rng.choice(["0.25", "0.01", "3", "1000"]).map(|text| text.parse().unwrap());
+    }
+    spec.max_error = rng.choice(["1", "1", "1", "0.55", "2.5", "40"]).map(|text| text.parse().unwrap());
+    spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
+    spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
+    let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
+    let mut port = |rule: &PortRule| {
+        let usual = (rule.default)(rng.usize(2..=widest), &spec);
+        let format = Fixed {
+            signed: usual.signed ^ (rng.u8(..4) == 0),
+            fraction: usual.fraction + rng.i32(-reach..=reach),
+            ..usual
+        };
+        (rule.name.to_owned(), format.into())
+    };
+    (spec.inputs, spec.outputs) =
+        (signature.inputs.iter().map(&mut port).collect(), signature.outputs.iter().map(&mut port).collect());
+    if rng.u8(..4) == 0 {
+        spec.only = vec![rng.choice(signature.outputs).unwrap().name.to_owned()];
+    }
+    spec
+}
+
+fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
+    let core = crate::generate(spec).map_err(|error| error.to_string())?;
+    let model = core.model();
+    // The same plan in three forms: as asked, with split adders, and folded some steps a cycle.
+    let split = Form { mhz: Some(rng.choice([60.0, 120.0]).unwrap()), ..Form::new(Arch::Pipelined) };
+    let folded = Form { unroll: rng.usize(1..6), ..Form::new(Arch::Iterative) };
+    let others = [split, folded]
+        .map(|form| Schedule::draft(&form, |circuit| describe(&model.request, model.design.as_ref(), circuit)));
+    let graphs: Vec<_> =
+        others.iter().flatten().chain([&core.datapath.schedule]).map(|schedule| &schedule.graph).collect();
+
+    let vectors = Vectors::at_most(model, 1500, rng.u32(..));
+    for index in 0..vectors.len() {
+        let inputs = vectors.get(index);
+        let (response, at) = (model.evaluate(&inputs), || show(model.inputs(), &inputs));
+        let expected = [&response.outputs[..], &[u8::from(response.invalid).into()]].concat();
+        let graph = index as usize % graphs.len();
+        if graphs[graph].evaluate(&inputs) != expected {
+            return Err(format!("form {graph} of the circuit differs from the model at {}", at()));
+        }
+        let errors = errors_of(model, &inputs, &response).map_err(|fault| format!("{fault} at {}", at()))?;
+        for (error, stated) in errors.into_iter().zip(&core.manifest.outputs) {
+            if error.is_some_and(|error| error.abs() > stated.error_bound_ulp) {
+                return Err(format!(
+                    "{} is off by {error:?}, beyond {}, at {}",
+                    stated.port.name,
+                    stated.error_bound_ulp,
+                    at()
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn random_requests_keep_their_promises() {
+    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(60, |count| count.parse().unwrap());
+    let wanted =
+        |name: &str| std::env::var("SHIFTADD_FUNCTION").map_or(true, |only| only.split(',').any(|only| only == name));
+    let functions = CATALOGUE.iter().filter(|function| wanted(function.signature.name));
+    let jobs: Vec<_> = functions.flat_map(|function| (0..cases).map(move |seed| (function, seed))).collect();
+    assert!(!jobs.is_empty());
+    let failures: Vec<String> = jobs
+        .into_par_iter()
+        .filter_map(|(function, seed)| {
+            let mut rng = Rng::with_seed(
+                function.signature.name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte)),
+            );
+            let spec = random_spec(&function.signature, &mut rng);
+            let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
+            verdict.unwrap_or(Err("panicked".to_owned())).err().map(|fault| format!("{}\n  {fault}", spec.command()))
+        })
+        .collect();
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(12)].join("\n"));
+}

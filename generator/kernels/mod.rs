@@ -1,0 +1,13 @@
+//! Recurrences and shared blocks. Each has its plan with the error analysis, its model and its circuit side by side.
+
+pub(crate) mod cordic;
+mod normalise;
+mod output;
+mod product;
+
+pub(crate) use normalise::Normaliser;
+pub(crate) use output::Output;
+pub(crate) use product::ConstantProduct;
+
+/// Bits beyond their last used one to which constants are computed.
+pub(crate) const GUARD_BITS: i32 = 64;

@@ -1,0 +1,67 @@
+//! The end of every fixed-point function: round, then saturate or wrap.
+
+use crate::{
+    dsl::{Signal, Sum},
+    number::{Fixed, Interval, Real},
+    plan::Budget,
+};
+
+#[derive(Debug)]
+pub(crate) struct Output {
+    format: Fixed,
+    wraps: bool,
+    /// Added before the low bits are dropped: half an ulp, less the known bias.
+    offset: Real,
+    /// In ulps.
+    budget: Budget,
+    proved: Option<Interval>,
+}
+
+impl Output {
+    /// For a value with `fraction` bits after the point that is off by `bias`, give or take `errors`.
+    pub fn new(format: Fixed, fraction: i32, bias: &Real, errors: Budget) -> Output {
+        // Dropping bits takes away between nothing and an ulp less one bit. The offset centres that on zero.
+        let half_drop = (format.ulp() - Real::pow2(-fraction)).max(Real::ZERO) >> 1;
+        let offset = (&half_drop - bias).round(fraction);
+        let rounding = (&offset + bias - &half_drop).abs() + half_drop;
+        let budget = errors.with("final rounding", rounding).times(&Real::pow2(format.fraction));
+        Output { format, wraps: false, offset, budget, proved: None }
+    }
+
+    pub fn wrapping(self, wraps: bool) -> Output {
+        Output { wraps, ..self }
+    }
+
+    /// Says where the exact value lies, which spares the saturation that the bound rules out.
+    pub fn of_value_in(self, exact: &Interval) -> Output {
+        Output { proved: Some(exact.widened(&(self.budget.total() * self.format.ulp()))), ..self }
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget.clone()
+    }
+
+    pub fn offset(&self) -> &Real {
+        &self.offset
+    }
+
+    pub fn model(&self, value: &Real) -> Real {
+        let rounded = (value + &self.offset).floor(self.format.fraction);
+        if self.wraps { self.format.wrap(&rounded) } else { self.format.range().clamp(&rounded) }
+    }
+
+    pub fn circuit(&self, name: &str, value: impl Into<Sum>) -> Signal {
+        self.finish(name, &value.into().plus_constant(&self.offset).total(name))
+    }
+
+    /// For a value to which the offset has already been added.
+    pub fn finish(&self, name: &str, value: &Signal) -> Signal {
+        let rounded = value.named(format!("{name}_rounded")).floor(self.format.fraction);
+        let rounded = self.proved.as_ref().map_or(rounded.clone(), |proved| rounded.within(proved));
+        if self.wraps {
+            rounded.wrap(self.format)
+        } else {
+            rounded.saturate(self.format).named(format!("{name}_saturated"))
+        }
+    }
+}

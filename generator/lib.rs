@@ -1,0 +1,41 @@
+//! Generates synthesizable Verilog for elementary functions by shift-and-add, with a proven error bound.
+//!
+//! ```
+//! use shiftadd::{Spec, UBig};
+//!
+//! let mut spec = Spec::new("sincos");
+//! spec.width = Some(16);
+//! let core = shiftadd::generate(&spec)?;
+//! assert!(core.verilog().contains("module sincos16"));
+//!
+//! // cos 0 saturates at the largest code.
+//! let response = core.model().evaluate(&[UBig::ZERO]);
+//! assert_eq!(response.outputs, [UBig::from(32767u16), UBig::ZERO]);
+//! # Ok::<(), shiftadd::Error>(())
+//! ```
+//!
+//! To describe a datapath of your own, see [`dsl`] and [`Datapath`].
+
+mod choice;
+mod cli;
+mod datapath;
+pub mod dsl;
+mod emit;
+mod error;
+mod files;
+mod flow;
+mod functions;
+mod generated;
+mod kernels;
+mod number;
+mod plan;
+mod schedule;
+mod spec;
+
+#[doc(hidden)]
+pub use cli::run as run_command_line;
+pub use datapath::Datapath;
+pub use error::{Error, Result};
+pub use generated::{Core, Model, Response, generate};
+pub use number::{AngleUnit, Decimal, Fixed, Format, IBig, Real, UBig};
+pub use spec::{Arch, Form, Gain, Interface, Spec, Target};

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    shiftadd::run_command_line()
+}

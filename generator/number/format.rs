@@ -1,0 +1,122 @@
+//! The formats of ports.
+
+use super::{Fixed, Interval, Real, UBig};
+use crate::error::{Error, Result, excerpt, refuse};
+use serde::{Deserialize, Serialize};
+use std::{fmt, str::FromStr};
+
+/// How a port's bits stand for a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+#[non_exhaustive]
+pub enum Format {
+    /// Binary fixed point.
+    Fixed(Fixed),
+}
+
+impl Format {
+    pub(crate) const WIDEST: usize = 128;
+    const FARTHEST_POINT: i64 = 256;
+
+    /// Bits on the port.
+    pub fn width(self) -> usize {
+        self.wires().width
+    }
+
+    /// How the port's bits enter or leave a circuit.
+    pub(crate) fn wires(self) -> Fixed {
+        match self {
+            Format::Fixed(fixed) => fixed,
+        }
+    }
+
+    /// The value of a bit pattern, if it stands for a finite number.
+    pub fn decode(self, bits: &UBig) -> Option<Real> {
+        match self {
+            Format::Fixed(fixed) => Some(fixed.decode(bits)),
+        }
+    }
+
+    /// The bit pattern nearest to a value.
+    pub fn encode(self, value: &Real) -> UBig {
+        match self {
+            Format::Fixed(fixed) => fixed.encode(value),
+        }
+    }
+
+    /// From the least to the greatest finite value.
+    pub fn range(self) -> Interval {
+        match self {
+            Format::Fixed(fixed) => fixed.range(),
+        }
+    }
+
+    /// How many ulps a result lies above the exact value, which saturates first.
+    pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
+        match self {
+            Format::Fixed(fixed) => (fixed.decode(bits) - fixed.range().clamp(exact)) << fixed.fraction,
+        }
+    }
+
+    /// The value of a bit pattern, in decimal.
+    pub(crate) fn show(self, bits: &UBig) -> String {
+        self.decode(bits).map_or_else(|| "not finite".to_owned(), |value| value.decimal(self.digits()))
+    }
+
+    /// Enough decimal digits to tell neighbouring values apart.
+    pub(crate) fn digits(self) -> usize {
+        self.width() * 3 / 10 + 3
+    }
+}
+
+impl From<Fixed> for Format {
+    fn from(fixed: Fixed) -> Format {
+        Format::Fixed(fixed)
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Format> {
+        let lower = text.trim().to_lowercase();
+        let fields =
+            lower.strip_prefix('u').unwrap_or(&lower).strip_prefix("fix").and_then(|rest| rest.split_once('_'));
+        let Some((Ok(width), Ok(fraction))) = fields.map(|(w, f)| (w.parse::<usize>(), f.parse::<i64>())) else {
+            refuse!("`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15", excerpt(text));
+        };
+        if !(1..=Format::WIDEST).contains(&width) {
+            refuse!("`{}` is {width} bits wide; a port has 2 to {} bits", excerpt(text), Format::WIDEST);
+        }
+        if !(-Format::FARTHEST_POINT..=Format::FARTHEST_POINT).contains(&fraction) {
+            refuse!(
+                "`{}` has {fraction} bits after the point; the limit is ±{}",
+                excerpt(text),
+                Format::FARTHEST_POINT
+            );
+        }
+        Ok(Fixed { signed: !lower.starts_with('u'), width, fraction: fraction as i32 }.into())
+    }
+}
+
+impl TryFrom<String> for Format {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Format> {
+        text.parse()
+    }
+}
+
+impl From<Format> for String {
+    fn from(format: Format) -> String {
+        format.to_string()
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Format::Fixed(fixed) => fixed.fmt(out),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Numbers: exact binary fractions, the elementary functions on them, and port formats.
+
+mod angle;
+mod decimal;
+mod elementary;
+mod fixed;
+mod format;
+mod interval;
+mod real;
+
+pub use angle::AngleUnit;
+pub use dashu_int::{IBig, UBig};
+pub use decimal::Decimal;
+pub use fixed::Fixed;
+pub use format::Format;
+pub use interval::Interval;
+pub use real::Real;
+
+/// Implements a binary operator for every mix of owned and borrowed operands.
+macro_rules! binary_operator {
+    ($type:ty, $trait:ident, $method:ident, $body:expr) => {
+        $crate::number::binary_operator!(@one &$type, &$type, $type, $trait, $method, $body);
+        $crate::number::binary_operator!(@one &$type, $type, $type, $trait, $method, $body);
+        $crate::number::binary_operator!(@one $type, &$type, $type, $trait, $method, $body);
+        $crate::number::binary_operator!(@one $type, $type, $type, $trait, $method, $body);
+    };
+    (@one $left:ty, $right:ty, $type:ty, $trait:ident, $method:ident, $body:expr) => {
+        impl std::ops::$trait<$right> for $left {
+            type Output = $type;
+            fn $method(self, other: $right) -> $type {
+                let body: fn(&$type, &$type) -> $type = $body;
+                body(&self, &other)
+            }
+        }
+    };
+}
+pub(crate) use binary_operator;
+
+/// Implements `<<` and `>>` as exact scaling by a power of two, through the type's `scaled`.
+macro_rules! scaling_operators {
+    ($type:ty) => {
+        $crate::number::scaling_operators!(@one $type, $type);
+        $crate::number::scaling_operators!(@one &$type, $type);
+    };
+    (@one $left:ty, $type:ty) => {
+        impl std::ops::Shl<i32> for $left {
+            type Output = $type;
+            fn shl(self, places: i32) -> $type {
+                self.scaled(places)
+            }
+        }
+        impl std::ops::Shr<i32> for $left {
+            type Output = $type;
+            fn shr(self, places: i32) -> $type {
+                self.scaled(-places)
+            }
+        }
+    };
+}
+pub(crate) use scaling_operators;

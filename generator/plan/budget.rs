@@ -1,0 +1,46 @@
+//! Error budgets: named terms, each an upper bound.
+
+use crate::number::{IBig, Real};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Budget {
+    terms: Vec<(&'static str, Real)>,
+}
+
+impl Budget {
+    /// Adds to the term of this name.
+    pub fn with(mut self, name: &'static str, bound: Real) -> Budget {
+        debug_assert!(!bound.is_negative(), "{name}");
+        match self.terms.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, sum)) => *sum = (&*sum + bound).up(),
+            None if bound.is_zero() => {}
+            None => self.terms.push((name, bound.up())),
+        }
+        self
+    }
+
+    pub fn plus(self, other: &Budget) -> Budget {
+        other.terms.iter().fold(self, |sum, (name, bound)| sum.with(name, bound.clone()))
+    }
+
+    pub fn times(&self, factor: &Real) -> Budget {
+        Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect() }
+    }
+
+    pub fn total(&self) -> Real {
+        self.terms.iter().map(|(_, bound)| bound.clone()).sum()
+    }
+
+    /// Each term in millionths, rounded up with a margin. Constants and bounds are computed to at least 50 bits
+    /// more than they are used at, and the margin covers those last bits.
+    pub fn millionths(&self) -> impl Iterator<Item = (&'static str, IBig)> {
+        self.terms.iter().map(|(name, bound)| {
+            let generous = bound + (bound >> 44) + Real::pow2(-44);
+            (*name, (generous * Real::from(1_000_000)).ceil(0).code(0))
+        })
+    }
+
+    pub fn total_millionths(&self) -> IBig {
+        self.millionths().map(|(_, bound)| bound).sum()
+    }
+}

@@ -1,0 +1,79 @@
+//! Plans: the widths and step counts that meet a request, and the search for the cheapest.
+
+mod budget;
+mod knobs;
+mod search;
+
+pub(crate) use budget::Budget;
+pub(crate) use knobs::{Knobs, Space};
+pub(crate) use search::cheapest;
+
+use crate::{
+    dsl::{Circuit, Signal},
+    error::{Result, refuse},
+    number::{Fixed, Real},
+    spec::Request,
+};
+
+/// What a core gives for one sample: the kept outputs as they stand on the ports, and `out_invalid`.
+pub(crate) struct Outcome<Value, Flag> {
+    pub outputs: Vec<Value>,
+    pub invalid: Flag,
+}
+
+impl Outcome<Real, bool> {
+    pub fn valid(outputs: Vec<Real>) -> Self {
+        Outcome { outputs, invalid: false }
+    }
+}
+
+impl Outcome<Signal, Signal> {
+    pub fn always_valid(outputs: Vec<Signal>) -> Self {
+        Outcome { invalid: outputs[0].circuit().constant(0), outputs }
+    }
+}
+
+/// A function with all its widths fixed. The model and the circuit are written apart, so that each checks the other.
+pub(crate) trait Design: Send + Sync {
+    /// The structure, in a phrase.
+    fn summary(&self) -> String;
+
+    /// The error of each kept output, in its ulps.
+    fn budgets(&self) -> Vec<Budget>;
+
+    /// The factor by which the outputs exceed the function.
+    fn gain(&self) -> Real {
+        Real::ONE
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
+}
+
+/// Builds a design from its knobs, or gives `None` if they make no sense.
+pub(crate) type Build = fn(&Request, &Knobs) -> Option<Box<dyn Design>>;
+
+/// Puts a design between its ports.
+pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {
+    let inputs: Vec<Signal> = request.inputs.iter().map(|port| circuit.input(port.name, port.format.wires())).collect();
+    let outcome = design.circuit(&inputs);
+    for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
+        circuit.output(port.name, port.format.wires(), value);
+    }
+    circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
+}
+
+/// The significant bits with which a value up to `size` must be computed so that, rounded to `format`, it meets the
+/// request. A search starts around this figure.
+pub(crate) fn precision(request: &Request, size: &Real, format: Fixed) -> Result<i32> {
+    const MOST: i32 = 320;
+    let slack = Real::new(&request.max_error - 500_000, 20) * format.ulp();
+    let bits = (size.top() - slack.top()).max(2);
+    if bits > MOST {
+        refuse!(
+            "these formats need about {bits} working bits, and the limit is {MOST}; bring the binary points of the ports closer together"
+        );
+    }
+    Ok(bits)
+}

@@ -1,0 +1,61 @@
+//! The area model, in logic cells of a four-input LUT, a carry and a flip-flop. It ranks plans; `synth` measures them.
+
+use super::Schedule;
+use crate::dsl::graph::{Bit, Graph, Node, Op};
+use dashu_base::BitTest;
+use std::{collections::BTreeSet, ops::Range};
+
+/// The distinct wires that one column of a multiplexer reads.
+pub(super) fn column_inputs(node: &Node, column: usize) -> usize {
+    let options = node.operands[1..].iter().map(|option| &option[column]);
+    let mut wires: Vec<_> = node.operands[0].iter().chain(options).filter_map(|bit| bit.source()).collect();
+    wires.sort_unstable();
+    wires.dedup();
+    wires.len()
+}
+
+/// A carry chain cannot invert its inputs, though a LUT before it can.
+pub(super) fn needs_inverters(graph: &Graph, adder: &Node, columns: &Range<usize>) -> usize {
+    let from_lut = |node: usize| matches!(graph.nodes[node].op, Op::Gate(_) | Op::Select | Op::Table(_) | Op::Any);
+    let inverted = adder.operands_for(columns).flatten().filter(|bit| bit.is_inverted()).filter_map(|bit| bit.source());
+    inverted.filter(|&(node, _)| !from_lut(node)).collect::<BTreeSet<_>>().len()
+}
+
+fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
+    let tree = |inputs: usize| (inputs + 1) / 3;
+    match &node.op {
+        Op::Input => 0,
+        Op::Gate(_) | Op::State => columns.len(),
+        Op::Counter => columns.len() + 4,
+        Op::Select => columns.clone().map(|at| tree(column_inputs(node, at))).sum(),
+        Op::Add => {
+            columns.len() + usize::from(node.operands[2][0] != Bit::ZERO) + needs_inverters(graph, node, columns)
+        }
+        Op::Any => tree(node.operands[0].len()),
+        Op::Table(entries) => {
+            // Columns that are equal or opposite are one function. Each 16 entries that vary cost a LUT,
+            // and most of another to join them.
+            let column =
+                |at: usize| entries.iter().map(|entry| entry.bit(at) != entries[0].bit(at)).collect::<Vec<_>>();
+            let functions: BTreeSet<Vec<bool>> = columns.clone().map(column).collect();
+            let leaves = |function: &Vec<bool>| function.chunks(16).filter(|leaf| leaf.contains(&!leaf[0])).count();
+            let varying = functions.iter().filter(|function| function.contains(&true));
+            varying.map(|function| (leaves(function) * 7 / 4).max(1)).sum()
+        }
+    }
+}
+
+impl Schedule {
+    /// Estimated logic cells.
+    pub fn cells(&self) -> usize {
+        let last = self.last_reads();
+        let node_cells = |id: usize| {
+            let node = &self.graph.nodes[id];
+            // The first register after a LUT shares its cell.
+            let shared = usize::from(!matches!(node.op, Op::Input | Op::State));
+            let registers: usize = last[id].iter().map(|last| last.saturating_sub(self.stage[id] + shared)).sum();
+            luts(&self.graph, node, &self.live[id]) + registers
+        };
+        self.live_nodes().map(node_cells).sum::<usize>() + self.ranks
+    }
+}

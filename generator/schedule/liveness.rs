@@ -1,0 +1,36 @@
+//! Finds the bits that an output depends on.
+
+use crate::dsl::graph::{Bit, Graph, Op};
+use std::ops::Range;
+
+/// For each node, the span from its lowest to its highest live bit.
+pub(super) fn live_bits(graph: &Graph) -> Vec<Range<usize>> {
+    let mut live = vec![0..0; graph.nodes.len()];
+    graph.outputs.iter().for_each(|port| mark(&mut live, &port.bits));
+    // Loops read backwards, so it can take several sweeps to settle.
+    loop {
+        let before = live.clone();
+        for (id, node) in graph.nodes.iter().enumerate().rev() {
+            if live[id].is_empty() {
+                continue;
+            }
+            match node.op {
+                Op::Add => live[id].start = 0,
+                Op::State => mark(&mut live, &graph.bits(graph.loops[node.in_loop.expect("a loop")].counter)),
+                _ => {}
+            }
+            let columns = live[id].clone();
+            node.operands_for(&columns).for_each(|operand| mark(&mut live, operand));
+        }
+        if graph.loops.is_empty() || live == before {
+            return live;
+        }
+    }
+}
+
+fn mark(live: &mut [Range<usize>], bits: &[Bit]) {
+    for (node, index) in bits.iter().filter_map(|bit| bit.source()) {
+        let span = &mut live[node];
+        *span = if span.start == span.end { index..index + 1 } else { span.start.min(index)..span.end.max(index + 1) };
+    }
+}

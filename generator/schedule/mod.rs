@@ -1,0 +1,116 @@
+//! Passes over the graph: drop dead bits, then place registers by a delay model.
+//!
+//! Stage `s` is the logic between register rank `s` and rank `s + 1`; the inputs are rank 0. A loop is a rank whose
+//! registers step for several cycles while the values that pass it by hold still.
+
+mod area;
+mod liveness;
+mod retime;
+mod tasks;
+mod timing;
+
+use crate::{
+    dsl::{
+        Circuit, Style,
+        graph::{Graph, NodeId},
+    },
+    error::{Result, refuse},
+    spec::{Arch, Form},
+};
+use std::ops::Range;
+use tasks::Tasks;
+use timing::{Delays, Picoseconds};
+
+/// A graph with every live node in a stage.
+#[derive(Debug)]
+pub(crate) struct Schedule {
+    pub graph: Graph,
+    /// The bits of each node that an output depends on.
+    pub live: Vec<Range<usize>>,
+    /// The stage in which each node's value appears.
+    pub stage: Vec<usize>,
+    /// Ranks of registers; 0 if combinational.
+    pub ranks: usize,
+    tasks: Tasks,
+    placed: Vec<usize>,
+    /// The logic delay allowed in a stage.
+    budget: Picoseconds,
+}
+
+impl Schedule {
+    /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
+    pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
+        let delays = Delays::of(form.target);
+        let asked = form.mhz.filter(|_| form.arch != Arch::Combinational).map(|mhz| delays.budget(mhz));
+        let style = Style {
+            unroll: (form.arch == Arch::Iterative).then_some(form.unroll),
+            longest_carry_chain: asked.map_or(usize::MAX, |budget| delays.longest_carry_chain(budget)),
+        };
+        let graph = Circuit::elaborate(style, describe);
+        let live = liveness::live_bits(&graph);
+        let tasks = Tasks::new(&graph, &live, delays);
+
+        let (budget, ranks) = match (form.arch, form.latency, asked) {
+            (Arch::Combinational, ..) => (Picoseconds::MAX, 0),
+            (_, Some(latency), _) => tasks.fit_latency(latency)?,
+            (.., Some(budget)) if budget < tasks.slowest() => {
+                let best = delays.mhz(tasks.slowest());
+                let mend = if tasks.loop_cycles() > 0 {
+                    "lower --mhz or --unroll, or use --arch pipelined"
+                } else {
+                    "lower --mhz"
+                };
+                refuse!("this core reaches about {best} MHz on {}; {mend}", form.target);
+            }
+            (.., asked) => {
+                let budget = asked.unwrap_or(tasks.natural_budget);
+                (budget, tasks.fewest_ranks(budget))
+            }
+        };
+        let placed = tasks.latest(budget, ranks.max(1));
+        let stage = tasks.node_stages(&placed);
+        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget })
+    }
+
+    /// Moves nodes between stages until no legal placement has fewer registers.
+    pub fn retimed(mut self) -> Schedule {
+        if self.ranks > 1 {
+            retime::minimise_registers(&self.tasks, self.budget, &mut self.placed);
+            self.stage = self.tasks.node_stages(&self.placed);
+        }
+        self
+    }
+
+    pub fn live_nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> {
+        (0..self.live.len()).filter(|&node| !self.live[node].is_empty())
+    }
+
+    /// The live loops, as indices into the graph's, each with its rank.
+    pub fn loops(&self) -> impl Iterator<Item = (usize, usize)> {
+        let counters = self.graph.loops.iter().map(|folded| folded.counter).enumerate();
+        counters
+            .filter(|&(_, counter)| !self.live[counter].is_empty())
+            .map(|(index, counter)| (index, self.stage[counter]))
+    }
+
+    /// For each bit of each node, the last stage that reads it.
+    pub fn last_reads(&self) -> Vec<Vec<usize>> {
+        let mut last: Vec<Vec<usize>> =
+            self.graph.nodes.iter().zip(&self.stage).map(|(node, &stage)| vec![stage; node.width]).collect();
+        for held in &self.tasks.held {
+            let stage = held.readers.iter().map(|&(task, later)| self.placed[task] + later).max().unwrap_or(0);
+            held.bits.iter().for_each(|&bit| last[held.node][bit] = stage.min(self.ranks));
+        }
+        last
+    }
+
+    /// Clock edges from taking a sample to handing over its result.
+    pub fn latency(&self) -> usize {
+        self.ranks + self.tasks.loop_cycles()
+    }
+
+    /// Clock edges between samples. A loop loads the next sample in the cycle that hands on its result.
+    pub fn interval(&self) -> usize {
+        1 + self.loops().map(|(index, _)| self.graph.loops[index].cycles).max().unwrap_or(0)
+    }
+}

@@ -1,0 +1,87 @@
+//! Minimum-area retiming (Leiserson and Saxe, 1991), by steepest descent.
+//!
+//! The cost is a sum of convex functions of stage differences, under difference constraints. So from the latest
+//! schedule it is enough to move sets of tasks one stage earlier, and the best set is a minimum cut.
+
+use super::{tasks::Tasks, timing::Picoseconds};
+use petgraph::{
+    Direction,
+    algo::dinics,
+    graph::{DiGraph, NodeIndex},
+    visit::EdgeRef,
+};
+
+const UNBREAKABLE: u32 = u32::MAX / 4;
+/// A register with a cell of its own, against 1 for one that shares the cell of the LUT before it.
+const LONE_REGISTER: u32 = 4;
+
+/// `later` must stay at least `gap` stages after `earlier`.
+struct Order {
+    earlier: usize,
+    later: usize,
+    gap: usize,
+}
+
+pub(super) fn minimise_registers(tasks: &Tasks, budget: Picoseconds, placed: &mut [usize]) {
+    // Variables: the stage of each task, then the last stage that reads each group of bits.
+    let mut stages = placed.to_vec();
+    let mut orders = Vec::new();
+    for (earlier, task) in tasks.list.iter().enumerate() {
+        orders.extend(task.readers.iter().map(|&later| Order { earlier, later, gap: task.lag() }));
+        orders.extend(tasks.out_of_reach(earlier, budget).into_iter().map(|later| Order { earlier, later, gap: 1 }));
+    }
+    for held in &tasks.held {
+        orders.extend(held.readers.iter().map(|&(earlier, gap)| Order { earlier, later: stages.len(), gap }));
+        stages.push(held.readers.iter().map(|&(reader, later)| placed[reader] + later).max().unwrap_or(0));
+    }
+    loop {
+        let movers = best_move(tasks, &orders, &stages);
+        if movers.is_empty() {
+            return placed.copy_from_slice(&stages[..placed.len()]);
+        }
+        movers.into_iter().for_each(|variable| stages[variable] -= 1);
+    }
+}
+
+/// The smallest set of variables whose move to the stage before saves the most.
+fn best_move(tasks: &Tasks, orders: &[Order], stages: &[usize]) -> Vec<usize> {
+    // The source's side of the cut moves.
+    let (source, sink, outputs) = (stages.len(), stages.len() + 1, tasks.list.len() - 1);
+    let mut edges = vec![(outputs, sink, UNBREAKABLE)];
+    edges.extend(
+        (0..stages.len()).filter(|&variable| stages[variable] == 0).map(|variable| (variable, sink, UNBREAKABLE)),
+    );
+    let tight = orders.iter().filter(|order| stages[order.later] == stages[order.earlier] + order.gap);
+    edges.extend(tight.map(|order| (order.later, order.earlier, UNBREAKABLE)));
+
+    let mut cost_of_moving = vec![0i64; stages.len()];
+    for (last_read, held) in (tasks.list.len()..).zip(&tasks.held) {
+        let maker = &tasks.list[held.task];
+        let has_lut = !maker.is_input && maker.cycles.is_none();
+        let price = |nth: usize| held.bits.len() as u32 * if nth <= 1 && has_lut { 1 } else { LONE_REGISTER };
+        let registers = stages[last_read] - stages[held.task] - maker.lag();
+        let (saved, spent) = (price(registers), price(registers + 1));
+        cost_of_moving[held.task] += i64::from(saved);
+        cost_of_moving[last_read] -= i64::from(saved);
+        edges.push((held.task, last_read, spent - saved));
+    }
+    for (variable, cost) in cost_of_moving.into_iter().enumerate() {
+        edges.push(if cost > 0 { (variable, sink, cost as u32) } else { (source, variable, -cost as u32) });
+    }
+
+    let mut network = DiGraph::<(), u32, usize>::default();
+    (0..=sink).for_each(|_| _ = network.add_node(()));
+    network.extend_with_edges(edges.into_iter().filter(|&(.., capacity)| capacity > 0));
+    let (_, flows) = dinics(&network, NodeIndex::new(source), NodeIndex::new(sink));
+
+    let mut reached = vec![false; sink + 1];
+    let mut open = vec![NodeIndex::new(source)];
+    while let Some(node) = open.pop() {
+        if !std::mem::replace(&mut reached[node.index()], true) {
+            let onward = network.edges(node).filter(|edge| flows[edge.id().index()] < *edge.weight());
+            let back = network.edges_directed(node, Direction::Incoming).filter(|edge| flows[edge.id().index()] > 0);
+            open.extend(onward.map(|edge| edge.target()).chain(back.map(|edge| edge.source())));
+        }
+    }
+    (0..stages.len()).filter(|&variable| reached[variable]).collect()
+}

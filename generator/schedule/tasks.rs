@@ -1,0 +1,202 @@
+//! The graph as a scheduling problem: tasks with delays, and the bits that wait between them.
+
+use super::timing::{Delays, Picoseconds};
+use crate::{
+    dsl::graph::{Bit, Graph, NodeId, Op},
+    error::{Result, refuse},
+};
+use std::{collections::BTreeMap, ops::Range};
+
+/// A node, a whole loop, or the outputs. Tasks stand after the ones that they read.
+#[derive(Debug, Default)]
+pub(super) struct Task {
+    pub delay: Picoseconds,
+    pub reads: Vec<usize>,
+    pub readers: Vec<usize>,
+    pub is_input: bool,
+    /// A loop's cycles. Its task is the loading, so its results appear a stage later.
+    pub cycles: Option<usize>,
+}
+
+impl Task {
+    /// Stages from the task to its result.
+    pub fn lag(&self) -> usize {
+        usize::from(self.cycles.is_some())
+    }
+}
+
+/// Some bits of a node that have the same readers.
+#[derive(Debug)]
+pub(super) struct Held {
+    pub node: NodeId,
+    pub task: usize,
+    pub bits: Vec<usize>,
+    /// Each reader, and how many stages after its own it needs the bits.
+    pub readers: Vec<(usize, usize)>,
+}
+
+#[derive(Debug)]
+pub(super) struct Tasks {
+    /// The last one is the outputs.
+    pub list: Vec<Task>,
+    pub held: Vec<Held>,
+    /// About one adder, or the body of a loop.
+    pub natural_budget: Picoseconds,
+    slowest_loop: Picoseconds,
+    task_of: Vec<Option<usize>>,
+}
+
+impl Tasks {
+    pub fn new(graph: &Graph, live: &[Range<usize>], delays: Delays) -> Tasks {
+        let nodes = || graph.nodes.iter().enumerate().filter(|&(id, _)| !live[id].is_empty());
+        // A loop's task stands where its body ends, after all that it reads.
+        let place = |id: NodeId| graph.nodes[id].in_loop.map_or((id, true), |index| (graph.loops[index].end, false));
+        let mut places: Vec<_> = nodes().map(|(id, _)| place(id)).collect();
+        places.sort_unstable();
+        places.dedup();
+        let task_of: Vec<_> = (0..graph.nodes.len()).map(|id| places.binary_search(&place(id)).ok()).collect();
+        let mut list: Vec<Task> = (0..=places.len()).map(|_| Task::default()).collect();
+
+        let mut readers: Vec<Vec<Vec<(usize, usize)>>> = vec![Vec::new(); graph.nodes.len()];
+        let mut read = |bits: &[Bit], task: usize, later: usize| {
+            for (node, index) in
+                bits.iter().filter_map(|bit| bit.source()).filter(|&(node, _)| task_of[node] != Some(task))
+            {
+                readers[node].resize(graph.nodes[node].width, Vec::new());
+                if !readers[node][index].contains(&(task, later)) {
+                    readers[node][index].push((task, later));
+                }
+            }
+        };
+        let (mut natural_budget, mut slowest_loop) = (0, 0);
+        let mut ready = vec![0; graph.nodes.len()];
+        for (id, node) in nodes() {
+            let task = task_of[id].expect("a live node");
+            let delay = delays.node(graph, node, &live[id]);
+            for (position, operand) in node.operands_for(&live[id]).enumerate() {
+                let is_start = node.op == Op::State && position == 0;
+                read(operand, task, usize::from(node.in_loop.is_some() && !is_start));
+            }
+            if let Some(index) = node.in_loop {
+                let load = delays.row(live[id].len());
+                let in_body = node.operands_for(&live[id]).flatten().filter_map(|bit| bit.source());
+                let in_body = in_body.filter(|&(source, _)| task_of[source] == Some(task));
+                ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
+                slowest_loop = slowest_loop.max(ready[id] + load);
+                list[task].delay = list[task].delay.max(load);
+                list[task].cycles = Some(graph.loops[index].cycles);
+            } else {
+                list[task] = Task { delay, is_input: node.op == Op::Input, ..Task::default() };
+                let step = delays.row(node.width + 1) + delays.carry_chain(live[id].len());
+                natural_budget = natural_budget.max(if node.op == Op::Add { step.max(delay) } else { delay });
+            }
+        }
+        graph.outputs.iter().for_each(|port| read(&port.bits, places.len(), 1));
+
+        let held: Vec<Held> =
+            readers.into_iter().enumerate().flat_map(|(node, bits)| group(node, task_of[node], bits)).collect();
+        let mut edges: Vec<_> =
+            held.iter().flat_map(|held| held.readers.iter().map(|&(reader, _)| (held.task, reader))).collect();
+        // Each loop has a rank of its own, and all come before the outputs.
+        let mut in_order: Vec<usize> = (0..list.len()).filter(|&task| list[task].cycles.is_some()).collect();
+        in_order.push(places.len());
+        edges.extend(in_order.windows(2).map(|pair| (pair[0], pair[1])));
+        edges.sort_unstable();
+        edges.dedup();
+        for (source, reader) in edges {
+            list[source].readers.push(reader);
+            list[reader].reads.push(source);
+        }
+        let mut tasks = Tasks { list, held, natural_budget, slowest_loop, task_of };
+        tasks.natural_budget = natural_budget.max(tasks.slowest());
+        tasks
+    }
+
+    /// The longest delay that no register can break.
+    pub fn slowest(&self) -> Picoseconds {
+        self.list.iter().map(|task| task.delay).fold(self.slowest_loop, Picoseconds::max)
+    }
+
+    pub fn loop_cycles(&self) -> usize {
+        self.list.iter().filter_map(|task| task.cycles).sum()
+    }
+
+    pub fn node_stages(&self, placed: &[usize]) -> Vec<usize> {
+        self.task_of.iter().map(|task| task.map_or(0, |task| placed[task] + self.list[task].lag())).collect()
+    }
+
+    /// Ranks of registers needed when every task goes as early as it can.
+    pub fn fewest_ranks(&self, budget: Picoseconds) -> usize {
+        let mut done: Vec<(usize, Picoseconds)> = Vec::new();
+        for task in &self.list {
+            let start = task.reads.iter().map(|&source| done[source]).max().unwrap_or((0, 0));
+            let (stage, time) = after(start, task.delay, budget);
+            done.push(if task.cycles.is_some() { (stage + 1, 0) } else { (stage, time) });
+        }
+        done[done.len() - 1].0 + 1
+    }
+
+    /// The stage of each task when all go as late as they can.
+    pub fn latest(&self, budget: Picoseconds, ranks: usize) -> Vec<usize> {
+        // Stages and time are counted backwards from the outputs.
+        let mut begun = vec![(0, 0); self.list.len()];
+        for (index, task) in self.list.iter().enumerate().rev() {
+            let end = task.readers.iter().map(|&reader| begun[reader]).max().unwrap_or((0, 0));
+            begun[index] = after(if task.cycles.is_some() { (end.0 + 1, 0) } else { end }, task.delay, budget);
+        }
+        self.list
+            .iter()
+            .zip(begun)
+            .map(|(task, (stage, _))| if task.is_input { 0 } else { ranks - 1 - stage })
+            .collect()
+    }
+
+    /// The least delay a stage with which the whole takes `latency` cycles, and the ranks that it then has.
+    pub fn fit_latency(&self, latency: usize) -> Result<(Picoseconds, usize)> {
+        let (mut low, mut high) = (self.slowest(), Picoseconds::MAX);
+        let least = self.fewest_ranks(high) + self.loop_cycles();
+        if latency < least {
+            refuse!(
+                "--latency {latency} is impossible: this core needs at least {least} cycles; raise --latency or --unroll"
+            );
+        }
+        let ranks = latency - self.loop_cycles();
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if self.fewest_ranks(middle) <= ranks { high = middle } else { low = middle + 1 }
+        }
+        Ok((low, ranks))
+    }
+
+    /// The tasks that `from` reaches only through more delay than fits in a stage; the nearest on each path.
+    pub fn out_of_reach(&self, from: usize, budget: Picoseconds) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut frontier = BTreeMap::from([(from, 0)]);
+        while let Some((index, start)) = frontier.pop_first() {
+            let task = &self.list[index];
+            let (stages, end) = after((0, start), task.delay, budget);
+            if stages > 0 {
+                found.push(index);
+            } else if task.cycles.is_none() {
+                for &reader in &task.readers {
+                    frontier.entry(reader).and_modify(|start| *start = end.max(*start)).or_insert(end);
+                }
+            }
+        }
+        found
+    }
+}
+
+/// The stage and time at which a delay ends, moving to the next stage if it does not fit.
+fn after((stage, time): (usize, Picoseconds), delay: Picoseconds, budget: Picoseconds) -> (usize, Picoseconds) {
+    let end = time.saturating_add(delay);
+    if end > budget { (stage + 1, delay) } else { (stage, end) }
+}
+
+fn group(node: NodeId, task: Option<usize>, readers: Vec<Vec<(usize, usize)>>) -> impl Iterator<Item = Held> {
+    let mut groups: BTreeMap<Vec<(usize, usize)>, Vec<usize>> = BTreeMap::new();
+    for (bit, readers) in readers.into_iter().enumerate().filter(|(_, readers)| !readers.is_empty()) {
+        groups.entry(readers).or_default().push(bit);
+    }
+    groups.into_iter().map(move |(readers, bits)| Held { node, task: task.expect("a live node"), bits, readers })
+}

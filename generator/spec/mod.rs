@@ -1,0 +1,130 @@
+//! What the user asks for. Flags, spec files and the Rust API all fill one [`Spec`], which is checked once.
+
+mod form;
+mod identifier;
+mod request;
+mod signature;
+
+pub use form::{Arch, Form, Interface, Target};
+pub(crate) use identifier::{check_module_name, is_keyword};
+pub(crate) use request::{Request, RequestedPort};
+pub(crate) use signature::{PortRule, Signature};
+
+use crate::{
+    choice::choice,
+    number::{AngleUnit, Decimal, Format},
+};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+choice! {
+    /// Whether `rotate` and `polar` remove the CORDIC gain.
+    Gain {
+        /// Results have their true size
+        #[default] Unit = "unit",
+        /// The gain stays in, and the manifest states it
+        Raw = "raw",
+    }
+}
+
+/// A request for a core. Each field is the option of `generate` with the same name; `None` takes its default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Spec {
+    pub function: String,
+    pub name: Option<String>,
+    pub width: Option<u64>,
+    #[serde(alias = "input")]
+    pub inputs: BTreeMap<String, Format>,
+    #[serde(alias = "output")]
+    pub outputs: BTreeMap<String, Format>,
+    pub only: Vec<String>,
+    pub angle: Option<AngleUnit>,
+    pub method: Option<String>,
+    pub max_error: Option<Decimal>,
+    pub gain: Option<Gain>,
+    pub min_magnitude: Option<Decimal>,
+    pub arch: Option<Arch>,
+    pub unroll: Option<usize>,
+    pub latency: Option<usize>,
+    pub mhz: Option<f64>,
+    pub target: Option<Target>,
+    pub interface: Option<Interface>,
+}
+
+impl Spec {
+    /// A request for a function, with every option at its default.
+    pub fn new(function: &str) -> Spec {
+        Spec { function: function.to_owned(), ..Spec::default() }
+    }
+
+    /// The options that are set, by their keys in a spec file.
+    pub(crate) fn options(&self) -> serde_json::Map<String, serde_json::Value> {
+        use serde_json::Value;
+        let Ok(Value::Object(mut options)) = serde_json::to_value(self) else { unreachable!("a spec is an object") };
+        options.retain(|_, value| match value {
+            Value::Null | Value::Bool(false) => false,
+            Value::Array(items) => !items.is_empty(),
+            Value::Object(entries) => !entries.is_empty(),
+            _ => true,
+        });
+        options
+    }
+
+    /// Reads a spec from JSON. Keys may be spelled as the flags are.
+    pub fn from_json(json: serde_json::Value) -> crate::Result<Spec> {
+        use crate::error::{Error, refuse};
+        use serde_json::Value;
+        let (Value::Object(given), Ok(Value::Object(known))) = (json, serde_json::to_value(Spec::default())) else {
+            refuse!("a spec is a JSON object, such as {{\"function\": \"sincos\", \"width\": 16}}");
+        };
+        let mut options = serde_json::Map::new();
+        for (written, value) in given {
+            let mut key = written.trim().to_lowercase().replace('-', "_");
+            if key == "input" || key == "output" {
+                key.push('s');
+            }
+            if !known.contains_key(&key) {
+                return Err(Error::unknown("key", &written, known.keys().map(String::as_str)));
+            }
+            // One key at a time, so that the message can name it.
+            if let Err(cause) = serde_json::from_value::<Spec>(serde_json::json!({ &key: &value })) {
+                refuse!("key `{key}`: {cause}");
+            }
+            if options.insert(key.clone(), value).is_some() {
+                refuse!("key `{key}` is given twice; remove one");
+            }
+        }
+        Ok(serde_json::from_value(Value::Object(options)).expect("every key was read on its own"))
+    }
+
+    /// The shell command that makes this request.
+    pub(crate) fn command(&self) -> String {
+        use serde_json::Value;
+        let word = |value: &Value| match value {
+            Value::Number(number) => number.as_f64().unwrap_or_default().to_string(),
+            other => other.as_str().unwrap_or_default().to_owned(),
+        };
+        let mut words = vec![self.function.clone()];
+        for (key, value) in self.options().iter().filter(|(key, _)| *key != "function") {
+            let flag = format!("--{}", key.replace('_', "-"));
+            match value {
+                Value::Object(ports) => words.extend(ports.iter().flat_map(|(port, format)| {
+                    [flag.trim_end_matches('s').to_owned(), format!("{port}={}", word(format))]
+                })),
+                Value::Array(items) => words.extend([flag, items.iter().map(word).collect::<Vec<_>>().join(",")]),
+                Value::Bool(_) => words.push(flag),
+                _ => words.extend([flag, word(value)]),
+            }
+        }
+        let quote = |word: &String| match word
+            .chars()
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_=,./+".contains(letter))
+        {
+            true => word.clone(),
+            false => shlex::try_quote(word).unwrap_or_default().into_owned(),
+        };
+        format!("shiftadd generate {}", words.iter().map(quote).collect::<Vec<_>>().join(" "))
+    }
+}

@@ -1,0 +1,171 @@
+//! A spec that has been checked against its function, with every default filled in.
+
+use super::{Form, Gain, PortRule, Signature, Spec, check_module_name};
+use crate::{
+    error::{Error, Result, refuse},
+    number::{AngleUnit, Decimal, Format, IBig, Real},
+};
+use std::collections::BTreeMap;
+
+/// Options that only some functions take, with the value at which they change nothing.
+const SPECIAL_OPTIONS: [(&str, &str); 3] = [("angle", "turns"), ("gain", "unit"), ("min_magnitude", "0")];
+
+#[derive(Clone, Debug)]
+pub(crate) struct RequestedPort {
+    pub name: &'static str,
+    pub format: Format,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    /// The same request with nothing left to a default that could change.
+    pub spec: Spec,
+    pub name: String,
+    pub inputs: Vec<RequestedPort>,
+    /// Those that are kept.
+    pub outputs: Vec<RequestedPort>,
+    /// `None` is `auto`.
+    pub method: Option<&'static str>,
+    pub angle: AngleUnit,
+    pub gain: Gain,
+    /// Errors must stay below this many millionths of an ulp.
+    pub max_error: IBig,
+    pub min_magnitude: Real,
+    pub form: Form,
+}
+
+impl Request {
+    pub fn new(spec: &Spec, signature: &'static Signature) -> Result<Request> {
+        let called = tidy(&spec.function);
+        for (key, value) in spec.options() {
+            let changes = SPECIAL_OPTIONS.iter().any(|&(special, neutral)| special == key && value != neutral);
+            if changes && !signature.options.contains(&key.as_str()) {
+                refuse!("--{} does not apply to {called}; drop it", key.replace('_', "-"));
+            }
+        }
+        let width = spec.width.unwrap_or(16);
+        if !(2..=Format::WIDEST as u64).contains(&width) {
+            refuse!("--width {width} is out of range; a port has 2 to {} bits", Format::WIDEST);
+        }
+        let inputs = ports("input", signature.inputs, &spec.inputs, width as usize, spec)?;
+        let mut outputs = ports("output", signature.outputs, &spec.outputs, width as usize, spec)?;
+        let kept = kept_outputs(spec, signature, &called)?;
+        outputs.retain(|port| kept.contains(&port.name));
+
+        let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
+        let stem = called.replace('-', "_");
+        let gap = if stem.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
+        let name = spec.name.clone().unwrap_or_else(|| format!("{stem}{gap}{}", widest()));
+        check_module_name(&name)?;
+
+        let method = match spec.method.as_deref().map(tidy).filter(|method| method != "auto") {
+            None => None,
+            Some(asked) => {
+                Some(signature.methods.iter().copied().find(|&method| method == asked).ok_or_else(|| {
+                    Error::unknown(
+                        &format!("method of {called}"),
+                        &asked,
+                        ["auto"].into_iter().chain(signature.methods.iter().copied()),
+                    )
+                })?)
+            }
+        };
+        let max_error = spec.max_error.clone().unwrap_or(Decimal::from(1));
+        if max_error.millionths() <= IBig::from(500_000) {
+            refuse!(
+                "--max-error {max_error} cannot be met: rounding alone costs up to half an ulp; give more than 0.5, or widen the output"
+            );
+        }
+        let min_magnitude = spec.min_magnitude.as_ref().map_or(Real::ZERO, |least| least.to_real(64));
+        if min_magnitude.is_negative() {
+            refuse!("--min-magnitude is a length, and cannot be negative");
+        }
+        let form = Form::of(spec);
+        form.check()?;
+
+        let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
+        let takes = |key: &str| signature.options.contains(&key);
+        let full = Spec {
+            function: signature.name.to_owned(),
+            name: Some(name.clone()),
+            width: None,
+            inputs: formats(&inputs),
+            outputs: formats(&outputs),
+            only: outputs
+                .iter()
+                .filter(|_| outputs.len() < signature.outputs.len())
+                .map(|port| port.name.to_owned())
+                .collect(),
+            angle: takes("angle").then_some(spec.angle.unwrap_or_default()),
+            method: Some(method.unwrap_or("auto").to_owned()),
+            max_error: Some(max_error.clone()),
+            gain: takes("gain").then_some(spec.gain.unwrap_or_default()),
+            arch: Some(form.arch),
+            interface: Some(form.interface),
+            ..spec.clone()
+        };
+        Ok(Request {
+            spec: full,
+            name,
+            inputs,
+            outputs,
+            method,
+            angle: spec.angle.unwrap_or_default(),
+            gain: spec.gain.unwrap_or_default(),
+            max_error: max_error.millionths(),
+            min_magnitude,
+            form,
+        })
+    }
+
+    /// The format of an output, if it is kept.
+    pub fn output(&self, name: &str) -> Option<Format> {
+        self.outputs.iter().find(|port| port.name == name).map(|port| port.format)
+    }
+}
+
+fn tidy(word: &str) -> String {
+    word.trim().to_lowercase()
+}
+
+fn find_port(side: &str, rules: &[PortRule], written: &str) -> Result<&'static str> {
+    let names = || rules.iter().map(|rule| rule.name);
+    names().find(|&name| name == tidy(written)).ok_or_else(|| Error::unknown(&format!("{side} port"), written, names()))
+}
+
+fn ports(
+    side: &str,
+    rules: &[PortRule],
+    given: &BTreeMap<String, Format>,
+    width: usize,
+    spec: &Spec,
+) -> Result<Vec<RequestedPort>> {
+    let mut formats = BTreeMap::new();
+    for (written, format) in given {
+        let name = find_port(side, rules, written)?;
+        if formats.insert(name, *format).is_some() {
+            refuse!("the {side} `{name}` is given twice; remove one");
+        }
+        if format.width() < 2 {
+            refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
+        }
+    }
+    let format =
+        |rule: &PortRule| formats.get(rule.name).copied().unwrap_or_else(|| (rule.default)(width, spec).into());
+    Ok(rules.iter().map(|rule| RequestedPort { name: rule.name, format: format(rule) }).collect())
+}
+
+fn kept_outputs(spec: &Spec, signature: &Signature, called: &str) -> Result<Vec<&'static str>> {
+    let only =
+        spec.only.iter().map(|written| find_port("output", signature.outputs, written)).collect::<Result<Vec<_>>>()?;
+    match signature.aliases.iter().find(|(alias, _)| *alias == called) {
+        Some(&(_, port)) => match spec.outputs.keys().chain(&spec.only).find(|written| tidy(written) != port) {
+            Some(other) => {
+                refuse!("{called} has only the output `{port}`; use {} to get `{}`", signature.name, tidy(other))
+            }
+            None => Ok(vec![port]),
+        },
+        None if only.is_empty() => Ok(signature.outputs.iter().map(|rule| rule.name).collect()),
+        None => Ok(only),
+    }
+}

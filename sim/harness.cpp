@@ -1,0 +1,229 @@
+// Drives a Verilated core through its ports alone:  harness SEED [WAVEFORM.vcd]
+//
+// Reads a sample a line (hex words) and writes a result a line. Stretches at full rate alternate with stretches of
+// gaps and back-pressure, and now and then a reset drops the samples in flight, which are then sent again.
+// A breach of the handshake or the stated timing ends the run with a line that starts with '!'.
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <deque>
+#include <iostream>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "Vcore.h"
+#include "ports.h"
+#include "verilated.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+namespace {
+
+using Word = unsigned __int128;
+using Sample = std::vector<Word>;
+
+Word low_bits(Word value, int width) { return width < 128 ? value & ((Word(1) << width) - 1) : value; }
+
+template <class Port> void put(Port& port, Word value) { port = static_cast<Port>(value); }
+template <std::size_t N> void put(VlWide<N>& port, Word value) {
+    for (std::size_t at = 0; at < N; ++at) port[at] = static_cast<uint32_t>(value >> 32 * at);
+}
+
+template <class Port> Word get(const Port& port) { return port; }
+template <std::size_t N> Word get(const VlWide<N>& port) {
+    Word value = 0;
+    for (std::size_t at = 0; at < N; ++at) value |= Word(port[at]) << 32 * at;
+    return value;
+}
+
+bool read_sample(Sample& sample) {
+    std::string line;
+    if (!std::getline(std::cin, line)) return false;
+    sample.assign(1, 0);
+    for (char digit : line) {
+        if (digit == ' ') sample.push_back(0);
+        else sample.back() = sample.back() << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+    }
+    return true;
+}
+
+void write_result(const Sample& result) {
+    for (Word word : result) {
+        const unsigned long long high = word >> 64, low = word;
+        if (high) std::printf("%llx%016llx ", high, low);
+        else std::printf("%llx ", low);
+    }
+    std::putchar('\n');
+}
+
+class Bench {
+  public:
+    Bench(VerilatedContext& context, unsigned seed, const char* waveform) : core(&context), random(seed) {
+#if VM_TRACE
+        core.trace(&trace, 99);
+        trace.open(waveform);
+#endif
+    }
+
+    ~Bench() {
+        core.final();
+#if VM_TRACE
+        trace.close();
+#endif
+    }
+
+    // Returns what went wrong, or nothing.
+    std::string run() {
+#if CLOCKED
+        reset();
+        for (long idle = 0; more() || !flying.empty() || idle++ < LATENCY + INTERVAL + 8;) {
+            if (cycle == reset_at) reset();
+            const std::string fault = step();
+            if (!fault.empty()) return fault + " in cycle " + std::to_string(cycle);
+        }
+#else
+        for (Sample sample; read_sample(sample); write_result(outputs())) {
+            drive(sample);
+            settle();
+        }
+#endif
+        return "";
+    }
+
+  private:
+    Vcore core;
+    std::mt19937_64 random;
+    uint64_t time = 0;
+#if VM_TRACE
+    VerilatedVcdC trace;
+#endif
+
+    void settle() {
+        core.eval();
+#if VM_TRACE
+        trace.dump(time++);
+#endif
+    }
+
+    void drive(const Sample& sample) {
+        std::size_t at = 0;
+#define PUT(port, width) put(core.port, low_bits(sample[at++], width));
+        INPUTS(PUT)
+    }
+
+    Sample outputs() {
+#define GET(port, width) low_bits(get(core.port), width),
+        return {OUTPUTS(GET)};
+    }
+
+#if CLOCKED
+    struct Flight {
+        Sample sample;
+        long taken;
+    };
+    static constexpr long STRETCH = 40 + 2 * LATENCY / INTERVAL;
+    std::deque<Sample> waiting;
+    std::deque<Flight> flying;
+    Sample stalled;
+    bool offering = false;
+    long cycle = 0, received = 0, last_taken = -1, last_stall = -1, last_gap = -1, last_progress = 0;
+    long reset_at = 1 + LATENCY / 2, reset_after = 0;
+
+    bool more() {
+        Sample sample;
+        if (waiting.empty() && read_sample(sample)) waiting.push_back(sample);
+        return !waiting.empty();
+    }
+
+    Sample junk() {
+#define JUNK(port, width) Word(random()) << 64 | random(),
+        return {INPUTS(JUNK)};
+    }
+
+    void set_ready(bool ready) {
+#if STALLS
+        core.out_ready = ready;
+#endif
+    }
+
+    void clock() {
+        core.clk = 1;
+        settle();
+        core.clk = 0;
+        ++cycle;
+    }
+
+    void reset() {
+        for (; !flying.empty(); flying.pop_back()) waiting.push_front(flying.back().sample);
+        core.clk = 0;
+        core.rst = 1;
+        core.in_valid = random() % 2;
+        set_ready(random() % 2);
+        drive(junk());
+        settle();
+        last_gap = last_progress = cycle;
+        clock();
+        core.rst = 0;
+        offering = false;
+        stalled.clear();
+        reset_after = received + STRETCH + random() % (8 * STRETCH);
+    }
+
+    std::string step() {
+        // The first samples are calm, to measure the timing; a short run must meet the rough ones too.
+        const bool rough = received >= 2 && (received / STRETCH) % 2 == 0;
+        const bool ready = !STALLS || !rough || random() % 3 != 0;
+        offering = offering || (more() && (!rough || random() % (2 + INTERVAL) < 2));
+        core.in_valid = offering;
+        set_ready(ready);
+        drive(offering ? waiting.front() : junk());
+        settle();
+
+        const Sample result = outputs();
+        if (!stalled.empty() && (!core.out_valid || result != stalled)) return "a stalled result changed";
+        stalled = core.out_valid && !ready ? result : Sample();
+        if (!ready) last_stall = cycle;
+        if (!offering) last_gap = cycle;
+        if (core.out_valid && flying.empty()) return "out_valid rose with no sample in flight";
+        if (core.out_valid && ready) {
+            const long taken = flying.front().taken;
+            if (last_stall < taken && cycle - taken != LATENCY) return differs("latency", cycle - taken, LATENCY);
+            write_result(result);
+            flying.pop_front();
+            last_progress = cycle;
+            if (++received == reset_after) reset_at = cycle + 1 + random() % LATENCY;
+        }
+        if (offering && core.in_ready) {
+            const bool full_rate = last_stall < last_taken && last_gap < last_taken;
+            if (full_rate && cycle - last_taken != INTERVAL) return differs("interval", cycle - last_taken, INTERVAL);
+            flying.push_back({waiting.front(), last_taken = cycle});
+            waiting.pop_front();
+            offering = false;
+        }
+        if (cycle - last_progress > 40 * (LATENCY + INTERVAL) + 1000) return "the core has stopped giving results";
+        clock();
+        return "";
+    }
+
+    static std::string differs(const std::string& figure, long seen, long stated) {
+        return "the " + figure + " is " + std::to_string(seen) + ", not the manifest's " + std::to_string(stated) + ",";
+    }
+#endif
+};
+
+}  // namespace
+
+int main(int count, char** words) {
+    std::ios::sync_with_stdio(false);
+    const unsigned seed = std::strtoul(words[1], nullptr, 10);
+    VerilatedContext context;
+    // Every register starts at random. A seed of 0 would ask Verilator for a different run each time.
+    context.randReset(2);
+    context.randSeed(seed % 1000000007 + 1);
+    context.traceEverOn(count > 2);
+    const std::string fault = Bench(context, seed, words[2]).run();
+    if (!fault.empty()) std::printf("!%s\n", fault.c_str());
+    return fault.empty() ? 0 : 1;
+}
