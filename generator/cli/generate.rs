@@ -9,7 +9,7 @@ use std::path::PathBuf;
 Examples:
   shiftadd generate sincos --width 16 --name sincos16 --dir out
   shiftadd generate atan2 --input x=fix12_0 --input y=fix12_0 --output angle=fix16_13 --angle radians
-  shiftadd generate --spec out/sincos16.json --arch iterative --name small")]
+  shiftadd generate --spec out/sincos16.json --arch iterative --name compact")]
 pub(super) struct Generate {
     /// What to compute; `shiftadd list` names the functions
     #[arg(required_unless_present = "spec")]

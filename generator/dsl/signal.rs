@@ -49,7 +49,8 @@ impl Signal {
 
     /// The narrowest format that holds the signal.
     pub fn format(&self) -> Fixed {
-        Fixed { signed: self.range.low.is_negative(), width: self.bits.len(), fraction: self.fraction }
+        let fraction = if self.as_constant().is_some_and(Real::is_zero) { 0 } else { self.fraction };
+        Fixed { signed: self.range.low.is_negative(), width: self.bits.len(), fraction }
     }
 
     pub(crate) fn fraction(&self) -> i32 {

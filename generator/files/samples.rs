@@ -114,9 +114,10 @@ impl<'a> Samples<'a> {
     }
 
     /// Words, rather than a sample with a slip in it.
-    fn is_title(&self, fields: &[String]) -> bool {
+    fn is_title(&self, fields: &[String], separator: Option<u8>) -> bool {
         let is_number = |field: &String| field.parse::<Decimal>().is_ok();
-        let like_sample = fields.len() == self.ports.len() && fields.iter().any(is_number);
+        let phrase = separator.is_none() && fields[0].chars().all(char::is_alphabetic);
+        let like_sample = fields.len() == self.ports.len() && fields.iter().any(is_number) && !phrase;
         let non_finite = ["nan", "inf", "infinity"].contains(&fields[0].to_lowercase().as_str());
         !self.raw && fields[0].starts_with(char::is_alphabetic) && !like_sample && !non_finite
     }
@@ -147,7 +148,7 @@ impl<'a> Samples<'a> {
                 continue;
             }
             match self.sample(&fields) {
-                Err(error) if opening && self.is_title(&fields) => self.title = Some((self.line, error)),
+                Err(error) if opening && self.is_title(&fields, separator) => self.title = Some((self.line, error)),
                 sample => {
                     self.begun = true;
                     return sample.map(Some);

@@ -28,7 +28,7 @@ impl Rotator {
     pub fn space(request: &Request, method: &'static str, length: &Real, tail: bool) -> Result<Space> {
         let finest = request.outputs.iter().map(|port| port.format.wires()).max_by_key(|format| format.fraction);
         let bits = precision(request, length, finest.expect("an output"))?;
-        let space = Space::new(method).free("steps", if tail { 0..=bits / 2 + 6 } else { 1..=bits + 10 });
+        let space = Space::new(method).free("steps", if tail { 1..=bits / 2 + 6 } else { 1..=bits + 10 });
         let space = space.free("fraction", bits - length.top()..=bits - length.top() + 18);
         let space = if tail { space.free("tail_fraction", bits - 2..=bits + 10) } else { space };
         Ok(space.free("angle_fraction", bits.max(4) - 2..=bits + 20))

@@ -136,7 +136,7 @@ impl<'a> Wiring<'a> {
 pub(super) fn literal(value: &UBig, width: usize) -> String {
     match width {
         1 => format!("1'b{value}"),
-        _ if *value < UBig::from(10u8) => format!("{width}'d{value}"),
-        _ => format!("{width}'h{value:x}"),
+        _ if width <= 8 || value.is_zero() => format!("{width}'d{value}"),
+        _ => format!("{width}'h{value:0digits$x}", digits = width.div_ceil(4)),
     }
 }

@@ -1,0 +1,94 @@
+//! The faults that users of other CORDIC cores report.
+
+use crate::support::Folder;
+
+#[test]
+fn a_16_bit_sine_is_faithful_and_unbiased_on_every_input() {
+    let folder = Folder::with_core("sincos --width 16");
+    folder.lint("core");
+    let report = folder.json("verify core.json");
+    assert_eq!((&report["vectors"], &report["exhaustive"]), (&65536.into(), &true.into()));
+    for output in report["outputs"].as_array().unwrap() {
+        let figure = |name: &str| output[name].as_f64().unwrap();
+        assert!((0.5..1.0).contains(&figure("max_ulp")), "{output}");
+        assert!((0.25..0.4).contains(&figure("rms_ulp")), "{output}");
+        assert!(figure("mean_ulp").abs() < 0.05, "{output}");
+    }
+}
+
+#[test]
+fn no_method_or_form_biases_the_sine() {
+    for options in ["--method cordic", "--arch iterative", "--angle half-turns --only sin"] {
+        let folder = Folder::with_core(&format!("sincos --width 16 {options}"));
+        let model = shiftadd::Model::load(&folder.path("core.json")).unwrap();
+        let sine = |code: u32| u16::try_from(model.evaluate(&[code.into()]).outputs.pop().unwrap()).unwrap() as i16;
+        // The true sine sums to zero over a turn.
+        let mean = (0..65536).map(|code| f64::from(sine(code))).sum::<f64>() / 65536.0;
+        assert!(mean.abs() < 0.05, "{options}: {mean}");
+    }
+}
+
+#[test]
+fn the_gain_is_removed_unless_asked_for() {
+    let ports = "hypot --input x=fix13_0 --input y=fix13_0 --output magnitude=ufix24_10";
+    assert_eq!(Folder::with_core(ports).value("3 4", "magnitude"), 5.0);
+
+    let raw = Folder::with_core(&format!("{ports} --gain raw"));
+    let gain = raw.manifest()["gain"].as_str().unwrap().to_owned();
+    assert!(gain.starts_with("1.646760") && gain.len() > 30, "{gain}");
+    assert!((raw.value("3 4", "magnitude") - 5.0 * 1.64676).abs() < 0.001);
+}
+
+#[test]
+fn results_saturate_and_never_wrap() {
+    let sincos = Folder::with_core("sincos --width 16");
+    assert_eq!((sincos.code("0", "cos"), sincos.code("-0.5", "cos")), (32767, 0x8000));
+    assert!([46340, 46341].contains(&Folder::with_core("polar --width 16").code("-1 -1", "magnitude")));
+    assert_eq!(Folder::with_core("rotate --output y=fix16_15").code("-1 -1 0.125", "y"), 0x8000);
+}
+
+#[test]
+fn tiny_vectors_have_good_angles() {
+    let folder = Folder::with_core("polar --width 16");
+    // atan(1/2) is 4836.02 codes.
+    assert!([4836, 4837].contains(&folder.code("0x2 0x1", "angle")));
+    assert_eq!(folder.code("0xffff 0x1", "angle"), 0x6000);
+    assert_eq!((folder.code("0 0", "angle"), folder.code("0 0", "magnitude")), (0, 0));
+}
+
+#[test]
+fn every_angle_and_quadrant_is_an_ordinary_input() {
+    let sincos = Folder::with_core("sincos --angle radians --input angle=fix16_8");
+    for angle in [4.0f64, -4.0, 100.0, -127.5] {
+        assert!((sincos.value(&angle.to_string(), "sin") - angle.sin()).abs() < 2f64.powi(-15));
+    }
+    let atan2 = Folder::with_core("atan2 --angle degrees --output angle=fix16_6");
+    for (vector, degrees) in
+        [("0.5 0.5", 45.0), ("-0.5 0.5", 135.0), ("-0.5 -0.5", -135.0), ("0 -1", -90.0), ("-1 0", 180.0)]
+    {
+        assert_eq!(atan2.value(vector, "angle"), degrees);
+    }
+    assert!(atan2.value("-1 0xffff", "angle") < -179.9);
+    assert_eq!(Folder::with_core("atan --angle half-turns").value("-1", "angle"), -0.25);
+}
+
+#[test]
+fn the_bound_is_the_sum_of_its_terms() {
+    for output in Folder::with_core("polar --max-error 0.75").manifest()["outputs"].as_array().unwrap() {
+        let terms = output["error_budget"].as_array().unwrap();
+        let sum: f64 = terms.iter().map(|term| term["ulp"].as_f64().unwrap()).sum();
+        assert!(terms.len() >= 3 && sum < 0.75 && (sum - output["error_bound_ulp"].as_f64().unwrap()).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn only_drops_a_port_and_its_logic() {
+    let (both, one) =
+        (Folder::with_core("polar").read("core.v"), Folder::with_core("polar --only magnitude").read("core.v"));
+    assert!(!one.contains("out_angle") && one.len() < both.len() / 2);
+}
+
+#[test]
+fn the_widest_ports_work() {
+    Folder::with_core("rotate --width 128 --arch iterative --angle radians").lint_and_verify(400);
+}

@@ -1,0 +1,76 @@
+//! Spec files, manifests and files of samples.
+
+use crate::support::{Folder, root};
+
+#[test]
+fn a_manifest_and_the_header_command_each_give_the_same_files() {
+    let folder = Folder::with_core("atan2 --width 11 --angle degrees --min-magnitude 0.1 --max-error 1.5 --mhz 80.5");
+    folder.ok("generate --spec core.json --dir from_manifest");
+    let verilog = folder.read("core.v").replace("\\\n//", "");
+    let command = verilog.lines().find_map(|line| line.strip_prefix("//   shiftadd ")).unwrap();
+    folder.ok(&format!("{command} --dir from_header"));
+    for copy in ["from_manifest", "from_header"] {
+        for file in ["core.v", "core.json"] {
+            assert_eq!(folder.read(&format!("{copy}/{file}")), folder.read(file));
+        }
+    }
+}
+
+/// Each manifest in `tests/released` has the results that its release gave beside it.
+#[test]
+fn released_manifests_keep_their_results() {
+    let folder = Folder::new();
+    let files = std::fs::read_dir(root().join("tests/released")).unwrap().map(|entry| entry.unwrap().path());
+    let manifests: Vec<_> = files.filter(|path| path.extension().unwrap() == "json").collect();
+    assert!(!manifests.is_empty());
+    for manifest in manifests {
+        std::fs::copy(&manifest, folder.path("old.json")).unwrap();
+        let saved = std::fs::read_to_string(manifest.with_extension("txt")).unwrap();
+        let (inputs, results): (Vec<_>, Vec<_>) = saved.lines().map(|line| line.split_once(" -> ").unwrap()).unzip();
+        folder.write("inputs", inputs.join("\n"));
+        assert_eq!(folder.ok("eval old.json --raw --file inputs").lines().collect::<Vec<_>>(), results, "{manifest:?}");
+        folder.ok("generate --spec old.json");
+    }
+}
+
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn samples_are_read_as_people_save_them() {
+    let folder = Folder::with_core("polar --width 8");
+    let clean = folder.ok("eval core.json 0.5 -0.25 -1 0.125");
+    for content in [
+        b"0.5,-0.25\n-1,0.125".to_vec(),
+        b"0.5  -0.25\r-1 0.125\r".to_vec(),
+        b"\xef\xbb\xbfx,y\r\n0.5,-0.25\r\n,\r\n\r\n-1,0.125\r\n".to_vec(),
+        b"Run 7\n\n Y ; time ; X \n-0,25;1;0,5\n# half way\n0,125;2;-1\n".to_vec(),
+        b"\"in_x\",\"in_y\"\n\"0x40\",\"-2.5E-1\"\n-1,+.125\n".to_vec(),
+        utf16("x\ty\n0,5\t-0,25\n-1\t0,125\n"),
+    ] {
+        folder.write("samples.csv", &content);
+        assert_eq!(folder.ok("eval core.json --file samples.csv"), clean, "{}", String::from_utf8_lossy(&content));
+    }
+    for (content, message) in [
+        ("0,5,0,25\n", "line 1: there are 4 values"),
+        ("0,0\nO.5,0\n", "line 2: `O.5`"),
+        ("O.5,0\n0,0\n", "line 1"),
+        ("words\n", "line 1"),
+    ] {
+        folder.write("samples.csv", content);
+        folder.fails("eval core.json --file samples.csv", 2, message);
+    }
+}
+
+#[test]
+fn specs_are_read_as_people_save_them() {
+    let folder = Folder::with_core("sincos --width 9 --max-error 2");
+    let clean = folder.read("core.v");
+    folder.write(
+        "spec.json",
+        utf16("{\r\n\"Function\": \" SinCos\", \"width\": 9, \"max-error\": 2, \"arch\": \"Pipelined\"}"),
+    );
+    folder.ok("generate --spec spec.json --name core");
+    assert_eq!(folder.read("core.v"), clean);
+}

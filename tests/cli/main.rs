@@ -1,0 +1,10 @@
+//! What a user would do, through the program, with the real outside tools.
+
+mod circular;
+mod dsl;
+mod files;
+mod forms;
+mod manual;
+mod refusals;
+mod support;
+mod verify;
