@@ -38,4 +38,4 @@ pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Decimal, Fixed, Format, IBig, Real, UBig};
-pub use spec::{Arch, Form, Gain, Interface, Spec, Target};
+pub use spec::{Arch, Emit, Form, Gain, Interface, Spec, Target};

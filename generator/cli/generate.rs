@@ -1,5 +1,5 @@
 use super::{Console, Verdict, options::CoreOptions};
-use crate::{Spec, generated::load_spec};
+use crate::{Emit, Spec, generated::load_spec};
 use anyhow::bail;
 use std::path::PathBuf;
 
@@ -23,6 +23,9 @@ pub(super) struct Generate {
     /// Where the files go; made if missing
     #[arg(long, default_value = ".")]
     dir: PathBuf,
+    /// Further files to write
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',', ignore_case = true)]
+    emit: Vec<Emit>,
     #[command(flatten)]
     options: CoreOptions,
 }
@@ -34,6 +37,9 @@ impl Generate {
         spec.name = self.name.or(spec.name);
         if spec.function.is_empty() {
             bail!("the spec names no function; add one, such as \"function\": \"sincos\"");
+        }
+        if !self.emit.is_empty() {
+            spec.emit = self.emit;
         }
         self.options.apply(&mut spec)?;
         let core = crate::generate(&spec)?;

@@ -2,8 +2,12 @@
 
 mod eval;
 mod generate;
+mod grid;
 mod list;
+mod merge;
 mod options;
+mod sweep;
+mod synth;
 mod table;
 mod verify;
 
@@ -35,6 +39,9 @@ enum Command {
     Generate(Box<generate::Generate>),
     Eval(eval::Eval),
     Verify(verify::Verify),
+    Synth(synth::Synth),
+    Sweep(Box<sweep::Sweep>),
+    Merge(merge::Merge),
     List(list::List),
 }
 
@@ -67,6 +74,9 @@ pub fn run() -> ExitCode {
         Command::Generate(command) => command.run(console),
         Command::Eval(command) => command.run(console),
         Command::Verify(command) => command.run(console),
+        Command::Synth(command) => command.run(console),
+        Command::Sweep(command) => command.run(console),
+        Command::Merge(command) => command.run(console),
         Command::List(command) => command.run(console),
     };
     match verdict {

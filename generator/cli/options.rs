@@ -62,6 +62,12 @@ pub(super) struct CoreOptions {
     /// The family of FPGAs [default: ice40]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     target: Option<Target>,
+    /// Spend hard multipliers where they save logic
+    #[arg(long, help_heading = "Architecture")]
+    dsp: bool,
+    /// Spend block RAM where it saves logic
+    #[arg(long, help_heading = "Architecture")]
+    bram: bool,
 }
 
 fn set_ports(ports: &mut BTreeMap<String, Format>, given: Vec<(String, Format)>) -> Result<()> {
@@ -92,6 +98,8 @@ impl CoreOptions {
         if !self.only.is_empty() {
             spec.only = self.only;
         }
+        spec.dsp |= self.dsp;
+        spec.bram |= self.bram;
         macro_rules! lay_over {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }

@@ -18,6 +18,8 @@ pub(crate) struct Style {
     pub unroll: Option<usize>,
     /// Longer adders are split, so that registers can go between their parts.
     pub longest_carry_chain: usize,
+    /// Large tables go into block RAM.
+    pub block_ram: bool,
 }
 
 /// A handle on the circuit being described.

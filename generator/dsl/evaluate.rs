@@ -4,7 +4,7 @@ use super::{
     gates::index_of,
     graph::{Bit, Graph, NodeId, Op},
 };
-use crate::number::UBig;
+use crate::number::{Fixed, UBig};
 use dashu_base::BitTest;
 
 struct Run<'a> {
@@ -45,7 +45,12 @@ impl Run<'_> {
             Op::Select => operands[1 + index()].clone(),
             Op::Add => spread(&operands.iter().map(|operand| gather(operand)).sum(), node.width),
             Op::Any => vec![operands[0].contains(&true)],
-            Op::Table(entries) => spread(&entries[index()], node.width),
+            Op::Multiply => {
+                let [a, b] = [0, 1].map(|at| Fixed::signed(operands[at].len(), 0).decode(&gather(&operands[at])));
+                spread(&Fixed::unsigned(node.width, 0).bits(&(a * b)), node.width)
+            }
+            Op::Buffer => operands[0].clone(),
+            Op::Table(entries) | Op::Memory(entries) => spread(&entries[index()], node.width),
             Op::Input | Op::State | Op::Counter => unreachable!("set from outside"),
         };
     }

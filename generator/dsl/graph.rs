@@ -81,10 +81,16 @@ pub(crate) enum Op {
     Select,
     /// Two addends and a carry, modulo the node's width.
     Add,
+    /// The product of two signed operands, modulo the node's width, in a hard multiplier.
+    Multiply,
     /// Whether any bit of the operand is 1.
     Any,
     /// The entry that the operand addresses.
     Table(Arc<[UBig]>),
+    /// A table in block RAM. Its entry appears a stage later.
+    Memory(Arc<[UBig]>),
+    /// The operand itself, as slow as the way out of a block RAM.
+    Buffer,
     /// A loop's register: its start and its next value.
     State,
     /// The cycle that a loop is in.
@@ -122,7 +128,7 @@ impl Node {
     pub fn operands_for(&self, columns: &Range<usize>) -> impl Iterator<Item = &[Bit]> {
         let columns = columns.clone();
         self.operands.iter().enumerate().map(move |(place, operand)| match (&self.op, place) {
-            (Op::Gate(_) | Op::State, _) | (Op::Select, 1..) => &operand[columns.clone()],
+            (Op::Gate(_) | Op::State | Op::Buffer, _) | (Op::Select, 1..) => &operand[columns.clone()],
             (Op::Add, 0 | 1) => &operand[..columns.end],
             _ => &operand[..],
         })
@@ -160,7 +166,8 @@ impl Graph {
     /// Adds a node that is like no other.
     pub fn push(&mut self, op: Op, operands: Vec<Bits>, width: usize, role: &'static str) -> NodeId {
         let sources = || operands.iter().flatten().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
-        let depth = sources().map(|node| node.depth).max().unwrap_or(0) + u32::from(op == Op::Add);
+        let depth =
+            sources().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
         let open_loop = self.loops.len();
         let varies = matches!(op, Op::State | Op::Counter) || sources().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };

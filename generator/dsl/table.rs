@@ -3,6 +3,9 @@
 use super::{Signal, gates::without_idle_bits, graph::Op};
 use crate::number::{Fixed, Interval, Real};
 
+/// A smaller table is not worth a block.
+const LEAST_RAM_ADDRESS_BITS: usize = 7;
+
 impl Signal {
     /// The constant that this whole number indexes.
     pub fn lookup(&self, values: &[Real]) -> Signal {
@@ -15,9 +18,15 @@ impl Signal {
         let format = Fixed::holding(&range, fraction);
         self.derive(fraction, range, |width| {
             let entries = values.iter().map(|value| format.bits(value)).collect();
+            let in_ram = self.circuit.style.get().block_ram && index.len() >= LEAST_RAM_ADDRESS_BITS;
             let mut graph = self.circuit.graph();
-            let node = graph.share(Op::Table(entries), vec![index], width, "constant");
+            let op = if in_ram { Op::Memory(entries) } else { Op::Table(entries) };
+            let mut node = graph.share(op, vec![index], width, if in_ram { "ram" } else { "constant" });
             graph.nodes[node].label.values = values.into_iter().cloned().collect();
+            if in_ram {
+                let entry = graph.bits(node);
+                node = graph.share(Op::Buffer, vec![entry], width, "constant");
+            }
             graph.bits(node)
         })
     }

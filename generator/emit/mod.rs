@@ -1,5 +1,6 @@
 //! Turns a schedule into text.
 
+pub(crate) mod plot;
 mod template;
 pub(crate) mod verilog;
 

@@ -34,6 +34,13 @@ pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value> {
         .map_err(|cause| Error::Request(format!("{} is not valid JSON: {cause}", path.display())))
 }
 
+/// JSON that a program wrote, of any size.
+pub(crate) fn read_report(path: &Path) -> Result<serde_json::Value> {
+    let file = File::open(path).map_err(Error::file("read", path))?;
+    let report = serde_json::from_reader(std::io::BufReader::new(decoded(file)));
+    report.map_err(|cause| Error::Request(format!("{} is not valid JSON: {cause}", path.display())))
+}
+
 /// A file that is written aside, and only then takes its place.
 struct Staged {
     file: tempfile::NamedTempFile,

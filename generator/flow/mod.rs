@@ -1,8 +1,11 @@
 //! Everything that runs an outside tool.
 
+mod parts;
 mod progress;
 mod shard;
 pub(crate) mod statistics;
+pub(crate) mod sweep;
+pub(crate) mod synth;
 mod tool;
 mod vectors;
 pub(crate) mod verify;

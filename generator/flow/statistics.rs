@@ -58,6 +58,21 @@ pub(crate) fn errors_of(model: &Model, inputs: &[UBig], response: &Response) -> 
     }
 }
 
+/// The errors of a model on some inputs.
+pub(crate) fn measure(model: &Model, vectors: &super::Vectors) -> crate::Result<Vec<Errors>> {
+    let mut outputs = Errors::of_outputs(model);
+    for inputs in (0..vectors.len()).map(|index| vectors.get(index)) {
+        let at = || show(model.inputs(), &inputs);
+        let errors = errors_of(model, &inputs, &model.evaluate(&inputs))
+            .map_err(|fault| crate::Error::Request(format!("{fault}, at {}", at())))?;
+        outputs
+            .iter_mut()
+            .zip(errors)
+            .for_each(|(output, error)| error.into_iter().for_each(|error| output.record(error, at)));
+    }
+    Ok(outputs)
+}
+
 /// Ports with their values and bit patterns, for a message.
 pub(crate) fn show<'a>(ports: impl Iterator<Item = (&'a str, crate::Format)>, patterns: &[UBig]) -> String {
     let shown =

@@ -3,7 +3,8 @@
 use crate::error::{Error, Result};
 use std::{
     ffi::OsStr,
-    fs::{self, File},
+    fs,
+    io::{Read, Seek},
     path::{Path, PathBuf},
     process::{Command, Stdio},
     time::Duration,
@@ -71,11 +72,33 @@ impl Tool {
         shlex::try_quote(&self.path.to_string_lossy()).unwrap_or_default().into_owned()
     }
 
+    pub fn is_yowasp(&self) -> bool {
+        self.path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("yowasp"))
+    }
+
+    /// What the tool says that it is.
+    pub fn version(&self, limit: Duration) -> Result<String> {
+        let said = self.succeed(scratch(&[])?.path(), &["-V"], limit)?;
+        Ok(said.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default().trim().to_owned())
+    }
+
+    /// Like `run`, where a failure is an error. Returns what the tool printed.
+    pub fn succeed(&self, folder: &Path, words: &[&str], limit: Duration) -> Result<String> {
+        let finished = self.run(folder, words, limit)?;
+        if !finished.success {
+            return Err(Error::Tool(format!("{} failed:\n{}", self.name, finished.complaint())));
+        }
+        Ok(finished.output)
+    }
+
     /// Runs the tool in a folder, and stops it and all that it started once `limit` has passed.
     pub fn run<Word: AsRef<OsStr>>(&self, folder: &Path, words: &[Word], limit: Duration) -> Result<Finished> {
-        let log = folder.join("tool.log");
-        let output = File::create(&log).map_err(Error::file("write", &log))?;
-        let errors = output.try_clone().map_err(Error::file("write", &log))?;
+        // A file, not a pipe: a pipe would stay open as long as anything that the tool started lives.
+        let mut log = tempfile::tempfile_in(folder).map_err(Error::file("write in", folder))?;
+        let (output, errors) = log
+            .try_clone()
+            .and_then(|output| Ok((output, log.try_clone()?)))
+            .map_err(Error::file("write in", folder))?;
         let mut command = Command::new(&self.path);
         command.args(words).current_dir(folder).stdin(Stdio::null()).stdout(output).stderr(errors);
         let mut child = command.spawn().map_err(Error::file("run", &self.path))?;
@@ -89,7 +112,8 @@ impl Tool {
                 limit.as_secs()
             )));
         };
-        let output = fs::read(&log).map_err(Error::file("read", &log))?;
+        let mut output = Vec::new();
+        log.rewind().and_then(|()| log.read_to_end(&mut output)).map_err(Error::file("read in", folder))?;
         Ok(Finished { success: status.success(), output: String::from_utf8_lossy(&output).into_owned() })
     }
 }

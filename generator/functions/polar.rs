@@ -113,7 +113,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
         let fractions = fraction - 4..=fraction + 18;
         let steps = 1..=magnitude.map(|bits| bits / 2).max(angle).expect("an output") + 12;
         let sized = |space: Space| {
-            let space = space.fixed("normalising_levels", levels).free("x_fraction", fractions.clone());
+            let space = space.using(request).fixed("normalising_levels", levels).free("x_fraction", fractions.clone());
             let space = match magnitude.filter(|_| request.gain == Gain::Unit).map(|bits| bits - domain.longest.top()) {
                 Some(least) => space.free("gain_fraction", least..=least + 18),
                 None => space,
@@ -163,7 +163,8 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             Gain::Unit => factor = Real::ONE.divide(&vectoring.gain(bits), bits),
         }
         let product_fraction = knobs.fraction("gain_fraction").unwrap_or(fraction);
-        let product = ConstantProduct::new(&vectoring.x_range(), fraction, |_| factor.clone(), product_fraction);
+        let product = ConstantProduct::new(&vectoring.x_range(), fraction, |_| factor.clone(), product_fraction)
+            .in_multiplier(knobs.is_set("multipliers"));
         // Shifting back only shrinks these errors.
         let errors = vectoring.length_errors().times(&factor).with("gain correction", product.error());
         let output = Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors);

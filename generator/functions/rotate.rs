@@ -60,6 +60,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let prescale = [0, 1].map(|part| {
         let format = request.inputs[part].format.wires();
         ConstantProduct::new(&format.range(), format.fraction, |_| factor.clone(), rotator.fraction)
+            .in_multiplier(knobs.is_set("multipliers"))
     });
     let start_error = prescale[0].error().max(prescale[1].error());
     let rotator = rotator.with_outputs(request, ["x", "y"], &(length * &gain).up(), &start_error);

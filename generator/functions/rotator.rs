@@ -28,7 +28,8 @@ impl Rotator {
     pub fn space(request: &Request, method: &'static str, length: &Real, tail: bool) -> Result<Space> {
         let finest = request.outputs.iter().map(|port| port.format.wires()).max_by_key(|format| format.fraction);
         let bits = precision(request, length, finest.expect("an output"))?;
-        let space = Space::new(method).free("steps", if tail { 1..=bits / 2 + 6 } else { 1..=bits + 10 });
+        let space = Space::new(method).using(request);
+        let space = space.free("steps", if tail { i32::from(!request.form.dsp)..=bits / 2 + 6 } else { 1..=bits + 10 });
         let space = space.free("fraction", bits - length.top()..=bits - length.top() + 18);
         let space = if tail { space.free("tail_fraction", bits - 2..=bits + 10) } else { space };
         Ok(space.free("angle_fraction", bits.max(4) - 2..=bits + 20))
@@ -40,7 +41,9 @@ impl Rotator {
         let angle_fraction = knobs.count("angle_fraction", 0)?;
         let sectors =
             Sectors::new(angle, request.angle, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction);
-        let rotation = Rotation::new(&sectors, knobs.count("steps", 0)?, fraction, tail_fraction);
+        let hard = knobs.is_set("multipliers");
+        let sectors = sectors.in_multipliers(hard);
+        let rotation = Rotation::new(&sectors, knobs.count("steps", 0)?, fraction, tail_fraction, hard);
         Some(Rotator { fraction, sectors, rotation, start_length: Real::ZERO, outputs: Vec::new() })
     }
 

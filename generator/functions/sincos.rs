@@ -32,10 +32,12 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
 
 /// The largest start table in LUTs: beyond it, a step is always cheaper than doubling the table.
 const MOST_TABLE_BITS: i32 = 9;
+/// With block RAM: 2048 entries for an octant.
+const MOST_RAM_TABLE_BITS: i32 = 14;
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let mut spaces = Vec::new();
-    for table_bits in 2..=MOST_TABLE_BITS {
+    for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
         for tail in [false, true] {
             // A table of the four quadrants is just step 0.
             let method = if table_bits == 2 && !tail { "cordic" } else { "hybrid" };
@@ -52,7 +54,7 @@ struct Sincos {
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
-    let table_bits = knobs.count("table_bits", 2).filter(|&bits| bits <= MOST_TABLE_BITS)?;
+    let table_bits = knobs.count("table_bits", 2).filter(|&bits| bits <= MOST_RAM_TABLE_BITS)?;
     let rotator = Rotator::new(request, knobs, table_bits, false)?;
     let bits = rotator.fraction.max(0) + GUARD_BITS;
     let start = StartTable::new(table_bits, rotator.fraction, Real::ONE.divide(&rotator.gain(bits), bits));

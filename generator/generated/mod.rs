@@ -1,5 +1,6 @@
 //! A generated core: its model, its Verilog and its manifest.
 
+mod files;
 mod header;
 mod manifest;
 mod model;
@@ -81,13 +82,8 @@ impl Core {
         header::facts(self)
     }
 
-    /// The names and texts of the core's files.
-    pub(crate) fn files(&self) -> Vec<(String, String)> {
-        vec![(format!("{}.v", self.name()), self.verilog()), (format!("{}.json", self.name()), self.manifest())]
-    }
-
     /// Writes the core's files into a folder, which is made if missing. Each is written whole or not at all.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        write_all(folder, &self.files())
+        write_all(folder, &files::all(self))
     }
 }

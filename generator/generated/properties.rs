@@ -30,6 +30,7 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     spec.max_error = rng.choice(["1", "1", "1", "0.55", "2.5", "40"]).map(|text| text.parse().unwrap());
     spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
+    (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
     let mut port = |rule: &PortRule| {
         let usual = (rule.default)(rng.usize(2..=widest), &spec);

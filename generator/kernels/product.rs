@@ -21,6 +21,8 @@ pub(crate) struct ConstantProduct {
     /// The product is only wanted modulo 2^span.
     span: Option<i32>,
     input: Interval,
+    /// The rounded constant, if a hard multiplier takes the place of the tables.
+    hard_factor: Option<Real>,
     tables: OnceLock<Vec<Vec<Real>>>,
 }
 
@@ -38,6 +40,7 @@ impl ConstantProduct {
             fraction,
             span: None,
             input: input.clone(),
+            hard_factor: None,
             tables: OnceLock::new(),
         }
     }
@@ -45,6 +48,11 @@ impl ConstantProduct {
     /// Keeps the tables narrow when the caller drops all bits from 2^`span` up.
     pub fn modulo(self, span: i32) -> Self {
         ConstantProduct { span: Some(span), ..self }
+    }
+
+    pub fn in_multiplier(self, hard: bool) -> Self {
+        let hard_factor = hard.then(|| self.constant.round(self.fraction + self.used.top()));
+        ConstantProduct { hard_factor, ..self }
     }
 
     /// Bits after the point in the product.
@@ -56,6 +64,10 @@ impl ConstantProduct {
     pub fn error(&self) -> Real {
         if self.constant.exact_log2().is_some() {
             return Real::ZERO;
+        }
+        if self.hard_factor.is_some() {
+            // Half a bit from the constant, one from rounding down, and all of the unused input bits.
+            return (Real::new(3, self.fraction + 1) + ((&self.unused_mean * &self.constant) << 1)).up();
         }
         (Real::new(self.groups().count(), self.fraction + 1) + &self.unused_mean * &self.constant).up()
     }
@@ -91,6 +103,9 @@ impl ConstantProduct {
         if self.constant.exact_log2().is_some() {
             return value * &self.constant;
         }
+        if let Some(factor) = &self.hard_factor {
+            return (value.floor(self.used.fraction) * factor).floor(self.fraction);
+        }
         let index = |group: Fixed| (value.modulo(group.span()) << group.fraction).to_i32() as usize;
         self.tables().map(|(group, table)| table[index(group)].clone()).sum()
     }
@@ -98,6 +113,10 @@ impl ConstantProduct {
     pub fn circuit(&self, value: &Signal) -> Sum {
         if let Some(exponent) = self.constant.exact_log2() {
             return (value << exponent).into();
+        }
+        if let Some(factor) = &self.hard_factor {
+            let product = value.floor(self.used.fraction).hard_product(&value.circuit().constant(factor.clone()));
+            return product.noted(format!("times {}", factor.decimal(8))).floor(self.fraction).into();
         }
         let index = |group: Fixed| value.field(-group.fraction, group.width);
         self.tables()

@@ -58,6 +58,13 @@ impl Format {
         }
     }
 
+    /// The step between neighbouring values.
+    pub(crate) fn ulp(self) -> Real {
+        match self {
+            Format::Fixed(fixed) => fixed.ulp(),
+        }
+    }
+
     /// The value of a bit pattern, in decimal.
     pub(crate) fn show(self, bits: &UBig) -> String {
         self.decode(bits).map_or_else(|| "not finite".to_owned(), |value| value.decimal(self.digits()))

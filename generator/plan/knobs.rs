@@ -1,5 +1,6 @@
 //! The few whole numbers that fix a plan.
 
+use crate::spec::Request;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, ops::RangeInclusive};
 
@@ -43,6 +44,11 @@ impl Space {
     pub fn fixed(mut self, name: &'static str, value: impl Into<i32>) -> Space {
         self.fixed.push((name, value.into()));
         self
+    }
+
+    /// Sets the knob `multipliers` if the request offers hard ones.
+    pub fn using(self, request: &Request) -> Space {
+        if request.form.dsp { self.fixed("multipliers", true) } else { self }
     }
 
     pub fn free(mut self, name: &'static str, range: RangeInclusive<i32>) -> Space {

@@ -63,12 +63,14 @@ pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Build) 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not
 /// change the result's bits; with `--method cordic` the architecture does not either.
 fn costed_form(request: &Request) -> Form {
-    match request.form.arch {
-        _ if request.method == Some("cordic") => Form::new(Arch::Pipelined),
-        _ if request.form.mhz.is_some() => request.form.clone(),
-        Arch::Iterative => Form::new(Arch::Iterative),
-        Arch::Pipelined | Arch::Combinational => Form::new(Arch::Pipelined),
-    }
+    let form = &request.form;
+    let arch = match form.arch {
+        _ if request.method == Some("cordic") => Arch::Pipelined,
+        _ if form.mhz.is_some() => return form.clone(),
+        Arch::Iterative => Arch::Iterative,
+        Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
+    };
+    Form { dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
 }
 
 fn generous(space: &Space) -> Point {

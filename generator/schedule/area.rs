@@ -21,10 +21,20 @@ pub(super) fn needs_inverters(graph: &Graph, adder: &Node, columns: &Range<usize
     inverted.filter(|&(node, _)| !from_lut(node)).collect::<BTreeSet<_>>().len()
 }
 
+/// What a hard multiplier or a block of RAM is worth in cells, once the user has offered them.
+const HARD_BLOCK: usize = 24;
+
+/// The 18 by 18 multipliers that a product takes.
+pub(super) fn multipliers(product: &Node) -> usize {
+    product.operands.iter().map(|factor| (factor.len().max(2) - 1).div_ceil(17)).product()
+}
+
 fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
     let tree = |inputs: usize| (inputs + 1) / 3;
     match &node.op {
-        Op::Input => 0,
+        Op::Input | Op::Buffer => 0,
+        Op::Multiply => HARD_BLOCK * multipliers(node) + (multipliers(node) - 1) * columns.len() / 2,
+        Op::Memory(entries) => HARD_BLOCK * (entries.len().max(512) * columns.len()).div_ceil(18 * 1024),
         Op::Gate(_) | Op::State => columns.len(),
         Op::Counter => columns.len() + 4,
         Op::Select => columns.clone().map(|at| tree(column_inputs(node, at))).sum(),
@@ -52,7 +62,7 @@ impl Schedule {
         let node_cells = |id: usize| {
             let node = &self.graph.nodes[id];
             // The first register after a LUT shares its cell.
-            let shared = usize::from(!matches!(node.op, Op::Input | Op::State));
+            let shared = usize::from(!matches!(node.op, Op::Input | Op::State | Op::Memory(_) | Op::Buffer));
             let registers: usize = last[id].iter().map(|last| last.saturating_sub(self.stage[id] + shared)).sum();
             luts(&self.graph, node, &self.live[id]) + registers
         };

@@ -16,6 +16,7 @@ pub(super) fn live_bits(graph: &Graph) -> Vec<Range<usize>> {
             }
             match node.op {
                 Op::Add => live[id].start = 0,
+                Op::Multiply => live[id] = 0..node.width,
                 Op::State => mark(&mut live, &graph.bits(graph.loops[node.in_loop.expect("a loop")].counter)),
                 _ => {}
             }

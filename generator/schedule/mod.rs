@@ -40,11 +40,12 @@ pub(crate) struct Schedule {
 impl Schedule {
     /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
     pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
-        let delays = Delays::of(form.target);
+        let delays = Delays::of(form);
         let asked = form.mhz.filter(|_| form.arch != Arch::Combinational).map(|mhz| delays.budget(mhz));
         let style = Style {
             unroll: (form.arch == Arch::Iterative).then_some(form.unroll),
             longest_carry_chain: asked.map_or(usize::MAX, |budget| delays.longest_carry_chain(budget)),
+            block_ram: form.bram && form.arch != Arch::Combinational,
         };
         let graph = Circuit::elaborate(style, describe);
         let live = liveness::live_bits(&graph);

@@ -57,7 +57,7 @@ fn best_move(tasks: &Tasks, orders: &[Order], stages: &[usize]) -> Vec<usize> {
     let mut cost_of_moving = vec![0i64; stages.len()];
     for (last_read, held) in (tasks.list.len()..).zip(&tasks.held) {
         let maker = &tasks.list[held.task];
-        let has_lut = !maker.is_input && maker.cycles.is_none();
+        let has_lut = !maker.is_input && !maker.registered;
         let price = |nth: usize| held.bits.len() as u32 * if nth <= 1 && has_lut { 1 } else { LONE_REGISTER };
         let registers = stages[last_read] - stages[held.task] - maker.lag();
         let (saved, spent) = (price(registers), price(registers + 1));

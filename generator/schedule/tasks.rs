@@ -14,14 +14,16 @@ pub(super) struct Task {
     pub reads: Vec<usize>,
     pub readers: Vec<usize>,
     pub is_input: bool,
-    /// A loop's cycles. Its task is the loading, so its results appear a stage later.
+    /// Its result comes from registers of its own, a stage later: a block RAM's, or a loop's, whose task is the loading.
+    pub registered: bool,
+    /// A loop's cycles.
     pub cycles: Option<usize>,
 }
 
 impl Task {
     /// Stages from the task to its result.
     pub fn lag(&self) -> usize {
-        usize::from(self.cycles.is_some())
+        usize::from(self.registered)
     }
 }
 
@@ -84,9 +86,14 @@ impl Tasks {
                 ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
                 slowest_loop = slowest_loop.max(ready[id] + load);
                 list[task].delay = list[task].delay.max(load);
-                list[task].cycles = Some(graph.loops[index].cycles);
+                (list[task].registered, list[task].cycles) = (true, Some(graph.loops[index].cycles));
             } else {
-                list[task] = Task { delay, is_input: node.op == Op::Input, ..Task::default() };
+                list[task] = Task {
+                    delay,
+                    is_input: node.op == Op::Input,
+                    registered: matches!(node.op, Op::Memory(_)),
+                    ..Task::default()
+                };
                 let step = delays.row(node.width + 1) + delays.carry_chain(live[id].len());
                 natural_budget = natural_budget.max(if node.op == Op::Add { step.max(delay) } else { delay });
             }
@@ -131,7 +138,7 @@ impl Tasks {
         for task in &self.list {
             let start = task.reads.iter().map(|&source| done[source]).max().unwrap_or((0, 0));
             let (stage, time) = after(start, task.delay, budget);
-            done.push(if task.cycles.is_some() { (stage + 1, 0) } else { (stage, time) });
+            done.push(if task.registered { (stage + 1, 0) } else { (stage, time) });
         }
         done[done.len() - 1].0 + 1
     }
@@ -142,7 +149,7 @@ impl Tasks {
         let mut begun = vec![(0, 0); self.list.len()];
         for (index, task) in self.list.iter().enumerate().rev() {
             let end = task.readers.iter().map(|&reader| begun[reader]).max().unwrap_or((0, 0));
-            begun[index] = after(if task.cycles.is_some() { (end.0 + 1, 0) } else { end }, task.delay, budget);
+            begun[index] = after(if task.registered { (end.0 + 1, 0) } else { end }, task.delay, budget);
         }
         self.list
             .iter()
@@ -157,7 +164,7 @@ impl Tasks {
         let least = self.fewest_ranks(high) + self.loop_cycles();
         if latency < least {
             refuse!(
-                "--latency {latency} is impossible: this core needs at least {least} cycles; raise --latency or --unroll"
+                "--latency {latency} is impossible: this core needs at least {least} cycles; raise --latency, or --unroll if it is iterative"
             );
         }
         let ranks = latency - self.loop_cycles();
@@ -177,7 +184,7 @@ impl Tasks {
             let (stages, end) = after((0, start), task.delay, budget);
             if stages > 0 {
                 found.push(index);
-            } else if task.cycles.is_none() {
+            } else if !task.registered {
                 for &reader in &task.readers {
                     frontier.entry(reader).and_modify(|start| *start = end.max(*start)).or_insert(end);
                 }

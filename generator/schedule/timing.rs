@@ -1,9 +1,9 @@
 //! The delay model.
 
-use super::area::{column_inputs, needs_inverters};
+use super::area::{column_inputs, multipliers, needs_inverters};
 use crate::{
     dsl::graph::{Graph, Node, Op},
-    spec::Target,
+    spec::{Form, Target},
 };
 use std::ops::Range;
 
@@ -22,16 +22,22 @@ pub(super) struct Delays {
     carry: Picoseconds,
     /// Each doubling of the loads on a control bit.
     fanout: Picoseconds,
+    /// A hard multiplier.
+    multiplier: Picoseconds,
     lut_inputs: usize,
 }
 
 impl Delays {
-    pub fn of(target: Target) -> Delays {
-        match target {
-            Target::Ice40 => Delays { register: 900, lut: 1350, adder: 1300, carry: 150, fanout: 130, lut_inputs: 4 },
-            Target::Ecp5 => Delays { register: 900, lut: 1100, adder: 1500, carry: 40, fanout: 130, lut_inputs: 4 },
-            Target::Xc7 => Delays { register: 600, lut: 750, adder: 1100, carry: 30, fanout: 100, lut_inputs: 6 },
-        }
+    /// The iCE40 and ECP5 figures are fitted to nextpnr's results; those of the 7-series are estimates.
+    pub fn of(form: &Form) -> Delays {
+        let ([register, lut, adder, carry, fanout, multiplier], lut_inputs) = match form.target {
+            // The iCE40 with multipliers is the slower UltraPlus.
+            Target::Ice40 if form.dsp => ([2400, 3400, 3300, 350, 330, 11000], 4),
+            Target::Ice40 => ([900, 1350, 1300, 150, 130, 5000], 4),
+            Target::Ecp5 => ([900, 1100, 1500, 40, 130, 6000], 4),
+            Target::Xc7 => ([600, 750, 1100, 30, 100, 4200], 6),
+        };
+        Delays { register, lut, adder, carry, fanout, multiplier, lut_inputs }
     }
 
     /// The logic delay that fits in a clock period.
@@ -74,6 +80,11 @@ impl Delays {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }
             Op::Add => self.carry_chain(width) + if needs_inverters(graph, node, columns) > 0 { self.lut } else { 0 },
+            Op::Multiply if multipliers(node) > 1 => {
+                self.multiplier + self.carry_chain(width) * multipliers(node).ilog2()
+            }
+            Op::Multiply => self.multiplier,
+            Op::Memory(_) | Op::Buffer => self.lut,
             Op::Any => tree(node.operands[0].len()),
             Op::Table(_) => {
                 let beyond = node.operands[0].len().saturating_sub(self.lut_inputs);

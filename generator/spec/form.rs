@@ -54,6 +54,10 @@ pub struct Form {
     /// Whose delays place the registers.
     pub target: Target,
     pub interface: Interface,
+    /// Multiplications may use hard multipliers.
+    pub dsp: bool,
+    /// Large tables may use block RAM.
+    pub bram: bool,
 }
 
 impl Form {
@@ -62,7 +66,7 @@ impl Form {
 
     /// An architecture with every other option at its default.
     pub fn new(arch: Arch) -> Form {
-        Form { arch, unroll: 1, latency: None, mhz: None, target: Target::default(), interface: Interface::default() }
+        Form { arch, ..Form::of(&Spec::default()) }
     }
 
     pub(super) fn of(spec: &Spec) -> Form {
@@ -73,6 +77,8 @@ impl Form {
             mhz: spec.mhz,
             target: spec.target.unwrap_or_default(),
             interface: spec.interface.unwrap_or_default(),
+            dsp: spec.dsp,
+            bram: spec.bram,
         }
     }
 
@@ -96,6 +102,9 @@ impl Form {
         }
         if self.unroll > 1 && self.arch != Arch::Iterative {
             refuse!("--unroll applies to --arch iterative; add that, or drop --unroll");
+        }
+        if self.bram && self.arch == Arch::Combinational {
+            refuse!("block RAM needs a clock; drop --bram, or use --arch pipelined");
         }
         match self.mhz {
             Some(mhz) if !(0.001..=2000.0).contains(&mhz) => refuse!("--mhz {mhz} is out of range; give 0.001 to 2000"),

@@ -27,6 +27,20 @@ choice! {
     }
 }
 
+choice! {
+    /// A file to write beside the Verilog and the manifest.
+    Emit {
+        /// The clock constraint for Vivado
+        #[default] Xdc = "xdc",
+        /// The clock constraint in SDC
+        Sdc = "sdc",
+        /// The clock constraint for nextpnr-ice40
+        Pcf = "pcf",
+        /// The clock constraint for nextpnr-ecp5 and Diamond
+        Lpf = "lpf",
+    }
+}
+
 /// A request for a core. Each field is the option of `generate` with the same name; `None` takes its default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -51,6 +65,9 @@ pub struct Spec {
     pub mhz: Option<f64>,
     pub target: Option<Target>,
     pub interface: Option<Interface>,
+    pub dsp: bool,
+    pub bram: bool,
+    pub emit: Vec<Emit>,
 }
 
 impl Spec {

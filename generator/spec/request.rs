@@ -5,7 +5,7 @@ use crate::{
     error::{Error, Result, refuse},
     number::{AngleUnit, Decimal, Format, IBig, Real},
 };
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Options that only some functions take, with the value at which they change nothing.
 const SPECIAL_OPTIONS: [(&str, &str); 3] = [("angle", "turns"), ("gain", "unit"), ("min_magnitude", "0")];
@@ -82,6 +82,10 @@ impl Request {
         }
         let form = Form::of(spec);
         form.check()?;
+        let emit: Vec<_> = spec.emit.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
+        if let Some(kind) = emit.first().filter(|_| form.mhz.is_none()) {
+            refuse!("--emit {kind} constrains the clock; give its frequency with --mhz");
+        }
 
         let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
         let takes = |key: &str| signature.options.contains(&key);
@@ -102,6 +106,7 @@ impl Request {
             gain: takes("gain").then_some(spec.gain.unwrap_or_default()),
             arch: Some(form.arch),
             interface: Some(form.interface),
+            emit,
             ..spec.clone()
         };
         Ok(Request {

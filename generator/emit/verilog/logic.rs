@@ -21,7 +21,9 @@ impl Writer<'_> {
         }
         let value = match &node.op {
             Op::Input | Op::Counter => return,
-            Op::State => None,
+            Op::State | Op::Memory(_) => None,
+            Op::Buffer => Some(self.wiring.read(operands[0], stage)),
+            Op::Multiply => Some(self.product(&operands, node.width, stage)),
             Op::Gate(gate) => {
                 let inputs: Vec<String> = operands.iter().map(|operand| self.wiring.read(operand, stage)).collect();
                 Some(match (gate, &inputs[..]) {
@@ -38,7 +40,7 @@ impl Writer<'_> {
             } else {
                 format!("|{}", self.wiring.read(operands[0], stage))
             }),
-            Op::Table(entries) => Some(self.table(id, entries, &mut notes)),
+            Op::Table(entries) => Some(self.table(id, entries, stage, &mut notes)),
         };
         let declaration = self.wiring.declare(id, stage);
         let text = value.map_or(format!("reg  {declaration};"), |value| format!("wire {declaration} = {value};"));
@@ -72,9 +74,18 @@ impl Writer<'_> {
         terms.join(" + ")
     }
 
+    /// The factors are sign-extended to the product's width, which synthesis undoes.
+    fn product(&mut self, factors: &[&[Bit]], width: usize, stage: usize) -> String {
+        let extended = |factor: &&[Bit]| {
+            let bits: Vec<Bit> = (0..width).map(|at| factor[at.min(factor.len() - 1)]).collect();
+            format!("$signed({})", self.wiring.read(&bits, stage))
+        };
+        factors.iter().map(extended).collect::<Vec<_>>().join(" * ")
+    }
+
     /// Writes a table as a function, and returns the call. One of two entries is only a multiplexer.
-    fn table(&mut self, id: NodeId, entries: &[UBig], notes: &mut Vec<String>) -> String {
-        let (node, stage, columns) = (&self.schedule.graph.nodes[id], self.schedule.stage[id], &self.schedule.live[id]);
+    pub(super) fn table(&mut self, id: NodeId, entries: &[UBig], stage: usize, notes: &mut Vec<String>) -> String {
+        let (node, columns) = (&self.schedule.graph.nodes[id], &self.schedule.live[id]);
         let (width, index_width) = (columns.len(), node.operands[0].len());
         let entry = |at: usize| literal(&(&entries[at] >> columns.start & ((UBig::ONE << width) - 1u8)), width);
         let value = |at: usize| node.label.values[at].decimal(8);
@@ -83,12 +94,13 @@ impl Writer<'_> {
             notes.push(format!("{} or {}", value(1), value(0)));
             return format!("{index} ? {} : {}", entry(1), entry(0));
         }
-        let function = format!("{}_at", self.wiring.name(id, stage));
+        let function = format!("{}_at", self.wiring.name(id, self.schedule.stage[id]));
         let function = self.wiring.names.claim(&function);
         let last = entries.len() - 1;
         let listed = entries.iter().rposition(|entry| *entry != entries[last]).map_or(0, |at| at + 1);
         let mut lines = vec![format!("function [{}:0] {function}(input [{}:0] index);", width - 1, index_width - 1)];
-        lines.push("  (* rom_style = \"logic\" *) case (index)".to_owned());
+        let style = if matches!(node.op, Op::Memory(_)) { "block" } else { "logic" };
+        lines.push(format!("  (* rom_style = \"{style}\" *) case (index)"));
         for at in 0..=listed {
             let label = if at < listed { format!("{index_width}'d{at}") } else { "default".to_owned() };
             lines.push(format!("    {label}: {function} = {};  // {}", entry(at), value(at)));

@@ -71,8 +71,11 @@ impl Writer<'_> {
     fn stage(&mut self, stage: usize) {
         let schedule = self.schedule;
         self.heading(&if schedule.ranks == 0 { "Datapath".to_owned() } else { format!("Stage {}", stage + 1) });
-        let outside_loops = |&node: &NodeId| schedule.graph.nodes[node].in_loop.is_none();
-        for node in schedule.live_nodes().filter(|&node| schedule.stage[node] == stage).filter(outside_loops) {
+        let memory = |node: NodeId| {
+            if let Op::Memory(entries) = &schedule.graph.nodes[node].op { Some((node, entries)) } else { None }
+        };
+        let is_plain = |&node: &NodeId| schedule.graph.nodes[node].in_loop.is_none() && memory(node).is_none();
+        for node in schedule.live_nodes().filter(|&node| schedule.stage[node] == stage).filter(is_plain) {
             self.logic(node);
         }
         if schedule.ranks == 0 {
@@ -80,6 +83,13 @@ impl Writer<'_> {
         }
         let folded = schedule.loops().find(|&(_, rank)| rank == stage + 1).map(|(index, _)| index);
         let mut updates = Vec::new();
+        for (node, entries) in
+            schedule.live_nodes().filter(|&node| schedule.stage[node] == stage + 1).filter_map(memory)
+        {
+            let entry = self.table(node, entries, stage, &mut Vec::new());
+            self.logic(node);
+            updates.push(format!("{} <= {entry};", self.wiring.name(node, stage + 1)));
+        }
         for (node, bits) in self.wiring.registered_at(stage + 1) {
             let (register, value) = (self.wiring.declare(node, stage + 1), self.wiring.read(&bits, stage));
             self.statement(&format!("reg  {register};"), None);

@@ -7,7 +7,11 @@ use crate::{
 use std::{collections::BTreeMap, ops::Range, sync::RwLock};
 
 /// A search asks for the same few constants thousands of times.
-fn remembered<Key: Ord>(store: &RwLock<BTreeMap<Key, Real>>, key: Key, compute: impl FnOnce() -> Real) -> Real {
+fn remembered<Key: Ord, Value: Clone>(
+    store: &RwLock<BTreeMap<Key, Value>>,
+    key: Key,
+    compute: impl FnOnce() -> Value,
+) -> Value {
     if let Some(value) = store.read().expect("no writer panics").get(&key) {
         return value.clone();
     }
@@ -22,6 +26,16 @@ pub(super) fn step_angle(k: i32, unit: AngleUnit, fraction: i32) -> Real {
     remembered(&ANGLES, (k, unit, bits), || match unit {
         AngleUnit::Radians => Real::pow2(-k).atan2(&Real::ONE, bits),
         _ => unit.of_radians(&step_angle(k, AngleUnit::Radians, fraction), bits),
+    })
+}
+
+/// The cosine and sine of the middle of one of 2^`sector_bits` sectors, good to well beyond `fraction` bits.
+pub(super) fn sector_centre(sector: usize, sector_bits: i32, fraction: i32) -> [Real; 2] {
+    type Centres = BTreeMap<(usize, i32, i32), [Real; 2]>;
+    static CENTRES: RwLock<Centres> = RwLock::new(BTreeMap::new());
+    let bits = (fraction.max(0) / 64 + 1) * 64 + GUARD_BITS;
+    remembered(&CENTRES, (sector, sector_bits, bits), || {
+        Real::new(2 * sector + 1, sector_bits + 1).cos_sin(Some(1), bits).into()
     })
 }
 

@@ -29,7 +29,7 @@ pub(crate) struct Rotation {
 
 impl Rotation {
     /// With `tail_fraction`, a linear tail finishes the angle to that many bits; the residual must then be in radians.
-    pub fn new(sectors: &Sectors, count: i32, fraction: i32, tail_fraction: Option<i32>) -> Rotation {
+    pub fn new(sectors: &Sectors, count: i32, fraction: i32, tail_fraction: Option<i32>, hard: bool) -> Rotation {
         let (unit, angle_fraction) = (sectors.unit(), sectors.fraction());
         let steps = sectors.first_step()..sectors.first_step() + count;
         let (mut angles, mut angle_errors, mut residuals) = (Vec::new(), Real::ZERO, vec![sectors.residual()]);
@@ -44,8 +44,8 @@ impl Rotation {
             residuals.push(Interval::new(lowest, highest));
             angles.push(angle);
         }
-        let tail =
-            tail_fraction.map(|wanted| Tail::new(&residuals[residuals.len() - 1], angle_fraction, wanted, fraction));
+        let tail = tail_fraction
+            .map(|wanted| Tail::new(&residuals[residuals.len() - 1], angle_fraction, wanted, fraction, hard));
         Rotation { steps, fraction, unit, angles, angle_errors, residuals, tail }
     }
 
@@ -55,9 +55,7 @@ impl Rotation {
             1 => format!("CORDIC step {}", self.steps.start),
             _ => format!("CORDIC steps {} to {}", self.steps.start, self.steps.end - 1),
         };
-        self.tail
-            .as_ref()
-            .map_or(steps.clone(), |tail| format!("{steps}, a linear tail of {} radix-4 digits", tail.digits()))
+        self.tail.as_ref().map_or(steps.clone(), |tail| format!("{steps}, {}", tail.summary()))
     }
 
     pub fn gain(&self, bits: i32) -> Real {

@@ -40,6 +40,12 @@ impl Sectors {
         sectors
     }
 
+    /// Converts between units with hard multipliers.
+    pub fn in_multipliers(self, hard: bool) -> Sectors {
+        let to_radians = self.to_radians.map(|product| product.in_multiplier(hard));
+        Sectors { to_turns: self.to_turns.in_multiplier(hard), to_radians, ..self }
+    }
+
     fn phase_fraction(&self) -> i32 {
         self.to_turns.fraction().max(self.bits + 1)
     }

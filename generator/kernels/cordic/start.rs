@@ -2,11 +2,8 @@
 //!
 //! Both ways round down, and negate by complementing, so each part is low by between 0 and one last bit.
 
-use crate::{
-    dsl::Signal,
-    kernels::GUARD_BITS,
-    number::{Real, UBig},
-};
+use super::constants::sector_centre;
+use crate::{dsl::Signal, kernels::GUARD_BITS, number::Real};
 use std::sync::OnceLock;
 
 /// A given vector, turned by a number of right angles.
@@ -51,8 +48,7 @@ impl StartTable {
 
     pub fn model(&self, sector: usize) -> &[Real; 2] {
         self.entries[sector].get_or_init(|| {
-            let centre = Real::new(UBig::from(2 * sector + 1), self.bits + 1);
-            let (cos, sin) = centre.cos_sin(Some(1), self.fraction.max(0) + GUARD_BITS);
+            let [cos, sin] = sector_centre(sector, self.bits, self.fraction);
             // An odd multiple of a tiny step never lies on the grid, so rounding down commutes with complementing.
             let off_grid =
                 |part: Real| part.abs().floor(self.fraction + GUARD_BITS) + Real::pow2(-self.fraction - GUARD_BITS - 1);

@@ -1,0 +1,185 @@
+//! Area from Yosys and speed from nextpnr, read from their JSON reports.
+
+use super::{
+    parts::{Part, Router, yosys},
+    tool::{Tool, scratch},
+};
+use crate::{
+    emit::render,
+    error::Result,
+    files::read_report,
+    generated::Manifest,
+    spec::{Arch, Form, Interface, Target},
+};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use std::{collections::BTreeSet, path::Path, time::Duration};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Report {
+    pub name: String,
+    pub target: Target,
+    pub part: String,
+    pub luts: u64,
+    pub ffs: u64,
+    pub carries: u64,
+    pub rams: u64,
+    pub dsps: u64,
+    /// Logic cells after packing.
+    pub cells: Option<u64>,
+    pub fits: Option<bool>,
+    /// What the part has too few of.
+    pub shortage: Vec<String>,
+    /// The median over the seeds.
+    pub fmax_mhz: Option<f64>,
+    pub critical_path: Vec<String>,
+    pub tools: Vec<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    /// Placements to try; 0 gives area alone.
+    pub seeds: u32,
+    /// For each run of a tool.
+    pub timeout: Duration,
+}
+
+/// The tools for one part, found and ready.
+pub(crate) struct Synthesiser {
+    target: Target,
+    part: &'static Part,
+    yosys: Tool,
+    nextpnr: Option<(&'static Router, Tool)>,
+    versions: Vec<String>,
+    effort: Effort,
+}
+
+impl Synthesiser {
+    pub fn new(target: Target, multiplies: bool, effort: Effort) -> Result<Synthesiser> {
+        let part = Part::of(target, multiplies);
+        let nextpnr = part.router.as_ref().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
+        let yosys = yosys(nextpnr.as_ref().is_some_and(|(_, tool)| tool.is_yowasp())).find()?;
+        let tools = std::iter::once(&yosys).chain(nextpnr.as_ref().map(|(_, tool)| tool));
+        let versions = tools.map(|tool| tool.version(effort.timeout)).collect::<Result<_>>()?;
+        Ok(Synthesiser { target, part, yosys, nextpnr, versions, effort })
+    }
+
+    /// All that a result depends on, beside the Verilog.
+    pub fn fingerprint(&self) -> String {
+        json!([self.part.name, self.part.synthesis, self.versions, self.effort.seeds, env!("CARGO_PKG_VERSION")])
+            .to_string()
+    }
+
+    pub fn measure(&self, manifest: &Manifest, form: &Form, verilog: &[u8]) -> Result<Report> {
+        let top = if manifest.name == "measured" { "measured_top" } else { "measured" };
+        let ports = ports(manifest, form);
+        let pins: u64 = ports.iter().filter_map(|port| port["width"].as_u64()).sum();
+        let values =
+            json!({"name": manifest.name, "top": top, "ports": ports, "clocked": form.arch != Arch::Combinational});
+        let scratch = scratch(&[("core.v", verilog), ("measured.v", render("measured.v", &values).as_bytes())])?;
+        let folder = scratch.path();
+
+        // Ports are taken off only after synthesis, so the logic is the same with too few pins as with enough.
+        let too_many_pins = self.nextpnr.as_ref().is_some_and(|(router, _)| pins as usize >= router.pins);
+        let unpin = if too_many_pins { format!("delete -port {top}/x:* {top}/clk %d;") } else { String::new() };
+        let synthesis = self.part.synthesis;
+        let script = format!("read_verilog measured.v core.v; {synthesis} -top {top}; {unpin} write_json netlist.json");
+        self.yosys.succeed(folder, &["-q", "-p", &script], self.effort.timeout)?;
+
+        let netlist = read_report(&folder.join("netlist.json"))?;
+        let cells = netlist["modules"][top]["cells"].as_object().into_iter().flatten();
+        let types: Vec<&str> = cells.filter_map(|(_, cell)| cell["type"].as_str()).collect();
+        let count = |prefix: &str| types.iter().filter(|kind| kind.starts_with(prefix)).count() as u64;
+        let mut report = Report {
+            name: manifest.name.clone(),
+            target: self.target,
+            part: self.part.name.to_owned(),
+            luts: self.part.luts.iter().map(|(prefix, each)| count(prefix) * each).sum(),
+            ffs: count(self.part.flip_flops),
+            carries: count(self.part.carries),
+            rams: self.part.rams.iter().map(|prefix| count(prefix)).sum(),
+            dsps: count(self.part.dsps),
+            tools: self.versions.clone(),
+            ..Report::default()
+        };
+        if let Some((router, nextpnr)) = &self.nextpnr {
+            self.place(router, nextpnr, folder, &String::from_utf8_lossy(verilog), &mut report)?;
+        }
+        Ok(report)
+    }
+
+    fn place(&self, router: &Router, nextpnr: &Tool, folder: &Path, verilog: &str, report: &mut Report) -> Result<()> {
+        let run = |file: &str, more: &[&str]| {
+            let words =
+                [router.device, &["-q", "--json", "netlist.json", "--timing-allow-fail", "--report", file], more]
+                    .concat();
+            nextpnr.succeed(folder, &words, self.effort.timeout)?;
+            read_report(&folder.join(file))
+        };
+        let packed = run("packed.json", &["--pack-only"])?;
+        report.cells = packed["utilization"][router.cell]["used"].as_u64();
+        for (resource, usage) in packed["utilization"].as_object().into_iter().flatten() {
+            if usage["used"].as_u64() > usage["available"].as_u64() {
+                report.shortage.push(format!("{} of {} {resource}", usage["used"], usage["available"]));
+            }
+        }
+        report.fits = Some(report.shortage.is_empty());
+        if !report.shortage.is_empty() {
+            return Ok(());
+        }
+        // An ambitious clock keeps the placer working on the slowest path, whatever the core was asked to reach.
+        let placed = |seed: u32| run(&format!("placed{seed}.json"), &["--freq", "250", "--seed", &seed.to_string()]);
+        let runs: Vec<Value> = (1..=self.effort.seeds).into_par_iter().map(placed).collect::<Result<_>>()?;
+        let speed = |run: &Value| run["fmax"].as_object()?.values().next()?["achieved"].as_f64();
+        let mut timed: Vec<(f64, &Value)> = runs.iter().filter_map(|run| Some((speed(run)?, run))).collect();
+        timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some(&(mhz, run)) = timed.get(timed.len().saturating_sub(1) / 2) {
+            report.fmax_mhz = Some((mhz * 10.0).round() / 10.0);
+            report.critical_path = critical_path(run, verilog);
+        }
+        Ok(())
+    }
+}
+
+fn ports(manifest: &Manifest, form: &Form) -> Vec<Value> {
+    let handshake = [("rst", true), ("in_valid", true), ("in_ready", false), ("out_valid", false), ("out_ready", true)];
+    let present =
+        |name: &str| form.arch != Arch::Combinational && (name != "out_ready" || form.interface == Interface::Stream);
+    let flags = handshake.into_iter().filter(|(name, _)| present(name)).chain([("out_invalid", false)]);
+    let inputs = manifest.inputs.iter().map(|input| (input.port.as_str(), true, input.width));
+    let outputs = manifest.outputs.iter().map(|output| (output.port.port.as_str(), false, output.port.width));
+    let all = flags.map(|(name, is_input)| (name, is_input, 1)).chain(inputs).chain(outputs);
+    all.map(|(name, is_input, width)| json!({"name": name, "is_input": is_input, "width": width})).collect()
+}
+
+/// The signals of the core along the slowest path between registers. Yosys names the nets and cells that it makes
+/// after a signal nearby, so those in the middle count only if they are a signal itself.
+fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
+    let words = verilog.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+    let known: BTreeSet<&str> = words.collect();
+    let signal = |name: &str, nearby: bool| {
+        let name = name.strip_prefix("core.").unwrap_or(name);
+        let stem = name.split(['[', '$']).next()?;
+        let mut prefixes =
+            std::iter::once(stem).chain(stem.rmatch_indices('_').map(|(at, _)| &stem[..at]).filter(|_| nearby));
+        prefixes.find(|prefix| known.contains(prefix)).map(str::to_owned)
+    };
+    let clocked =
+        |path: &&Value| ["from", "to"].iter().all(|end| path[end].as_str().is_some_and(|edge| edge.contains("edge")));
+    let path = run["critical_paths"].as_array().into_iter().flatten().find(clocked);
+    let hops = path.and_then(|path| path["path"].as_array()).map_or(&[][..], Vec::as_slice);
+    let nets =
+        hops.iter().filter_map(|hop| hop["net"].as_str()).enumerate().filter_map(|(at, net)| signal(net, at == 0));
+    let mut names: Vec<String> =
+        nets.chain(hops.last().and_then(|hop| signal(hop["to"]["cell"].as_str()?, true))).collect();
+    names.dedup();
+    names
+}
+
+/// Measures the Verilog that stands beside a manifest, by default on the family that it was generated for.
+pub(crate) fn synthesise(path: &Path, target: Option<Target>, effort: Effort) -> Result<Report> {
+    let (manifest, model) = Manifest::load(path)?;
+    let (form, verilog) = (&model.request.form, manifest.read_verilog(crate::files::folder_of(path))?);
+    Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?.measure(&manifest, form, &verilog)
+}
