@@ -11,8 +11,8 @@ impl Signal {
     fn adder(&self, fraction: i32, range: Interval, addend: impl FnOnce(usize) -> (Bits, Bit)) -> Signal {
         self.derive(fraction, range, |width| {
             let (bits, carry) = addend(width);
-            let longest = self.circuit.style.get().longest_carry_chain;
-            self.circuit.graph().add(&self.columns(fraction, width), &bits, carry, longest)
+
+            self.circuit.graph().add(&self.columns(fraction, width), &bits, carry, self.circuit.style.get())
         })
     }
 

@@ -16,8 +16,8 @@ use std::{
 pub(crate) struct Style {
     /// Steps a cycle, if recurrences are folded into loops.
     pub unroll: Option<usize>,
-    /// Longer adders are split, so that registers can go between their parts.
-    pub longest_carry_chain: usize,
+    /// Longer adders are split, so that registers can go between their parts. The second is for one with an inverted operand.
+    pub longest_carry_chain: [usize; 2],
     /// Large tables go into block RAM.
     pub block_ram: bool,
 }

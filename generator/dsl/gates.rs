@@ -1,6 +1,10 @@
 //! Builds nodes from bits, folding constants so that no node does what wiring can.
 
-use super::graph::{Bit, Bits, Gate, Graph, Op};
+use super::{
+    Style,
+    graph::{Bit, Bits, Gate, Graph, Op},
+};
+use std::collections::BTreeSet;
 
 /// The most inputs that two levels of four-input LUTs reduce.
 const WIDEST_REDUCTION: usize = 16;
@@ -53,8 +57,35 @@ impl Graph {
         result.into_iter().flatten().collect()
     }
 
+    /// The two bits whose XOR this one is.
+    fn halves(&self, bit: Bit) -> Option<(Bit, Bit)> {
+        let (node, index) = bit.source()?;
+        match (&self.nodes[node].op, &self.nodes[node].operands[..]) {
+            (Op::Gate(Gate::Xor), [values, flags]) => {
+                Some((values[index].inverted_if(bit.is_inverted()), flags[index]))
+            }
+            _ => None,
+        }
+    }
+
+    /// (a ^ s) ^ (b ^ s) is a ^ b, a level of logic less: a step that follows a conditional negation does not wait for it.
+    fn cancelled(&self, value: Bit, flag: Bit) -> Option<(Bit, Bit)> {
+        let (flag, shared) = self.halves(flag)?;
+        if value.source().is_some() && value.source() == shared.source() {
+            return Some((Bit::Const(value != shared), flag));
+        }
+        self.halves(value).filter(|&(_, other)| other == shared).map(|(value, _)| (value, flag))
+    }
+
     pub(super) fn gate(&mut self, gate: Gate, operands: &[Bits], role: &'static str) -> Bits {
-        self.by_column(Op::Gate(gate), None, operands, role, |column| match gate {
+        let mut operands = operands.to_vec();
+        if let (Gate::Xor, [values, flags]) = (gate, &mut operands[..]) {
+            values
+                .iter_mut()
+                .zip(flags)
+                .for_each(|(value, flag)| (*value, *flag) = self.cancelled(*value, *flag).unwrap_or((*value, *flag)));
+        }
+        self.by_column(Op::Gate(gate), None, &operands, role, |column| match gate {
             Gate::And if column.contains(&Bit::ZERO) => Some(Bit::ZERO),
             Gate::Or if column.contains(&Bit::ONE) => Some(Bit::ONE),
             _ => trivial(column, |levels| gate.apply(levels.iter().copied())),
@@ -92,8 +123,8 @@ impl Graph {
         }
     }
 
-    /// `a + b + carry` modulo their width, in carry chains of at most `longest` bits.
-    pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, longest: usize) -> Bits {
+    /// `a + b + carry` modulo their width, in carry chains no longer than the style allows.
+    pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, style: Style) -> Bits {
         let mut sum = Bits::new();
         // Where two of a column's three bits are the same constant, the third is the sum.
         while let (Some(&a), Some(&b)) = (a.get(sum.len()), b.get(sum.len())) {
@@ -104,6 +135,8 @@ impl Graph {
             sum.push(third);
             carry = pair;
         }
+        let inverts = a.iter().chain(b).filter(|bit| bit.is_inverted()).collect::<BTreeSet<_>>().len() > 1;
+        let longest = style.longest_carry_chain[usize::from(inverts)];
         while sum.len() < a.len() {
             let left = a.len() - sum.len();
             let length = left.div_ceil(left.div_ceil(longest));

@@ -118,7 +118,7 @@ impl<const N: usize> Fold<'_, N> {
         let circuit = self.circuit;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
-        circuit.style.set(Style { unroll: None, longest_carry_chain: usize::MAX, block_ram: false });
+        circuit.style.set(Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false });
         circuit.graph().stop_sharing();
 
         let unroll = self.unroll.min(self.numbers.len());

@@ -157,7 +157,7 @@ fn ports(manifest: &Manifest, form: &Form) -> Vec<Value> {
 /// after a signal nearby, so those in the middle count only if they are a signal itself.
 fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
     let words = verilog.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
-    let known: BTreeSet<&str> = words.collect();
+    let known: BTreeSet<&str> = words.filter(|word| !word.is_empty()).collect();
     let signal = |name: &str, nearby: bool| {
         let name = name.strip_prefix("core.").unwrap_or(name);
         let stem = name.split(['[', '$']).next()?;

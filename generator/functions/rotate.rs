@@ -39,7 +39,11 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let length = longest_vector(request);
-    Ok(vec![Rotator::space(request, "cordic", &length, false)?, Rotator::space(request, "hybrid", &length, true)?])
+    let mut spaces = vec![Rotator::space(request, "cordic", &length, false)?];
+    if Rotator::may_have_tail(request) || request.method == Some("hybrid") {
+        spaces.push(Rotator::space(request, "hybrid", &length, true)?);
+    }
+    Ok(spaces)
 }
 
 struct Rotate {

@@ -9,7 +9,7 @@ use crate::{
     },
     number::{Interval, Real},
     plan::{Budget, Knobs, Space, precision},
-    spec::Request,
+    spec::{Arch, Request},
 };
 
 pub(super) struct Rotator {
@@ -24,6 +24,11 @@ pub(super) struct Rotator {
 }
 
 impl Rotator {
+    /// A tail in logic is unrolled by nature, which is not what the user of an iterative core has asked for.
+    pub fn may_have_tail(request: &Request) -> bool {
+        request.form.arch != Arch::Iterative || request.form.dsp
+    }
+
     /// The sizes to search for results up to `length`, with or without a linear tail.
     pub fn space(request: &Request, method: &'static str, length: &Real, tail: bool) -> Result<Space> {
         let finest = request.outputs.iter().map(|port| port.format.wires()).max_by_key(|format| format.fraction);

@@ -38,7 +38,7 @@ const MOST_RAM_TABLE_BITS: i32 = 14;
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let mut spaces = Vec::new();
     for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
-        for tail in [false, true] {
+        for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
             // A table of the four quadrants is just step 0.
             let method = if table_bits == 2 && !tail { "cordic" } else { "hybrid" };
             spaces.push(Rotator::space(request, method, &Real::ONE, tail)?.fixed("table_bits", table_bits));

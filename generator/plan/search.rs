@@ -14,8 +14,15 @@ use rayon::prelude::*;
 
 /// Cells of circuits that may be built and costed in refining. It bounds the time without a clock, so that results repeat.
 const EFFORT: usize = 250_000;
-/// Cycles for which a plan may have twice the area.
-const CYCLES_WORTH_DOUBLE: usize = 96;
+
+/// Area, weighted by time: a cycle of latency is worth about 1 % of it, a cycle between samples 3 %,
+/// and a nanosecond of the clock period 4 %.
+fn cost(cells: usize, schedule: &Schedule) -> u64 {
+    [cells, 80 + schedule.latency(), 20 + schedule.interval(), 18_000 + schedule.period as usize]
+        .map(|factor| factor as u64)
+        .iter()
+        .product()
+}
 
 type Point = Vec<i32>;
 
@@ -24,7 +31,7 @@ struct Candidate<'a> {
     space: &'a Space,
     point: Point,
     cells: usize,
-    cost: usize,
+    cost: u64,
 }
 
 struct Search<'a> {
@@ -129,7 +136,7 @@ impl<'a> Search<'a> {
         let design = (self.build)(self.request, &space.knobs(&point)).expect("a point that met the bound");
         let schedule = Schedule::draft(&self.form, |circuit| describe(self.request, design.as_ref(), circuit))?;
         let cells = schedule.cells();
-        Ok(Candidate { space, point, cells, cost: cells * (CYCLES_WORTH_DOUBLE + schedule.latency()) })
+        Ok(Candidate { space, point, cells, cost: cost(cells, &schedule) })
     }
 
     fn refined(&self, mut best: Candidate<'a>, effort: &mut usize) -> Candidate<'a> {

@@ -35,6 +35,8 @@ pub(crate) struct Schedule {
     placed: Vec<usize>,
     /// The logic delay allowed in a stage.
     budget: Picoseconds,
+    /// The clock period that the model expects.
+    pub period: Picoseconds,
 }
 
 impl Schedule {
@@ -44,7 +46,7 @@ impl Schedule {
         let asked = form.mhz.filter(|_| form.arch != Arch::Combinational).map(|mhz| delays.budget(mhz));
         let style = Style {
             unroll: (form.arch == Arch::Iterative).then_some(form.unroll),
-            longest_carry_chain: asked.map_or(usize::MAX, |budget| delays.longest_carry_chain(budget)),
+            longest_carry_chain: asked.map_or([usize::MAX; 2], |budget| delays.longest_carry_chain(budget)),
             block_ram: form.bram && form.arch != Arch::Combinational,
         };
         let graph = Circuit::elaborate(style, describe);
@@ -70,7 +72,7 @@ impl Schedule {
         };
         let placed = tasks.latest(budget, ranks.max(1));
         let stage = tasks.node_stages(&placed);
-        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget })
+        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget, period: delays.period(budget) })
     }
 
     /// Moves nodes between stages until no legal placement has fewer registers.

@@ -84,7 +84,7 @@ impl Tasks {
                 let in_body = node.operands_for(&live[id]).flatten().filter_map(|bit| bit.source());
                 let in_body = in_body.filter(|&(source, _)| task_of[source] == Some(task));
                 ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
-                slowest_loop = slowest_loop.max(ready[id] + load);
+                slowest_loop = slowest_loop.max(ready[id] + delays.reload());
                 list[task].delay = list[task].delay.max(load);
                 (list[task].registered, list[task].cycles) = (true, Some(graph.loops[index].cycles));
             } else {

@@ -7,4 +7,6 @@ mod forms;
 mod manual;
 mod refusals;
 mod support;
+mod sweep;
+mod synth;
 mod verify;

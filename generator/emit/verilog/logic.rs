@@ -83,30 +83,43 @@ impl Writer<'_> {
         factors.iter().map(extended).collect::<Vec<_>>().join(" * ")
     }
 
-    /// Writes a table as a function, and returns the call. One of two entries is only a multiplexer.
+    /// Writes a table, and returns the expression that reads it in a stage. One of two entries is only a multiplexer.
     pub(super) fn table(&mut self, id: NodeId, entries: &[UBig], stage: usize, notes: &mut Vec<String>) -> String {
         let (node, columns) = (&self.schedule.graph.nodes[id], &self.schedule.live[id]);
         let (width, index_width) = (columns.len(), node.operands[0].len());
-        let entry = |at: usize| literal(&(&entries[at] >> columns.start & ((UBig::ONE << width) - 1u8)), width);
+        let entry =
+            |at: usize, padded: usize| literal(&(&entries[at] >> columns.start & ((UBig::ONE << width) - 1u8)), padded);
         let value = |at: usize| node.label.values[at].decimal(8);
-        let index = self.wiring.read(&node.operands[0], stage);
         if entries.len() == 2 {
             notes.push(format!("{} or {}", value(1), value(0)));
-            return format!("{index} ? {} : {}", entry(1), entry(0));
+            return format!(
+                "{} ? {} : {}",
+                self.wiring.read(&node.operands[0], stage),
+                entry(1, width),
+                entry(0, width)
+            );
         }
-        let function = format!("{}_at", self.wiring.name(id, self.schedule.stage[id]));
-        let function = self.wiring.names.claim(&function);
-        let last = entries.len() - 1;
-        let listed = entries.iter().rposition(|entry| *entry != entries[last]).map_or(0, |at| at + 1);
-        let mut lines = vec![format!("function [{}:0] {function}(input [{}:0] index);", width - 1, index_width - 1)];
-        let style = if matches!(node.op, Op::Memory(_)) { "block" } else { "logic" };
-        lines.push(format!("  (* rom_style = \"{style}\" *) case (index)"));
-        for at in 0..=listed {
-            let label = if at < listed { format!("{index_width}'d{at}") } else { "default".to_owned() };
-            lines.push(format!("    {label}: {function} = {};  // {}", entry(at), value(at)));
+        let name = self.wiring.name(id, self.schedule.stage[id]).to_owned();
+        if matches!(node.op, Op::Memory(_)) {
+            let function = self.wiring.names.claim(&format!("{name}_at"));
+            let case =
+                |at: usize| format!("    {index_width}'d{at}: {function} = {};  // {}\n", entry(at, width), value(at));
+            let cases: String = (0..entries.len()).map(case).collect();
+            let head = format!("function [{}:0] {function}(input [{}:0] index);", width - 1, index_width - 1);
+            self.statement(
+                &format!("{head}\n  (* rom_style = \"block\" *) case (index)\n{cases}  endcase\nendfunction"),
+                None,
+            );
+            return format!("{function}({})", self.wiring.read(&node.operands[0], stage));
         }
-        lines.extend(["  endcase", "endfunction"].map(str::to_owned));
-        self.statement(&lines.join("\n"), None);
-        format!("{function}({index})")
+        // A constant vector stays logic in its stage. Synthesis would take a case statement for a memory,
+        // and might move it into RAM or across the register before it.
+        let (constant, stride) = (self.wiring.names.claim(&name.to_uppercase()), width.next_power_of_two());
+        let row =
+            |at: usize| format!("  {}{}  // {at}: {}\n", entry(at, stride), if at > 0 { "," } else { " " }, value(at));
+        let rows: String = (0..entries.len()).rev().map(row).collect();
+        self.statement(&format!("localparam [{}:0] {constant} = {{\n{rows}}};", entries.len() * stride - 1), None);
+        let position = [&vec![Bit::ZERO; stride.ilog2() as usize][..], &node.operands[0]].concat();
+        format!("{constant}[{} +: {width}]", self.wiring.read(&position, stage))
     }
 }

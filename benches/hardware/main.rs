@@ -1,0 +1,44 @@
+//! Measures cores with the real tools, and rewrites the tables of the manual: `scripts/benchmark [TABLE...]`.
+//! A table stands between `<!-- measured: NAME -->` and `<!-- end -->` in a page under docs/.
+
+mod circular;
+mod measure;
+
+use std::{fs, path::Path};
+
+type Table = (&'static str, fn() -> Vec<String>);
+
+const TABLES: &[Table] = &[
+    ("peers", circular::peers),
+    ("widths", circular::widths),
+    ("clocks", circular::clocks),
+    ("hard-blocks", circular::hard_blocks),
+];
+
+fn docs() -> std::path::PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")
+}
+
+fn main() -> std::io::Result<()> {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let names: Vec<&str> = TABLES.iter().map(|(name, _)| *name).collect();
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        eprintln!("there is no table `{unknown}`; the tables are {}", names.join(", "));
+        std::process::exit(2);
+    }
+    for (name, rows) in TABLES.iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {
+        let mut rows: Vec<String> = rows().iter().map(|row| format!("| {row} |\n")).collect();
+        rows.insert(1, format!("|{}\n", "---|".repeat(rows[0].matches('|').count() - 1)));
+        let (table, marker) = (rows.concat(), format!("<!-- measured: {name} -->\n"));
+        println!("{name}\n{table}");
+        for page in fs::read_dir(docs())? {
+            let path = page?.path();
+            let text = fs::read_to_string(&path)?;
+            if let Some((before, rest)) = text.split_once(&marker) {
+                let after = &rest[rest.find("<!-- end -->").expect("the table's end")..];
+                fs::write(path, format!("{before}{marker}{table}{after}"))?;
+            }
+        }
+    }
+    Ok(())
+}
