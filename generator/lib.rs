@@ -37,5 +37,5 @@ pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use generated::{Core, Model, Response, generate};
-pub use number::{AngleUnit, Decimal, Fixed, Format, IBig, Real, UBig};
-pub use spec::{Arch, Emit, Form, Gain, Interface, Spec, Target};
+pub use number::{AngleUnit, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
+pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Spec, Target};

@@ -107,9 +107,13 @@ class Bench {
 #endif
     }
 
-    void drive(const Sample& sample) {
+    // A serial port gets the bit of this beat. The others count only with the last beat, and get junk before it.
+    void drive(const Sample& sample, int beat = BEATS - 1) {
         std::size_t at = 0;
-#define PUT(port, width) put(core.port, low_bits(sample[at++], width));
+        const int later = BEATS - 1 - beat;
+#define PUT(port, width, beats) \
+    put(core.port, low_bits(beats > 1 ? sample[at] >> later : later ? ~sample[at] : sample[at], width)); \
+    ++at;
         INPUTS(PUT)
     }
 
@@ -128,6 +132,7 @@ class Bench {
     std::deque<Flight> flying;
     Sample stalled;
     bool offering = false;
+    int beat = 0;
     long cycle = 0, received = 0, last_taken = -1, last_stall = -1, last_gap = -1, last_progress = 0;
     long reset_at = 1 + LATENCY / 2, reset_after = 0;
 
@@ -138,7 +143,7 @@ class Bench {
     }
 
     Sample junk() {
-#define JUNK(port, width) Word(random()) << 64 | random(),
+#define JUNK(port, width, beats) Word(random()) << 64 | random(),
         return {INPUTS(JUNK)};
     }
 
@@ -167,6 +172,7 @@ class Bench {
         clock();
         core.rst = 0;
         offering = false;
+        beat = 0;
         stalled.clear();
         reset_after = received + STRETCH + random() % (8 * STRETCH);
     }
@@ -175,10 +181,10 @@ class Bench {
         // The first samples are calm, to measure the timing; a short run must meet the rough ones too.
         const bool rough = received >= 2 && (received / STRETCH) % 2 == 0;
         const bool ready = !STALLS || !rough || random() % 3 != 0;
-        offering = offering || (more() && (!rough || random() % (2 + INTERVAL) < 2));
+        offering = offering || (more() && (!rough || random() % (2 + INTERVAL / BEATS) < 2));
         core.in_valid = offering;
         set_ready(ready);
-        drive(offering ? waiting.front() : junk());
+        drive(offering ? waiting.front() : junk(), beat);
         settle();
 
         const Sample result = outputs();
@@ -193,15 +199,17 @@ class Bench {
             write_result(result);
             flying.pop_front();
             last_progress = cycle;
-            if (++received == reset_after) reset_at = cycle + 1 + random() % LATENCY;
+            if (++received == reset_after) reset_at = cycle + 1 + random() % (LATENCY + BEATS);
         }
-        if (offering && core.in_ready) {
+        const bool transfer = offering && core.in_ready;
+        if (transfer && ++beat == BEATS) {
             const bool full_rate = last_stall < last_taken && last_gap < last_taken;
             if (full_rate && cycle - last_taken != INTERVAL) return differs("interval", cycle - last_taken, INTERVAL);
             flying.push_back({waiting.front(), last_taken = cycle});
             waiting.pop_front();
-            offering = false;
+            beat = 0;
         }
+        offering = offering && !transfer;
         if (cycle - last_progress > 40 * (LATENCY + INTERVAL) + 1000) return "the core has stopped giving results";
         clock();
         return "";

@@ -32,6 +32,7 @@ fn record(signature: &Signature) -> Value {
         "outputs": signature.outputs.iter().map(port).collect::<Value>(),
         "methods": ([&["auto"], signature.methods].concat()),
         "options": signature.options,
+        "floating_ports": signature.floats,
     })
 }
 
@@ -57,6 +58,10 @@ fn in_full(signature: &Signature) -> Vec<String> {
     }
     let mut lines = [vec![format!("{}: {}", signature.name, signature.summary)], aligned(&rows)].concat();
     lines.push(format!("methods: auto, {}", signature.methods.join(", ")));
+    lines.extend(
+        (!signature.floats.is_empty())
+            .then(|| format!("may be binary16, binary32 or binary64: {}", signature.floats.join(", "))),
+    );
     lines.extend(signature.options.iter().map(|key| format!("option: --{}", key.replace('_', "-"))));
     lines.extend(signature.aliases.iter().map(|(alias, port)| format!("alias: {alias}, with only the output {port}")));
     lines

@@ -1,7 +1,7 @@
 //! The flags that describe a core.
 
 use crate::{
-    AngleUnit, Arch, Decimal, Format, Gain, Interface, Spec, Target,
+    AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Spec, Target,
     error::{Result, excerpt, refuse},
 };
 use std::collections::BTreeMap;
@@ -47,6 +47,25 @@ pub(super) struct CoreOptions {
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Arithmetic")]
     min_magnitude: Option<Decimal>,
 
+    /// reduce's constant C: pi, 2pi, pi/4, ln2, ln10, a decimal [default: pi/2]
+    #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Range reduction")]
+    constant: Option<Constant>,
+    /// Where reduce puts r [default: symmetric]
+    #[arg(long, ignore_case = true, help_heading = "Range reduction")]
+    range: Option<Remainder>,
+    /// Let r stray this far outside its range on both sides, which saves a correction [default: 0]
+    #[arg(long, value_name = "E", allow_negative_numbers = true, help_heading = "Range reduction")]
+    slack: Option<Decimal>,
+    /// Recode x to radix 4 first, which halves the terms of a tree or array
+    #[arg(long, help_heading = "Range reduction")]
+    booth: bool,
+    /// Take x or the angle one bit a transfer, most significant first
+    #[arg(long, help_heading = "Range reduction")]
+    serial: bool,
+
+    /// Keep the state in carry-save form, and choose digits from a short estimate
+    #[arg(long, help_heading = "Architecture")]
+    redundant: bool,
     /// How the steps are spread over time [default: pipelined]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     arch: Option<Arch>,
@@ -98,12 +117,29 @@ impl CoreOptions {
         if !self.only.is_empty() {
             spec.only = self.only;
         }
+        spec.booth |= self.booth;
+        spec.serial |= self.serial;
+        spec.redundant |= self.redundant;
         spec.dsp |= self.dsp;
         spec.bram |= self.bram;
         macro_rules! lay_over {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }
-        lay_over!(width, angle, interface, max_error, method, gain, min_magnitude, arch, unroll, target);
+        lay_over!(
+            width,
+            angle,
+            interface,
+            max_error,
+            method,
+            gain,
+            min_magnitude,
+            constant,
+            range,
+            slack,
+            arch,
+            unroll,
+            target
+        );
         Ok(())
     }
 }

@@ -27,6 +27,18 @@ impl CarrySave {
         self.compress(term, Bit::ZERO)
     }
 
+    /// Like [`plus`](Self::plus), and adds one last bit more where the flag is 1, for nothing.
+    pub fn plus_with_carry(&self, term: &Signal, carry: &Signal) -> CarrySave {
+        self.compress(term, carry.as_flag())
+    }
+
+    /// Names the two words.
+    pub fn named(self, name: &str) -> CarrySave {
+        self.words[0].named(format!("{name}_sums"));
+        self.words[1].named(format!("{name}_carries"));
+        self
+    }
+
     /// Adds `term`, or subtracts it where the flag is 1. The term is first rounded down to the format's last bit.
     pub fn add_or_subtract(&self, term: &Signal, subtract: &Signal) -> CarrySave {
         self.compress(&term.complement_if(subtract, self.format.fraction), subtract.as_flag())
@@ -50,5 +62,18 @@ impl CarrySave {
     /// The value, through one carry-propagating adder.
     pub fn resolve(&self) -> Signal {
         self.estimate(self.format.fraction)
+    }
+
+    /// The value, through carry chains of at most `longest` bits, so that the conversion does not set the clock.
+    pub fn resolve_in_parts(&self, longest: usize) -> Signal {
+        let cell = &self.words[0].circuit.style;
+        let style = cell.get();
+        cell.set(super::Style {
+            longest_carry_chain: style.longest_carry_chain.map(|limit| limit.min(longest.max(2))),
+            ..style
+        });
+        let value = self.resolve();
+        cell.set(style);
+        value
     }
 }

@@ -67,9 +67,13 @@ impl Graph {
     /// The bit patterns of the outputs for those of the inputs.
     pub(crate) fn evaluate(&self, inputs: &[UBig]) -> Vec<UBig> {
         let mut run = Run { graph: self, levels: self.nodes.iter().map(|node| vec![false; node.width]).collect() };
+        let mut serial = None;
         for (port, value) in self.inputs.iter().zip(inputs) {
             let (node, _) = port.bits[0].source().expect("an input's own node");
-            run.levels[node] = spread(value, port.bits.len());
+            run.levels[node] = spread(value, port.format.width);
+            if port.beats() > 1 {
+                serial = Some((node, run.levels[node].clone()));
+            }
         }
         let mut next = 0;
         for folded in &self.loops {
@@ -78,8 +82,13 @@ impl Graph {
             run.clock(&body, 0);
             for cycle in 0..folded.cycles {
                 run.levels[folded.counter] = spread(&cycle.into(), self.nodes[folded.counter].width);
+                if let Some((node, bits)) = serial.as_ref().filter(|_| folded.serial) {
+                    run.levels[*node] = vec![bits[bits.len() - 1 - cycle]];
+                }
                 body.iter().for_each(|&id| run.compute(id));
-                run.clock(&body, 1);
+                if !folded.serial || cycle + 1 < folded.cycles {
+                    run.clock(&body, 1);
+                }
             }
             next = folded.end;
         }

@@ -142,6 +142,13 @@ pub(crate) struct Port {
     pub bits: Bits,
 }
 
+impl Port {
+    /// Transfers that one value takes: more than one on a serial port.
+    pub fn beats(&self) -> usize {
+        self.format.width / self.bits.len()
+    }
+}
+
 /// A recurrence folded into registers that a counter steps.
 #[derive(Clone, Debug)]
 pub(crate) struct Loop {
@@ -150,6 +157,8 @@ pub(crate) struct Loop {
     pub counter: NodeId,
     /// The first node after the loop's body.
     pub end: NodeId,
+    /// Steps with each transfer on the serial port, ahead of the first rank of registers.
+    pub serial: bool,
 }
 
 /// Nodes stand after what they read, except for the next values of loop registers.
@@ -159,6 +168,10 @@ pub(crate) struct Graph {
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
     pub loops: Vec<Loop>,
+    /// The value that the serial port has brought, once it is whole.
+    pub serial: Option<Bits>,
+    /// While set, every new node belongs to the open loop: its input changes with each step.
+    pub in_serial_loop: bool,
     shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
 }
 
@@ -169,7 +182,9 @@ impl Graph {
         let depth =
             sources().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
         let open_loop = self.loops.len();
-        let varies = matches!(op, Op::State | Op::Counter) || sources().any(|node| node.in_loop == Some(open_loop));
+        let varies = matches!(op, Op::State | Op::Counter)
+            || self.in_serial_loop
+            || sources().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };
         self.nodes.push(Node { op, operands, width, label, depth, in_loop: varies.then_some(open_loop) });
         self.nodes.len() - 1
@@ -184,6 +199,11 @@ impl Graph {
         let node = self.push(key.0.clone(), key.1.clone(), width, role);
         self.shared.insert(key, node);
         node
+    }
+
+    /// Transfers that one sample takes.
+    pub fn beats(&self) -> usize {
+        self.inputs.iter().map(Port::beats).max().unwrap_or(1)
     }
 
     /// Keeps later nodes apart from earlier ones, at the edges of a loop.

@@ -72,6 +72,15 @@ impl Step {
         value + (&self.cycle << 1).join(flag).lookup(constants.as_flattened()).noted(note)
     }
 
+    /// The one of a step's constants that the whole number `index` picks. Every step must have equally many, a power of two.
+    pub fn lookup(&self, index: &Signal, values: impl Fn(i32) -> Vec<Real>) -> Signal {
+        let tables = self.each(values);
+        if tables.iter().all(|table| table.len() == 2 && table[0].is_zero()) {
+            return self.cycle.lookup(&tables.iter().map(|table| table[1].clone()).collect::<Vec<_>>()).keep_if(index);
+        }
+        (&self.cycle << tables[0].len().ilog2() as i32).join(index).lookup(&tables.concat())
+    }
+
     /// `value`, narrowed to a range that the caller has proved for each step.
     pub fn within(&self, value: &Signal, proved: impl Fn(i32) -> Interval) -> Signal {
         value.within(&self.each(proved).into_iter().reduce(|a, b| a.hull(&b)).expect("a step"))
@@ -88,89 +97,120 @@ impl Circuit {
         start: [(&str, Signal); N],
         step: impl Fn(&Step, [Signal; N]) -> [Signal; N],
     ) -> [Signal; N] {
-        let names = start.each_ref().map(|(name, _)| *name);
-        let mut states = vec![start.map(|(name, value)| value.named(format!("{name}_{}", numbers.start)))];
-        for number in numbers.clone() {
-            let next = step(&Step { cycle: self.constant(0), numbers: vec![number] }, states[states.len() - 1].clone());
-            states.push(std::array::from_fn(|at| next[at].named(format!("{}_{}", names[at], number + 1))));
+        let sized = |state: Vec<Signal>| <[Signal; N]>::try_from(state).expect("as many values as went in");
+        let step = |number: &Step, state: Vec<Signal>| step(number, sized(state)).to_vec();
+        sized(Recurrence { circuit: self, name, numbers, step: &step }.run(start.to_vec()))
+    }
+
+    /// Whether recurrences become loops.
+    pub(crate) fn folds(&self) -> bool {
+        self.style.get().unroll.is_some()
+    }
+}
+
+pub(super) struct Recurrence<'a> {
+    pub circuit: &'a Circuit,
+    pub name: &'a str,
+    pub numbers: Range<i32>,
+    pub step: &'a dyn Fn(&Step, Vec<Signal>) -> Vec<Signal>,
+}
+
+impl Recurrence<'_> {
+    /// The names of the state's parts, and the state before each step and after the last.
+    pub fn laid_out<'n>(&self, start: Vec<(&'n str, Signal)>) -> (Vec<&'n str>, Vec<Vec<Signal>>) {
+        let (names, start): (Vec<_>, Vec<_>) = start.into_iter().unzip();
+        let named = |state: Vec<Signal>, number: i32| {
+            state.iter().zip(&names).map(|(value, name)| value.named(format!("{name}_{number}"))).collect::<Vec<_>>()
+        };
+        let mut states = vec![named(start, self.numbers.start)];
+        for number in self.numbers.clone() {
+            let step = Step { cycle: self.circuit.constant(0), numbers: vec![number] };
+            states.push(named((self.step)(&step, states[states.len() - 1].clone()), number + 1));
         }
-        match self.style.get().unroll {
-            Some(unroll) if !numbers.is_empty() => {
-                let fold = Fold { circuit: self, numbers, unroll, names, states: &states };
-                fold.build(name, step)
-            }
+        (names, states)
+    }
+
+    pub fn run(&self, start: Vec<(&str, Signal)>) -> Vec<Signal> {
+        let (names, mut states) = self.laid_out(start);
+        match self.circuit.style.get().unroll {
+            Some(unroll) if !self.numbers.is_empty() => Fold { recurrence: self, names, states }.build(Some(unroll)),
             _ => states.pop().expect("the start"),
         }
     }
 }
 
 /// Folds a recurrence into a loop. Its laid-out `states`, which nothing then reads, tell how wide the registers are.
-struct Fold<'a, const N: usize> {
-    circuit: &'a Circuit,
-    numbers: Range<i32>,
-    unroll: usize,
-    names: [&'a str; N],
-    states: &'a [[Signal; N]],
+pub(super) struct Fold<'a> {
+    pub recurrence: &'a Recurrence<'a>,
+    pub names: Vec<&'a str>,
+    pub states: Vec<Vec<Signal>>,
 }
 
-impl<const N: usize> Fold<'_, N> {
-    fn build(&self, name: &str, step: impl Fn(&Step, [Signal; N]) -> [Signal; N]) -> [Signal; N] {
-        let circuit = self.circuit;
+impl Fold<'_> {
+    /// With no `unroll`, the loop steps with the serial port, and its result is that of the last step, not yet registered.
+    pub fn build(&self, unroll: Option<usize>) -> Vec<Signal> {
+        let Recurrence { circuit, name, numbers, step } = self.recurrence;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
         circuit.style.set(Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false });
         circuit.graph().stop_sharing();
+        circuit.graph().in_serial_loop = unroll.is_none();
 
-        let unroll = self.unroll.min(self.numbers.len());
-        let cycles = self.numbers.len().div_ceil(unroll);
+        let lanes = unroll.unwrap_or(1).min(numbers.len());
+        let cycles = numbers.len().div_ceil(lanes);
         let (counter, cycle) =
             self.register(Op::Counter, &format!("{name}_cycle"), 0, Interval::new(0, cycles as i32 - 1));
-        let registers: [_; N] = std::array::from_fn(|at| {
+        let register = |(at, name): (usize, &&str)| {
             let fraction = self.states.iter().map(|state| state[at].fraction()).max().expect("the start");
             let range = self.states.iter().map(|state| state[at].range().clone()).reduce(|a, b| a.hull(&b));
-            self.register(Op::State, self.names[at], fraction, range.expect("the start"))
-        });
-        let held = registers.each_ref().map(|(_, value)| value.clone());
+            self.register(Op::State, name, fraction, range.expect("the start"))
+        };
+        let (nodes, held): (Vec<_>, Vec<_>) = self.names.iter().enumerate().map(register).unzip();
 
         let mut chain = vec![held.clone()];
-        for lane in 0..unroll {
-            let number = |cycle: usize| (self.numbers.start + (cycle * unroll + lane) as i32).min(self.numbers.end - 1);
+        for lane in 0..lanes {
+            let number = |cycle: usize| (numbers.start + (cycle * lanes + lane) as i32).min(numbers.end - 1);
             let next =
                 step(&Step { cycle: cycle.clone(), numbers: (0..cycles).map(number).collect() }, chain[lane].clone());
-            let suffix = if unroll == 1 { "next".to_owned() } else { format!("after{}", lane + 1) };
-            chain.push(std::array::from_fn(|at| {
-                like(&next[at], &held[at]).named(format!("{}_{suffix}", self.names[at]))
-            }));
+            let suffix = if lanes == 1 { "next".to_owned() } else { format!("after{}", lane + 1) };
+            chain.push(
+                (0..held.len())
+                    .map(|at| like(&next[at], &held[at]).named(format!("{}_{suffix}", self.names[at])))
+                    .collect(),
+            );
         }
         // The last cycle may have fewer steps left than the others.
-        let last_lanes = self.numbers.len() - (cycles - 1) * unroll;
+        let last_lanes = numbers.len() - (cycles - 1) * lanes;
         let is_last = Step { cycle, numbers: (0..cycles as i32).collect() }.flag(|cycle| cycle as usize == cycles - 1);
-        for (at, (node, value)) in registers.iter().enumerate() {
+        for (at, node) in nodes.into_iter().enumerate() {
             let next =
-                is_last.select(&chain[last_lanes][at], &chain[unroll][at]).named(format!("{}_next", self.names[at]));
-            let Fixed { width, fraction, .. } = value.format();
-            let operands = [&self.states[0][at], &next].map(|operand| operand.columns(fraction, width));
-            circuit.graph().nodes[*node].operands = operands.into();
+                is_last.select(&chain[last_lanes][at], &chain[lanes][at]).named(format!("{}_next", self.names[at]));
+            let width = circuit.graph().nodes[node].width;
+            let operands = [&self.states[0][at], &next].map(|operand| operand.columns(held[at].fraction(), width));
+            circuit.graph().nodes[node].operands = operands.into();
         }
 
         let mut graph = circuit.graph();
         let end = graph.nodes.len();
-        graph.loops.push(Loop { name: name.to_owned(), cycles, counter, end });
+        graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, serial: unroll.is_none() });
         graph.stop_sharing();
+        graph.in_serial_loop = false;
         drop(graph);
         circuit.style.set(style);
-        std::array::from_fn(|at| like(&held[at], &self.states[self.states.len() - 1][at]))
+        let result = if unroll.is_some() { &held } else { &chain[1] };
+        result.iter().zip(&self.states[self.states.len() - 1]).map(|(value, last)| like(value, last)).collect()
     }
 
     fn register(&self, op: Op, name: &str, fraction: i32, range: Interval) -> (usize, Signal) {
+        let circuit = self.recurrence.circuit;
         let width = Fixed::holding(&range, fraction).width;
-        let mut graph = self.circuit.graph();
+        let mut graph = circuit.graph();
         let node = graph.push(op, Vec::new(), width, "");
         graph.nodes[node].depth = graph.nodes.iter().map(|node| node.depth).max().unwrap_or(0);
         let bits = graph.bits(node);
         drop(graph);
-        let register = Signal::new(self.circuit, bits, fraction, range.clone()).named(name);
-        (node, if range.low == range.high { self.circuit.constant(range.low) } else { register })
+        let register = Signal::new(circuit, bits, fraction, range.clone()).named(name);
+        (node, if range.low == range.high { circuit.constant(range.low) } else { register })
     }
 }
 

@@ -150,7 +150,7 @@ impl Signal {
 
     /// The `count` bits from the weight 2^`lowest` up, as an unsigned whole number.
     pub fn field(&self, lowest: i32, count: usize) -> Signal {
-        (self >> lowest).wrap(Fixed::unsigned(count, 0))
+        if count == 0 { self.circuit.constant(0) } else { (self >> lowest).wrap(Fixed::unsigned(count, 0)) }
     }
 
     /// The flag of weight 2^`weight`.

@@ -3,7 +3,7 @@
 use super::decoded;
 use crate::{
     error::{Error, Result, excerpt, refuse},
-    number::{Decimal, Format, UBig},
+    number::{Constant, Decimal, Format, UBig},
     spec::RequestedPort,
 };
 use dashu_base::BitTest;
@@ -16,7 +16,7 @@ const LONGEST_LINE: usize = 65_536;
 
 /// The bit pattern for a decimal value, or for a hex code after `0x`. With `raw`, every word is a hex code.
 pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
-    let RequestedPort { name, format } = port;
+    let RequestedPort { name, format, .. } = port;
     let text = text.trim().replace('\u{2212}', "-");
     if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")).or(raw.then_some(&text)) {
         return match UBig::from_str_radix(digits, 16) {
@@ -25,7 +25,7 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
             Err(_) => refuse!("`{}` is not a hex bit pattern", excerpt(&text)),
         };
     }
-    let value = text.parse::<Decimal>()?.to_real(4 * Format::WIDEST as i32);
+    let value = text.parse::<Constant>()?.to_real(4 * Format::WIDEST as i32);
     let (bits, range) = (format.encode(&value), format.range());
     // The very top, such as 1 in fix16_15, is what people type for the largest code.
     if !range.widened(&format.wires().ulp()).contains(&crate::number::Interval::point(value)) {

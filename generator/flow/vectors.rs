@@ -2,6 +2,7 @@
 
 use crate::{
     Model,
+    kernels::reduce::closest_approach,
     number::{Format, Real, UBig},
 };
 use fastrand::Rng;
@@ -83,9 +84,11 @@ fn random(format: Format, rng: &mut Rng) -> UBig {
     UBig::from(rng.u128(..) >> (128 - format.width()))
 }
 
-/// A value with a share of its leading bits shifted out.
+/// A fixed-point value with a share of its leading bits shifted out, or a floating one brought to a moderate size.
 fn shrunk(format: Format, bits: &UBig, share: f64) -> UBig {
-    format.decode(bits).map_or(bits.clone(), |value| format.encode(&(value >> (share * format.width() as f64) as i32)))
+    let Some(value) = format.decode(bits).filter(|value| !value.is_zero()) else { return bits.clone() };
+    let places = (share * format.width() as f64) as i32;
+    format.encode(&(&value >> format.ieee().map_or(places, |_| value.top() - 12 + places)))
 }
 
 fn with_neighbours(format: Format, values: impl IntoIterator<Item = Real>) -> Vec<UBig> {
@@ -101,8 +104,13 @@ fn extremes(format: Format) -> Vec<UBig> {
 /// Where datapaths break: powers of two, and the edges of octants in every unit.
 fn corners(format: Format) -> Vec<UBig> {
     let top = format.range().magnitude().top();
-    let powers = (0..=format.width() as i32).map(|below| Real::pow2(top - below));
+    let lowest = format.ieee().map_or(top - format.width() as i32, |ieee| ieee.min_exponent() - ieee.fraction_bits());
+    // Of a long range of exponents, the two ends and the middle.
+    let powers =
+        (lowest..=top).filter(|power| [lowest, 0, top].iter().any(|near| (power - near).abs() <= 64)).map(Real::pow2);
     let eighths = [Real::pow2(-3), Real::from(45), Real::pi(2 * Format::WIDEST as i32) >> 2];
     let landmarks = (0..=16).flat_map(|count| eighths.clone().map(|eighth| eighth * Real::from(count)));
-    with_neighbours(format, powers.chain(landmarks).flat_map(|value| [-&value, value]))
+    // The hardest case of range reduction in this format.
+    let hardest = closest_approach(&"pi/2".parse().expect("a constant"), format).map(|approach| approach.input);
+    with_neighbours(format, powers.chain(landmarks).chain(hardest).flat_map(|value| [-&value, value]))
 }

@@ -1,18 +1,21 @@
 //! The catalogue. A function is composed from kernels: reduce, recur, reconstruct, round, saturate.
 
 mod polar;
+mod reduce;
 mod rotate;
 mod rotator;
 mod sincos;
+mod sincos_float;
 
 use crate::{
     error::{Error, Result},
-    number::{Fixed, Real},
+    number::{Fixed, Real, UBig},
     plan::{Build, Space},
     spec::{PortRule, Request, Signature},
 };
 
-pub(crate) static CATALOGUE: &[&Function] = &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN];
+pub(crate) static CATALOGUE: &[&Function] =
+    &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN, &reduce::REDUCE];
 
 pub(crate) struct Function {
     pub signature: Signature,
@@ -30,6 +33,8 @@ pub(crate) type Exact = Option<Real>;
 pub(crate) struct Question<'a> {
     pub request: &'a Request,
     pub inputs: &'a [Real],
+    /// What the core gave, for a function that has more than one right answer.
+    pub response: &'a [UBig],
     pub gain: &'a Real,
     /// Significant bits that leave no doubt about any output.
     pub bits: i32,

@@ -26,6 +26,7 @@ pub(super) static POLAR: Function = Function {
         aliases: &[("atan2", "angle"), ("hypot", "magnitude")],
         inputs: &[fractional("x"), fractional("y")],
         outputs: &[MAGNITUDE, ANGLE],
+        floats: &[],
         methods: &["cordic", "hybrid"],
         options: &["angle", "gain", "min_magnitude"],
     },
@@ -41,6 +42,7 @@ pub(super) static ATAN: Function = Function {
         aliases: &[],
         inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 / 2) }],
         outputs: &[ANGLE],
+        floats: &[],
         methods: &["cordic", "hybrid"],
         options: &["angle"],
     },
@@ -93,9 +95,9 @@ impl Domain {
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let domain = Domain::of(request);
     let magnitude =
-        request.output("magnitude").map(|format| precision(request, &domain.longest, format.wires())).transpose()?;
+        request.output("magnitude").map(|format| precision(request, &domain.longest, format)).transpose()?;
     let radian = request.angle.of_radians(&Real::ONE, GUARD_BITS);
-    let angle = request.output("angle").map(|format| precision(request, &radian, format.wires())).transpose()?;
+    let angle = request.output("angle").map(|format| precision(request, &radian, format)).transpose()?;
     let most_levels = if angle.is_some() { Normaliser::levels_for(domain.top, &domain.shortest) } else { 0 };
 
     let mut spaces = Vec::new();

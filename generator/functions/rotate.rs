@@ -1,6 +1,9 @@
 //! Rotates a vector by an angle.
 
-use super::{ANGLE, Exact, Function, Question, fractional, longest_vector, rotator::Rotator};
+use super::{
+    ANGLE, Exact, Function, Question, fractional, longest_vector,
+    rotator::{Part, Rotator},
+};
 use crate::{
     dsl::Signal,
     error::Result,
@@ -22,8 +25,9 @@ pub(super) static ROTATE: Function = Function {
         aliases: &[],
         inputs: &[fractional("x"), fractional("y"), ANGLE],
         outputs: &[result("x"), result("y")],
+        floats: &["angle"],
         methods: &["cordic", "hybrid"],
-        options: &["angle", "gain"],
+        options: &["angle", "gain", "serial"],
     },
     spaces,
     build,
@@ -39,9 +43,10 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let length = longest_vector(request);
-    let mut spaces = vec![Rotator::space(request, "cordic", &length, false)?];
+    let bits = Rotator::precision(request, &length)?.expect("an output");
+    let mut spaces = vec![Rotator::space(request, "cordic", &length, bits, false)];
     if Rotator::may_have_tail(request) || request.method == Some("hybrid") {
-        spaces.push(Rotator::space(request, "hybrid", &length, true)?);
+        spaces.push(Rotator::space(request, "hybrid", &length, bits, true));
     }
     Ok(spaces)
 }
@@ -51,6 +56,7 @@ struct Rotate {
     prescale: [ConstantProduct; 2],
     gain: Real,
     rotator: Rotator,
+    outputs: Vec<Part>,
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
@@ -67,8 +73,8 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             .in_multiplier(knobs.is_set("multipliers"))
     });
     let start_error = prescale[0].error().max(prescale[1].error());
-    let rotator = rotator.with_outputs(request, ["x", "y"], &(length * &gain).up(), &start_error);
-    Some(Box::new(Rotate { prescale, gain, rotator }))
+    let rotator = rotator.of_vector((length * &gain).up(), start_error);
+    Some(Box::new(Rotate { prescale, gain, outputs: rotator.outputs(request, ["x", "y"]), rotator }))
 }
 
 impl Design for Rotate {
@@ -77,7 +83,7 @@ impl Design for Rotate {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.rotator.budgets()
+        self.outputs.iter().map(|(.., output)| output.budget()).collect()
     }
 
     fn gain(&self) -> Real {
@@ -86,9 +92,8 @@ impl Design for Rotate {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let vector = [0, 1].map(|part| self.prescale[part].model(&inputs[part]));
-        Outcome::valid(
-            self.rotator.model(&inputs[2], |quadrant| quarter_turns::model(&vector, quadrant, self.rotator.fraction)),
-        )
+        self.rotator
+            .model(&self.outputs, &inputs[2], |quadrant| quarter_turns::model(&vector, quadrant, self.rotator.fraction))
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
@@ -96,6 +101,6 @@ impl Design for Rotate {
             self.prescale[part].circuit(&inputs[part]).total(name).within(&self.prescale[part].range()).named(name)
         });
         let start = |quadrant: &Signal| quarter_turns::circuit(&vector, quadrant, self.rotator.fraction);
-        Outcome::always_valid(self.rotator.circuit(&inputs[2], start))
+        self.rotator.circuit(&self.outputs, &inputs[2], start)
     }
 }

@@ -1,6 +1,10 @@
 //! Sine and cosine: a constant vector, rotated.
 
-use super::{ANGLE, Exact, Function, Question, fractional, rotator::Rotator};
+use super::{
+    ANGLE, Exact, Function, Question, fractional,
+    rotator::{Part, Rotator},
+    sincos_float::{self, FloatSincos},
+};
 use crate::{
     dsl::Signal,
     error::Result,
@@ -17,8 +21,9 @@ pub(super) static SINCOS: Function = Function {
         aliases: &[("sin", "sin"), ("cos", "cos")],
         inputs: &[ANGLE],
         outputs: &[fractional("cos"), fractional("sin")],
+        floats: &["angle", "cos", "sin"],
         methods: &["cordic", "hybrid"],
-        options: &["angle"],
+        options: &["angle", "serial"],
     },
     spaces,
     build,
@@ -36,21 +41,26 @@ const MOST_TABLE_BITS: i32 = 9;
 const MOST_RAM_TABLE_BITS: i32 = 14;
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
+    let (fixed_bits, float_bits) = (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
+    let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
     let mut spaces = Vec::new();
     for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
         for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
             // A table of the four quadrants is just step 0.
             let method = if table_bits == 2 && !tail { "cordic" } else { "hybrid" };
-            spaces.push(Rotator::space(request, method, &Real::ONE, tail)?.fixed("table_bits", table_bits));
+            let space = Rotator::space(request, method, &Real::ONE, bits, tail).fixed("table_bits", table_bits);
+            spaces.push(float_bits.map_or(space.clone(), |bits| sincos_float::space(request, space, bits, fixed_bits)));
         }
     }
     Ok(spaces)
 }
 
-struct Sincos {
+pub(super) struct Sincos {
     table_bits: i32,
-    start: StartTable,
-    rotator: Rotator,
+    pub start: StartTable,
+    pub rotator: Rotator,
+    /// Those in fixed point.
+    pub outputs: Vec<Part>,
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
@@ -58,8 +68,11 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let rotator = Rotator::new(request, knobs, table_bits, false)?;
     let bits = rotator.fraction.max(0) + GUARD_BITS;
     let start = StartTable::new(table_bits, rotator.fraction, Real::ONE.divide(&rotator.gain(bits), bits));
-    let rotator = rotator.with_outputs(request, ["cos", "sin"], &Real::ONE, &Real::ZERO);
-    Some(Box::new(Sincos { table_bits, start, rotator }))
+    let sincos = Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator };
+    if sincos.outputs.len() == request.outputs.len() {
+        return Some(Box::new(sincos));
+    }
+    Some(Box::new(FloatSincos::new(request, knobs, sincos)?))
 }
 
 impl Design for Sincos {
@@ -68,14 +81,14 @@ impl Design for Sincos {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.rotator.budgets()
+        self.outputs.iter().map(|(.., output)| output.budget()).collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        Outcome::valid(self.rotator.model(&inputs[0], |sector| self.start.model(sector).clone()))
+        self.rotator.model(&self.outputs, &inputs[0], |sector| self.start.model(sector).clone())
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        Outcome::always_valid(self.rotator.circuit(&inputs[0], |sector| self.start.circuit(sector)))
+        self.rotator.circuit(&self.outputs, &inputs[0], |sector| self.start.circuit(sector))
     }
 }

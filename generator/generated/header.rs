@@ -29,7 +29,8 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         let range = port.format.range();
         let unit = if port.name == "angle" { format!(" {}", request.angle) } else { String::new() };
         let [low, high] = [range.low, range.high].map(|end| end.decimal(port.format.digits().min(12)));
-        format!("  {:14} {:11} {low} to {high}{unit}", format!("{side}_{}", port.name), port.format.to_string())
+        let serial = if port.serial { ", a bit a transfer, most significant first" } else { "" };
+        format!("  {:14} {:11} {low} to {high}{unit}{serial}", format!("{side}_{}", port.name), port.format.to_string())
     };
     let mut lines: Vec<String> = request.inputs.iter().map(|port| row("in", port)).collect();
     for (port, stated) in request.outputs.iter().zip(&manifest.outputs) {
@@ -41,6 +42,12 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     lines.push(format!("Error bound {} ulp for every input ({}).", manifest.error_bound_ulp, manifest.proof));
     if let Some(least) = request.spec.min_magnitude.as_ref().filter(|_| !request.min_magnitude.is_zero()) {
         lines.push(format!("The angle's bound holds where hypot(x, y) >= {least}."));
+    }
+    if let (Some(constant), Some(range)) = (&request.spec.constant, request.spec.range) {
+        let slack = request.spec.slack.as_ref().map_or(String::new(), |slack| format!(", widened by {slack}"));
+        lines.push(format!(
+            "x = K * C + r with C = {constant}; r is in the {range} range{slack}, and k is the low bits of K."
+        ));
     }
     if core.model.gain != Real::ONE {
         lines.push(format!("Lengths include the gain {}.", core.model.gain.decimal(20)));

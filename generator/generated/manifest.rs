@@ -40,7 +40,10 @@ pub(crate) struct Port {
     pub name: String,
     pub port: String,
     pub format: Format,
+    /// Wires.
     pub width: usize,
+    /// Transfers that a value takes.
+    pub beats: usize,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -64,11 +67,12 @@ fn ulps(millionths: IBig) -> f64 {
 impl Manifest {
     pub(super) fn new(model: &Model, datapath: &Datapath, method: &str, plan: Knobs) -> Manifest {
         let request = &model.request;
-        let port = |side: &str, RequestedPort { name, format }: &RequestedPort| Port {
+        let port = |side: &str, RequestedPort { name, format, serial }: &RequestedPort| Port {
             name: (*name).to_owned(),
             port: format!("{side}_{name}"),
             format: *format,
-            width: format.width(),
+            width: if *serial { 1 } else { format.width() },
+            beats: if *serial { format.width() } else { 1 },
         };
         let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
             port: port("out", output),

@@ -48,8 +48,14 @@ pub(crate) struct Judgement {
 impl Model {
     pub(super) fn new(function: &'static Function, request: Request, knobs: &Knobs) -> Option<Model> {
         let design = (function.build)(&request, knobs)?;
-        let largest = request.inputs.iter().map(|port| port.format.wires().top()).fold(0, i32::max);
-        let finest = request.outputs.iter().map(|port| port.format.wires().fraction).max().unwrap_or(0);
+        // The exact function takes its inputs exactly, so only fixed-point results need bits to match their size.
+        let largest = request
+            .inputs
+            .iter()
+            .filter(|port| port.format.ieee().is_none())
+            .map(|port| port.format.wires().top())
+            .fold(0, i32::max);
+        let finest = request.outputs.iter().map(|port| -port.format.ulp().top()).max().unwrap_or(0);
         let exact_bits = (largest + finest).max(0) + GUARD_BITS;
         Some(Model { function, gain: design.gain(), design, request, exact_bits })
     }
@@ -96,7 +102,13 @@ impl Model {
     pub(crate) fn judge(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
         let values: Vec<Real> =
             self.inputs().zip(inputs).map(|((_, format), bits)| format.decode(bits)).collect::<Option<_>>()?;
-        let question = Question { request: &self.request, inputs: &values, gain: &self.gain, bits: self.exact_bits };
+        let question = Question {
+            request: &self.request,
+            inputs: &values,
+            response: &response.outputs,
+            gain: &self.gain,
+            bits: self.exact_bits,
+        };
         let outputs = self.request.outputs.iter().zip(&response.outputs).zip((self.function.exact)(&question)?);
         Some(
             outputs

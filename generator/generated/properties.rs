@@ -2,15 +2,15 @@
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
 use crate::{
-    AngleUnit, Arch, Fixed, Form, Gain, Spec,
+    AngleUnit, Arch, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
     flow::{
         Vectors,
         statistics::{errors_of, show},
     },
-    functions::CATALOGUE,
+    functions::{CATALOGUE, Function},
     plan::describe,
     schedule::Schedule,
-    spec::{PortRule, Signature},
+    spec::{PortRule, Request, Signature},
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -27,12 +27,33 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     if takes("min_magnitude") && rng.bool() {
         spec.min_magnitude = rng.choice(["0.25", "0.01", "3", "1000"]).map(|text| text.parse().unwrap());
     }
+    if takes("constant") {
+        spec.constant = rng
+            .choice(["pi/2", "2pi", "ln2", "ln10", "360", "0.1", "1", "0.75", "pi/1000"])
+            .map(|text| text.parse().unwrap());
+        spec.range = rng.choice([Remainder::Symmetric, Remainder::Positive]);
+        spec.slack = rng.choice(["0", "0", "0.125", "0.001", "3"]).map(|text| text.parse().unwrap());
+    }
+    [spec.booth, spec.redundant, spec.serial] =
+        ["booth", "redundant", "serial"].map(|key| takes(key) && rng.u8(..5) == 0);
     spec.max_error = rng.choice(["1", "1", "1", "0.55", "2.5", "40"]).map(|text| text.parse().unwrap());
     spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
     let mut port = |rule: &PortRule| {
+        if signature.floats.contains(&rule.name) && rng.u8(..4) == 0 {
+            return (
+                rule.name.to_owned(),
+                Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
+            );
+        }
+        if rule.name == "k" {
+            return (
+                rule.name.to_owned(),
+                Fixed { signed: rng.bool(), width: rng.usize(1..=widest), fraction: 0 }.into(),
+            );
+        }
         let usual = (rule.default)(rng.usize(2..=widest), &spec);
         let format = Fixed {
             signed: usual.signed ^ (rng.u8(..4) == 0),
@@ -47,6 +68,19 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
         spec.only = vec![rng.choice(signature.outputs).unwrap().name.to_owned()];
     }
     spec
+}
+
+/// Draws requests until the function has a structure for one. The search must then succeed.
+fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
+    let is_acceptable = |spec: &Spec| {
+        let Ok(request) = Request::new(spec, &function.signature) else { return false };
+        (function.spaces)(&request)
+            .is_ok_and(|spaces| spaces.iter().any(|space| request.method.is_none_or(|method| method == space.method)))
+    };
+    (0..200)
+        .map(|_| random_spec(&function.signature, rng))
+        .find(is_acceptable)
+        .expect("an acceptable request among many")
 }
 
 fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
@@ -98,7 +132,7 @@ fn random_requests_keep_their_promises() {
             let mut rng = Rng::with_seed(
                 function.signature.name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte)),
             );
-            let spec = random_spec(&function.signature, &mut rng);
+            let spec = acceptable_spec(function, &mut rng);
             let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
             verdict.unwrap_or(Err("panicked".to_owned())).err().map(|fault| format!("{}\n  {fault}", spec.command()))
         })

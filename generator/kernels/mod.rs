@@ -1,10 +1,17 @@
 //! Recurrences and shared blocks. Each has its plan with the error analysis, its model and its circuit side by side.
 
 pub(crate) mod cordic;
+mod float;
+mod memo;
+mod multiplier;
 mod normalise;
 mod output;
 mod product;
+pub(crate) mod reduce;
 
+pub(crate) use float::{FloatInput, FloatOutput, Scaled};
+pub(crate) use memo::Memo;
+pub(crate) use multiplier::Multiplier;
 pub(crate) use normalise::Normaliser;
 pub(crate) use output::Output;
 pub(crate) use product::ConstantProduct;

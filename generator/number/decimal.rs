@@ -32,6 +32,12 @@ impl Decimal {
         times_power_of_ten(&Real::new(self.digits.clone(), 0), self.exponent, bits)
     }
 
+    /// A numerator, and a positive denominator.
+    pub(super) fn as_ratio(&self) -> (IBig, IBig) {
+        let power = |exponent: i32| power_of_ten(exponent.max(0)).code(0);
+        (&self.digits * power(self.exponent), power(-self.exponent))
+    }
+
     /// The value in millionths, rounded up.
     pub(crate) fn millionths(&self) -> IBig {
         let bits = 4 * self.text.len() as i32 + 64;

@@ -35,6 +35,11 @@ impl Real {
         real(with(bits, |context, _| context.sqrt(&self.repr())))
     }
 
+    /// The natural logarithm of a positive value, to `bits` significant bits.
+    pub fn ln(&self, bits: i32) -> Real {
+        real(with(bits, |context, cache| context.ln(&self.repr(), cache)))
+    }
+
     pub(crate) fn hypot(&self, other: &Real, bits: i32) -> Real {
         (self.square() + other.square()).sqrt(bits)
     }

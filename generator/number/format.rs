@@ -1,6 +1,6 @@
 //! The formats of ports.
 
-use super::{Fixed, Interval, Real, UBig};
+use super::{Fixed, Ieee, Interval, Real, UBig};
 use crate::error::{Error, Result, excerpt, refuse};
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
@@ -12,6 +12,8 @@ use std::{fmt, str::FromStr};
 pub enum Format {
     /// Binary fixed point.
     Fixed(Fixed),
+    /// Binary floating point.
+    Ieee(Ieee),
 }
 
 impl Format {
@@ -27,13 +29,19 @@ impl Format {
     pub(crate) fn wires(self) -> Fixed {
         match self {
             Format::Fixed(fixed) => fixed,
+            Format::Ieee(ieee) => ieee.wires(),
         }
+    }
+
+    pub(crate) fn ieee(self) -> Option<Ieee> {
+        if let Format::Ieee(ieee) = self { Some(ieee) } else { None }
     }
 
     /// The value of a bit pattern, if it stands for a finite number.
     pub fn decode(self, bits: &UBig) -> Option<Real> {
         match self {
             Format::Fixed(fixed) => Some(fixed.decode(bits)),
+            Format::Ieee(ieee) => ieee.is_finite(bits).then(|| ieee.value(bits)),
         }
     }
 
@@ -41,6 +49,7 @@ impl Format {
     pub fn encode(self, value: &Real) -> UBig {
         match self {
             Format::Fixed(fixed) => fixed.encode(value),
+            Format::Ieee(ieee) => ieee.encode(value),
         }
     }
 
@@ -48,6 +57,7 @@ impl Format {
     pub fn range(self) -> Interval {
         match self {
             Format::Fixed(fixed) => fixed.range(),
+            Format::Ieee(ieee) => ieee.range(),
         }
     }
 
@@ -55,13 +65,15 @@ impl Format {
     pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
         match self {
             Format::Fixed(fixed) => (fixed.decode(bits) - fixed.range().clamp(exact)) << fixed.fraction,
+            Format::Ieee(ieee) => ieee.error(bits, exact),
         }
     }
 
-    /// The step between neighbouring values.
+    /// The step between neighbouring values; in a floating format, from 1 up.
     pub(crate) fn ulp(self) -> Real {
         match self {
             Format::Fixed(fixed) => fixed.ulp(),
+            Format::Ieee(ieee) => Real::pow2(-ieee.fraction_bits()),
         }
     }
 
@@ -87,10 +99,17 @@ impl FromStr for Format {
 
     fn from_str(text: &str) -> Result<Format> {
         let lower = text.trim().to_lowercase();
+        let floats = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee);
+        if let Some(format) = floats.into_iter().find(|format| format.to_string() == lower) {
+            return Ok(format);
+        }
         let fields =
             lower.strip_prefix('u').unwrap_or(&lower).strip_prefix("fix").and_then(|rest| rest.split_once('_'));
         let Some((Ok(width), Ok(fraction))) = fields.map(|(w, f)| (w.parse::<usize>(), f.parse::<i64>())) else {
-            refuse!("`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15", excerpt(text));
+            refuse!(
+                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or binary16, binary32 or binary64",
+                excerpt(text)
+            );
         };
         if !(1..=Format::WIDEST).contains(&width) {
             refuse!("`{}` is {width} bits wide; a port has 2 to {} bits", excerpt(text), Format::WIDEST);
@@ -124,6 +143,7 @@ impl fmt::Display for Format {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Format::Fixed(fixed) => fixed.fmt(out),
+            Format::Ieee(ieee) => write!(out, "binary{}", ieee.wires().width),
         }
     }
 }

@@ -1,18 +1,22 @@
 //! Numbers: exact binary fractions, the elementary functions on them, and port formats.
 
 mod angle;
+mod constant;
 mod decimal;
 mod elementary;
 mod fixed;
 mod format;
+mod ieee;
 mod interval;
 mod real;
 
 pub use angle::AngleUnit;
+pub use constant::Constant;
 pub use dashu_int::{IBig, UBig};
 pub use decimal::Decimal;
 pub use fixed::Fixed;
 pub use format::Format;
+pub use ieee::Ieee;
 pub use interval::Interval;
 pub use real::Real;
 

@@ -23,6 +23,11 @@ impl Budget {
         other.terms.iter().fold(self, |sum, (name, bound)| sum.with(name, bound.clone()))
     }
 
+    /// The budget for an error that is one of two, never both.
+    pub fn or(self, other: Budget) -> Budget {
+        if self.total() >= other.total() { self } else { other }
+    }
+
     pub fn times(&self, factor: &Real) -> Budget {
         Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect() }
     }

@@ -11,7 +11,7 @@ pub(crate) use search::cheapest;
 use crate::{
     dsl::{Circuit, Signal},
     error::{Result, refuse},
-    number::{Fixed, Real},
+    number::{Fixed, Format, Real},
     spec::Request,
 };
 
@@ -56,7 +56,17 @@ pub(crate) type Build = fn(&Request, &Knobs) -> Option<Box<dyn Design>>;
 
 /// Puts a design between its ports.
 pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {
-    let inputs: Vec<Signal> = request.inputs.iter().map(|port| circuit.input(port.name, port.format.wires())).collect();
+    let inputs: Vec<Signal> = request
+        .inputs
+        .iter()
+        .map(|port| {
+            if port.serial {
+                circuit.serial_input(port.name, port.format.wires())
+            } else {
+                circuit.input(port.name, port.format.wires())
+            }
+        })
+        .collect();
     let outcome = design.circuit(&inputs);
     for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
         circuit.output(port.name, port.format.wires(), value);
@@ -66,10 +76,11 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
 
 /// The significant bits with which a value up to `size` must be computed so that, rounded to `format`, it meets the
 /// request. A search starts around this figure.
-pub(crate) fn precision(request: &Request, size: &Real, format: Fixed) -> Result<i32> {
+pub(crate) fn precision(request: &Request, size: &Real, format: Format) -> Result<i32> {
     const MOST: i32 = 320;
     let slack = Real::new(&request.max_error - 500_000, 20) * format.ulp();
-    let bits = (size.top() - slack.top()).max(2);
+    // A floating result is at most 2 in the unit of its own ulp.
+    let bits = (format.ieee().map_or(size.top(), |_| 2) - slack.top()).max(2);
     if bits > MOST {
         refuse!(
             "these formats need about {bits} working bits, and the limit is {MOST}; bring the binary points of the ports closer together"

@@ -50,6 +50,9 @@ impl Schedule {
             block_ram: form.bram && form.arch != Arch::Combinational,
         };
         let graph = Circuit::elaborate(style, describe);
+        if form.arch == Arch::Combinational && graph.beats() > 1 {
+            refuse!("a serial input needs a clock; drop --serial, or use --arch pipelined");
+        }
         let live = liveness::live_bits(&graph);
         let tasks = Tasks::new(&graph, &live, delays);
 
@@ -88,11 +91,11 @@ impl Schedule {
         (0..self.live.len()).filter(|&node| !self.live[node].is_empty())
     }
 
-    /// The live loops, as indices into the graph's, each with its rank.
+    /// The live loops that are a rank of registers, as indices into the graph's, each with its rank.
     pub fn loops(&self) -> impl Iterator<Item = (usize, usize)> {
         let counters = self.graph.loops.iter().map(|folded| folded.counter).enumerate();
         counters
-            .filter(|&(_, counter)| !self.live[counter].is_empty())
+            .filter(|&(index, counter)| !self.live[counter].is_empty() && !self.graph.loops[index].serial)
             .map(|(index, counter)| (index, self.stage[counter]))
     }
 
@@ -112,8 +115,13 @@ impl Schedule {
         self.ranks + self.tasks.loop_cycles()
     }
 
-    /// Clock edges between samples. A loop loads the next sample in the cycle that hands on its result.
+    /// The cycles of the longest loop. It loads the next sample in the cycle after them, which hands on its result.
+    pub fn longest_loop(&self) -> usize {
+        self.loops().map(|(index, _)| self.graph.loops[index].cycles).max().unwrap_or(0)
+    }
+
+    /// Clock edges between samples.
     pub fn interval(&self) -> usize {
-        1 + self.loops().map(|(index, _)| self.graph.loops[index].cycles).max().unwrap_or(0)
+        self.graph.beats().max(1 + self.longest_loop())
     }
 }

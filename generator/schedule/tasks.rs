@@ -77,13 +77,19 @@ impl Tasks {
             let delay = delays.node(graph, node, &live[id]);
             for (position, operand) in node.operands_for(&live[id]).enumerate() {
                 let is_start = node.op == Op::State && position == 0;
-                read(operand, task, usize::from(node.in_loop.is_some() && !is_start));
+                let held = node.in_loop.is_some_and(|index| !graph.loops[index].serial) && !is_start;
+                read(operand, task, usize::from(held));
             }
             if let Some(index) = node.in_loop {
                 let load = delays.row(live[id].len());
                 let in_body = node.operands_for(&live[id]).flatten().filter_map(|bit| bit.source());
                 let in_body = in_body.filter(|&(source, _)| task_of[source] == Some(task));
                 ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
+                if graph.loops[index].serial {
+                    // It ends where the pipeline begins, like an input that comes late.
+                    list[task] = Task { delay: list[task].delay.max(ready[id]), is_input: true, ..Task::default() };
+                    continue;
+                }
                 slowest_loop = slowest_loop.max(ready[id] + delays.reload());
                 list[task].delay = list[task].delay.max(load);
                 (list[task].registered, list[task].cycles) = (true, Some(graph.loops[index].cycles));

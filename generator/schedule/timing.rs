@@ -2,7 +2,7 @@
 
 use super::area::{column_inputs, multipliers, needs_inverters};
 use crate::{
-    dsl::graph::{Graph, Node, Op},
+    dsl::graph::{Gate, Graph, Node, Op},
     spec::{Form, Target},
 };
 use std::ops::Range;
@@ -90,6 +90,7 @@ impl Delays {
         match &node.op {
             Op::Input | Op::State | Op::Counter => 0,
             // Synthesis packs the layers of a loop's shifters into fewer LUTs.
+            Op::Gate(Gate::Xor | Gate::Majority) if node.operands.len() == 3 => self.lut,
             Op::Gate(_) | Op::Select if node.in_loop.is_some() => self.lut * 2 / 3,
             Op::Gate(_) => {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));

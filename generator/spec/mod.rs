@@ -12,7 +12,7 @@ pub(crate) use signature::{PortRule, Signature};
 
 use crate::{
     choice::choice,
-    number::{AngleUnit, Decimal, Format},
+    number::{AngleUnit, Constant, Decimal, Format},
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -41,6 +41,16 @@ choice! {
     }
 }
 
+choice! {
+    /// Where `reduce` puts its remainder.
+    Remainder {
+        /// From -C/2 to C/2
+        #[default] Symmetric = "symmetric",
+        /// From 0 to C
+        Positive = "positive",
+    }
+}
+
 /// A request for a core. Each field is the option of `generate` with the same name; `None` takes its default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -59,6 +69,12 @@ pub struct Spec {
     pub max_error: Option<Decimal>,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,
+    pub constant: Option<Constant>,
+    pub range: Option<Remainder>,
+    pub slack: Option<Decimal>,
+    pub booth: bool,
+    pub redundant: bool,
+    pub serial: bool,
     pub arch: Option<Arch>,
     pub unroll: Option<usize>,
     pub latency: Option<usize>,
@@ -74,6 +90,11 @@ impl Spec {
     /// A request for a function, with every option at its default.
     pub fn new(function: &str) -> Spec {
         Spec { function: function.to_owned(), ..Spec::default() }
+    }
+
+    /// The constant of `reduce`.
+    pub(crate) fn modulus(&self) -> Constant {
+        self.constant.clone().unwrap_or_else(|| "pi/2".parse().expect("a constant"))
     }
 
     /// The options that are set, by their keys in a spec file.

@@ -8,12 +8,23 @@ use crate::{
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Options that only some functions take, with the value at which they change nothing.
-const SPECIAL_OPTIONS: [(&str, &str); 3] = [("angle", "turns"), ("gain", "unit"), ("min_magnitude", "0")];
+const SPECIAL_OPTIONS: &[(&str, &str)] = &[
+    ("angle", "turns"),
+    ("gain", "unit"),
+    ("min_magnitude", "0"),
+    ("constant", "pi/2"),
+    ("range", "symmetric"),
+    ("slack", "0"),
+    ("booth", ""),
+    ("redundant", ""),
+    ("serial", ""),
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct RequestedPort {
     pub name: &'static str,
     pub format: Format,
+    pub serial: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -47,8 +58,17 @@ impl Request {
         if !(2..=Format::WIDEST as u64).contains(&width) {
             refuse!("--width {width} is out of range; a port has 2 to {} bits", Format::WIDEST);
         }
-        let inputs = ports("input", signature.inputs, &spec.inputs, width as usize, spec)?;
+        let mut inputs = ports("input", signature.inputs, &spec.inputs, width as usize, spec)?;
         let mut outputs = ports("output", signature.outputs, &spec.outputs, width as usize, spec)?;
+        // The serial port is the last input.
+        inputs.last_mut().into_iter().for_each(|port| port.serial = spec.serial);
+        if let Some(port) = inputs
+            .iter()
+            .chain(&outputs)
+            .find(|port| port.format.ieee().is_some() && !signature.floats.contains(&port.name))
+        {
+            refuse!("the port `{}` of {called} cannot be {}; give it a fixed-point format", port.name, port.format);
+        }
         let kept = kept_outputs(spec, signature, &called)?;
         outputs.retain(|port| kept.contains(&port.name));
 
@@ -104,6 +124,8 @@ impl Request {
             method: Some(method.unwrap_or("auto").to_owned()),
             max_error: Some(max_error.clone()),
             gain: takes("gain").then_some(spec.gain.unwrap_or_default()),
+            constant: takes("constant").then(|| spec.modulus()),
+            range: takes("range").then_some(spec.range.unwrap_or_default()),
             arch: Some(form.arch),
             interface: Some(form.interface),
             emit,
@@ -151,13 +173,14 @@ fn ports(
         if formats.insert(name, *format).is_some() {
             refuse!("the {side} `{name}` is given twice; remove one");
         }
-        if format.width() < 2 {
+        // A quotient's parity is the one useful single bit.
+        if format.width() < 2 && name != "k" {
             refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
         }
     }
     let format =
         |rule: &PortRule| formats.get(rule.name).copied().unwrap_or_else(|| (rule.default)(width, spec).into());
-    Ok(rules.iter().map(|rule| RequestedPort { name: rule.name, format: format(rule) }).collect())
+    Ok(rules.iter().map(|rule| RequestedPort { name: rule.name, format: format(rule), serial: false }).collect())
 }
 
 fn kept_outputs(spec: &Spec, signature: &Signature, called: &str) -> Result<Vec<&'static str>> {

@@ -18,6 +18,8 @@ pub(crate) struct Signature {
     pub aliases: &'static [(&'static str, &'static str)],
     pub inputs: &'static [PortRule],
     pub outputs: &'static [PortRule],
+    /// The ports that may have an IEEE format.
+    pub floats: &'static [&'static str],
     /// Beside `auto`.
     pub methods: &'static [&'static str],
     /// The keys of the options that this function takes and not all do.

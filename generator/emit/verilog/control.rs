@@ -37,13 +37,17 @@ pub(super) fn values(schedule: &Schedule, wiring: &mut Wiring) -> Value {
     next_valid.reverse();
 
     // A new sample must wait until it would no longer catch up with the last one in the longest loop.
-    let wait = schedule.interval() - 1;
+    let wait = schedule.longest_loop();
     let waits_for_first_loop =
         schedule.loops().next().filter(|&(index, rank)| rank == 1 && schedule.graph.loops[index].cycles == wait);
+    let beats = schedule.graph.beats();
+    let beat_bits = (beats.max(2) - 1).ilog2() as usize + 1;
+    let beat = |count: usize| literal(&count.into(), beat_bits);
     json!({
         "ranks": schedule.ranks,
         "next_valid": if next_valid.len() == 1 { next_valid.remove(0) } else { format!("{{{}}}", next_valid.join(", ")) },
         "loops": loops,
+        "beats": (beats > 1).then(|| json!({"top": beat_bits - 1, "zero": beat(0), "one": beat(1), "last": beat(beats - 1)})),
         "busy": (wait > 0).then(|| waits_for_first_loop.map_or("busy", |(index, _)| wiring.running(index))),
         "wait_ends": (wait > 0 && waits_for_first_loop.is_none()).then(|| &timeline[wait - 1]),
     })

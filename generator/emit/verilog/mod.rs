@@ -22,6 +22,9 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
         stalls: form.interface == Interface::Stream,
         lines: Vec::new(),
     };
+    (0..schedule.graph.loops.len())
+        .filter(|&index| schedule.graph.loops[index].serial)
+        .for_each(|index| writer.serial_loop(index));
     (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
     writer.lines.push(String::new());
     for port in &schedule.graph.outputs {
@@ -31,7 +34,7 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
     let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
     let ports = |ports: &[Port]| -> Vec<_> {
         let range =
-            |port: &Port| if port.format.width > 1 { format!("[{}:0]", port.format.width - 1) } else { String::new() };
+            |port: &Port| if port.bits.len() > 1 { format!("[{}:0]", port.bits.len() - 1) } else { String::new() };
         ports.iter().map(|port| json!({"name": port.name, "range": format!("{:7}", range(port))})).collect()
     };
     let values = json!({
@@ -102,23 +105,54 @@ impl Writer<'_> {
         }
     }
 
-    fn loop_body(&mut self, index: usize, rank: usize) {
+    /// Writes a loop's logic, and returns each register's name, start and next value.
+    fn body(&mut self, index: usize, start_stage: usize, stage: usize) -> Vec<[String; 3]> {
         let schedule = self.schedule;
-        let folded = &schedule.graph.loops[index];
-        self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
         let body = || schedule.live_nodes().filter(|&node| schedule.graph.nodes[node].in_loop == Some(index));
         body().for_each(|node| self.logic(node));
-        let mut updates = Vec::new();
-        for id in body().filter(|&node| schedule.graph.nodes[node].op == Op::State) {
+        let register = |id: NodeId| {
             let operands: Vec<_> = schedule.graph.nodes[id].operands_for(&schedule.live[id]).collect();
-            let (start, next) = (self.wiring.read(operands[0], rank - 1), self.wiring.read(operands[1], rank));
-            updates.push(format!(
-                "{} <= {} ? {next} : {start};",
-                self.wiring.name(id, rank),
-                self.wiring.running(index)
-            ));
-        }
+            [
+                self.wiring.name(id, stage).to_owned(),
+                self.wiring.read(operands[0], start_stage),
+                self.wiring.read(operands[1], stage),
+            ]
+        };
+        body().filter(|&node| schedule.graph.nodes[node].op == Op::State).map(register).collect()
+    }
+
+    fn loop_body(&mut self, index: usize, rank: usize) {
+        let folded = &self.schedule.graph.loops[index];
+        self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
+        let running = self.wiring.running(index).to_owned();
+        let update = |[name, start, next]: [String; 3]| format!("{name} <= {running} ? {next} : {start};");
+        let updates: Vec<String> = self.body(index, rank - 1, rank).into_iter().map(update).collect();
         self.clocked(None, &updates);
+    }
+
+    /// The registers start afresh as the last bit's result moves on, so that the next sample can follow at once.
+    fn serial_loop(&mut self, index: usize) {
+        let schedule = self.schedule;
+        let folded = &schedule.graph.loops[index];
+        if !schedule.live_nodes().any(|node| schedule.graph.nodes[node].in_loop == Some(index)) {
+            return;
+        }
+        self.heading(&format!("Loop {}: a step with each of {} bits", folded.name, folded.cycles));
+        if !schedule.live[folded.counter].is_empty() {
+            let (span, counter) = (&schedule.live[folded.counter], self.wiring.declare(folded.counter, 0));
+            self.statement(&format!("wire {counter} = beat[{}:{}];", span.end - 1, span.start), None);
+        }
+        let registers = self.body(index, 0, 0);
+        let assign = |value: usize| {
+            registers
+                .iter()
+                .map(|register| format!("\n    {} <= {};", register[0], register[value]))
+                .collect::<String>()
+        };
+        if !registers.is_empty() {
+            let (starts, nexts) = (assign(1), assign(2));
+            self.statement(&format!("always @(posedge clk)\n  if (rst || accept) begin{starts}\n  end else if (take) begin{nexts}\n  end"), None);
+        }
     }
 
     fn clocked(&mut self, condition: Option<String>, updates: &[String]) {

@@ -1,0 +1,161 @@
+//! Sine and cosine in an IEEE format, faithful relative to their own size.
+//!
+//! Near a zero of the function, the result is the angle θ from that zero, which the reduction keeps to full relative
+//! accuracy. Elsewhere it comes from the rotation, with about half as many bits again as the format has.
+
+use super::{rotator::Rotator, sincos::Sincos};
+use crate::{
+    dsl::Signal,
+    error::Result,
+    kernels::{
+        FloatOutput, Scaled,
+        reduce::{SmallValue, closest_approach},
+    },
+    number::{AngleUnit, Fixed, Format, Real},
+    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    spec::Request,
+};
+
+/// The significant bits that the floating outputs need, if there are any.
+pub(super) fn float_precision(request: &Request) -> Result<Option<i32>> {
+    let floats = request.outputs.iter().filter(|port| port.format.ieee().is_some());
+    Ok(floats.map(|port| precision(request, &Real::ONE, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
+}
+
+/// An angle within 2^-this turns of a zero stands for its own sine: θ²/6 is then under a quarter of what may be lost.
+pub(super) fn small_bits(precision: i32) -> i32 {
+    (precision / 2 + 3).max(4)
+}
+
+/// No angle is nearer than this many turns to a quarter turn without being one, once tiny ones are scaled up to `raised`.
+fn least_distance(request: &Request, raised: Option<Real>) -> Real {
+    let quarter = match request.angle {
+        AngleUnit::Radians => "pi/2".to_owned(),
+        unit => format!("{}/4", unit.per_turn().unwrap_or_default()),
+    };
+    let format = request.inputs[0].format;
+    let large = closest_approach(&quarter.parse().expect("a constant"), format)
+        .map_or(Real::ONE, |approach| approach.distance)
+        >> 2;
+    let smallest = format.decode(&1u8.into()).unwrap_or_default().abs().divide(&request.angle.turn(64), 64);
+    let least = large.min(raised.map_or(smallest, |raised| raised >> 1));
+    &least - (&least >> 40)
+}
+
+/// Adds the knobs for floating outputs of `bits` significant bits.
+pub(super) fn space(request: &Request, space: Space, bits: i32, fixed_bits: Option<i32>) -> Space {
+    // A fixed-point output must not notice that a tiny angle is scaled up.
+    let tiny_bits = (small_bits(bits) + 1).max(fixed_bits.map_or(0, |bits| bits + 6));
+    let raised = request.inputs[0].format.ieee().map(|_| Real::pow2(-tiny_bits - 2));
+    let needed = bits - least_distance(request, raised).top();
+    let space = space.fixed("small_bits", small_bits(bits)).fixed("tiny_bits", tiny_bits);
+    space.free("phase_fraction", needed - 2..=needed + 20).free("small_fraction", bits.max(4)..=bits + 18)
+}
+
+pub(super) struct FloatSincos {
+    /// Holds the fixed-point outputs, if one of the two is.
+    fixed: Sincos,
+    small_bits: i32,
+    small: SmallValue,
+    /// Each kept output's name and part, with its packing if it is floating.
+    outputs: Vec<(&'static str, usize, Option<FloatOutput>)>,
+}
+
+impl FloatSincos {
+    pub fn new(request: &Request, knobs: &Knobs, fixed: Sincos) -> Option<FloatSincos> {
+        let (rotator, small_bits): (&Rotator, _) = (&fixed.rotator, knobs.count("small_bits", 4)?);
+        let (phase_error, turn) = (rotator.phase.error(), |bits| AngleUnit::Radians.turn(bits));
+        let least = least_distance(request, rotator.phase.raised_to());
+        let held = (rotator.phase.fraction().max(small_bits + 1), -small_bits);
+        let small = SmallValue::new(held, &phase_error, &least, turn, knobs.count("small_fraction", 0)?)?;
+        let threshold = Real::pow2(-small_bits);
+        // θ/sin θ - 1 is below θ²/5 for θ < 1.
+        let sine_is_angle = ((&threshold + &phase_error) * turn(64)).square().over(&Real::from(5));
+        let near = small.errors().times(&(Real::ONE + &sine_is_angle)).with("sine taken as its angle", sine_is_angle);
+
+        // Elsewhere |sin| is at least 5.5 times the turns to its nearest zero, up to an eighth of a turn.
+        let least_far = Some((&threshold - &phase_error) * Real::new(11, 1)).filter(|least| *least > Real::ZERO)?;
+        let (errors, bias) = rotator.errors();
+        let errors = errors.with("bias and complement", bias.abs() + Real::pow2(-rotator.fraction));
+        let least_magnitude =
+            Some(&least_far - errors.total()).filter(|least| *least > Real::ZERO)?.min(SmallValue::least_magnitude());
+        let far = errors.times(&Real::ONE.over(&least_far)).with("angle reduction", rotator.raised_angle().square());
+        let raised_is_small = rotator.phase.raised_to().is_none_or(|raised| raised + &phase_error < threshold);
+
+        let errors = near.or(far);
+        let output = |(part, name): (usize, &'static str)| match request.output(name)? {
+            Format::Ieee(format) => {
+                Some((name, part, Some(FloatOutput::new(format, least_magnitude.clone(), &errors))))
+            }
+            Format::Fixed(_) => Some((name, part, None)),
+        };
+        let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();
+        raised_is_small.then_some(FloatSincos { fixed, small_bits, small, outputs })
+    }
+}
+
+impl Design for FloatSincos {
+    fn summary(&self) -> String {
+        format!("{}; within 2^-{} turn of a zero, the angle itself", self.fixed.summary(), self.small_bits)
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.outputs
+            .iter()
+            .map(|(.., float)| float.as_ref().map_or_else(|| self.fixed.outputs[0].2.budget(), FloatOutput::budget))
+            .collect()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let rotator = &self.fixed.rotator;
+        let reduced = rotator.phase.model(&inputs[0]);
+        let vector = rotator.vector_model(&reduced.phase, |sector| self.fixed.start.model(sector).clone());
+        let (quadrant, rest) = (((&reduced.phase << 2).round(0)).to_i32(), reduced.phase.signed_modulo(-3));
+        let is_small = rest.signed_modulo(-self.small_bits) == rest;
+        let output = |(_, part, float): &(_, usize, Option<FloatOutput>)| {
+            let Some(float) = float else { return self.fixed.outputs[0].2.model(&vector[*part]) };
+            // The cosine is the sine a quadrant on.
+            let value = match ((quadrant + 1 - *part as i32) % 4, &vector[*part]) {
+                (turned @ (0 | 2), _) if is_small => {
+                    (self.small.model(&rest) >> reduced.raised).negated_if(turned == 2)
+                }
+                (_, value) if value.is_negative() => value + Real::pow2(-rotator.fraction),
+                (_, value) => value.clone(),
+            };
+            float.model(&value, reduced.invalid)
+        };
+        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let rotator = &self.fixed.rotator;
+        let reduced = rotator.phase.circuit("turns", &inputs[0]);
+        let phase = &reduced.phase;
+        let vector = rotator.vector_circuit(phase, |sector| self.fixed.start.circuit(sector));
+        let fraction = rotator.phase.fraction().max(self.small_bits + 1);
+        let rest = |top: i32| phase.wrap(Fixed::signed((fraction + top + 1) as usize, fraction));
+        let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
+        let small = self.small.circuit("theta", &rest(-self.small_bits));
+        let small_exponent = (&small.exponent - &reduced.raised).named("theta_exponent");
+
+        let output = |(name, part, float): &(&str, usize, Option<FloatOutput>)| {
+            let sum = vector[*part].clone();
+            let Some(float) = float else { return self.fixed.outputs[0].2.circuit(name, sum) };
+            let turned = |bit: i32| {
+                let quadrant = |eighth: i32| (((eighth + 1) / 2 + 1 - *part as i32) >> bit & 1).into();
+                phase.field(-3, 3).lookup(&(0..8).map(quadrant).collect::<Vec<_>>())
+            };
+            let near_zero = (&is_small & !turned(0)).named(format!("{name}_near_zero"));
+            let far = sum.total(name).named(format!("{name}_rotated"));
+            let size = far.complement_if(&far.is_negative(), rotator.fraction);
+            let size = size.within(&size.range().map(|end| end.clone().max(Real::ZERO)));
+            let value = Scaled {
+                negative: near_zero.select(&(&small.negative ^ turned(1)), &far.is_negative()),
+                magnitude: near_zero.select(&small.magnitude, &size),
+                exponent: small_exponent.keep_if(&near_zero),
+            };
+            float.circuit(name, &value, &reduced.invalid)
+        };
+        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid.clone() }
+    }
+}

@@ -1,0 +1,19 @@
+//! A search asks for the same few constants thousands of times.
+
+use std::{collections::BTreeMap, sync::RwLock};
+
+pub(crate) struct Memo<Key, Value>(RwLock<BTreeMap<Key, Value>>);
+
+impl<Key: Ord, Value: Clone> Memo<Key, Value> {
+    pub const fn new() -> Self {
+        Memo(RwLock::new(BTreeMap::new()))
+    }
+
+    pub fn get(&self, key: Key, compute: impl FnOnce() -> Value) -> Value {
+        if let Some(value) = self.0.read().expect("no writer panics").get(&key) {
+            return value.clone();
+        }
+        let value = compute();
+        self.0.write().expect("no writer panics").entry(key).or_insert(value).clone()
+    }
+}

@@ -1,0 +1,121 @@
+//! A truncated product of two signals: a row for each digit of the second, rounded down before it is added.
+
+use crate::{
+    dsl::{Compressor, Signal, Sum},
+    number::{Fixed, Interval, Real},
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Multiplier {
+    /// The format of the factor that is split into digits.
+    digits_of: Fixed,
+    /// Bits after the point in the product.
+    fraction: i32,
+    /// Radix-4 Booth digits, or else plain bits.
+    booth: bool,
+    /// How rows are added when they are laid out; `None` is with ordinary adders.
+    compressor: Option<Compressor>,
+    hard: bool,
+    /// The product is only wanted modulo 2^span.
+    span: Option<i32>,
+}
+
+impl Multiplier {
+    /// With `hard`, it is left to hard multipliers. Otherwise it takes a digit a cycle in an iterative core.
+    pub fn new(digits_of: Fixed, fraction: i32, hard: bool) -> Multiplier {
+        Multiplier { digits_of, fraction, booth: true, compressor: None, hard, span: None }
+    }
+
+    pub fn in_compressor(self, compressor: Compressor, booth: bool) -> Multiplier {
+        Multiplier { compressor: Some(compressor), booth: booth || self.digits_of.signed, hard: false, ..self }
+    }
+
+    pub fn modulo(self, span: i32) -> Multiplier {
+        Multiplier { span: Some(span), ..self }
+    }
+
+    fn digit_bits(&self) -> i32 {
+        if self.booth { 2 } else { 1 }
+    }
+
+    fn rows(&self) -> i32 {
+        let width = self.digits_of.width + usize::from(self.booth && !self.digits_of.signed);
+        width.div_ceil(self.digit_bits() as usize) as i32
+    }
+
+    /// The exponent of a row's digit, counting rows from the top.
+    fn weight(&self, row: i32) -> i32 {
+        (self.rows() - 1 - row) * self.digit_bits() - self.digits_of.fraction
+    }
+
+    /// The digit for each value of the bits that choose it. A Booth digit also looks at the bit below its own two.
+    fn multiples(&self) -> &'static [i32] {
+        if self.booth { &[0, 1, 1, 2, -2, -1, -1, 0] } else { &[0, 1] }
+    }
+
+    /// The product is never high, and low by at most this: a last bit for each row.
+    pub fn error(&self) -> Real {
+        Real::new(if self.hard { 1 } else { self.rows() }, self.fraction)
+    }
+
+    pub fn model(&self, a: &Real, b: &Real) -> Real {
+        let row = |row: i32| {
+            let (weight, below) = (self.weight(row), self.digit_bits() - 1);
+            let digit = self.multiples()[(b.modulo(weight + self.digit_bits()) << (below - weight)).to_i32() as usize];
+            let size = (a * Real::new(digit.abs(), -weight)).floor(self.fraction);
+            if digit < 0 { -size - Real::pow2(-self.fraction) } else { size }
+        };
+        let product = if self.hard { (a * b).floor(self.fraction) } else { (0..self.rows()).map(row).sum() };
+        self.span.map_or(product.clone(), |span| product.modulo(span))
+    }
+
+    /// `scaled` is the first factor at the digit's weight.
+    fn row(&self, scaled: &Signal, digit_bits: &Signal) -> Signal {
+        if !self.booth {
+            return scaled.floor(self.fraction).keep_if(digit_bits);
+        }
+        let multiple = |&digit: &i32| match digit {
+            0 => scaled.circuit().constant(0),
+            1.. => (scaled << (digit - 1)).floor(self.fraction),
+            _ => (scaled << (-digit - 1)).complement(self.fraction),
+        };
+        digit_bits.choose(&self.multiples().iter().map(multiple).collect::<Vec<_>>())
+    }
+
+    pub fn circuit(&self, name: &str, a: &Signal, b: &Signal) -> Signal {
+        let circuit = a.circuit();
+        let exact = a.range() * b.range();
+        let range = Interval::new(&exact.low - self.error(), exact.high);
+        let format = self.span.map_or(Fixed::holding(&range, self.fraction), |span| {
+            Fixed::unsigned((span + self.fraction) as usize, self.fraction)
+        });
+        let chosen_by = |b: &Signal, row: i32| {
+            b.field(self.weight(row) - (self.digit_bits() - 1), 2 * self.digit_bits() as usize - 1)
+        };
+        let product = if self.hard {
+            a.hard_product(b)
+        } else if circuit.folds() {
+            let start = [
+                (name, circuit.constant(0)),
+                (&format!("{name}_factor"), (a << self.weight(0)).floor(self.fraction + 1)),
+                (&format!("{name}_digits"), b.clone()),
+            ];
+            let digits = Fixed::unsigned((self.rows() * self.digit_bits()) as usize, self.digits_of.fraction);
+            let [product, ..] = circuit.recurrence(name, 0..self.rows(), start, |_, [sum, factor, rest]| {
+                let sum = (sum + self.row(&factor, &chosen_by(&rest, 0))).wrap(format);
+                [sum, (factor >> self.digit_bits()).floor(self.fraction + 1), (rest << self.digit_bits()).wrap(digits)]
+            });
+            product
+        } else {
+            let row =
+                |row: i32| self.row(&(a << self.weight(row)), &chosen_by(b, row)).named(format!("{name}_row{row}"));
+            let rows: Vec<Signal> = (0..self.rows()).map(row).collect();
+            match self.compressor {
+                Some(compressor) => compressor.sum(name, &rows, format).resolve(),
+                None => rows.iter().fold(Sum::new(circuit), Sum::plus).total(name),
+            }
+        };
+        let product = product.wrap(format).named(name);
+        if self.span.is_some() { product } else { product.within(&range) }
+    }
+}
