@@ -3,6 +3,7 @@
 
 mod circular;
 mod measure;
+mod reduce;
 
 use std::{fs, path::Path};
 
@@ -13,6 +14,9 @@ const TABLES: &[Table] = &[
     ("widths", circular::widths),
     ("clocks", circular::clocks),
     ("hard-blocks", circular::hard_blocks),
+    ("reduce-methods", reduce::methods),
+    ("reduce-delay", reduce::delay),
+    ("on-the-fly", reduce::on_the_fly),
 ];
 
 fn docs() -> std::path::PathBuf {

@@ -13,6 +13,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("sweep.sbatch", include_str!("templates/sweep.sbatch.j2")),
     ("dots.svg", include_str!("templates/dots.svg.j2")),
     ("measured.v", include_str!("../../rtl_templates/measured.v.j2")),
+    ("skid.v", include_str!("../../rtl_templates/skid.v.j2")),
     ("ports.h", include_str!("../../sim/ports.h.j2")),
 ];
 

@@ -56,6 +56,8 @@ pub(super) struct FloatSincos {
     /// Holds the fixed-point outputs, if one of the two is.
     fixed: Sincos,
     small_bits: i32,
+    /// Bits after the point in the angle from the nearest axis.
+    fraction: i32,
     small: SmallValue,
     /// Each kept output's name and part, with its packing if it is floating.
     outputs: Vec<(&'static str, usize, Option<FloatOutput>)>,
@@ -66,8 +68,9 @@ impl FloatSincos {
         let (rotator, small_bits): (&Rotator, _) = (&fixed.rotator, knobs.count("small_bits", 4)?);
         let (phase_error, turn) = (rotator.phase.error(), |bits| AngleUnit::Radians.turn(bits));
         let least = least_distance(request, rotator.phase.raised_to());
-        let held = (rotator.phase.fraction().max(small_bits + 1), -small_bits);
-        let small = SmallValue::new(held, &phase_error, &least, turn, knobs.count("small_fraction", 0)?)?;
+        let fraction = rotator.phase.fraction().max(knobs.fraction("phase_fraction")?).max(small_bits + 1);
+        let small =
+            SmallValue::new((fraction, -small_bits), &phase_error, &least, turn, knobs.count("small_fraction", 0)?)?;
         let threshold = Real::pow2(-small_bits);
         // θ/sin θ - 1 is below θ²/5 for θ < 1.
         let sine_is_angle = ((&threshold + &phase_error) * turn(64)).square().over(&Real::from(5));
@@ -90,7 +93,7 @@ impl FloatSincos {
             Format::Fixed(_) => Some((name, part, None)),
         };
         let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();
-        raised_is_small.then_some(FloatSincos { fixed, small_bits, small, outputs })
+        raised_is_small.then_some(FloatSincos { fixed, small_bits, fraction, small, outputs })
     }
 }
 
@@ -132,7 +135,7 @@ impl Design for FloatSincos {
         let reduced = rotator.phase.circuit("turns", &inputs[0]);
         let phase = &reduced.phase;
         let vector = rotator.vector_circuit(phase, |sector| self.fixed.start.circuit(sector));
-        let fraction = rotator.phase.fraction().max(self.small_bits + 1);
+        let fraction = self.fraction;
         let rest = |top: i32| phase.wrap(Fixed::signed((fraction + top + 1) as usize, fraction));
         let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
         let small = self.small.circuit("theta", &rest(-self.small_bits));

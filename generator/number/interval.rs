@@ -51,7 +51,7 @@ impl Interval {
 
     /// The part between the outermost values with `fraction` bits after the point.
     pub(crate) fn on_grid(&self, fraction: i32) -> Interval {
-        Interval::new(self.low.ceil(fraction), self.high.floor(fraction))
+        Interval::around(&[self.low.ceil(fraction), self.high.floor(fraction)])
     }
 
     pub(crate) fn negated(&self) -> Interval {

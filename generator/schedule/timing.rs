@@ -66,6 +66,11 @@ impl Delays {
             .map(|before| ((budget.saturating_sub(self.adder + before) / self.carry) as usize).saturating_sub(1).max(2))
     }
 
+    /// From out_ready through a gate and a global buffer to the enable of every register.
+    pub fn stall(self) -> Picoseconds {
+        4 * self.lut
+    }
+
     /// The multiplexer that loads a loop's registers, which mostly hides in the LUT before it.
     pub fn reload(self) -> Picoseconds {
         self.lut / 2
@@ -91,6 +96,7 @@ impl Delays {
             Op::Input | Op::State | Op::Counter => 0,
             // Synthesis packs the layers of a loop's shifters into fewer LUTs.
             Op::Gate(Gate::Xor | Gate::Majority) if node.operands.len() == 3 => self.lut,
+            Op::Gate(Gate::And) if node.in_loop.is_some() => self.lut / 4,
             Op::Gate(_) | Op::Select if node.in_loop.is_some() => self.lut * 2 / 3,
             Op::Gate(_) => {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
@@ -109,7 +115,10 @@ impl Delays {
             Op::Any => tree(node.operands[0].len()),
             Op::Table(_) => {
                 let beyond = node.operands[0].len().saturating_sub(self.lut_inputs);
-                self.lut * (1 + beyond as u32) + self.broadcast(width << beyond)
+                // The tables of a loop are few and simple, and synthesis flattens them.
+                let levels = if node.in_loop.is_some() { beyond.div_ceil(4) } else { beyond };
+                let delay = self.lut * (1 + levels as u32);
+                if node.in_loop.is_some() { delay * 7 / 8 } else { delay + self.broadcast(width << beyond) }
             }
         }
     }

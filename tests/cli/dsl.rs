@@ -81,3 +81,14 @@ fn an_output_that_could_overflow_is_refused() {
         circuit.output("y", Fixed::signed(4, 0), &(&a + &a));
     });
 }
+
+#[test]
+fn signed_products_come_from_a_compressor_tree() {
+    check(
+        |circuit| {
+            let (a, b) = (circuit.input("a", Fixed::signed(5, 0)), circuit.input("b", Fixed::unsigned(5, 0)));
+            circuit.output("y", Fixed::signed(12, 0), &(&b * &a + &a * &a));
+        },
+        |a, b| a * b + a * a,
+    );
+}

@@ -5,6 +5,7 @@ mod dsl;
 mod files;
 mod forms;
 mod manual;
+mod reduce;
 mod refusals;
 mod support;
 mod sweep;

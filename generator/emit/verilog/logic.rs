@@ -6,6 +6,9 @@ use crate::{
     number::{Fixed, UBig},
 };
 
+/// A table of more bits than this is slow to synthesise as one constant vector.
+const LARGEST_VECTOR: usize = 2048;
+
 impl Writer<'_> {
     pub(super) fn logic(&mut self, id: NodeId) {
         let (node, stage, columns) = (&self.schedule.graph.nodes[id], self.schedule.stage[id], &self.schedule.live[id]);
@@ -100,20 +103,23 @@ impl Writer<'_> {
             );
         }
         let name = self.wiring.name(id, self.schedule.stage[id]).to_owned();
-        if matches!(node.op, Op::Memory(_)) {
+        let in_ram = matches!(node.op, Op::Memory(_));
+        if in_ram || entries.len() * width.next_power_of_two() > LARGEST_VECTOR {
+            // Synthesis takes a case statement for a memory. Inverting its index keeps one in logic from being moved
+            // across the register before it.
+            let (style, not) = if in_ram { ("block", "") } else { ("logic", "~") };
             let function = self.wiring.names.claim(&format!("{name}_at"));
-            let case =
-                |at: usize| format!("    {index_width}'d{at}: {function} = {};  // {}\n", entry(at, width), value(at));
+            let case = |at: usize| {
+                format!("    {not}{index_width}'d{at}: {function} = {};  // {}\n", entry(at, width), value(at))
+            };
             let cases: String = (0..entries.len()).map(case).collect();
             let head = format!("function [{}:0] {function}(input [{}:0] index);", width - 1, index_width - 1);
             self.statement(
-                &format!("{head}\n  (* rom_style = \"block\" *) case (index)\n{cases}  endcase\nendfunction"),
+                &format!("{head}\n  (* rom_style = \"{style}\" *) case ({not}index)\n{cases}  endcase\nendfunction"),
                 None,
             );
             return format!("{function}({})", self.wiring.read(&node.operands[0], stage));
         }
-        // A constant vector stays logic in its stage. Synthesis would take a case statement for a memory,
-        // and might move it into RAM or across the register before it.
         let (constant, stride) = (self.wiring.names.claim(&name.to_uppercase()), width.next_power_of_two());
         let row =
             |at: usize| format!("  {}{}  // {at}: {}\n", entry(at, stride), if at > 0 { "," } else { " " }, value(at));

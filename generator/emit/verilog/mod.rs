@@ -26,11 +26,8 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
         .filter(|&index| schedule.graph.loops[index].serial)
         .for_each(|index| writer.serial_loop(index));
     (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
-    writer.lines.push(String::new());
-    for port in &schedule.graph.outputs {
-        let value = writer.wiring.read(&port.bits, schedule.ranks);
-        writer.statement(&format!("assign out_{} = {value};", port.name), None);
-    }
+    let results: Vec<String> =
+        schedule.graph.outputs.iter().map(|port| writer.wiring.read(&port.bits, schedule.ranks)).collect();
     let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
     let ports = |ports: &[Port]| -> Vec<_> {
         let range =
@@ -43,6 +40,8 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
         "inputs": ports(&schedule.graph.inputs),
         "outputs": ports(&schedule.graph.outputs),
         "stalls": writer.stalls,
+        "skids": writer.stalls && schedule.stalls_late,
+        "results": results.iter().map(|result| fill(result, "", "      ")).collect::<Vec<_>>(),
         "control": control,
         "datapath": writer.lines.join("\n"),
         "unused": fill(&writer.wiring.unread().join(", "), "    ", "    "),

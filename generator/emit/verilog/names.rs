@@ -12,7 +12,8 @@ impl Names {
     pub fn new(module: &str, schedule: &Schedule) -> Names {
         let graph = &schedule.graph;
         let inputs = graph.inputs.iter().map(|port| format!("in_{}", port.name));
-        let outputs = graph.outputs.iter().map(|port| format!("out_{}", port.name));
+        let outputs =
+            graph.outputs.iter().flat_map(|port| ["out", "spare"].map(|prefix| format!("{prefix}_{}", port.name)));
         let fixed = [module, "in_valid", "in_ready", "out_valid", "out_ready"].map(str::to_owned);
         Names { taken: inputs.chain(outputs).chain(fixed).collect() }
     }

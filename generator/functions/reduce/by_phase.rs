@@ -44,7 +44,7 @@ pub(super) fn build(request: &Request, knobs: &Knobs, compressor: Option<Compres
     if let Some(compressor) = compressor {
         phase = phase.in_compressor(compressor, spec.booth);
     }
-    let fraction = phase.fraction().max(2);
+    let fraction = phase.fraction().max(if remainder_format(request).ieee().is_some() { fraction } else { 2 });
     let rest = Fixed { signed: symmetric, width: fraction as usize, fraction };
     let lead = if symmetric || constant.as_ratio().is_none() { Real::ZERO } else { phase.error().ceil(fraction) };
     let (error, raised) = (phase.error() + &lead, phase.raised_to());

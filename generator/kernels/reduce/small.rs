@@ -32,6 +32,7 @@ impl SmallValue {
         constant: impl Fn(i32) -> Real,
         product_fraction: i32,
     ) -> Option<SmallValue> {
+        (fraction + top > 0).then_some(())?;
         // Negating by complement loses one more bit.
         let error = error + Real::pow2(-fraction);
         let zero = (least.top() - 2).min(top - 1);
