@@ -137,9 +137,13 @@ impl Graph {
         }
         let inverts = a.iter().chain(b).filter(|bit| bit.is_inverted()).collect::<BTreeSet<_>>().len() > 1;
         let longest = style.longest_carry_chain[usize::from(inverts)];
+        let mut follows_compressor = self.reads_compressor(a);
         while sum.len() < a.len() {
             let left = a.len() - sum.len();
-            let length = left.div_ceil(left.div_ceil(longest));
+            let parts = left.div_ceil(longest);
+            // The first part also waits for the compressor before it, so the others take more than their share.
+            let relief = if std::mem::take(&mut follows_compressor) && parts > 1 { 5 } else { 0 };
+            let length = left.div_ceil(parts).saturating_sub(relief).max(left - (parts - 1) * longest.min(left));
             let carries_on = length < left;
             let part = |addend: &[Bit]| {
                 addend[sum.len()..][..length].iter().copied().chain(carries_on.then_some(Bit::ZERO)).collect::<Bits>()

@@ -201,6 +201,12 @@ impl Graph {
         node
     }
 
+    /// Whether some of these bits come straight from full adders.
+    pub fn reads_compressor(&self, bits: &[Bit]) -> bool {
+        let mut sources = bits.iter().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
+        sources.any(|node| node.op == Op::Gate(Gate::Xor) && node.operands.len() == 3)
+    }
+
     /// Transfers that one sample takes.
     pub fn beats(&self) -> usize {
         self.inputs.iter().map(Port::beats).max().unwrap_or(1)

@@ -37,8 +37,8 @@ pub(crate) struct Schedule {
     budget: Picoseconds,
     /// The clock period that the model expects.
     pub period: Picoseconds,
-    /// The requested clock is too fast for a stall to reach every register in the same cycle.
-    pub stalls_late: bool,
+    /// The requested clock is too fast for logic to drive a global enable or reset within a cycle.
+    pub is_fast: bool,
 }
 
 impl Schedule {
@@ -75,10 +75,10 @@ impl Schedule {
                 (budget, tasks.fewest_ranks(budget))
             }
         };
-        let stalls_late = asked.is_some_and(|budget| budget < delays.stall());
+        let is_fast = asked.is_some_and(|budget| budget < delays.stall());
         let placed = tasks.latest(budget, ranks.max(1));
         let stage = tasks.node_stages(&placed);
-        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget, period: delays.period(budget), stalls_late })
+        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget, period: delays.period(budget), is_fast })
     }
 
     /// Moves nodes between stages until no legal placement has fewer registers.

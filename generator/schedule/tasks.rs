@@ -2,7 +2,7 @@
 
 use super::timing::{Delays, Picoseconds};
 use crate::{
-    dsl::graph::{Bit, Gate, Graph, NodeId, Op},
+    dsl::graph::{Bit, Graph, NodeId, Op},
     error::{Result, refuse},
 };
 use std::{collections::BTreeMap, ops::Range};
@@ -101,10 +101,7 @@ impl Tasks {
                     ..Task::default()
                 };
                 // Before an adder stands a row of LUTs, which shares a control bit unless it is a compressor.
-                let after_compressor =
-                    node.operands.iter().flatten().filter_map(|bit| bit.source()).any(|(source, _)| {
-                        graph.nodes[source].operands.len() == 3 && graph.nodes[source].op == Op::Gate(Gate::Xor)
-                    });
+                let after_compressor = node.operands.iter().any(|operand| graph.reads_compressor(operand));
                 let step =
                     delays.row(if after_compressor { 1 } else { node.width + 1 }) + delays.carry_chain(live[id].len());
                 natural_budget = natural_budget.max(if node.op == Op::Add { step.max(delay) } else { delay });

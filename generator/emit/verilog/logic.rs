@@ -36,6 +36,17 @@ impl Writer<'_> {
                     _ => inputs.join(" ^ "),
                 })
             }
+            // Synthesis would make the constant a synchronous set or reset, whose wiring is slow.
+            Op::Select
+                if self.schedule.is_fast
+                    && operands.len() == 3
+                    && operands[2].iter().all(|bit| bit.source().is_none()) =>
+            {
+                let flags = vec![operands[0][0]; columns.len()];
+                let [value, clear, constant, set] =
+                    [operands[1], &inverted(&flags), operands[2], &flags].map(|bits| self.wiring.read(bits, stage));
+                Some(format!("({value} & {clear}) | ({constant} & {set})"))
+            }
             Op::Select => Some(self.choice(operands[0], &operands[1..], stage)),
             Op::Add => Some(self.sum(operands[0], operands[1], operands[2][0], stage)),
             Op::Any => Some(if operands[0].iter().all(|bit| bit.is_inverted()) {

@@ -40,7 +40,7 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
         "inputs": ports(&schedule.graph.inputs),
         "outputs": ports(&schedule.graph.outputs),
         "stalls": writer.stalls,
-        "skids": writer.stalls && schedule.stalls_late,
+        "skids": writer.stalls && schedule.is_fast,
         "results": results.iter().map(|result| fill(result, "", "      ")).collect::<Vec<_>>(),
         "control": control,
         "datapath": writer.lines.join("\n"),

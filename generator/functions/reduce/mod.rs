@@ -10,7 +10,7 @@ use crate::{
     kernels::reduce::closest_approach,
     number::{Fixed, Format, Interval, Real},
     plan::{Design, Knobs, Space, precision},
-    spec::{PortRule, Remainder, Request, Signature, Spec},
+    spec::{Arch, PortRule, Remainder, Request, Signature, Spec},
 };
 
 pub(super) static REDUCE: Function = Function {
@@ -122,9 +122,11 @@ fn methods(request: &Request) -> Result<Vec<&'static str>> {
     if suitable.is_empty() {
         refuse!("the method {} {}", asked[0], objection(asked[0]).unwrap_or_default());
     }
-    // Only this method does its work while the bits arrive. Compressors cost more LUTs than carry chains do.
+    // Auto keeps to what works while the bits arrive, or makes the best loop; and compressors cost more than carry chains.
     if request.method.is_none() && spec.serial && suitable.contains(&"on-the-fly") {
         suitable = vec!["on-the-fly"];
+    } else if request.method.is_none() && request.form.arch == Arch::Iterative && !float_input && !spec.booth {
+        suitable.retain(|method| ["array", "on-the-fly"].contains(method));
     } else if request.method.is_none() && !spec.booth {
         suitable.retain(|method| !["wallace", "dadda"].contains(method) && !(float_input && *method == "array"));
     }
