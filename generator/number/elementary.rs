@@ -40,6 +40,11 @@ impl Real {
         real(with(bits, |context, cache| context.ln(&self.repr(), cache)))
     }
 
+    /// The exponential of a value of moderate size, to `bits` significant bits.
+    pub fn exp(&self, bits: i32) -> Real {
+        real(with(bits, |context, cache| context.exp(&self.repr(), cache)))
+    }
+
     pub(crate) fn hypot(&self, other: &Real, bits: i32) -> Real {
         (self.square() + other.square()).sqrt(bits)
     }
