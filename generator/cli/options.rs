@@ -47,6 +47,10 @@ pub(super) struct CoreOptions {
     #[arg(long, value_name = "R", allow_negative_numbers = true, help_heading = "Arithmetic")]
     min_magnitude: Option<Decimal>,
 
+    /// Logarithms give C log(x), and exponentials exp(C x): 20 makes log10 decibels [default: 1]
+    #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Arithmetic")]
+    scale: Option<Constant>,
+
     /// reduce's constant C: pi, 2pi, pi/4, ln2, ln10, a decimal [default: pi/2]
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Range reduction")]
     constant: Option<Constant>,
@@ -133,6 +137,7 @@ impl CoreOptions {
             method,
             gain,
             min_magnitude,
+            scale,
             constant,
             range,
             slack,

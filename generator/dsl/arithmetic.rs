@@ -49,6 +49,9 @@ impl Signal {
     /// The rounding costs no adder: the first dropped bit enters as the carry.
     pub fn add_or_subtract_rounded(&self, term: &Signal, subtract: &Signal, fraction: i32) -> Signal {
         let fraction = fraction.min(term.fraction());
+        if subtract.as_constant().is_some_and(Real::is_zero) && fraction == term.fraction() {
+            return self + term;
+        }
         let rounded = term.range().map(|end| end.round(fraction));
         if rounded.low == rounded.high {
             return self + subtract.lookup(&[rounded.low.clone(), -&rounded.low]);
@@ -92,6 +95,11 @@ impl Signal {
     /// `-self` where the flag is 1, otherwise `self`.
     pub fn negate_if(&self, negate: &Signal) -> Signal {
         self.circuit.constant(0).add_or_subtract(self, negate)
+    }
+
+    /// The absolute value.
+    pub fn abs(&self) -> Signal {
+        self.negate_if(&self.is_negative()).within(&Interval::new(0, self.range().magnitude()))
     }
 
     /// Rounded to the nearest with `fraction` bits after the point; ties go up.

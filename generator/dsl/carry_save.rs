@@ -63,17 +63,4 @@ impl CarrySave {
     pub fn resolve(&self) -> Signal {
         self.estimate(self.format.fraction)
     }
-
-    /// The value, through carry chains of at most `longest` bits, so that the conversion does not set the clock.
-    pub fn resolve_in_parts(&self, longest: usize) -> Signal {
-        let cell = &self.words[0].circuit.style;
-        let style = cell.get();
-        cell.set(super::Style {
-            longest_carry_chain: style.longest_carry_chain.map(|limit| limit.min(longest.max(2))),
-            ..style
-        });
-        let value = self.resolve();
-        cell.set(style);
-        value
-    }
 }

@@ -67,6 +67,15 @@ impl Circuit {
         self.graph().outputs.push(Port { name: name.to_owned(), format, bits });
     }
 
+    /// From here on, splits adders into carry chains of at most `longest` bits, so that none of them sets the clock.
+    pub fn limit_carry_chains(&self, longest: usize) {
+        let style = self.style.get();
+        self.style.set(Style {
+            longest_carry_chain: style.longest_carry_chain.map(|limit| limit.min(longest.max(2))),
+            ..style
+        });
+    }
+
     /// A constant.
     pub fn constant(&self, value: impl Into<Real>) -> Signal {
         let value = value.into();

@@ -38,6 +38,14 @@ impl Signal {
         self.choose(&[if_clear.clone(), if_set.clone()])
     }
 
+    /// The value with only those of its bits that are set in `mask`, which must be negative or wide enough.
+    pub(super) fn masked(&self, mask: &Signal, range: Interval) -> Signal {
+        self.derive(self.fraction(), range, |width| {
+            let operands = [self, mask].map(|operand| operand.columns(self.fraction(), width));
+            self.circuit.graph().gate(Gate::And, &operands, "cut")
+        })
+    }
+
     fn gated(&self, gate: Gate, flag: Bit, fraction: i32, range: Interval, role: &'static str) -> Signal {
         self.derive(fraction, range, |width| {
             self.circuit.graph().gate(gate, &[self.columns(fraction, width), vec![flag; width]], role)
@@ -54,6 +62,17 @@ impl Signal {
                 self.gated(Gate::Xor, flag, fraction, range, "flipped")
             }
         }
+    }
+
+    /// The absolute value without an adder: within 2^-`fraction` of it.
+    pub fn complemented_abs(&self, fraction: i32) -> Signal {
+        let size = self.complement_if(&self.is_negative(), fraction);
+        size.within(&Interval::new(0, size.range().high.clone().max(Real::ZERO)))
+    }
+
+    /// The value, or 0 if it is negative.
+    pub fn at_least_zero(&self) -> Signal {
+        self.keep_if(&!self.is_negative()).within(&self.range().map(|end| end.clone().max(Real::ZERO)))
     }
 
     /// The value where the flag is 1, otherwise 0.

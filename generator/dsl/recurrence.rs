@@ -81,6 +81,18 @@ impl Step {
         (&self.cycle << tables[0].len().ilog2() as i32).join(index).lookup(&tables.concat())
     }
 
+    /// `value` rounded down to a number of bits after the point that depends on the step.
+    pub fn floor(&self, value: &Signal, fraction: impl Fn(i32) -> i32) -> Signal {
+        let fractions = self.each(&fraction);
+        let (coarsest, finest) = (*fractions.iter().min().expect("a step"), *fractions.iter().max().expect("a step"));
+        let value = value.floor(finest);
+        if coarsest >= value.fraction() {
+            return value;
+        }
+        let mask = self.constant(|number| -Real::pow2(-fraction(number))).with_role("mask");
+        value.masked(&mask, Interval::new(value.range().low.floor(coarsest), value.range().high.clone()))
+    }
+
     /// `value`, narrowed to a range that the caller has proved for each step.
     pub fn within(&self, value: &Signal, proved: impl Fn(i32) -> Interval) -> Signal {
         value.within(&self.each(proved).into_iter().reduce(|a, b| a.hull(&b)).expect("a step"))

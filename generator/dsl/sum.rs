@@ -28,6 +28,13 @@ impl Sum {
         self
     }
 
+    /// Adds the terms of another sum.
+    pub fn plus_sum(mut self, other: Sum) -> Sum {
+        self.terms.extend(other.terms);
+        self.tables.extend(other.tables);
+        self.plus_constant(&other.constant)
+    }
+
     /// Adds a constant.
     pub fn plus_constant(mut self, constant: &Real) -> Sum {
         self.constant = &self.constant + constant;

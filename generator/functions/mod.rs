@@ -1,11 +1,22 @@
 //! The catalogue. A function is composed from kernels: reduce, recur, reconstruct, round, saturate.
 
+mod arcsine;
+mod arithmetic;
+mod atan_pseudo;
+mod base;
+mod exp;
+mod hyperbolic;
+mod inverse_hyperbolic;
+mod log;
 mod polar;
 mod reduce;
+mod roots;
 mod rotate;
 mod rotator;
 mod sincos;
 mod sincos_float;
+mod tan;
+mod unified;
 
 use crate::{
     error::{Error, Result},
@@ -14,8 +25,33 @@ use crate::{
     spec::{PortRule, Request, Signature},
 };
 
-pub(crate) static CATALOGUE: &[&Function] =
-    &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN, &reduce::REDUCE];
+pub(crate) static CATALOGUE: &[&Function] = &[
+    &sincos::SINCOS,
+    &rotate::ROTATE,
+    &polar::POLAR,
+    &polar::ATAN,
+    &tan::TAN,
+    &arcsine::ASIN,
+    &arcsine::ACOS,
+    &hyperbolic::SINHCOSH,
+    &hyperbolic::TANH,
+    &inverse_hyperbolic::ASINH,
+    &inverse_hyperbolic::ACOSH,
+    &inverse_hyperbolic::ATANH,
+    &exp::EXP,
+    &exp::EXP2,
+    &exp::EXP10,
+    &log::LN,
+    &log::LOG2,
+    &log::LOG10,
+    &roots::SQRT,
+    &roots::RSQRT,
+    &roots::CBRT,
+    &arithmetic::MUL,
+    &arithmetic::DIV,
+    &unified::UNIFIED,
+    &reduce::REDUCE,
+];
 
 pub(crate) struct Function {
     pub signature: Signature,

@@ -1,6 +1,6 @@
 //! The length and angle of a vector, and atan x as the angle of (1, x).
 
-use super::{ANGLE, Exact, Function, Question, fractional};
+use super::{ANGLE, Exact, Function, Question, atan_pseudo, fractional};
 use crate::{
     dsl::Signal,
     error::Result,
@@ -43,11 +43,13 @@ pub(super) static ATAN: Function = Function {
         inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 / 2) }],
         outputs: &[ANGLE],
         floats: &[],
-        methods: &["cordic", "hybrid"],
+        methods: &["cordic", "hybrid", "pseudo-division"],
         options: &["angle"],
     },
-    spaces,
-    build,
+    spaces: |request| Ok([spaces(request)?, vec![atan_pseudo::space(request)?]].concat()),
+    build: |request, knobs| {
+        if knobs.is_set("pseudo") { atan_pseudo::build(request, knobs) } else { build(request, knobs) }
+    },
     exact,
 };
 

@@ -28,7 +28,7 @@ pub(super) fn small_bits(precision: i32) -> i32 {
 }
 
 /// No angle is nearer than this many turns to a quarter turn without being one, once tiny ones are scaled up to `raised`.
-fn least_distance(request: &Request, raised: Option<Real>) -> Real {
+pub(super) fn least_distance(request: &Request, raised: Option<Real>) -> Real {
     let quarter = match request.angle {
         AngleUnit::Radians => "pi/2".to_owned(),
         unit => format!("{}/4", unit.per_turn().unwrap_or_default()),
@@ -150,8 +150,7 @@ impl Design for FloatSincos {
             };
             let near_zero = (&is_small & !turned(0)).named(format!("{name}_near_zero"));
             let far = sum.total(name).named(format!("{name}_rotated"));
-            let size = far.complement_if(&far.is_negative(), rotator.fraction);
-            let size = size.within(&size.range().map(|end| end.clone().max(Real::ZERO)));
+            let size = far.complemented_abs(rotator.fraction);
             let value = Scaled {
                 negative: near_zero.select(&(&small.negative ^ turned(1)), &far.is_negative()),
                 magnitude: near_zero.select(&small.magnitude, &size),

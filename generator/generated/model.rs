@@ -56,7 +56,9 @@ impl Model {
             .map(|port| port.format.wires().top())
             .fold(0, i32::max);
         let finest = request.outputs.iter().map(|port| -port.format.ulp().top()).max().unwrap_or(0);
-        let exact_bits = (largest + finest).max(0) + GUARD_BITS;
+        let exact_bits = (largest + finest)
+            .max(request.outputs.iter().map(|port| port.format.width() as i32).max().unwrap_or(0))
+            + GUARD_BITS;
         Some(Model { function, gain: design.gain(), design, request, exact_bits })
     }
 

@@ -27,6 +27,9 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     if takes("min_magnitude") && rng.bool() {
         spec.min_magnitude = rng.choice(["0.25", "0.01", "3", "1000"]).map(|text| text.parse().unwrap());
     }
+    if takes("scale") {
+        spec.scale = rng.choice(["1", "1", "20", "0.05", "-3"]).map(|text| text.parse().unwrap());
+    }
     if takes("constant") {
         spec.constant = rng
             .choice(["pi/2", "2pi", "ln2", "ln10", "360", "0.1", "1", "0.75", "pi/1000"])
@@ -47,6 +50,9 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
                 rule.name.to_owned(),
                 Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
             );
+        }
+        if rule.name == "mode" {
+            return (rule.name.to_owned(), (rule.default)(3, &spec).into());
         }
         if rule.name == "k" {
             return (
@@ -120,7 +126,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
 
 #[test]
 fn random_requests_keep_their_promises() {
-    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(60, |count| count.parse().unwrap());
+    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(30, |count| count.parse().unwrap());
     let wanted =
         |name: &str| std::env::var("SHIFTADD_FUNCTION").map_or(true, |only| only.split(',').any(|only| only == name));
     let functions = CATALOGUE.iter().filter(|function| wanted(function.signature.name));

@@ -34,6 +34,14 @@ impl Multiplier {
         Multiplier { span: Some(span), ..self }
     }
 
+    pub fn summary(&self) -> String {
+        if self.hard {
+            "hard multipliers".to_owned()
+        } else {
+            format!("{} truncated rows of radix-4 digits", self.rows())
+        }
+    }
+
     fn digit_bits(&self) -> i32 {
         if self.booth { 2 } else { 1 }
     }

@@ -9,6 +9,8 @@ use crate::{
 #[derive(Debug)]
 pub(crate) struct Output {
     format: Fixed,
+    /// Bits after the point in the value.
+    fraction: i32,
     wraps: bool,
     /// Added before the low bits are dropped: half an ulp, less the known bias.
     offset: Real,
@@ -25,7 +27,22 @@ impl Output {
         let offset = (&half_drop - bias).round(fraction);
         let rounding = (&offset + bias - &half_drop).abs() + half_drop;
         let budget = errors.with("final rounding", rounding).times(&Real::pow2(format.fraction));
-        Output { format, wraps: false, offset, budget, proved: None }
+        Output { format, fraction, wraps: false, offset, budget, proved: None }
+    }
+
+    /// For a magnitude that was rounded down to `fraction` bits, and gets its sign by complement: either way it is
+    /// low by up to one last bit. One that was not rounded down must count a bit more in `errors`.
+    pub fn of_signed_floor(format: Fixed, fraction: i32, errors: Budget) -> Output {
+        let half_bit = Real::pow2(-fraction - 1);
+        Output::new(format, fraction, &-&half_bit, errors.with("dropped digits", half_bit))
+    }
+
+    pub fn signed_model(&self, magnitude: &Real, negative: bool) -> Real {
+        self.model(&if negative { -magnitude - Real::pow2(-self.fraction) } else { magnitude.clone() })
+    }
+
+    pub fn signed_circuit(&self, name: &str, magnitude: &Signal, negative: &Signal) -> Signal {
+        self.circuit(name, magnitude.complement_if(negative, self.fraction).named(format!("{name}_signed")))
     }
 
     pub fn wrapping(self, wraps: bool) -> Output {

@@ -27,7 +27,7 @@ pub(crate) struct ConstantProduct {
 }
 
 impl ConstantProduct {
-    /// `constant` gives the positive factor to a number of significant bits. A power of two costs nothing and is exact.
+    /// `constant` gives the factor to a number of significant bits. A power of two costs nothing and is exact.
     pub fn new(input: &Interval, input_fraction: i32, constant: impl Fn(i32) -> Real, fraction: i32) -> Self {
         let size = constant(GUARD_BITS).top();
         let constant = constant((fraction + size + input.magnitude().top()).max(0) + GUARD_BITS);
@@ -67,14 +67,14 @@ impl ConstantProduct {
         }
         if self.hard_factor.is_some() {
             // Half a bit from the constant, one from rounding down, and all of the unused input bits.
-            return (Real::new(3, self.fraction + 1) + ((&self.unused_mean * &self.constant) << 1)).up();
+            return (Real::new(3, self.fraction + 1) + ((&self.unused_mean * self.constant.abs()) << 1)).up();
         }
-        (Real::new(self.groups().count(), self.fraction + 1) + &self.unused_mean * &self.constant).up()
+        (Real::new(self.groups().count(), self.fraction + 1) + &self.unused_mean * self.constant.abs()).up()
     }
 
     /// The values of the product, unless it is taken modulo a span.
     pub fn range(&self) -> Interval {
-        self.input.map(|end| end * &self.constant).widened(&self.error()).on_grid(self.fraction())
+        (&self.input * Interval::point(self.constant.clone())).widened(&self.error()).on_grid(self.fraction())
     }
 
     /// The groups of input bits from the top, each as the format that reads its value.

@@ -45,6 +45,10 @@ impl Real {
         real(with(bits, |context, cache| context.exp(&self.repr(), cache)))
     }
 
+    pub(crate) fn cbrt(&self, bits: i32) -> Real {
+        real(with(bits, |context, _| context.cbrt(&self.repr())))
+    }
+
     pub(crate) fn hypot(&self, other: &Real, bits: i32) -> Real {
         (self.square() + other.square()).sqrt(bits)
     }

@@ -28,6 +28,13 @@ impl Budget {
         if self.total() >= other.total() { self } else { other }
     }
 
+    /// Relative errors that were summed to first order, with their products allowed for: a sum s of logarithmic errors
+    /// is at most s/(1 - 2s) in either direction. `None` if they are not small.
+    pub fn compounded(&self) -> Option<Budget> {
+        let total = Some(self.total()).filter(|total| *total <= Real::pow2(-3))?;
+        Some(self.times(&Real::ONE.over(&(Real::ONE - (total << 1)))))
+    }
+
     pub fn times(&self, factor: &Real) -> Budget {
         Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect() }
     }

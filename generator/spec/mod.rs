@@ -69,6 +69,7 @@ pub struct Spec {
     pub max_error: Option<Decimal>,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,
+    pub scale: Option<Constant>,
     pub constant: Option<Constant>,
     pub range: Option<Remainder>,
     pub slack: Option<Decimal>,

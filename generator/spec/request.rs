@@ -1,6 +1,6 @@
 //! A spec that has been checked against its function, with every default filled in.
 
-use super::{Form, Gain, PortRule, Signature, Spec, check_module_name};
+use super::{Arch, Form, Gain, PortRule, Signature, Spec, check_module_name};
 use crate::{
     error::{Error, Result, refuse},
     number::{AngleUnit, Decimal, Format, IBig, Real},
@@ -12,6 +12,7 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
     ("angle", "turns"),
     ("gain", "unit"),
     ("min_magnitude", "0"),
+    ("scale", "1"),
     ("constant", "pi/2"),
     ("range", "symmetric"),
     ("slack", "0"),
@@ -100,7 +101,9 @@ impl Request {
         if min_magnitude.is_negative() {
             refuse!("--min-magnitude is a length, and cannot be negative");
         }
-        let form = Form::of(spec);
+        // The core that a processor shares is of use only if it is small.
+        let usual = if signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
+        let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
         let emit: Vec<_> = spec.emit.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
         if let Some(kind) = emit.first().filter(|_| form.mhz.is_none()) {

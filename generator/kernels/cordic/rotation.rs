@@ -1,7 +1,7 @@
 //! Rotation mode: turns (x, y) by the angle z, driving z to zero.
 
 use super::{
-    Sectors,
+    Coordinates, Sectors,
     constants::{gain, step_angle, step_gain},
     tail::Tail,
 };
@@ -104,14 +104,14 @@ impl Rotation {
         self.tail.as_ref().map_or(Real::ZERO, Tail::offset)
     }
 
-    pub fn model(&self, [mut x, mut y]: [Real; 2], mut z: Real) -> [Real; 2] {
+    pub fn model(&self, mut vector: [Real; 2], mut z: Real) -> [Real; 2] {
         for (k, angle) in self.steps.clone().zip(&self.angles) {
-            let (dx, dy) = ((&y >> k).round(self.fraction), (&x >> k).round(self.fraction));
-            (x, y, z) = if z.is_negative() { (x + dx, y - dy, z + angle) } else { (x - dx, y + dy, z - angle) };
+            vector = Coordinates::Circular.turn_model(vector, z.is_negative(), k, self.fraction);
+            z = &z - angle.negated_if(z.is_negative());
         }
         match &self.tail {
-            Some(tail) => tail.model([x, y], &(z + tail.offset())),
-            None => [x, y],
+            Some(tail) => tail.model(vector, &(z + tail.offset())),
+            None => vector,
         }
     }
 
@@ -133,8 +133,7 @@ impl Rotation {
         let [x, y, z] =
             circuit.recurrence("rotation", self.steps.clone(), [("x", x), ("y", y), ("z", z)], |step, [x, y, z]| {
                 let clockwise = z.is_negative();
-                let next_x = x.add_or_subtract_rounded(&step.shift_right(&y, |k| k), &!&clockwise, self.fraction);
-                let next_y = y.add_or_subtract_rounded(&step.shift_right(&x, |k| k), &clockwise, self.fraction);
+                let [next_x, next_y] = Coordinates::Circular.turn(step, [x, y], &clockwise, |k| k, self.fraction);
                 let next_z = step.add_either(&z, &clockwise, &note, |k| {
                     [offset(k) - &self.angles[at(k)], offset(k) + &self.angles[at(k)]]
                 });

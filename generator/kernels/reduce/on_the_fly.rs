@@ -6,11 +6,9 @@
 use super::Modulus;
 use crate::{
     dsl::{CarrySave, Signal, Step},
+    kernels::{Accumulator, REDUNDANT_CARRY_CHAIN},
     number::{Fixed, Interval, Real},
 };
-
-/// A carry chain this long is about as fast as the carry-save step, and two of them convert 64 bits with their guard bits.
-const CONVERSION_CHAIN: usize = 38;
 
 #[derive(Debug)]
 pub(crate) struct OnTheFly {
@@ -78,10 +76,7 @@ impl OnTheFly {
     /// After each step: the accumulator, and the quotient so far.
     fn steps(&self, x: &Real) -> Vec<(Real, Real)> {
         let (format, input) = (self.accumulator(), self.modulus.input);
-        let compress = |words: &[Real; 2], term: &Real| {
-            let [a, b, c] = [&words[0], &words[1], term].map(|word| format.bits(word));
-            [format.decode(&(&a ^ &b ^ &c)), format.decode(&(((&a & &b) | (c & (a | b))) << 1))]
-        };
+        let compress = |words: &[Real; 2], term: &Real| Accumulator { format, redundant: true }.add_model(words, term);
         let (mut words, mut quotient) = ([-&self.boundary, Real::ZERO], Real::ZERO);
         let step = |(place, (count, remainder)): (i32, &(Real, Real))| {
             let exponent = input.span() - 1 - place;
@@ -142,6 +137,9 @@ impl OnTheFly {
     /// The remainder plus `offset`, and the quotient.
     pub fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
         let (circuit, zero) = (x.circuit(), x.circuit().constant(0));
+        if self.redundant {
+            circuit.limit_carry_chains(REDUNDANT_CARRY_CHAIN);
+        }
         let quotient_format = Fixed::unsigned(self.modulus.quotient_bits.max(1) as usize, 0);
         let start = [
             ("sums", circuit.constant(-&self.boundary)),
@@ -165,17 +163,14 @@ impl OnTheFly {
                 [sums, carries, k_sums, k_carries]
             },
         );
-        let quotient =
-            CarrySave::new(&k_sums, &k_carries, quotient_format).resolve_in_parts(CONVERSION_CHAIN).named("quotient");
+        let quotient = CarrySave::new(&k_sums, &k_carries, quotient_format).resolve().named("quotient");
         let shift = &self.boundary + offset;
         if !self.redundant {
             return (sums + circuit.constant(shift), quotient);
         }
         // The accumulator is below C + 1/2, so one more subtraction may be due. Both results are converted at once.
         let sum = CarrySave::new(&sums, &carries, Fixed { signed: true, ..self.accumulator() });
-        let plus = |name: &str, constant: Real| {
-            sum.plus(&circuit.constant(constant)).resolve_in_parts(CONVERSION_CHAIN).named(name)
-        };
+        let plus = |name: &str, constant: Real| sum.plus(&circuit.constant(constant)).resolve().named(name);
         let too_large = !plus("excess", -&self.rounded).is_negative();
         let remainder = too_large.select(&plus("lowered", &shift - &self.rounded), &plus("kept", shift));
         (remainder.within(&self.range().map(|end| end + offset)), quotient + too_large)

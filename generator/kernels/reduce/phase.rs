@@ -171,8 +171,7 @@ impl Phase {
                 let above = (&x.exponent - circuit.constant(window.least_exponent)).named("exponent_above_least");
                 let raised = (circuit.constant(window.least_exponent) - &x.exponent).keep_if(&above.is_negative());
                 let raised = raised.within(&raised.range().map(|end| end.clone().max(Real::ZERO))).named("raised");
-                let index =
-                    above.keep_if(&!above.is_negative()).within(&above.range().map(|end| end.clone().max(Real::ZERO)));
+                let index = above.at_least_zero();
                 let size =
                     window.multiplier.circuit(&format!("{name}_size"), &self.window(window, &index), &x.magnitude);
                 Reduced { raised, invalid, ..plain(size.complement_if(&x.negative, self.fraction)) }

@@ -1,0 +1,320 @@
+//! asinh, acosh and atanh, as logarithms by hyperbolic CORDIC:
+//! ln(|x| + √(x² + 1)), ln(x + √((x + 1)(x - 1))) and ln((1 + x)/(1 - x))/2. The roots are CORDIC lengths too.
+
+use super::{Exact, Function, Question, exp::fraction_of, log::Octaves};
+use crate::{
+    dsl::{Signal, Sum},
+    error::Result,
+    kernels::{
+        ConstantProduct, GUARD_BITS, Output, Scaled, Significand, Summing,
+        cordic::{AngleSum, HyperbolicVectoring, Vectoring},
+        factors::{Logarithm, ln2},
+    },
+    number::{AngleUnit, Fixed, Interval, Real},
+    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    spec::{PortRule, Request, Signature},
+};
+
+pub(super) static ASINH: Function = Function {
+    signature: Signature {
+        name: "asinh",
+        summary: "inverse hyperbolic sine",
+        aliases: &[],
+        inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 - 8) }],
+        outputs: &[PortRule { name: "y", default: |width, _| Fixed::signed(width, width as i32 - 4) }],
+        floats: &[],
+        methods: &["cordic"],
+        options: &[],
+    },
+    spaces,
+    build: |request, knobs| LogOfSum::build(request, knobs, Radicand::plus_one(request, knobs)?),
+    exact: |question| {
+        let x = &question.inputs[0];
+        one((x.abs() + x.hypot(&Real::ONE, question.bits)).ln(question.bits + 16).negated_if(x.is_negative()))
+    },
+};
+
+pub(super) static ACOSH: Function = Function {
+    signature: Signature {
+        name: "acosh",
+        summary: "inverse hyperbolic cosine",
+        inputs: &[PortRule { name: "x", default: |width, _| Fixed::unsigned(width, width as i32 - 4) }],
+        outputs: &[PortRule { name: "y", default: |width, _| Fixed::unsigned(width, width as i32 - 2) }],
+        ..ASINH.signature
+    },
+    spaces,
+    build: |request, knobs| LogOfSum::build(request, knobs, Radicand::minus_one(request, knobs)?),
+    exact: |question| {
+        let x = Some(&question.inputs[0]).filter(|x| **x >= Real::ONE)?;
+        one((x + (x.square() - Real::ONE).sqrt(question.bits)).ln(question.bits + 16))
+    },
+};
+
+pub(super) static ATANH: Function = Function {
+    signature: Signature {
+        name: "atanh",
+        summary: "inverse hyperbolic tangent",
+        inputs: &[super::fractional("x")],
+        ..ASINH.signature
+    },
+    spaces,
+    build: Atanh::build,
+    exact: exact_atanh,
+};
+
+fn one(value: Real) -> Option<Vec<Exact>> {
+    Some(vec![Some(value)])
+}
+
+fn exact_atanh(question: &Question) -> Option<Vec<Exact>> {
+    let x = Some(&question.inputs[0]).filter(|x| x.abs() < Real::ONE)?;
+    one((Real::ONE + x).divide(&(Real::ONE - x), question.bits).ln(question.bits + 16) >> 1)
+}
+
+fn spaces(request: &Request) -> Result<Vec<Space>> {
+    let bits = precision(request, &Real::ONE, request.outputs[0].format)?.max(4);
+    let space = Space::new("cordic")
+        .free("log_steps", 1..=bits + 8)
+        .free("fraction", bits..=bits + 18)
+        .free("log_fraction", bits..=bits + 16);
+    let wide =
+        precision(request, &request.inputs[0].format.range().magnitude().max(Real::ONE), request.outputs[0].format)?
+            .max(bits);
+    let space = match request.spec.function.as_str() {
+        "asinh" => space
+            .free("steps", 1..=wide / 2 + 8)
+            .free("x_fraction", bits..=bits + 18)
+            .free("y_fraction", bits..=bits + 18),
+        "acosh" => space.free("steps", 1..=bits / 2 + 8).free("x_fraction", bits..=bits + 18),
+        _ => space,
+    };
+    Ok(vec![space.clone(), space.fixed("deferred", true)])
+}
+
+/// The vectoring that gives `factor` · ln(u/v) for u and v in `ranges`.
+fn logarithm(knobs: &Knobs, ranges: [Interval; 2], factor: &Real) -> Option<HyperbolicVectoring> {
+    let summing = if knobs.is_set("deferred") { Summing::Deferred } else { Summing::Running };
+    HyperbolicVectoring::new(
+        knobs.count("log_steps", 1)?,
+        knobs.count("fraction", 4)?,
+        ranges,
+        factor,
+        knobs.count("log_fraction", 0)?,
+        summing,
+    )
+}
+
+/// A significand as the kernels need it: with its leading 1 whatever the input.
+fn normal(split: &Scaled) -> Signal {
+    split.magnitude.circuit().constant(1).join(&fraction_of(&split.magnitude))
+}
+
+enum Radicand {
+    /// The length of (1, x), by circular vectoring.
+    PlusOne { vectoring: Vectoring, no_angle: AngleSum, gain: ConstantProduct },
+    /// The geometric mean of x + 1 and x - 1, each normalised, by hyperbolic vectoring.
+    MinusOne { splits: [Significand; 2], vectoring: HyperbolicVectoring, gain: ConstantProduct },
+}
+
+impl Radicand {
+    /// With its errors, relative to x + √(x² + 1), which is at least 1.
+    fn plus_one(request: &Request, knobs: &Knobs) -> Option<(Radicand, Budget)> {
+        let input = request.inputs[0].format.wires();
+        let vectoring = Vectoring::new(knobs, &[Interval::new(1, 1), input.range()], [0, input.fraction])?;
+        let factor = |bits: i32| Real::ONE.divide(&vectoring.gain(bits), bits);
+        let gain = ConstantProduct::new(&vectoring.x_range(), vectoring.x_fraction(), factor, vectoring.x_fraction());
+        let errors = vectoring.length_errors().times(&factor(GUARD_BITS)).with("gain correction", gain.error());
+        let no_angle = AngleSum::new(AngleUnit::Turns, 0, vectoring.steps(), true, false, false);
+        Some((Radicand::PlusOne { vectoring, no_angle, gain }, errors))
+    }
+
+    /// With its errors, relative to x + √(x² - 1), which is at least 1 and twice the root.
+    fn minus_one(request: &Request, knobs: &Knobs) -> Option<(Radicand, Budget)> {
+        let (input, steps, fraction) =
+            (request.inputs[0].format.wires(), knobs.count("steps", 1)?, knobs.count("x_fraction", 4)?);
+        let (largest, held) = (input.range().high.max(Real::ONE), input.fraction.max(0));
+        let splits = [
+            Significand::new(&Real::from(2), &(&largest + Real::ONE), held),
+            Significand::new(&Real::pow2(-held), &(largest - Real::ONE), held),
+        ];
+        let vectoring = HyperbolicVectoring::new(
+            steps,
+            fraction,
+            [Interval::new(1, 4), Interval::new(1, 2)],
+            &Real::ONE,
+            0,
+            Summing::Deferred,
+        )?;
+        let factor =
+            |bits: i32| Real::ONE.divide(&HyperbolicVectoring::squared_gain(steps, bits).sqrt(bits), bits) >> 1;
+        let gain = ConstantProduct::new(&vectoring.length_range(), fraction, factor, fraction);
+        let errors =
+            vectoring.length_errors().with("gain correction", gain.error()).compounded()?.times(&Real::pow2(-1));
+        Some((Radicand::MinusOne { splits, vectoring, gain }, errors.with("rounding in steps", Real::pow2(-fraction))))
+    }
+
+    /// Bits after the point in the root.
+    fn fraction(&self) -> i32 {
+        let (Radicand::PlusOne { gain, .. } | Radicand::MinusOne { gain, .. }) = self;
+        gain.fraction()
+    }
+
+    fn root_model(&self, x: &Real) -> Real {
+        match self {
+            Radicand::PlusOne { vectoring, no_angle, gain } => {
+                gain.model(&vectoring.model([Real::ONE, x.clone()], no_angle).0)
+            }
+            Radicand::MinusOne { .. } if *x == Real::ONE => Real::ZERO,
+            Radicand::MinusOne { splits, vectoring, gain } => {
+                let ((u, above), (v, below)) = (splits[0].model(&(x + Real::ONE)), splits[1].model(&(x - Real::ONE)));
+                let (length, _) = vectoring.vector_model(&(u << (above + below).rem_euclid(2)), &v);
+                (gain.model(&length) << (above + below).div_euclid(2)).floor(gain.fraction())
+            }
+        }
+    }
+
+    fn root(&self, x: &Signal) -> Signal {
+        let one = x.circuit().constant(1);
+        match self {
+            Radicand::PlusOne { vectoring, no_angle, gain } => {
+                gain.circuit(&vectoring.circuit([one, x.clone()], no_angle, &Real::ZERO).0).total("root")
+            }
+            Radicand::MinusOne { splits, vectoring, gain } => {
+                let (u, v) =
+                    (splits[0].circuit("x_plus_one", &(x + &one)), splits[1].circuit("x_minus_one", &(x - one)));
+                let exponent = (&u.exponent + &v.exponent).named("exponents");
+                let (length, _) =
+                    vectoring.vector(&exponent.bit(0).select(&(normal(&u) << 1), &normal(&u)), &normal(&v));
+                let magnitude = gain
+                    .circuit(&length)
+                    .total("mean")
+                    .within(&Interval::new(0, 4))
+                    .keep_if(&v.magnitude.bit(0))
+                    .named("mean");
+                Scaled { magnitude, exponent: (exponent >> 1).floor(0), ..u }.unscaled(
+                    &Real::pow2(-1),
+                    x.format().top().max(0) + 2,
+                    gain.fraction(),
+                )
+            }
+        }
+    }
+}
+
+struct LogOfSum {
+    radicand: Radicand,
+    split: Significand,
+    octaves: Octaves,
+    output: Output,
+}
+
+impl LogOfSum {
+    fn build(request: &Request, knobs: &Knobs, (radicand, root_errors): (Radicand, Budget)) -> Option<Box<dyn Design>> {
+        let largest = (request.inputs[0].format.range().magnitude() + Real::ONE) * Real::from(3);
+        let split = Significand::new(&Real::pow2(-1), &largest, radicand.fraction());
+        let kernel = logarithm(knobs, [Interval::new(Real::pow2(-1), 1), Interval::new(1, 1)], &Real::ONE)?;
+        let octaves = Octaves::new(Box::new(kernel), &split.exponents(), ln2, knobs.count("log_fraction", 0)?);
+        let errors = root_errors
+            .with("rounding in steps", Real::pow2(-radicand.fraction()))
+            .compounded()?
+            .plus(&octaves.errors());
+        let output = Output::of_signed_floor(
+            request.outputs[0].format.wires(),
+            octaves.fraction(),
+            errors.with("complement", Real::pow2(-octaves.fraction())),
+        );
+        Some(Box::new(LogOfSum { radicand, split, octaves, output }))
+    }
+
+    fn is_acosh(&self) -> bool {
+        matches!(self.radicand, Radicand::MinusOne { .. })
+    }
+}
+
+impl Design for LogOfSum {
+    fn summary(&self) -> String {
+        let root = match &self.radicand {
+            Radicand::PlusOne { vectoring, .. } => vectoring.summary(),
+            Radicand::MinusOne { vectoring, .. } => vectoring.describe(),
+        };
+        format!("a root by {root}, a logarithm by {}", self.octaves.kernel.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.output.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let x = &inputs[0];
+        if self.is_acosh() && *x < Real::ONE {
+            return Outcome { outputs: vec![Real::ZERO], invalid: true };
+        }
+        let (significand, exponent) =
+            self.split.model(&(x.abs().floor(self.radicand.fraction()) + self.radicand.root_model(x)));
+        Outcome::valid(vec![self.output.signed_model(&self.octaves.model(&significand, exponent), x.is_negative())])
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (x, zero) = (&inputs[0], inputs[0].circuit().constant(0));
+        let (size, negative, invalid) =
+            if self.is_acosh() { (x.clone(), zero, !x.reaches(0)) } else { (x.abs(), x.is_negative(), zero) };
+        let sum = (size.floor(self.radicand.fraction()) + self.radicand.root(x).named("root")).named("x_plus_root");
+        let logarithm = self.octaves.circuit(&self.split.circuit("sum", &sum)).total("logarithm").named("logarithm");
+        Outcome { outputs: vec![self.output.signed_circuit("y", &logarithm, &negative).keep_if(&!&invalid)], invalid }
+    }
+}
+
+struct Atanh {
+    /// Of 1 - |x|; 1 + |x| is a significand already.
+    split: Significand,
+    vectoring: HyperbolicVectoring,
+    exponent: ConstantProduct,
+    output: Output,
+}
+
+impl Atanh {
+    fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+        let held = request.inputs[0].format.wires().fraction.max(0);
+        let split = Significand::new(&Real::pow2(-held), &Real::ONE, held);
+        let vectoring = logarithm(knobs, [Interval::new(1, 2), Interval::new(1, 2)], &Real::pow2(-1))?;
+        let fraction = vectoring.fraction();
+        let exponent = ConstantProduct::new(&split.exponents(), 0, |bits| -(ln2(bits) >> 1), fraction);
+        let errors = vectoring
+            .angle_errors()
+            .with("logarithm of the exponent", exponent.error())
+            .with("complement", Real::pow2(-fraction));
+        let output = Output::of_signed_floor(request.outputs[0].format.wires(), fraction, errors);
+        Some(Box::new(Atanh { split, vectoring, exponent, output }))
+    }
+}
+
+impl Design for Atanh {
+    fn summary(&self) -> String {
+        format!("1 - |x| normalised, {}", self.vectoring.describe())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.output.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let size = inputs[0].abs();
+        if size >= Real::ONE {
+            return Outcome { outputs: vec![Real::ZERO], invalid: true };
+        }
+        let (v, exponent) = self.split.model(&(Real::ONE - &size));
+        let value = self.vectoring.vector_model(&(Real::ONE + size), &v).1 + self.exponent.model(&exponent.into());
+        Outcome::valid(vec![self.output.signed_model(&value, inputs[0].is_negative())])
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (size, one) = (inputs[0].abs().named("x_size"), inputs[0].circuit().constant(1));
+        let (invalid, size) = (size.reaches(0).named("outside_domain"), fraction_of(&size));
+        let v = self.split.circuit("one_minus_x", &(&one - &size));
+        let value: Sum =
+            self.vectoring.vector(&one.join(&size), &normal(&v)).1.plus_sum(self.exponent.circuit(&v.exponent));
+        let output =
+            self.output.signed_circuit("y", &value.total("logarithm").named("logarithm"), &inputs[0].is_negative());
+        Outcome { outputs: vec![output.keep_if(&!&invalid)], invalid }
+    }
+}
