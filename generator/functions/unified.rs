@@ -103,7 +103,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     Ok(vec![
         Space::new("cordic")
             .free("steps", 4..=bits + 14)
-            .free("fraction", fraction..=fraction + 20)
+            .free("fraction", fraction..=(fraction + 20).max(bits / 2 + 20 - least_x(request)))
             .free("angle_fraction", bits - 4..=bits + 22),
     ])
 }

@@ -34,7 +34,7 @@ impl Normaliser {
 
     /// The values afterwards, of one in `range` with `fraction` bits after the point.
     pub fn range(&self, range: &Interval, fraction: i32) -> Interval {
-        let limits = Interval::new(-Real::pow2(self.top), Real::pow2(self.top) - Real::pow2(-fraction));
+        let limits = Interval::new(-Real::pow2(self.top), (Real::pow2(self.top) - Real::pow2(-fraction)).max(Real::ZERO));
         range.hull(&(range << self.longest_shift())).map(|end| limits.clamp(end))
     }
 

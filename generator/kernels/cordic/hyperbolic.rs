@@ -156,8 +156,8 @@ impl HyperbolicVectoring {
         let each = last_bit.over(&least);
         let (mut residual, mut residuals) = (first + (&each << 1), Vec::new());
         for &k in &shifts {
-            let angle = hyperbolic_angle(k, 0);
-            residual = ((&residual - &angle).max(angle) + &each).up();
+            let angle = hyperbolic_angle(k, fraction);
+            residual = ((&residual - &angle).max(angle) + &each).ceil(fraction + 16);
             residuals.push(residual.clone());
         }
         // Cutting u and v short counts as two steps.

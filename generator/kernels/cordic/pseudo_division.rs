@@ -100,8 +100,8 @@ impl PseudoVectoring {
             (Real::new(3, fraction + 1), unit.of_radians(&Real::ONE, fraction.max(angle_fraction).max(0) + GUARD_BITS));
         let (mut residual, mut residuals) = (Real::new(403, 8), Vec::new());
         for k in 0..steps {
-            let angle = step_angle(k, AngleUnit::Radians, 0);
-            residual = ((&residual - &angle).max(angle) + &each).up();
+            let angle = step_angle(k, AngleUnit::Radians, fraction);
+            residual = ((&residual - &angle).max(angle) + &each).ceil(fraction + 16);
             residuals.push(residual.clone());
         }
         // Up to 1 radian, tan θ ≤ θ (1 + θ²).

@@ -76,8 +76,8 @@ impl Unified {
         let constants = Real::new(shifts.len() + 2, angle_fraction + 1);
         let left = |slack: &Real| {
             let of = |coordinates: &Coordinates| {
-                let angles = shifts.iter().map(|&k| coordinates.angle(k, 0)).filter(|angle| !angle.is_zero());
-                angles.fold(coordinates.reach(), |left, angle| (left - &angle).max(angle + slack).up())
+                let angles = shifts.iter().map(|&k| coordinates.angle(k, last_shift)).filter(|angle| !angle.is_zero());
+                angles.fold(coordinates.reach(), |left, angle| (left - &angle).max(angle + slack).ceil(last_shift + 24))
             };
             COORDINATES.iter().map(of).max().unwrap_or_default()
         };

@@ -106,7 +106,7 @@ impl Power for BkmExp {
                     .with_role("digit");
                 let parts = values.with_top(&e, &values.estimate(&e, 0).with_role("top"), 0);
                 let [e, e_carries] =
-                    parts[..values.words()].iter().fold(e, |e, part| values.add(&e, &row(step, part, &code, fraction)));
+                    parts[..values.words()].iter().rev().fold(e, |e, part| values.add(&e, &row(step, part, &code, fraction)));
                 let constant =
                     step.lookup(&code, |k| self.constants[k as usize - 1].clone()).noted("-2^k log2(1 + d 2^-k)");
                 let [l, l_carries] = logs.doubled(logs.add(&l, &constant));

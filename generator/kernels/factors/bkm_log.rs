@@ -94,7 +94,7 @@ impl Logarithm for BkmLog {
             let estimate = state.estimate_model(&words, estimated);
             let (digit, parts) = (self.digit(&estimate), Accumulator::with_top_model(&words, &estimate, estimated));
             let stepped = Accumulator::with_top_model(&words, &(estimate + Real::from(digit)), estimated);
-            let rows = parts[..state.words()].iter().map(|part| row_model(part, digit, k, self.fraction - k));
+            let rows = parts[..state.words()].iter().rev().map(|part| row_model(part, digit, k, self.fraction - k));
             words = state.doubled_model(rows.fold(stepped, |sum, row| state.add_model(&sum, &row)));
             codes.push(Selection::code(digit));
         }
@@ -126,7 +126,8 @@ impl Logarithm for BkmLog {
                     .selection
                     .lookup(&estimate, |estimate| estimate + Real::from(self.digit(estimate)))
                     .with_role("top");
-                let parts = state.with_top(&words, &estimate, estimated);
+                // The first word waits for the estimate, so its row is added last.
+            let parts = state.with_top(&words, &estimate, estimated);
                 let rows = parts[..state.words()]
                     .iter()
                     .map(|part| step.floor(&row(step, part, &code, self.fraction - 1), |k| self.fraction - k));

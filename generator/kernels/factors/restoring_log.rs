@@ -33,7 +33,7 @@ impl RestoringLog {
         for k in 1..=steps {
             let (step, growth) = (Real::pow2(-k), Real::ONE + Real::pow2(-k));
             // A factor is refused only if it would close the gap; one that is taken narrows it.
-            gap = step.over(&growth).max(&gap * growth - step + &last_bit).floor(fraction).min(Real::pow2(-1));
+            gap = (step.divide(&growth, fraction + 8) + (&last_bit >> 4)).max(&gap * growth - step + &last_bit).floor(fraction).min(Real::pow2(-1));
             rounding = rounding + last_bit.over(&(Real::ONE - &gap));
             gaps.push(gap.clone());
         }
