@@ -1,10 +1,13 @@
 //! The catalogue. A function is composed from kernels: reduce, recur, reconstruct, round, saturate.
 
+mod cexp;
+mod clog;
 mod polar;
 mod reduce;
 mod rotate;
 mod rotator;
 mod sincos;
+mod sincos_bkm;
 mod sincos_float;
 
 use crate::{
@@ -15,7 +18,7 @@ use crate::{
 };
 
 pub(crate) static CATALOGUE: &[&Function] =
-    &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN, &reduce::REDUCE];
+    &[&sincos::SINCOS, &rotate::ROTATE, &polar::POLAR, &polar::ATAN, &reduce::REDUCE, &cexp::CEXP, &clog::CLOG];
 
 pub(crate) struct Function {
     pub signature: Signature,

@@ -3,6 +3,7 @@
 use super::{
     ANGLE, Exact, Function, Question, fractional,
     rotator::{Part, Rotator},
+    sincos_bkm,
     sincos_float::{self, FloatSincos},
 };
 use crate::{
@@ -22,8 +23,8 @@ pub(super) static SINCOS: Function = Function {
         inputs: &[ANGLE],
         outputs: &[fractional("cos"), fractional("sin")],
         floats: &["angle", "cos", "sin"],
-        methods: &["cordic", "hybrid"],
-        options: &["angle", "serial"],
+        methods: &["cordic", "hybrid", "bkm"],
+        options: &["angle", "serial", "redundant"],
     },
     spaces,
     build,
@@ -41,6 +42,9 @@ const MOST_TABLE_BITS: i32 = 9;
 const MOST_RAM_TABLE_BITS: i32 = 14;
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
+    if sincos_bkm::is_wanted(request) {
+        return sincos_bkm::spaces(request);
+    }
     let (fixed_bits, float_bits) = (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
     let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
     let mut spaces = Vec::new();
@@ -64,6 +68,9 @@ pub(super) struct Sincos {
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+    if sincos_bkm::is_wanted(request) {
+        return sincos_bkm::build(request, knobs);
+    }
     let table_bits = knobs.count("table_bits", 2).filter(|&bits| bits <= MOST_RAM_TABLE_BITS)?;
     let rotator = Rotator::new(request, knobs, table_bits, false)?;
     let bits = rotator.fraction.max(0) + GUARD_BITS;

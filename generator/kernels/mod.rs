@@ -1,5 +1,6 @@
 //! Recurrences and shared blocks. Each has its plan with the error analysis, its model and its circuit side by side.
 
+pub(crate) mod bkm;
 pub(crate) mod cordic;
 mod float;
 mod memo;
