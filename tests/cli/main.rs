@@ -1,6 +1,7 @@
 //! What a user would do, through the program, with the real outside tools.
 
 mod circular;
+mod complex;
 mod dsl;
 mod files;
 mod forms;
