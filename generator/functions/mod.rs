@@ -4,6 +4,8 @@ mod arcsine;
 mod arithmetic;
 mod atan_pseudo;
 mod base;
+mod cexp;
+mod clog;
 mod exp;
 mod hyperbolic;
 mod inverse_hyperbolic;
@@ -14,6 +16,7 @@ mod roots;
 mod rotate;
 mod rotator;
 mod sincos;
+mod sincos_bkm;
 mod sincos_float;
 mod tan;
 mod unified;
@@ -49,6 +52,8 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &roots::CBRT,
     &arithmetic::MUL,
     &arithmetic::DIV,
+    &cexp::CEXP,
+    &clog::CLOG,
     &unified::UNIFIED,
     &reduce::REDUCE,
 ];

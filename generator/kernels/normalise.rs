@@ -34,7 +34,8 @@ impl Normaliser {
 
     /// The values afterwards, of one in `range` with `fraction` bits after the point.
     pub fn range(&self, range: &Interval, fraction: i32) -> Interval {
-        let limits = Interval::new(-Real::pow2(self.top), (Real::pow2(self.top) - Real::pow2(-fraction)).max(Real::ZERO));
+        let limits =
+            Interval::new(-Real::pow2(self.top), (Real::pow2(self.top) - Real::pow2(-fraction)).max(Real::ZERO));
         range.hull(&(range << self.longest_shift())).map(|end| limits.clamp(end))
     }
 

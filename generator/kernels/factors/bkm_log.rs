@@ -127,7 +127,7 @@ impl Logarithm for BkmLog {
                     .lookup(&estimate, |estimate| estimate + Real::from(self.digit(estimate)))
                     .with_role("top");
                 // The first word waits for the estimate, so its row is added last.
-            let parts = state.with_top(&words, &estimate, estimated);
+                let parts = state.with_top(&words, &estimate, estimated);
                 let rows = parts[..state.words()]
                     .iter()
                     .map(|part| step.floor(&row(step, part, &code, self.fraction - 1), |k| self.fraction - k));
