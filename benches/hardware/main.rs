@@ -2,6 +2,7 @@
 //! A table stands between `<!-- measured: NAME -->` and `<!-- end -->` in a page under docs/.
 
 mod circular;
+mod elementary;
 mod measure;
 mod reduce;
 
@@ -17,6 +18,8 @@ const TABLES: &[Table] = &[
     ("reduce-methods", reduce::methods),
     ("reduce-delay", reduce::delay),
     ("on-the-fly", reduce::on_the_fly),
+    ("exp-methods", elementary::methods),
+    ("bkm-redundancy", elementary::redundancy),
 ];
 
 fn docs() -> std::path::PathBuf {

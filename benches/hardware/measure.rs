@@ -26,9 +26,21 @@ impl Core {
         &self.manifest[field]
     }
 
+    /// The largest error in ulps that `verify` finds on some inputs.
+    pub fn error(&self) -> f64 {
+        let report = report(&self.folder, "verify core.json --vectors 4096");
+        assert_eq!(report["passed"], true, "{report}");
+        report["max_error_ulp"].as_f64().expect("an error")
+    }
+
     pub fn synth(&self, target: &str, seeds: u32) -> Value {
         report(&self.folder, &format!("synth core.json --target {target} --seeds {seeds}"))
     }
+}
+
+/// The Fmax of a `synth` report, or a dash if the core does not fit.
+pub fn mhz(report: &Value) -> String {
+    report["fmax_mhz"].as_f64().map_or("-".to_owned(), |mhz| format!("{mhz:.1}"))
 }
 
 /// A row for each job, two or more at a time.

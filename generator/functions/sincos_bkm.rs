@@ -10,7 +10,7 @@ use crate::{
     spec::Request,
 };
 
-/// BKM is larger than CORDIC here, so it is only offered to those who ask for it or for its carry-save state.
+/// BKM adds two products to each part where CORDIC adds one, so it is only offered to those who ask for it or for its carry-save state.
 pub(super) fn is_wanted(request: &Request) -> bool {
     request.method == Some("bkm") || request.spec.redundant
 }

@@ -5,6 +5,7 @@
 
 mod area;
 mod liveness;
+mod min_cut;
 mod retime;
 mod tasks;
 mod timing;

@@ -3,13 +3,7 @@
 //! The cost is a sum of convex functions of stage differences, under difference constraints. So from the latest
 //! schedule it is enough to move sets of tasks one stage earlier, and the best set is a minimum cut.
 
-use super::{tasks::Tasks, timing::Picoseconds};
-use petgraph::{
-    Direction,
-    algo::dinics,
-    graph::{DiGraph, NodeIndex},
-    visit::EdgeRef,
-};
+use super::{min_cut::Network, tasks::Tasks, timing::Picoseconds};
 
 const UNBREAKABLE: u32 = u32::MAX / 4;
 /// A register with a cell of its own, against 1 for one that shares the cell of the LUT before it.
@@ -69,19 +63,5 @@ fn best_move(tasks: &Tasks, orders: &[Order], stages: &[usize]) -> Vec<usize> {
         edges.push(if cost > 0 { (variable, sink, cost as u32) } else { (source, variable, -cost as u32) });
     }
 
-    let mut network = DiGraph::<(), u32, usize>::default();
-    (0..=sink).for_each(|_| _ = network.add_node(()));
-    network.extend_with_edges(edges.into_iter().filter(|&(.., capacity)| capacity > 0));
-    let (_, flows) = dinics(&network, NodeIndex::new(source), NodeIndex::new(sink));
-
-    let mut reached = vec![false; sink + 1];
-    let mut open = vec![NodeIndex::new(source)];
-    while let Some(node) = open.pop() {
-        if !std::mem::replace(&mut reached[node.index()], true) {
-            let onward = network.edges(node).filter(|edge| flows[edge.id().index()] < *edge.weight());
-            let back = network.edges_directed(node, Direction::Incoming).filter(|edge| flows[edge.id().index()] > 0);
-            open.extend(onward.map(|edge| edge.target()).chain(back.map(|edge| edge.source())));
-        }
-    }
-    (0..stages.len()).filter(|&variable| reached[variable]).collect()
+    Network::new(sink + 1, edges).source_side(source, sink)
 }

@@ -3,6 +3,7 @@
 mod circular;
 mod complex;
 mod dsl;
+mod elementary;
 mod files;
 mod forms;
 mod manual;

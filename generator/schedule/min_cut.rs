@@ -1,0 +1,85 @@
+//! Minimum cuts by Dinic's algorithm. Retiming asks for hundreds of them on long, thin graphs, where a search that
+//! starts afresh for each augmenting path takes seconds; this one remembers its dead ends.
+
+use std::collections::VecDeque;
+
+pub(super) struct Network {
+    /// Each node's arcs. Arc `a ^ 1` is the reverse of arc `a`.
+    arcs_from: Vec<Vec<usize>>,
+    head: Vec<usize>,
+    spare: Vec<u32>,
+}
+
+impl Network {
+    pub fn new(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, u32)>) -> Network {
+        let mut network = Network { arcs_from: vec![Vec::new(); nodes], head: Vec::new(), spare: Vec::new() };
+        for (from, to, capacity) in edges.into_iter().filter(|&(.., capacity)| capacity > 0) {
+            for (from, to, capacity) in [(from, to, capacity), (to, from, 0)] {
+                network.arcs_from[from].push(network.head.len());
+                network.head.push(to);
+                network.spare.push(capacity);
+            }
+        }
+        network
+    }
+
+    /// Each node's distance from the source over arcs with capacity to spare.
+    fn levels(&self, source: usize) -> Vec<Option<u32>> {
+        let mut levels = vec![None; self.arcs_from.len()];
+        let mut open = VecDeque::from([(source, 0)]);
+        while let Some((node, level)) = open.pop_front() {
+            if levels[node].is_none() {
+                levels[node] = Some(level);
+                open.extend(
+                    self.arcs_from[node]
+                        .iter()
+                        .filter(|&&arc| self.spare[arc] > 0)
+                        .map(|&arc| (self.head[arc], level + 1)),
+                );
+            }
+        }
+        levels
+    }
+
+    fn saturate_shortest_paths(&mut self, source: usize, sink: usize, levels: &[Option<u32>]) {
+        let (mut tried, mut path) = (vec![0; levels.len()], Vec::<usize>::new());
+        loop {
+            let node = path.last().map_or(source, |&arc| self.head[arc]);
+            if node == sink {
+                let flow = path.iter().map(|&arc| self.spare[arc]).min().unwrap_or(0);
+                for arc in path.drain(..) {
+                    self.spare[arc] -= flow;
+                    self.spare[arc ^ 1] += flow;
+                }
+            } else if let Some(&arc) = self.arcs_from[node].get(tried[node]) {
+                let onward = self.spare[arc] > 0 && levels[self.head[arc]] == levels[node].map(|level| level + 1);
+                if onward { path.push(arc) } else { tried[node] += 1 }
+            } else {
+                let Some(arc) = path.pop() else { return };
+                tried[self.head[arc ^ 1]] += 1;
+            }
+        }
+    }
+
+    /// The nodes on the source's side of the minimum cut that is nearest to it.
+    pub fn source_side(mut self, source: usize, sink: usize) -> Vec<usize> {
+        loop {
+            let levels = self.levels(source);
+            if levels[sink].is_none() {
+                return (0..levels.len()).filter(|&node| node != source && levels[node].is_some()).collect();
+            }
+            self.saturate_shortest_paths(source, sink, &levels);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cut_passes_through_the_narrowest_arcs() {
+        let edges = [(0, 1, 9), (0, 2, 2), (1, 2, 1), (1, 3, 3), (2, 4, 9), (3, 5, 9), (4, 5, 9)];
+        assert_eq!(Network::new(6, edges).source_side(0, 5), [1]);
+    }
+}
