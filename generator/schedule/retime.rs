@@ -5,6 +5,8 @@
 
 use super::{min_cut::Network, tasks::Tasks, timing::Picoseconds};
 
+/// Variables times moves. Every move leaves a valid schedule, so the very largest circuits just stop short of the best.
+const EFFORT: usize = 600_000;
 const UNBREAKABLE: u32 = u32::MAX / 4;
 /// A register with a cell of its own, against 1 for one that shares the cell of the LUT before it.
 const LONE_REGISTER: u32 = 4;
@@ -28,13 +30,14 @@ pub(super) fn minimise_registers(tasks: &Tasks, budget: Picoseconds, placed: &mu
         orders.extend(held.readers.iter().map(|&(earlier, gap)| Order { earlier, later: stages.len(), gap }));
         stages.push(held.readers.iter().map(|&(reader, later)| placed[reader] + later).max().unwrap_or(0));
     }
-    loop {
+    for _ in 0..=EFFORT / stages.len() {
         let movers = best_move(tasks, &orders, &stages);
         if movers.is_empty() {
-            return placed.copy_from_slice(&stages[..placed.len()]);
+            break;
         }
         movers.into_iter().for_each(|variable| stages[variable] -= 1);
     }
+    placed.copy_from_slice(&stages[..placed.len()]);
 }
 
 /// The smallest set of variables whose move to the stage before saves the most.
