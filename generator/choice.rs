@@ -2,13 +2,13 @@
 
 /// Declares an enum of words, with parsing (any letter case), printing, serde and clap support.
 macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $(#[doc = $help:literal] $(#[$default:ident])? $variant:ident = $word:literal,)* }) => {
+    ($(#[$doc:meta])* $name:ident { $(#[doc = $help:literal] $(#[$default:ident])? $variant:ident = $word:literal $(| $alias:literal)*,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize, clap::ValueEnum)]
         #[serde(try_from = "String")]
         #[non_exhaustive]
         pub enum $name {
-            $(#[doc = $help] $(#[$default])? #[serde(rename = $word)] #[value(name = $word)] $variant,)*
+            $(#[doc = $help] $(#[$default])? #[serde(rename = $word)] #[value(name = $word $(, alias = $alias)*)] $variant,)*
         }
 
         impl std::fmt::Display for $name {

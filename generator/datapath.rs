@@ -2,7 +2,7 @@
 
 use crate::{
     dsl::Circuit,
-    emit::verilog,
+    emit::{pins::Pins, verilog},
     error::{Result, refuse},
     number::UBig,
     schedule::Schedule,
@@ -39,7 +39,7 @@ impl Datapath {
                 refuse!("{name} would have two ports named {port}; rename one");
             }
         }
-        if ports.contains(name) {
+        if ports.contains(name) || Pins::of_graph(form, graph).list().iter().any(|pin| pin.name == name) {
             refuse!("the name `{name}` is that of a port; choose another, such as `{name}_core`");
         }
         Ok(Datapath { name: name.to_owned(), form: form.clone(), schedule })

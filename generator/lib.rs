@@ -29,6 +29,8 @@ mod generated;
 mod kernels;
 mod number;
 mod plan;
+#[cfg(feature = "rust-hdl")]
+pub mod rust_hdl;
 mod schedule;
 mod spec;
 
@@ -38,4 +40,4 @@ pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
-pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Spec, Target};
+pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

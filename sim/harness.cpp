@@ -1,7 +1,8 @@
-// Drives a Verilated core through its ports alone:  harness SEED [WAVEFORM.vcd]
+// Drives a Verilated core through its ports alone:  harness SEED RESETS [WAVEFORM.vcd]
 //
 // Reads a sample a line (hex words) and writes a result a line. Stretches at full rate alternate with stretches of
 // gaps and back-pressure, and now and then a reset drops the samples in flight, which are then sent again.
+// Each reset writes the line "reset".
 // A breach of the handshake or the stated timing ends the run with a line that starts with '!'.
 #include <cstdint>
 #include <cstdio>
@@ -60,7 +61,8 @@ void write_result(const Sample& result) {
 
 class Bench {
   public:
-    Bench(VerilatedContext& context, unsigned seed, const char* waveform) : core(&context), random(seed) {
+    Bench(VerilatedContext& context, unsigned seed, bool resets, const char* waveform)
+        : core(&context), random(seed), resets(resets) {
 #if VM_TRACE
         core.trace(&trace, 99);
         trace.open(waveform);
@@ -79,7 +81,7 @@ class Bench {
 #if CLOCKED
         reset();
         for (long idle = 0; more() || !flying.empty() || idle++ < LATENCY + INTERVAL + 8;) {
-            if (cycle == reset_at) reset();
+            if (resets && cycle == reset_at) reset();
             const std::string fault = step();
             if (!fault.empty()) return fault + " in cycle " + std::to_string(cycle);
         }
@@ -95,6 +97,7 @@ class Bench {
   private:
     Vcore core;
     std::mt19937_64 random;
+    bool resets;
     uint64_t time = 0;
 #if VM_TRACE
     VerilatedVcdC trace;
@@ -126,6 +129,7 @@ class Bench {
     struct Flight {
         Sample sample;
         long taken;
+        Sample sides;
     };
     static constexpr long STRETCH = 40 + 2 * LATENCY / INTERVAL;
     std::deque<Sample> waiting;
@@ -147,10 +151,33 @@ class Bench {
         return {INPUTS(JUNK)};
     }
 
-    void set_ready(bool ready) {
-#if STALLS
-        core.out_ready = ready;
-#endif
+    // The side-bands get new values in every cycle, and must come back with the sample's result.
+    void scramble_sides() {
+#define SCRAMBLE(in, out, width) put(core.in, low_bits(Word(random()) << 64 | random(), width));
+        SIDES(SCRAMBLE)
+    }
+
+    Sample sides(bool given) {
+#define SIDE(in, out, width) given ? get(core.out) : get(core.in),
+        return {SIDES(SIDE)};
+    }
+
+    // Junk on every input, in a cycle whose edge must change nothing but a reset.
+    void scramble() {
+        core.ce = !ENABLED || random() % 2;
+        core.in_valid = random() % 2;
+        core.out_ready = random() % 2;
+        drive(junk());
+        scramble_sides();
+    }
+
+    void pause() {
+        scramble();
+        core.ce = 0;
+        settle();
+        core.clk = 1;
+        settle();
+        core.clk = 0;
     }
 
     void clock() {
@@ -164,10 +191,9 @@ class Bench {
         for (; !flying.empty(); flying.pop_back()) waiting.push_front(flying.back().sample);
         core.clk = 0;
         core.rst = 1;
-        core.in_valid = random() % 2;
-        set_ready(random() % 2);
-        drive(junk());
+        scramble();
         settle();
+        std::puts("reset");
         last_gap = last_progress = cycle;
         clock();
         core.rst = 0;
@@ -182,8 +208,11 @@ class Bench {
         const bool rough = received >= 2 && (received / STRETCH) % 2 == 0;
         const bool ready = !STALLS || !rough || random() % 3 != 0;
         offering = offering || (more() && (!rough || random() % (2 + INTERVAL / BEATS) < 2));
+        while (ENABLED && rough && random() % 3 == 0) pause();
+        core.ce = 1;
         core.in_valid = offering;
-        set_ready(ready);
+        core.out_ready = ready;
+        scramble_sides();
         drive(offering ? waiting.front() : junk(), beat);
         settle();
 
@@ -195,7 +224,9 @@ class Bench {
         if (core.out_valid && flying.empty()) return "out_valid rose with no sample in flight";
         if (core.out_valid && ready) {
             const long taken = flying.front().taken;
-            if (last_stall < taken && cycle - taken != LATENCY) return differs("latency", cycle - taken, LATENCY);
+            if (last_stall + 1 < taken && cycle - taken != LATENCY) return differs("latency", cycle - taken, LATENCY);
+            if (sides(true) != flying.front().sides) return "a side-band did not stay with its sample";
+            if (!core.padded) return "a result is not extended through its last byte";
             write_result(result);
             flying.pop_front();
             last_progress = cycle;
@@ -203,9 +234,9 @@ class Bench {
         }
         const bool transfer = offering && core.in_ready;
         if (transfer && ++beat == BEATS) {
-            const bool full_rate = last_stall < last_taken && last_gap < last_taken;
+            const bool full_rate = last_stall + 1 < last_taken && last_gap < last_taken;
             if (full_rate && cycle - last_taken != INTERVAL) return differs("interval", cycle - last_taken, INTERVAL);
-            flying.push_back({waiting.front(), last_taken = cycle});
+            flying.push_back({waiting.front(), last_taken = cycle, sides(false)});
             waiting.pop_front();
             beat = 0;
         }
@@ -230,8 +261,8 @@ int main(int count, char** words) {
     // Every register starts at random. A seed of 0 would ask Verilator for a different run each time.
     context.randReset(2);
     context.randSeed(seed % 1000000007 + 1);
-    context.traceEverOn(count > 2);
-    const std::string fault = Bench(context, seed, words[2]).run();
+    context.traceEverOn(count > 3);
+    const std::string fault = Bench(context, seed, words[2][0] == '1', words[3]).run();
     if (!fault.empty()) std::printf("!%s\n", fault.c_str());
     return fault.empty() ? 0 : 1;
 }

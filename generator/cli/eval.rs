@@ -18,7 +18,7 @@ pub(super) struct Eval {
     /// The NAME.json that generate wrote
     manifest: PathBuf,
     /// A value for each input, sample after sample: decimals, or bit patterns after 0x [default: read standard input]
-    #[arg(value_name = "VALUE", allow_negative_numbers = true)]
+    #[arg(value_name = "VALUE")]
     values: Vec<String>,
     /// Read samples from CSV or columns of text, one a line; a header may name the columns
     #[arg(long, value_name = "FILE", conflicts_with = "values")]
@@ -49,15 +49,21 @@ impl Eval {
             Box::new(words.chunks(ports.len()).map(sample).collect::<crate::Result<Vec<_>>>()?.into_iter().map(Ok))
         };
         // A JSON array is written piece by piece, so that a long file needs no memory.
-        let mut opening = "[";
+        let (mut opening, mut sequence) = ("[", model.sequence());
         for sample in samples {
             let sample = sample?;
+            let seen = sequence.next(&sample);
             if console.json {
-                console.line(format_args!("{}{}", std::mem::replace(&mut opening, ","), record(&model, &sample)))?;
+                console.line(format_args!(
+                    "{}{}",
+                    std::mem::replace(&mut opening, ","),
+                    record(&model, &sample, &seen)
+                ))?;
             } else if self.raw {
-                console.line(model.evaluate(&sample).hex())?;
+                let words = model.words(&model.evaluate(&seen));
+                console.line(words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))?;
             } else {
-                console.line(text(&record(&model, &sample)))?;
+                console.line(text(&record(&model, &sample, &seen)))?;
             }
         }
         if console.json {
@@ -67,9 +73,10 @@ impl Eval {
     }
 }
 
-fn record(model: &Model, sample: &[UBig]) -> Value {
-    let response = model.evaluate(sample);
-    let judged = model.judge(sample, &response).unwrap_or_default();
+/// `seen` is the sample as the model takes it.
+fn record(model: &Model, sample: &[UBig], seen: &[UBig]) -> Value {
+    let response = model.evaluate(seen);
+    let judged = model.judge(seen, &response).unwrap_or_default();
     let port = |format: crate::Format, bits: &UBig| json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
     let inputs: Map<_, _> =
         model.inputs().zip(sample).map(|((name, format), bits)| (name.to_owned(), port(format, bits))).collect();
@@ -79,7 +86,7 @@ fn record(model: &Model, sample: &[UBig]) -> Value {
         output["error_ulp"] = json!(judged.map(|judged| judged.error.to_f64()));
         (name.to_owned(), output)
     });
-    json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid})
+    json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid, "saturated": response.saturated})
 }
 
 fn text(record: &Value) -> String {

@@ -1,6 +1,11 @@
 use super::{Console, Verdict, options::CoreOptions};
-use crate::{Emit, Spec, generated::load_spec};
+use crate::{
+    Emit, Spec,
+    files::write_all,
+    generated::{generate_all, load_specs},
+};
 use anyhow::bail;
+use serde_json::json;
 use std::path::PathBuf;
 
 /// Write a core: NAME.v and its manifest NAME.json. Needs no other tool
@@ -14,7 +19,7 @@ pub(super) struct Generate {
     /// What to compute; `shiftadd list` names the functions
     #[arg(required_unless_present = "spec")]
     function: Option<String>,
-    /// Take the request from a JSON spec or a manifest, of up to 1 MB; flags override it
+    /// Take the request from a spec in JSON or TOML, or a manifest, of up to 1 MB; flags override it
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
     /// Module and file name [default: from the function and the width]
@@ -32,27 +37,30 @@ pub(super) struct Generate {
 
 impl Generate {
     pub fn run(self, console: &mut Console) -> Verdict {
-        let (mut spec, from_manifest) = self.spec.as_deref().map_or(Ok((Spec::default(), false)), load_spec)?;
-        spec.function = self.function.unwrap_or(spec.function);
-        spec.name = self.name.or(spec.name);
-        if spec.function.is_empty() {
-            bail!("the spec names no function; add one, such as \"function\": \"sincos\"");
+        let (mut specs, from_manifest) = self.spec.as_deref().map_or(Ok((vec![Spec::default()], false)), load_specs)?;
+        for spec in &mut specs {
+            spec.function = self.function.clone().unwrap_or(spec.function.clone());
+            spec.name = self.name.clone().or(spec.name.take());
+            if !self.emit.is_empty() {
+                spec.emit = self.emit.clone();
+            }
+            self.options.clone().apply(spec)?;
         }
-        if !self.emit.is_empty() {
-            spec.emit = self.emit;
-        }
-        self.options.apply(&mut spec)?;
-        let core = crate::generate(&spec)?;
+        let cores = generate_all(&specs)?;
+        let files: Vec<_> = cores.iter().flat_map(|core| core.files()).collect();
 
-        let manifest = self.dir.join(format!("{}.json", core.name()));
         let source = self.spec.and_then(|path| path.canonicalize().ok()).filter(|_| !from_manifest);
-        if source.is_some() && source == manifest.canonicalize().ok() {
-            bail!("the manifest would overwrite the spec file {}; choose another --dir or --name", manifest.display());
+        if let Some((name, _)) =
+            files.iter().find(|(name, _)| source.is_some() && source == self.dir.join(name).canonicalize().ok())
+        {
+            bail!("{name} would overwrite the spec file; choose another --dir or --name");
         }
-        let written = core.write(&self.dir)?;
-        console.report(&core.manifest, || {
-            let names: Vec<String> = written.iter().map(|path| path.display().to_string()).collect();
-            [vec![format!("Wrote {}", names.join(", ")), String::new()], core.facts()].concat()
+        let written = write_all(&self.dir, &files)?;
+        let manifests: Vec<_> = cores.iter().map(|core| &core.manifest).collect();
+        console.report(&if let [one] = &manifests[..] { json!(one) } else { json!(manifests) }, || {
+            let facts =
+                cores.iter().flat_map(|core| [vec![String::new(), format!("{}:", core.name())], core.facts()].concat());
+            std::iter::once(super::wrote(&written)).chain(facts).collect()
         })?;
         Ok(true)
     }

@@ -60,7 +60,13 @@ fn values(flag: &str, text: &str) -> Result<Vec<String>> {
     }
     let (port, list) = text.split_at(text.find('=').map_or(0, |at| at + 1));
     let mut values = Vec::new();
-    for item in list.split(',').map(str::trim) {
+    // The commas of a format such as (1,1,14) separate nothing.
+    let mut depth = 0;
+    let separates = |letter: char| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        letter == ',' && depth == 0
+    };
+    for item in list.split(separates).map(str::trim) {
         let Some((first, rest)) = item.split_once("..") else {
             values.push(format!("{port}{item}"));
             continue;
@@ -86,7 +92,9 @@ fn applies(flag: &str, arch: Arch) -> bool {
     match flag {
         "unroll" => arch == Arch::Iterative,
         "latency" => arch == Arch::Pipelined,
-        "mhz" | "interface" => arch != Arch::Combinational,
+        "mhz" | "interface" | "reset" | "clock-enable" | "user-width" | "bram" | "serial" => {
+            arch != Arch::Combinational
+        }
         _ => true,
     }
 }

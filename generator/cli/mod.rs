@@ -1,6 +1,7 @@
 //! The command line.
 
 mod eval;
+mod fusesoc;
 mod generate;
 mod grid;
 mod list;
@@ -11,7 +12,7 @@ mod synth;
 mod table;
 mod verify;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use std::{io::Write, process::ExitCode};
 
 /// Generates Verilog for elementary functions by shift-and-add, right for every input within a proven bound
@@ -43,6 +44,11 @@ enum Command {
     Sweep(Box<sweep::Sweep>),
     Merge(merge::Merge),
     List(list::List),
+    Fusesoc(fusesoc::Fusesoc),
+    /// Print a completion script for a shell
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Where a command's report goes, and in which form.
@@ -65,9 +71,41 @@ impl Console<'_> {
 /// Whether a command's checks passed.
 type Verdict = anyhow::Result<bool>;
 
+fn wrote(paths: &[std::path::PathBuf]) -> String {
+    format!("Wrote {}", paths.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", "))
+}
+
+fn completions(shell: clap_complete::Shell, console: &mut Console) -> Verdict {
+    // Only here are the functions a closed list; elsewhere a wrong name gets our own message.
+    let functions: Vec<&str> = crate::functions::CATALOGUE.iter().flat_map(|function| function.names()).collect();
+    let offer =
+        |command: clap::Command| command.mut_arg("function", |function| function.value_parser(functions.clone()));
+    let mut line = ["generate", "sweep", "list"]
+        .into_iter()
+        .fold(CommandLine::command(), |line, name| line.mut_subcommand(name, offer));
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut line, "shiftadd", &mut script);
+    console.line(String::from_utf8_lossy(&script).trim_end())?;
+    Ok(true)
+}
+
+/// The arguments, with the minus of each of `eval`'s values respelled so that `-pi/4` is not taken for a flag.
+fn arguments() -> Vec<std::ffi::OsString> {
+    let words: Vec<_> = std::env::args_os().collect();
+    let evaluates = words.iter().skip(1).find(|word| *word != "--json").is_some_and(|word| word == "eval");
+    let respelled = |word: &std::ffi::OsString| {
+        let value = word
+            .to_str()?
+            .strip_prefix('-')
+            .filter(|rest| evaluates && !rest.is_empty() && !rest.starts_with(['-', 'h']))?;
+        Some(format!("\u{2212}{value}").into())
+    };
+    words.iter().map(|word| respelled(word).unwrap_or(word.clone())).collect()
+}
+
 /// Runs the `shiftadd` program on this process's arguments.
 pub fn run() -> ExitCode {
-    let line = CommandLine::parse();
+    let line = CommandLine::parse_from(arguments());
     let mut stdout = std::io::stdout().lock();
     let console = &mut Console { out: &mut stdout, json: line.json };
     let verdict = match line.command {
@@ -78,6 +116,8 @@ pub fn run() -> ExitCode {
         Command::Sweep(command) => command.run(console),
         Command::Merge(command) => command.run(console),
         Command::List(command) => command.run(console),
+        Command::Fusesoc(command) => command.run(console),
+        Command::Completions { shell } => completions(shell, console),
     };
     match verdict {
         Ok(passed) => ExitCode::from(u8::from(!passed)),

@@ -1,7 +1,7 @@
 //! The flags that describe a core.
 
 use crate::{
-    AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Spec, Target,
+    AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Reset, Spec, Target,
     error::{Result, excerpt, refuse},
 };
 use std::collections::BTreeMap;
@@ -10,7 +10,12 @@ fn port(text: &str) -> Result<(String, Format)> {
     let Some((name, format)) = text.split_once('=') else {
         refuse!("`{}` should be PORT=FORMAT, such as angle=fix16_16", excerpt(text));
     };
-    Ok((name.trim().to_lowercase(), format.parse()?))
+    let (name, written, format) = (name.trim().to_lowercase(), format.trim(), format.parse::<Format>()?);
+    // Some spellings mean different things to different people.
+    if !written.eq_ignore_ascii_case(&format.to_string()) {
+        eprintln!("note: {} is {format}", excerpt(written));
+    }
+    Ok((name, format))
 }
 
 #[derive(clap::Args, Clone, Debug)]
@@ -33,6 +38,18 @@ pub(super) struct CoreOptions {
     /// Handshake [default: stream]
     #[arg(long, ignore_case = true, help_heading = "Ports")]
     interface: Option<Interface>,
+    /// Kind of reset [default: sync]
+    #[arg(long, ignore_case = true, help_heading = "Ports")]
+    reset: Option<Reset>,
+    /// Add the port ce; while it is 0 the core holds still
+    #[arg(long, help_heading = "Ports")]
+    clock_enable: bool,
+    /// Add in_user and out_user, or tuser: N bits that travel with each sample
+    #[arg(long, value_name = "N", help_heading = "Ports")]
+    user_width: Option<usize>,
+    /// Add out_saturated, which is 1 when a result did not fit its format
+    #[arg(long, help_heading = "Ports")]
+    saturation_flag: bool,
 
     /// Every output is off by less than U ulps; above 0.5 [default: 1]
     #[arg(long, value_name = "U", allow_negative_numbers = true, help_heading = "Arithmetic")]
@@ -50,6 +67,10 @@ pub(super) struct CoreOptions {
     /// Logarithms give C log(x), and exponentials exp(C x): 20 makes log10 decibels [default: 1]
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Arithmetic")]
     scale: Option<Constant>,
+
+    /// Print nco's tuning word for this tone at the clock of --mhz
+    #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = "Arithmetic")]
+    tone: Option<Decimal>,
 
     /// reduce's constant C: pi, 2pi, pi/4, ln2, ln10, a decimal [default: pi/2]
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Range reduction")]
@@ -121,6 +142,8 @@ impl CoreOptions {
         if !self.only.is_empty() {
             spec.only = self.only;
         }
+        spec.clock_enable |= self.clock_enable;
+        spec.saturation_flag |= self.saturation_flag;
         spec.booth |= self.booth;
         spec.serial |= self.serial;
         spec.redundant |= self.redundant;
@@ -137,6 +160,9 @@ impl CoreOptions {
             method,
             gain,
             min_magnitude,
+            reset,
+            user_width,
+            tone,
             scale,
             constant,
             range,

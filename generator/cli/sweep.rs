@@ -116,10 +116,7 @@ pub(super) fn publish(report: &Report, folder: &Path, console: &mut Console) -> 
             None if report.has_limits() => lines.push("No point is within the limits.".to_owned()),
             None => {}
         }
-        lines.push(format!(
-            "Wrote {}",
-            written.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", ")
-        ));
+        lines.push(super::wrote(&written));
         lines
     })?;
     // A shard may lack what the whole has.

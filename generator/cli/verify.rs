@@ -78,7 +78,11 @@ pub(super) fn print(report: &Report, console: &mut Console) -> Verdict {
         let verdict = format!(
             "PASSED {name}: the Verilog matches the model on {scope}, within the bound of {error_bound_ulp} ulp"
         );
-        [aligned(&rows), vec![verdict]].concat()
+        let spectrum = report
+            .sfdr_db
+            .zip(report.spectrum.as_ref())
+            .map(|(sfdr, file)| format!("SFDR {sfdr} dB; the spectrum is in {file}"));
+        aligned(&rows).into_iter().chain(spectrum).chain([verdict]).collect()
     })?;
     Ok(report.passed)
 }

@@ -2,7 +2,7 @@
 
 use super::{
     gates::index_of,
-    graph::{Bit, Graph, NodeId, Op},
+    graph::{Bit, Graph, NodeId, Op, Pace},
 };
 use crate::number::{Fixed, UBig};
 use dashu_base::BitTest;
@@ -79,18 +79,23 @@ impl Graph {
         for folded in &self.loops {
             (next..folded.counter).for_each(|id| run.compute(id));
             let body: Vec<NodeId> = (folded.counter..folded.end).collect();
+            next = folded.end;
+            if folded.pace == Pace::Sample {
+                // The caller keeps the accumulator, and passes it in place of the input that it sums.
+                run.levels[folded.counter + 1] = run.read(self.summed_input(folded.counter + 1));
+                continue;
+            }
             run.clock(&body, 0);
             for cycle in 0..folded.cycles {
                 run.levels[folded.counter] = spread(&cycle.into(), self.nodes[folded.counter].width);
-                if let Some((node, bits)) = serial.as_ref().filter(|_| folded.serial) {
+                if let Some((node, bits)) = serial.as_ref().filter(|_| folded.pace == Pace::Beat) {
                     run.levels[*node] = vec![bits[bits.len() - 1 - cycle]];
                 }
                 body.iter().for_each(|&id| run.compute(id));
-                if !folded.serial || cycle + 1 < folded.cycles {
+                if folded.pace == Pace::Cycle || cycle + 1 < folded.cycles {
                     run.clock(&body, 1);
                 }
             }
-            next = folded.end;
         }
         (next..self.nodes.len()).for_each(|id| run.compute(id));
         self.outputs.iter().map(|port| gather(&run.read(&port.bits))).collect()

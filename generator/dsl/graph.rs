@@ -45,6 +45,53 @@ impl std::ops::Not for Bit {
     }
 }
 
+/// Neighbouring bits that can be read at once.
+pub(crate) enum Run {
+    Constant(UBig),
+    /// `count` bits of a node from `low` up. A single one may fill a longer run.
+    Wires {
+        node: NodeId,
+        low: usize,
+        count: usize,
+        inverted: bool,
+    },
+}
+
+/// The runs of some bits from the lowest up, each with its position and length.
+pub(crate) fn runs(bits: &[Bit]) -> Vec<(usize, usize, Run)> {
+    let (mut runs, mut at) = (Vec::new(), 0);
+    while let rest @ &[first, ..] = &bits[at..] {
+        let (length, run) = match first.source() {
+            None => {
+                let length = rest.iter().take_while(|bit| bit.source().is_none()).count();
+                (
+                    length,
+                    Run::Constant(
+                        rest[..length]
+                            .iter()
+                            .rev()
+                            .fold(UBig::ZERO, |value, &bit| (value << 1) + u8::from(bit == Bit::ONE)),
+                    ),
+                )
+            }
+            Some((node, low)) => {
+                let inverted = first.is_inverted();
+                let count = (0..)
+                    .zip(rest)
+                    .take_while(|(at, bit)| bit.source() == Some((node, low + at)) && bit.is_inverted() == inverted)
+                    .count();
+                (
+                    count.max(rest.iter().take_while(|&&bit| bit == first).count()),
+                    Run::Wires { node, low, count, inverted },
+                )
+            }
+        };
+        runs.push((at, length, run));
+        at += length;
+    }
+    runs
+}
+
 pub(crate) fn inverted(bits: &[Bit]) -> Bits {
     bits.iter().map(|&bit| !bit).collect()
 }
@@ -157,8 +204,17 @@ pub(crate) struct Loop {
     pub counter: NodeId,
     /// The first node after the loop's body.
     pub end: NodeId,
-    /// Steps with each transfer on the serial port, ahead of the first rank of registers.
-    pub serial: bool,
+    pub pace: Pace,
+}
+
+/// When a loop steps. Those that follow the input stand ahead of the first rank of registers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pace {
+    Cycle,
+    /// With each transfer on the serial port, starting afresh for every sample.
+    Beat,
+    /// With each sample, starting afresh only at a reset.
+    Sample,
 }
 
 /// Nodes stand after what they read, except for the next values of loop registers.
@@ -205,6 +261,12 @@ impl Graph {
     pub fn reads_compressor(&self, bits: &[Bit]) -> bool {
         let mut sources = bits.iter().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
         sources.any(|node| node.op == Op::Gate(Gate::Xor) && node.operands.len() == 3)
+    }
+
+    /// What an accumulator's register adds with each sample.
+    pub fn summed_input(&self, register: NodeId) -> &[Bit] {
+        let (adder, _) = self.nodes[register].operands[1][0].source().expect("an accumulator's adder");
+        &self.nodes[adder].operands[1]
     }
 
     /// Transfers that one sample takes.

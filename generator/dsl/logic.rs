@@ -122,12 +122,22 @@ impl Signal {
         self.circuit.flag(!any)
     }
 
+    /// Flags: the value is below the format's range, and above it.
+    fn beyond(&self, format: Fixed) -> (Signal, Signal) {
+        (if format.signed { self.falls_below(format.top()) } else { self.is_negative() }, self.reaches(format.top()))
+    }
+
+    /// A flag: [`saturate`](Self::saturate) has to hold the value at a limit.
+    pub fn overflows(&self, format: Fixed) -> Signal {
+        let (under, over) = self.floor(format.fraction).beyond(format);
+        over | under
+    }
+
     /// Rounded down to the format's last bit, and held at its limits.
     pub fn saturate(&self, format: Fixed) -> Signal {
         let value = self.floor(format.fraction);
         let limits = format.range();
-        let over = value.reaches(format.top());
-        let under = if format.signed { value.falls_below(format.top()) } else { value.is_negative() };
+        let (under, over) = value.beyond(format);
         let [lowest, highest] = [&limits.low, &limits.high].map(|limit| self.circuit.constant(limit.clone()));
         if limits.high < value.range().low || value.range().high < limits.low {
             return if value.range().high < limits.low { lowest } else { highest };

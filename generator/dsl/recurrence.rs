@@ -2,7 +2,7 @@
 
 use super::{
     Circuit, Signal, Style,
-    graph::{Loop, Op},
+    graph::{Loop, Op, Pace},
 };
 use crate::number::{Fixed, Interval, Real};
 use std::ops::Range;
@@ -145,7 +145,9 @@ impl Recurrence<'_> {
     pub fn run(&self, start: Vec<(&str, Signal)>) -> Vec<Signal> {
         let (names, mut states) = self.laid_out(start);
         match self.circuit.style.get().unroll {
-            Some(unroll) if !self.numbers.is_empty() => Fold { recurrence: self, names, states }.build(Some(unroll)),
+            Some(unroll) if !self.numbers.is_empty() => {
+                Fold { recurrence: self, names, states }.build(Pace::Cycle, unroll)
+            }
             _ => states.pop().expect("the start"),
         }
     }
@@ -159,16 +161,16 @@ pub(super) struct Fold<'a> {
 }
 
 impl Fold<'_> {
-    /// With no `unroll`, the loop steps with the serial port, and its result is that of the last step, not yet registered.
-    pub fn build(&self, unroll: Option<usize>) -> Vec<Signal> {
+    /// The result of a loop that steps with the serial port is that of its last step, not yet registered.
+    pub fn build(&self, pace: Pace, unroll: usize) -> Vec<Signal> {
         let Recurrence { circuit, name, numbers, step } = self.recurrence;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
         circuit.style.set(Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false });
         circuit.graph().stop_sharing();
-        circuit.graph().in_serial_loop = unroll.is_none();
+        circuit.graph().in_serial_loop = pace != Pace::Cycle;
 
-        let lanes = unroll.unwrap_or(1).min(numbers.len());
+        let lanes = unroll.min(numbers.len());
         let cycles = numbers.len().div_ceil(lanes);
         let (counter, cycle) =
             self.register(Op::Counter, &format!("{name}_cycle"), 0, Interval::new(0, cycles as i32 - 1));
@@ -204,12 +206,12 @@ impl Fold<'_> {
 
         let mut graph = circuit.graph();
         let end = graph.nodes.len();
-        graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, serial: unroll.is_none() });
+        graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace });
         graph.stop_sharing();
         graph.in_serial_loop = false;
         drop(graph);
         circuit.style.set(style);
-        let result = if unroll.is_some() { &held } else { &chain[1] };
+        let result = if pace == Pace::Beat { &chain[1] } else { &held };
         result.iter().zip(&self.states[self.states.len() - 1]).map(|(value, last)| like(value, last)).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     Circuit, Signal, Step,
-    graph::Port,
+    graph::{Pace, Port},
     recurrence::{Fold, Recurrence},
 };
 use crate::number::Fixed;
@@ -54,6 +54,20 @@ impl Circuit {
         sized(last)
     }
 
+    /// The sum of `input` over all samples since the reset but this one, wrapped into `format`.
+    /// The input must be a port of the same width. [`Datapath::evaluate`](crate::Datapath::evaluate) takes the sum in its place.
+    pub fn accumulate(&self, name: &str, input: &Signal, format: Fixed) -> Signal {
+        assert_eq!(
+            (input.format().width, input.format().fraction),
+            (format.width, format.fraction),
+            "an accumulator is as wide as its input"
+        );
+        let step = |_: &Step, state: Vec<Signal>| vec![(&state[0] + input).wrap(format)];
+        let recurrence = Recurrence { circuit: self, name, numbers: 0..1, step: &step };
+        let states = vec![vec![self.constant(0)], vec![input.wrap(format)]];
+        Fold { recurrence: &recurrence, names: vec![name], states }.build(Pace::Sample, 1).remove(0)
+    }
+
     /// A loop that takes one step with each transfer on the serial port.
     fn over_beats(
         &self,
@@ -70,6 +84,6 @@ impl Circuit {
         let numbers = 0..format.width as i32;
         let recurrence = Recurrence { circuit: self, name, numbers, step: &|number, state| step(number, wire, state) };
         let (names, states) = recurrence.laid_out(start);
-        Fold { recurrence: &recurrence, names, states }.build(None)
+        Fold { recurrence: &recurrence, names, states }.build(Pace::Beat, 1)
     }
 }

@@ -1,6 +1,9 @@
 //! Turns a schedule into text.
 
+mod names;
+pub(crate) mod pins;
 pub(crate) mod plot;
+pub(crate) mod software;
 mod template;
 pub(crate) mod verilog;
 

@@ -14,6 +14,18 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("dots.svg", include_str!("templates/dots.svg.j2")),
     ("measured.v", include_str!("../../rtl_templates/measured.v.j2")),
     ("skid.v", include_str!("../../rtl_templates/skid.v.j2")),
+    ("axis.v", include_str!("../../rtl_templates/axis.v.j2")),
+    ("instance.v", include_str!("../../rtl_templates/instance.v.j2")),
+    ("rust_hdl.v", include_str!("../../rtl_templates/rust_hdl.v.j2")),
+    ("plain_ports.v", include_str!("../../sim/plain_ports.v.j2")),
+    ("test_bench.v", include_str!("../../sim/test_bench.v.j2")),
+    ("fusesoc.core", include_str!("templates/fusesoc.core.j2")),
+    ("generator.core", include_str!("templates/generator.core.j2")),
+    ("instance.veo", include_str!("templates/instance.veo.j2")),
+    ("instance.vho", include_str!("templates/instance.vho.j2")),
+    ("model.py", include_str!("templates/model.py.j2")),
+    ("model.h", include_str!("templates/model.h.j2")),
+    ("data_sheet.html", include_str!("templates/data_sheet.html.j2")),
     ("ports.h", include_str!("../../sim/ports.h.j2")),
 ];
 

@@ -1,8 +1,10 @@
 //! Reading what people save, and writing files whole or not at all.
 
 mod samples;
+mod specs;
 
 pub(crate) use samples::{Samples, read_value};
+pub(crate) use specs::{read_document, specs_in};
 
 use crate::error::{Error, Result, refuse};
 use std::{
@@ -18,7 +20,8 @@ fn decoded(bytes: impl Read) -> impl Read {
     encoding_rs_io::DecodeReaderBytesBuilder::new().strip_bom(true).build(bytes)
 }
 
-pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value> {
+/// A spec file or a manifest.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(LARGEST_JSON + 1).read_to_end(&mut bytes))
@@ -30,8 +33,7 @@ pub(crate) fn read_json(path: &Path) -> Result<serde_json::Value> {
     if decoded(&bytes[..]).read_to_string(&mut text).is_err() || text.contains('\0') {
         refuse!("{} is not text in UTF-8, or in UTF-16 with a byte-order mark; save it as UTF-8", path.display());
     }
-    serde_json::from_str(&text)
-        .map_err(|cause| Error::Request(format!("{} is not valid JSON: {cause}", path.display())))
+    Ok(text)
 }
 
 /// JSON that a program wrote, of any size.

@@ -3,7 +3,7 @@
 use super::decoded;
 use crate::{
     error::{Error, Result, excerpt, refuse},
-    number::{Constant, Decimal, Format, UBig},
+    number::{AngleUnit, Constant, Decimal, Format, Real, UBig},
     spec::RequestedPort,
 };
 use dashu_base::BitTest;
@@ -13,6 +13,24 @@ use std::{
 };
 
 const LONGEST_LINE: usize = 65_536;
+
+/// A number, or an angle such as `30deg` or `pi/4` converted to `unit`.
+fn number(text: &str, unit: AngleUnit) -> Result<Real> {
+    const BITS: i32 = 4 * Format::WIDEST as i32;
+    let lower = text.to_lowercase();
+    let suffixes = [
+        ("deg", AngleUnit::Degrees),
+        ("°", AngleUnit::Degrees),
+        ("rad", AngleUnit::Radians),
+        ("turns", AngleUnit::Turns),
+        ("turn", AngleUnit::Turns),
+    ];
+    let suffixed = suffixes.into_iter().find_map(|(suffix, unit)| Some((lower.strip_suffix(suffix)?, unit)));
+    let (digits, written) =
+        suffixed.unwrap_or((text, if lower.contains("pi") || lower.contains('π') { AngleUnit::Radians } else { unit }));
+    let value = digits.parse::<Constant>()?.to_real(BITS);
+    Ok(if written == unit { value } else { (value * unit.turn(BITS)).divide(&written.turn(BITS), BITS) })
+}
 
 /// The bit pattern for a decimal value, or for a hex code after `0x`. With `raw`, every word is a hex code.
 pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
@@ -25,7 +43,7 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
             Err(_) => refuse!("`{}` is not a hex bit pattern", excerpt(&text)),
         };
     }
-    let value = text.parse::<Constant>()?.to_real(4 * Format::WIDEST as i32);
+    let value = number(&text, port.unit)?;
     let (bits, range) = (format.encode(&value), format.range());
     // The very top, such as 1 in fix16_15, is what people type for the largest code.
     if !range.widened(&format.wires().ulp()).contains(&crate::number::Interval::point(value)) {
@@ -119,7 +137,11 @@ impl<'a> Samples<'a> {
         let phrase = separator.is_none() && fields[0].chars().all(char::is_alphabetic);
         let like_sample = fields.len() == self.ports.len() && fields.iter().any(is_number) && !phrase;
         let non_finite = ["nan", "inf", "infinity"].contains(&fields[0].to_lowercase().as_str());
-        !self.raw && fields[0].starts_with(char::is_alphabetic) && !like_sample && !non_finite
+        !self.raw
+            && fields[0].starts_with(char::is_alphabetic)
+            && !like_sample
+            && !non_finite
+            && number(&fields[0], AngleUnit::Radians).is_err()
     }
 
     fn sample(&self, fields: &[String]) -> Result<Vec<UBig>> {

@@ -3,16 +3,16 @@
 mod parts;
 mod progress;
 mod shard;
+mod spectrum;
 pub(crate) mod statistics;
 pub(crate) mod sweep;
 pub(crate) mod synth;
 mod tool;
-mod vectors;
 pub(crate) mod verify;
 mod verilator;
 
+use crate::generated::Vectors;
 pub(crate) use shard::Shard;
-pub(crate) use vectors::Vectors;
 
 /// A hash of some pieces of content, in hex.
 fn digest(pieces: &[&[u8]]) -> String {

@@ -8,8 +8,8 @@ use crate::{
     emit::render,
     error::Result,
     files::read_report,
-    generated::Manifest,
-    spec::{Arch, Form, Interface, Target},
+    generated::{Manifest, Model},
+    spec::{Arch, Target},
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -71,17 +71,17 @@ impl Synthesiser {
             .to_string()
     }
 
-    pub fn measure(&self, manifest: &Manifest, form: &Form, verilog: &[u8]) -> Result<Report> {
+    pub fn measure(&self, manifest: &Manifest, model: &Model, verilog: &[u8]) -> Result<Report> {
         let top = if manifest.name == "measured" { "measured_top" } else { "measured" };
-        let ports = ports(manifest, form);
-        let pins: u64 = ports.iter().filter_map(|port| port["width"].as_u64()).sum();
-        let values =
-            json!({"name": manifest.name, "top": top, "ports": ports, "clocked": form.arch != Arch::Combinational});
+        let mut ports = model.pins().list();
+        let clock = (model.request.form.arch != Arch::Combinational).then(|| ports.remove(0).name);
+        let pins: usize = ports.iter().map(|pin| pin.width).sum();
+        let values = json!({"name": manifest.name, "top": top, "ports": ports, "clock": clock});
         let scratch = scratch(&[("core.v", verilog), ("measured.v", render("measured.v", &values).as_bytes())])?;
         let folder = scratch.path();
 
         // Ports are taken off only after synthesis, so the logic is the same with too few pins as with enough.
-        let too_many_pins = self.nextpnr.as_ref().is_some_and(|(router, _)| pins as usize >= router.pins);
+        let too_many_pins = self.nextpnr.as_ref().is_some_and(|(router, _)| pins >= router.pins);
         let unpin = if too_many_pins { format!("delete -port {top}/x:* {top}/clk %d;") } else { String::new() };
         let synthesis = self.part.synthesis;
         let script = format!("read_verilog measured.v core.v; {synthesis} -top {top}; {unpin} write_json netlist.json");
@@ -142,17 +142,6 @@ impl Synthesiser {
     }
 }
 
-fn ports(manifest: &Manifest, form: &Form) -> Vec<Value> {
-    let handshake = [("rst", true), ("in_valid", true), ("in_ready", false), ("out_valid", false), ("out_ready", true)];
-    let present =
-        |name: &str| form.arch != Arch::Combinational && (name != "out_ready" || form.interface == Interface::Stream);
-    let flags = handshake.into_iter().filter(|(name, _)| present(name)).chain([("out_invalid", false)]);
-    let inputs = manifest.inputs.iter().map(|input| (input.port.as_str(), true, input.width));
-    let outputs = manifest.outputs.iter().map(|output| (output.port.port.as_str(), false, output.port.width));
-    let all = flags.map(|(name, is_input)| (name, is_input, 1)).chain(inputs).chain(outputs);
-    all.map(|(name, is_input, width)| json!({"name": name, "is_input": is_input, "width": width})).collect()
-}
-
 /// The signals of the core along the slowest path between registers. Yosys names the nets and cells that it makes
 /// after a signal nearby, so those in the middle count only if they are a signal itself.
 fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
@@ -181,5 +170,5 @@ fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
 pub(crate) fn synthesise(path: &Path, target: Option<Target>, effort: Effort) -> Result<Report> {
     let (manifest, model) = Manifest::load(path)?;
     let (form, verilog) = (&model.request.form, manifest.read_verilog(crate::files::folder_of(path))?);
-    Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?.measure(&manifest, form, &verilog)
+    Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?.measure(&manifest, &model, &verilog)
 }

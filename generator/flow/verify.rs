@@ -6,10 +6,10 @@ use super::{
     verilator::Simulator,
 };
 use crate::{
-    Model, Response,
+    Model,
     error::{Error, Result, refuse},
-    files::{Samples, copy_file, folder_of},
-    generated::Manifest,
+    files::{Samples, copy_file, folder_of, write_all},
+    generated::{Manifest, Sequence},
     number::UBig,
 };
 use rayon::prelude::*;
@@ -51,6 +51,11 @@ pub(crate) struct Report {
     pub error_bound_ulp: f64,
     pub max_error_ulp: f64,
     pub outputs: Vec<Errors>,
+    /// For an oscillator: its spurious-free dynamic range, and the file that shows its spectrum.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sfdr_db: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spectrum: Option<String>,
 }
 
 impl Report {
@@ -117,17 +122,18 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
         error_bound_ulp: manifest.error_bound_ulp,
         max_error_ulp: 0.0,
         outputs: Errors::of_outputs(&model),
+        sfdr_db: None,
+        spectrum: None,
     };
     let bar = progress::bar(count, "building");
-    let simulator =
-        match Simulator::build(&manifest, &model.request.form, &verilog, options.trace.is_some(), options.timeout)? {
-            Ok(simulator) => simulator,
-            Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
-        };
+    let simulator = match Simulator::build(&manifest, &model, &verilog, options.trace.is_some(), options.timeout)? {
+        Ok(simulator) => simulator,
+        Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
+    };
     bar.set_message("verifying");
     bar.reset_eta();
 
-    let mut child = simulator.start(options.seed)?;
+    let mut child = simulator.start(options.seed, true)?;
     let (to_core, from_core) = (child.stdin.take().expect("a pipe"), child.stdout.take().expect("a pipe"));
     // Only what sits in the pipes and the core is queued here, so memory does not grow with the run.
     let (sent, in_flight) = mpsc::channel();
@@ -135,8 +141,16 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     let fed = std::thread::scope(|threads| {
         let feeder = threads.spawn(|| feed(samples, to_core, sent));
         let mut lines = BufReader::new(from_core).lines().map_while(std::io::Result::ok);
+        let mut sequence: Sequence = model.sequence();
         while report.failure.is_none() {
-            let batch: Vec<_> = lines.by_ref().take(BATCH).map(|line| (in_flight.try_recv().ok(), line)).collect();
+            let pair = |line: String| {
+                if line == "reset" {
+                    sequence = model.sequence();
+                    return None;
+                }
+                Some((in_flight.try_recv().ok().map(|inputs: Vec<UBig>| sequence.next(&inputs)), line))
+            };
+            let batch: Vec<_> = lines.by_ref().filter_map(pair).take(BATCH).collect();
             if batch.is_empty() {
                 break;
             }
@@ -158,6 +172,11 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     }
     if let Some((waveform, wanted)) = simulator.waveform().zip(options.trace.as_ref()) {
         copy_file(&waveform, wanted)?;
+    }
+    if model.accumulates() && report.failure.is_none() && options.shard.index == 1 {
+        let (sfdr, svg) = super::spectrum::measure(&simulator, &manifest, &model)?;
+        let written = write_all(folder_of(path), &[(format!("{}.spectrum.svg", manifest.name), svg)])?;
+        (report.sfdr_db, report.spectrum) = (Some(sfdr), Some(written[0].display().to_string()));
     }
     Ok(report.concluded())
 }
@@ -210,15 +229,15 @@ impl Checker<'_> {
         let model = self.model;
         let words: Option<Vec<UBig>> =
             line.split_whitespace().map(|word| UBig::from_str_radix(word, 16).ok()).collect();
-        let (Some(inputs), Some((flag, outputs))) = (inputs, words.as_ref().and_then(|words| words.split_last()))
-        else {
+        let (Some(inputs), Some(seen)) = (inputs, words) else {
             return Err(format!("the simulation printed `{}` in place of a result", crate::error::excerpt(line)));
         };
-        let (seen, wanted) = (Response { outputs: outputs.to_vec(), invalid: !flag.is_zero() }, model.evaluate(inputs));
-        let input = || show(model.inputs(), inputs);
-        if seen != wanted {
-            let [seen, wanted] = [seen, wanted]
-                .map(|it| format!("{}, invalid = {}", show(model.outputs(), &it.outputs), u8::from(it.invalid)));
+        let (wanted, input) = (model.evaluate(inputs), || show(model.inputs(), inputs));
+        if seen != model.words(&wanted) {
+            let [seen, wanted] = [seen, model.words(&wanted)].map(|words| {
+                let flags = ["invalid", "saturated"].iter().zip(words.iter().skip(wanted.outputs.len()));
+                flags.fold(show(model.outputs(), &words), |shown, (name, level)| format!("{shown}, {name} = {level}"))
+            });
             return Err(format!(
                 "mismatch between the Verilog and the model\n  input:   {}\n  Verilog: {seen}\n  model:   {wanted}",
                 input()

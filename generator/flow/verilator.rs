@@ -4,8 +4,7 @@ use super::tool::{Wanted, scratch};
 use crate::{
     emit::render,
     error::{Error, Result},
-    generated::Manifest,
-    spec::{Arch, Form, Interface},
+    generated::{Manifest, Model},
 };
 use serde_json::json;
 use std::{
@@ -32,19 +31,20 @@ impl Simulator {
     /// The inner error is Verilator's or the compiler's objection to the Verilog.
     pub fn build(
         manifest: &Manifest,
-        form: &Form,
+        model: &Model,
         verilog: &[u8],
         traces: bool,
         limit: Duration,
     ) -> Result<std::result::Result<Simulator, String>> {
         let (verilator, make, compiler) = (VERILATOR.find()?, MAKE.find()?, COMPILER.find()?);
-        let mut values = json!(manifest);
-        values["clocked"] = json!(form.arch != Arch::Combinational);
-        values["stalls"] = json!(form.interface == Interface::Stream);
-        let (source, ports) = (format!("{}.v", manifest.name), render("ports.h", &values));
+        let values =
+            model.pins().values(&manifest.name, json!({"latency": manifest.latency, "interval": manifest.interval}));
+        let (source, top) = (format!("{}.v", manifest.name), format!("{}_plain", manifest.name));
+        let (ports, plain) = (render("ports.h", &values), render("plain_ports.v", &values));
         let folder = scratch(&[
             (&source, verilog),
             ("ports.h", ports.as_bytes()),
+            ("plain.sv", plain.as_bytes()),
             ("harness.cpp", include_bytes!("../../sim/harness.cpp")),
         ])?;
         if folder.path().to_string_lossy().contains(char::is_whitespace) {
@@ -54,8 +54,18 @@ impl Simulator {
         }
 
         let mut words =
-            vec!["--cc", "--exe", "--prefix", "Vcore", "--Mdir", ".", "-o", "harness", "--top-module", &manifest.name];
-        words.extend(["--x-assign", "unique", "--x-initial", "unique", "-Wno-fatal", &source, "harness.cpp"]);
+            vec!["--cc", "--exe", "--prefix", "Vcore", "--Mdir", ".", "-o", "harness", "--top-module", &top];
+        words.extend([
+            "--x-assign",
+            "unique",
+            "--x-initial",
+            "unique",
+            "-Wno-fatal",
+            "-Werror-PINMISSING",
+            &source,
+            "plain.sv",
+            "harness.cpp",
+        ]);
         words.extend(traces.then_some("--trace"));
         let verilated = verilator.run(folder.path(), &words, limit)?;
         if !verilated.success {
@@ -75,10 +85,15 @@ impl Simulator {
     }
 
     /// Starts a run that takes samples on its standard input and gives results on its standard output.
-    pub fn start(&self, seed: u32) -> Result<Child> {
+    /// One that `resets` does so now and then in mid-flight.
+    pub fn start(&self, seed: u32, resets: bool) -> Result<Child> {
         let program = self.folder.path().join("harness");
         let mut command = Command::new(&program);
-        command.arg(seed.to_string()).args(self.waveform()).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command
+            .args([seed, resets.into()].map(|number| number.to_string()))
+            .args(self.waveform())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         command.spawn().map_err(Error::file("run", &program))
     }
 

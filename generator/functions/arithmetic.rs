@@ -131,7 +131,7 @@ impl Div {
     fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
         let (format, fraction) = (request.outputs[0].format.wires(), knobs.fraction("fraction")?);
         let largest = request.inputs[0].format.range().magnitude() << request.inputs[1].format.wires().fraction;
-        let divider = Divider::new(format.top().min(largest.top()), fraction, knobs.is_set("cordic"));
+        let divider = Divider::new(format.top().min(largest.top()), fraction, knobs.is_set("cordic")).saturating();
         Some(Box::new(Div { divider, output: Output::of_signed_floor(format, fraction, Budget::default()) }))
     }
 }

@@ -10,6 +10,7 @@ mod exp;
 mod hyperbolic;
 mod inverse_hyperbolic;
 mod log;
+mod nco;
 mod polar;
 mod reduce;
 mod roots;
@@ -55,6 +56,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &cexp::CEXP,
     &clog::CLOG,
     &unified::UNIFIED,
+    &nco::NCO,
     &reduce::REDUCE,
 ];
 
@@ -65,6 +67,13 @@ pub(crate) struct Function {
     pub build: Build,
     /// The kept outputs in multiple precision, independent of every kernel; `None` outside the domain.
     pub exact: fn(&Question) -> Option<Vec<Exact>>,
+}
+
+impl Function {
+    /// Its name and its aliases.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        std::iter::once(self.signature.name).chain(self.signature.aliases.iter().map(|(alias, _)| *alias))
+    }
 }
 
 /// An output's true value, or `None` where the request waives its bound.
@@ -90,12 +99,9 @@ impl Question<'_> {
 
 /// The function with this name or alias.
 pub(crate) fn find(name: &str) -> Result<&'static Function> {
-    let names = |function: &'static Function| {
-        std::iter::once(function.signature.name).chain(function.signature.aliases.iter().map(|(alias, _)| *alias))
-    };
     let all = || CATALOGUE.iter().copied();
-    let found = all().find(|function| names(function).any(|known| known.eq_ignore_ascii_case(name.trim())));
-    found.ok_or_else(|| Error::unknown("function", name, all().flat_map(names)))
+    let found = all().find(|function| function.names().any(|known| known.eq_ignore_ascii_case(name.trim())));
+    found.ok_or_else(|| Error::unknown("function", name, all().flat_map(Function::names)))
 }
 
 /// The port `angle`, in the requested unit.

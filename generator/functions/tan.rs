@@ -107,7 +107,8 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     (phase_error < Real::pow2(pole)).then_some(())?;
 
     let format = request.outputs[0].format.wires();
-    let divider = Divider::new(format.top(), knobs.fraction("quotient_fraction")?, !knobs.is_set("pseudo"));
+    let divider =
+        Divider::new(format.top(), knobs.fraction("quotient_fraction")?, !knobs.is_set("pseudo")).saturating();
     let output = Output::of_signed_floor(format, divider.fraction(), errors.times(&slope(request)));
     Some(Box::new(Tan {
         vector,

@@ -49,6 +49,12 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             "x = K * C + r with C = {constant}; r is in the {range} range{slack}, and k is the low bits of K."
         ));
     }
+    if let Some(tuning) = &manifest.tuning {
+        lines.push(format!(
+            "At {} samples a second, the tuning word {} gives {} Hz: an error of {:.3e} Hz.",
+            tuning.sample_rate_hz, tuning.word, tuning.tone_hz, tuning.error_hz
+        ));
+    }
     if core.model.gain != Real::ONE {
         lines.push(format!("Lengths include the gain {}.", core.model.gain.decimal(20)));
     }

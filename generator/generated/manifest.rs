@@ -1,10 +1,10 @@
 //! `NAME.json`: the request, the plan and the promises of a core.
 
-use super::Model;
+use super::{Model, tuning::Tuning};
 use crate::{
     Datapath,
     error::{Error, Result, refuse},
-    files::read_json,
+    files::{read_document, specs_in},
     number::{Format, IBig},
     plan::Knobs,
     spec::{RequestedPort, Spec},
@@ -31,6 +31,8 @@ pub(crate) struct Manifest {
     pub latency: usize,
     pub interval: usize,
     pub variable_latency: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
     pub plan: Knobs,
     pub spec: Map<String, Value>,
 }
@@ -65,9 +67,15 @@ fn ulps(millionths: IBig) -> f64 {
 }
 
 impl Manifest {
-    pub(super) fn new(model: &Model, datapath: &Datapath, method: &str, plan: Knobs) -> Manifest {
+    pub(super) fn new(
+        model: &Model,
+        datapath: &Datapath,
+        method: &str,
+        plan: Knobs,
+        tuning: Option<Tuning>,
+    ) -> Manifest {
         let request = &model.request;
-        let port = |side: &str, RequestedPort { name, format, serial }: &RequestedPort| Port {
+        let port = |side: &str, RequestedPort { name, format, serial, .. }: &RequestedPort| Port {
             name: (*name).to_owned(),
             port: format!("{side}_{name}"),
             format: *format,
@@ -101,6 +109,7 @@ impl Manifest {
             latency: datapath.latency(),
             interval: datapath.interval(),
             variable_latency: false,
+            tuning,
             plan,
             spec: request.spec.options(),
         }
@@ -108,7 +117,7 @@ impl Manifest {
 
     /// Reads a manifest, and rebuilds the model from its saved plan.
     pub fn load(path: &Path) -> Result<(Manifest, Model)> {
-        let json = read_json(path)?;
+        let json = read_document(path)?;
         let parse = || {
             if !is_manifest(&json)? {
                 refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
@@ -144,15 +153,10 @@ fn is_manifest(json: &Value) -> Result<bool> {
     }
 }
 
-/// The spec in a spec file or a manifest, and whether it was a manifest.
-pub(crate) fn load_spec(path: &Path) -> Result<(Spec, bool)> {
-    let mut json = read_json(path)?;
-    let mut parse = || {
-        if is_manifest(&json)? {
-            return Ok((Spec::from_json(json["spec"].take())?, true));
-        }
-        json.as_object_mut().map(|keys| keys.remove("format_version"));
-        Ok((Spec::from_json(json.take())?, false))
-    };
-    parse().map_err(|error: Error| error.at(path.display()))
+/// The specs in a spec file or a manifest, and whether it was a manifest.
+pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, bool)> {
+    let mut json = read_document(path)?;
+    let specs = is_manifest(&json)
+        .and_then(|is_manifest| Ok((specs_in(if is_manifest { json["spec"].take() } else { json })?, is_manifest)));
+    specs.map_err(|error| error.at(path.display()))
 }

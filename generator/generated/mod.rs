@@ -1,18 +1,26 @@
 //! A generated core: its model, its Verilog and its manifest.
 
+#[cfg(feature = "rust-hdl")]
+mod cycles;
 mod files;
 mod header;
 mod manifest;
 mod model;
 #[cfg(test)]
 mod properties;
+mod tuning;
+mod vectors;
 
-pub(crate) use manifest::{Manifest, load_spec};
+#[cfg(feature = "rust-hdl")]
+pub(crate) use cycles::Cycles;
+pub(crate) use manifest::{Manifest, load_specs};
+pub(crate) use model::Sequence;
 pub use model::{Model, Response};
+pub(crate) use vectors::Vectors;
 
 use crate::{
     Datapath,
-    error::Result,
+    error::{Result, refuse},
     files::write_all,
     functions,
     plan::{cheapest, describe},
@@ -37,8 +45,26 @@ pub fn generate(spec: &Spec) -> Result<Core> {
     let Request { name, form, .. } = &model.request;
     let schedule = Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit))?;
     let datapath = Datapath::scheduled(name, form, schedule.retimed())?;
-    let manifest = Manifest::new(&model, &datapath, method, knobs);
+    let manifest =
+        Manifest::new(&model, &datapath, method, knobs, tuning::Tuning::of(&model.request, datapath.interval())?);
     Ok(Core { model, datapath, manifest })
+}
+
+/// Several cores for one folder, so of different names.
+pub(crate) fn generate_all(specs: &[Spec]) -> Result<Vec<Core>> {
+    let mut cores: Vec<Core> = Vec::new();
+    for (at, spec) in specs.iter().enumerate() {
+        if spec.function.is_empty() {
+            refuse!("the spec names no function; add one, such as \"function\": \"sincos\"");
+        }
+        let core = generate(spec)
+            .map_err(|error| if specs.len() > 1 { error.at(format_args!("core {}", at + 1)) } else { error })?;
+        if cores.iter().any(|other| other.name().eq_ignore_ascii_case(core.name())) {
+            refuse!("two cores are named {}; give each a name of its own", core.name());
+        }
+        cores.push(core);
+    }
+    Ok(cores)
 }
 
 impl Core {
@@ -82,8 +108,13 @@ impl Core {
         header::facts(self)
     }
 
+    /// The name and text of each of the core's files.
+    pub(crate) fn files(&self) -> Vec<(String, String)> {
+        files::all(self)
+    }
+
     /// Writes the core's files into a folder, which is made if missing. Each is written whole or not at all.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        write_all(folder, &files::all(self))
+        write_all(folder, &self.files())
     }
 }

@@ -2,10 +2,11 @@
 
 use super::Manifest;
 use crate::{
+    emit::pins::Pins,
     error::Result,
     functions::{self, Function, Question},
     kernels::GUARD_BITS,
-    number::{Format, Real, UBig},
+    number::{Fixed, Format, Real, UBig},
     plan::{Design, Knobs},
     spec::{Request, RequestedPort, Spec},
 };
@@ -29,12 +30,25 @@ pub struct Response {
     pub outputs: Vec<UBig>,
     /// `out_invalid`.
     pub invalid: bool,
+    /// An output did not fit its format; `out_saturated`, if the core has that port.
+    pub saturated: bool,
 }
 
-impl Response {
-    /// The outputs and then the flag, as hex words.
-    pub(crate) fn hex(&self) -> String {
-        self.outputs.iter().map(|bits| format!("{bits:x} ")).collect::<String>() + if self.invalid { "1" } else { "0" }
+/// Follows the accumulator of a core that has one, from its reset.
+#[derive(Clone)]
+pub(crate) struct Sequence {
+    /// The accumulator, and its width.
+    sum: Option<(UBig, usize)>,
+}
+
+impl Sequence {
+    /// What the model takes for the next sample.
+    pub fn next(&mut self, inputs: &[UBig]) -> Vec<UBig> {
+        let mut inputs = inputs.to_vec();
+        if let Some((sum, width)) = &mut self.sum {
+            inputs[0] = std::mem::replace(sum, (&*sum + &inputs[0]) % (UBig::ONE << *width));
+        }
+        inputs
     }
 }
 
@@ -86,7 +100,8 @@ impl Model {
         self.request.outputs.iter().map(|port| (port.name, port.format))
     }
 
-    /// The response to one sample of bit patterns. Bits beyond a port's width are ignored.
+    /// The response to one sample of bit patterns. Bits beyond a port's width are ignored. For `nco`, pass the sum
+    /// of all earlier frequencies in place of this sample's.
     ///
     /// # Panics
     /// If there is not one pattern for each input.
@@ -95,9 +110,37 @@ impl Model {
         let values: Vec<Real> =
             self.inputs().zip(inputs).map(|((_, format), bits)| format.wires().decode(bits)).collect();
         let outcome = self.design.model(&values);
-        let outputs =
-            self.outputs().zip(&outcome.outputs).map(|((_, format), value)| format.wires().bits(value)).collect();
-        Response { outputs, invalid: outcome.invalid }
+        let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
+        for ((_, format), value) in self.outputs().zip(&outcome.outputs) {
+            let held = format.wires().range().clamp(value);
+            let bits = format.wires().bits(&held);
+            response.saturated |= held != *value || format.decode(&bits).is_none() && !outcome.invalid;
+            response.outputs.push(bits);
+        }
+        response
+    }
+
+    /// A response as the core's ports give it: the outputs, then the flags.
+    pub(crate) fn words(&self, response: &Response) -> Vec<UBig> {
+        let flags =
+            [response.invalid].into_iter().chain(self.request.spec.saturation_flag.then_some(response.saturated));
+        response.outputs.iter().cloned().chain(flags.map(UBig::from)).collect()
+    }
+
+    pub(crate) fn accumulates(&self) -> bool {
+        self.design.accumulates()
+    }
+
+    pub(crate) fn sequence(&self) -> Sequence {
+        Sequence { sum: self.accumulates().then(|| (UBig::ZERO, self.request.inputs[0].format.width())) }
+    }
+
+    pub(crate) fn pins(&self) -> Pins {
+        let field =
+            |port: &RequestedPort| (port.name, port.format.wires(), if port.serial { port.format.width() } else { 1 });
+        let flags = ["invalid"].into_iter().chain(self.request.spec.saturation_flag.then_some("saturated"));
+        let outputs = self.request.outputs.iter().map(field).chain(flags.map(|name| (name, Fixed::unsigned(1, 0), 1)));
+        Pins::new(&self.request.form, self.request.inputs.iter().map(field), outputs)
     }
 
     /// Holds a response against the exact function. `None` outside the domain; an output is `None` where its bound is waived.

@@ -3,11 +3,9 @@
 
 use crate::{
     AngleUnit, Arch, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
-    flow::{
-        Vectors,
-        statistics::{errors_of, show},
-    },
+    flow::statistics::{errors_of, show},
     functions::{CATALOGUE, Function},
+    generated::Vectors,
     plan::describe,
     schedule::Schedule,
     spec::{PortRule, Request, Signature},
@@ -42,6 +40,7 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     spec.max_error = rng.choice(["1", "1", "1", "0.55", "2.5", "40"]).map(|text| text.parse().unwrap());
     spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
+    spec.saturation_flag = rng.bool();
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
     let mut port = |rule: &PortRule| {
@@ -104,7 +103,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
     for index in 0..vectors.len() {
         let inputs = vectors.get(index);
         let (response, at) = (model.evaluate(&inputs), || show(model.inputs(), &inputs));
-        let expected = [&response.outputs[..], &[u8::from(response.invalid).into()]].concat();
+        let expected = model.words(&response);
         let graph = index as usize % graphs.len();
         if graphs[graph].evaluate(&inputs) != expected {
             return Err(format!("form {graph} of the circuit differs from the model at {}", at()));

@@ -1,4 +1,4 @@
-//! The end of every fixed-point function: round, then saturate or wrap.
+//! The end of every fixed-point function: round, and wrap if it is an angle. The ports saturate what is left.
 
 use crate::{
     dsl::{Signal, Sum},
@@ -64,7 +64,7 @@ impl Output {
 
     pub fn model(&self, value: &Real) -> Real {
         let rounded = (value + &self.offset).floor(self.format.fraction);
-        if self.wraps { self.format.wrap(&rounded) } else { self.format.range().clamp(&rounded) }
+        if self.wraps { self.format.wrap(&rounded) } else { rounded }
     }
 
     pub fn circuit(&self, name: &str, value: impl Into<Sum>) -> Signal {
@@ -75,10 +75,6 @@ impl Output {
     pub fn finish(&self, name: &str, value: &Signal) -> Signal {
         let rounded = value.named(format!("{name}_rounded")).floor(self.format.fraction);
         let rounded = self.proved.as_ref().map_or(rounded.clone(), |proved| rounded.within(proved));
-        if self.wraps {
-            rounded.wrap(self.format)
-        } else {
-            rounded.saturate(self.format).named(format!("{name}_saturated"))
-        }
+        if self.wraps { rounded.wrap(self.format) } else { rounded }
     }
 }

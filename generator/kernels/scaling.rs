@@ -186,9 +186,7 @@ impl Pack {
     pub fn model(&self, value: &Real, invalid: bool) -> Real {
         match self {
             Pack::Fixed { .. } if invalid => Real::ZERO,
-            Pack::Fixed { format, .. } => {
-                format.range().clamp(&value.abs().round(format.fraction).negated_if(value.is_negative()))
-            }
+            Pack::Fixed { format, .. } => value.abs().round(format.fraction).negated_if(value.is_negative()),
             Pack::Float(output) => output.model(value, invalid),
         }
     }
@@ -202,7 +200,7 @@ impl Pack {
                     .complement_if(&value.negative, format.fraction + 1)
                     .round(format.fraction)
                     .named(format!("{name}_rounded"));
-                rounded.saturate(*format).named(format!("{name}_saturated")).keep_if(&!invalid)
+                rounded.keep_if(&!invalid)
             }
             Pack::Float(output) => output.circuit(name, value, invalid),
         }

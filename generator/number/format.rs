@@ -94,24 +94,50 @@ impl From<Fixed> for Format {
     }
 }
 
+/// The sign, width and fraction of a fixed-point format in any of the common spellings, in lower case.
+fn fixed_fields(text: &str) -> Option<(bool, i64, i64)> {
+    let number = |digits: &str| digits.parse::<i64>().ok();
+    if let Some(fields) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+        // Sign bits, integer bits, fraction bits.
+        let [sign @ 0..=1, whole, fraction] = fields.split(',').map(number).collect::<Option<Vec<_>>>()?[..] else {
+            return None;
+        };
+        return Some((sign == 1, whole.checked_add(fraction)?.checked_add(sign)?, fraction));
+    }
+    let (signed, rest) = (!text.starts_with('u'), text.strip_prefix(['u', 's']).unwrap_or(text));
+    if let Some(bits) = rest.strip_prefix('q') {
+        // The sign counts among the integer bits.
+        let (whole, fraction) = bits.split_once('.').unwrap_or((if signed { "1" } else { "0" }, bits));
+        return Some((signed, number(whole)?.checked_add(number(fraction)?)?, number(fraction)?));
+    }
+    let rest = rest.strip_prefix("fix")?;
+    let rest = rest.strip_prefix('_').unwrap_or(rest);
+    // Only the spelling of Simulink may leave out the fraction; it gives the exponent of the last bit.
+    let (width, fraction) = rest.split_once('_').or(text.starts_with(['u', 's']).then_some((rest, "0")))?;
+    let fraction = match (fraction.strip_prefix("en"), fraction.strip_prefix('e')) {
+        (Some(digits), _) => number(digits)?,
+        (_, Some(digits)) => number(digits)?.checked_neg()?,
+        _ => number(fraction)?,
+    };
+    Some((signed, number(width)?, fraction))
+}
+
 impl FromStr for Format {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Format> {
-        let lower = text.trim().to_lowercase();
+        let lower = text.to_lowercase().split_whitespace().collect::<String>();
         let floats = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee);
         if let Some(format) = floats.into_iter().find(|format| format.to_string() == lower) {
             return Ok(format);
         }
-        let fields =
-            lower.strip_prefix('u').unwrap_or(&lower).strip_prefix("fix").and_then(|rest| rest.split_once('_'));
-        let Some((Ok(width), Ok(fraction))) = fields.map(|(w, f)| (w.parse::<usize>(), f.parse::<i64>())) else {
+        let Some((signed, width, fraction)) = fixed_fields(&lower) else {
             refuse!(
                 "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or binary16, binary32 or binary64",
                 excerpt(text)
             );
         };
-        if !(1..=Format::WIDEST).contains(&width) {
+        if !(1..=Format::WIDEST as i64).contains(&width) {
             refuse!("`{}` is {width} bits wide; a port has 2 to {} bits", excerpt(text), Format::WIDEST);
         }
         if !(-Format::FARTHEST_POINT..=Format::FARTHEST_POINT).contains(&fraction) {
@@ -121,7 +147,7 @@ impl FromStr for Format {
                 Format::FARTHEST_POINT
             );
         }
-        Ok(Fixed { signed: !lower.starts_with('u'), width, fraction: fraction as i32 }.into())
+        Ok(Fixed { signed, width: width as usize, fraction: fraction as i32 }.into())
     }
 }
 

@@ -15,7 +15,7 @@ use crate::{
     spec::Request,
 };
 
-/// What a core gives for one sample: the kept outputs as they stand on the ports, and `out_invalid`.
+/// What a core gives for one sample: the kept outputs, rounded but not yet saturated, and `out_invalid`.
 pub(crate) struct Outcome<Value, Flag> {
     pub outputs: Vec<Value>,
     pub invalid: Flag,
@@ -46,6 +46,11 @@ pub(crate) trait Design: Send + Sync {
         Real::ONE
     }
 
+    /// Whether the circuit sums its first input from sample to sample. The model then takes that sum in its place.
+    fn accumulates(&self) -> bool {
+        false
+    }
+
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
@@ -68,10 +73,27 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
         })
         .collect();
     let outcome = design.circuit(&inputs);
+    let mut saturated = circuit.constant(0);
     for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
-        circuit.output(port.name, port.format.wires(), value);
+        let wires = port.format.wires();
+        let overflows = match port.format.ieee() {
+            Some(ieee) => {
+                value
+                    .field(ieee.fraction_bits(), ieee.exponent_bits() as usize)
+                    .complement(0)
+                    .field(0, ieee.exponent_bits() as usize)
+                    .is_zero()
+                    & !&outcome.invalid
+            }
+            None => value.overflows(wires),
+        };
+        saturated = saturated | overflows;
+        circuit.output(port.name, wires, &value.saturate(wires).named(format!("{}_saturated", port.name)));
     }
     circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
+    if request.spec.saturation_flag {
+        circuit.output("saturated", Fixed::unsigned(1, 0), &saturated);
+    }
 }
 
 /// The significant bits with which a value up to `size` must be computed so that, rounded to `format`, it meets the

@@ -1,6 +1,6 @@
 //! Finds the bits that an output depends on.
 
-use crate::dsl::graph::{Bit, Graph, Op};
+use crate::dsl::graph::{Bit, Graph, Op, Pace};
 use std::ops::Range;
 
 /// For each node, the span from its lowest to its highest live bit.
@@ -17,7 +17,13 @@ pub(super) fn live_bits(graph: &Graph) -> Vec<Range<usize>> {
             match node.op {
                 Op::Add => live[id].start = 0,
                 Op::Multiply => live[id] = 0..node.width,
-                Op::State => mark(&mut live, &graph.bits(graph.loops[node.in_loop.expect("a loop")].counter)),
+                Op::State => {
+                    // The control needs the counter of a loop that it has to end.
+                    let folded = &graph.loops[node.in_loop.expect("a loop")];
+                    if folded.pace == Pace::Cycle {
+                        mark(&mut live, &graph.bits(folded.counter));
+                    }
+                }
                 _ => {}
             }
             let columns = live[id].clone();

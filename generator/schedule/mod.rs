@@ -13,10 +13,10 @@ mod timing;
 use crate::{
     dsl::{
         Circuit, Style,
-        graph::{Graph, NodeId},
+        graph::{Graph, NodeId, Pace},
     },
     error::{Result, refuse},
-    spec::{Arch, Form},
+    spec::{Arch, Form, Interface},
 };
 use std::ops::Range;
 use tasks::Tasks;
@@ -52,9 +52,12 @@ impl Schedule {
             longest_carry_chain: asked.map_or([usize::MAX; 2], |budget| delays.longest_carry_chain(budget)),
             block_ram: form.bram && form.arch != Arch::Combinational,
         };
-        let graph = Circuit::elaborate(style, describe);
-        if form.arch == Arch::Combinational && graph.beats() > 1 {
-            refuse!("a serial input needs a clock; drop --serial, or use --arch pipelined");
+        let graph = Circuit::elaborate(style, |circuit| {
+            describe(circuit);
+            form.side_bands().for_each(|(name, format)| circuit.output(name, format, &circuit.input(name, format)));
+        });
+        if form.arch == Arch::Combinational && !graph.loops.is_empty() {
+            refuse!("a serial input or an accumulator needs a clock; use --arch pipelined");
         }
         let live = liveness::live_bits(&graph);
         let tasks = Tasks::new(&graph, &live, delays);
@@ -91,6 +94,11 @@ impl Schedule {
         self
     }
 
+    /// Whether a skid buffer stands between out_ready and the rest.
+    pub fn skids(&self, form: &Form) -> bool {
+        form.interface == Interface::Axis || form.stalls() && self.is_fast
+    }
+
     pub fn live_nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> {
         (0..self.live.len()).filter(|&node| !self.live[node].is_empty())
     }
@@ -99,7 +107,7 @@ impl Schedule {
     pub fn loops(&self) -> impl Iterator<Item = (usize, usize)> {
         let counters = self.graph.loops.iter().map(|folded| folded.counter).enumerate();
         counters
-            .filter(|&(index, counter)| !self.live[counter].is_empty() && !self.graph.loops[index].serial)
+            .filter(|&(index, counter)| !self.live[counter].is_empty() && self.graph.loops[index].pace == Pace::Cycle)
             .map(|(index, counter)| (index, self.stage[counter]))
     }
 

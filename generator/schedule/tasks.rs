@@ -2,7 +2,7 @@
 
 use super::timing::{Delays, Picoseconds};
 use crate::{
-    dsl::graph::{Bit, Graph, NodeId, Op},
+    dsl::graph::{Bit, Graph, NodeId, Op, Pace},
     error::{Result, refuse},
 };
 use std::{collections::BTreeMap, ops::Range};
@@ -77,7 +77,7 @@ impl Tasks {
             let delay = delays.node(graph, node, &live[id]);
             for (position, operand) in node.operands_for(&live[id]).enumerate() {
                 let is_start = node.op == Op::State && position == 0;
-                let held = node.in_loop.is_some_and(|index| !graph.loops[index].serial) && !is_start;
+                let held = node.in_loop.is_some_and(|index| graph.loops[index].pace == Pace::Cycle) && !is_start;
                 read(operand, task, usize::from(held));
             }
             if let Some(index) = node.in_loop {
@@ -85,7 +85,7 @@ impl Tasks {
                 let in_body = node.operands_for(&live[id]).flatten().filter_map(|bit| bit.source());
                 let in_body = in_body.filter(|&(source, _)| task_of[source] == Some(task));
                 ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
-                if graph.loops[index].serial {
+                if graph.loops[index].pace != Pace::Cycle {
                     // It ends where the pipeline begins, like an input that comes late.
                     list[task] = Task { delay: list[task].delay.max(ready[id]), is_input: true, ..Task::default() };
                     continue;

@@ -4,6 +4,7 @@ use super::Spec;
 use crate::{
     choice::choice,
     error::{Result, refuse},
+    number::{Fixed, Format},
 };
 
 choice! {
@@ -25,6 +26,22 @@ choice! {
         #[default] Stream = "stream",
         /// No out_ready: results are never held back
         Valid = "valid",
+        /// AXI4-Stream, with a skid buffer
+        Axis = "axis",
+    }
+}
+
+choice! {
+    /// How a clocked core is reset. On AXI4-Stream it is always active low.
+    Reset {
+        /// rst, synchronous and active high
+        #[default] Sync = "sync",
+        /// rst, asynchronous and active high
+        Async = "async",
+        /// rst_n, synchronous and active low
+        SyncLow = "sync-low",
+        /// rst_n, asynchronous and active low
+        AsyncLow = "async-low",
     }
 }
 
@@ -54,6 +71,11 @@ pub struct Form {
     /// Whose delays place the registers.
     pub target: Target,
     pub interface: Interface,
+    pub reset: Reset,
+    /// Adds the port `ce`.
+    pub clock_enable: bool,
+    /// Bits of a side-band that travels with each sample; 0 for none.
+    pub user_width: usize,
     /// Multiplications may use hard multipliers.
     pub dsp: bool,
     /// Large tables may use block RAM.
@@ -77,12 +99,45 @@ impl Form {
             mhz: spec.mhz,
             target: spec.target.unwrap_or_default(),
             interface: spec.interface.unwrap_or_default(),
+            reset: spec.reset.unwrap_or_default(),
+            clock_enable: spec.clock_enable,
+            user_width: spec.user_width.unwrap_or(0),
             dsp: spec.dsp,
             bram: spec.bram,
         }
     }
 
+    pub(crate) fn stalls(&self) -> bool {
+        self.interface != Interface::Valid
+    }
+
+    pub(crate) fn resets_low(&self) -> bool {
+        self.interface == Interface::Axis || matches!(self.reset, Reset::SyncLow | Reset::AsyncLow)
+    }
+
+    pub(crate) fn resets_at_once(&self) -> bool {
+        matches!(self.reset, Reset::Async | Reset::AsyncLow)
+    }
+
+    /// What travels with a sample unchanged.
+    pub(crate) fn side_bands<'a>(&self) -> impl Iterator<Item = (&'a str, Fixed)> + use<'a> {
+        let bands = [("user", self.user_width), ("last", usize::from(self.interface == Interface::Axis))];
+        bands.into_iter().filter(|&(_, width)| width > 0).map(|(name, width)| (name, Fixed::unsigned(width, 0)))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        if self.user_width > Format::WIDEST {
+            refuse!("--user-width {} is above the limit of {} bits", self.user_width, Format::WIDEST);
+        }
+        let clocked = [
+            ("--interface axis", self.interface == Interface::Axis),
+            ("--reset", self.reset != Reset::Sync),
+            ("--clock-enable", self.clock_enable),
+            ("--user-width", self.user_width > 0),
+        ];
+        if let Some((option, _)) = clocked.iter().find(|&&(_, asked)| asked && self.arch == Arch::Combinational) {
+            refuse!("a combinational core has no clock and no handshake; drop {option}, or use --arch pipelined");
+        }
         match (self.arch, self.latency) {
             (Arch::Combinational, Some(latency @ 1..)) => {
                 refuse!(

@@ -26,7 +26,8 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
     bool wone wreal std mailbox process semaphore TOP";
 
 /// The signals of the handshake and control. Tools object to a module that has the name of one of its signals.
-const CONTROL: &str = "clk rst valid accept advance busy spare_valid take beat last_beat index unused";
+const CONTROL: &str =
+    "clk rst rst_n ce aclk aresetn aclken valid accept advance busy spare_valid take beat last_beat index unused";
 
 pub(crate) fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').chain(CONTROL.split(' ')).any(|keyword| keyword == name)

@@ -5,7 +5,7 @@ mod identifier;
 mod request;
 mod signature;
 
-pub use form::{Arch, Form, Interface, Target};
+pub use form::{Arch, Form, Interface, Reset, Target};
 pub(crate) use identifier::{check_module_name, is_keyword};
 pub(crate) use request::{Request, RequestedPort};
 pub(crate) use signature::{PortRule, Signature};
@@ -38,6 +38,22 @@ choice! {
         Pcf = "pcf",
         /// The clock constraint for nextpnr-ecp5 and Diamond
         Lpf = "lpf",
+        /// NAME.core for FuseSoC, with the test bench
+        Core = "core" | "fusesoc",
+        /// NAME_tb.v, a self-checking test bench
+        Testbench = "tb" | "testbench" | "test-bench",
+        /// NAME.h, a bit-exact model in C
+        C = "h" | "c",
+        /// NAME.py, a bit-exact model in Python
+        Python = "py" | "python",
+        /// NAME.veo, a Verilog instantiation template
+        Veo = "veo" | "verilog",
+        /// NAME.vho, a VHDL instantiation template
+        Vho = "vho" | "vhdl",
+        /// NAME.html, a data sheet
+        Datasheet = "html" | "datasheet" | "data-sheet",
+        /// All of these; the constraints only with --mhz
+        All = "all",
     }
 }
 
@@ -82,6 +98,11 @@ pub struct Spec {
     pub mhz: Option<f64>,
     pub target: Option<Target>,
     pub interface: Option<Interface>,
+    pub reset: Option<Reset>,
+    pub clock_enable: bool,
+    pub user_width: Option<usize>,
+    pub saturation_flag: bool,
+    pub tone: Option<Decimal>,
     pub dsp: bool,
     pub bram: bool,
     pub emit: Vec<Emit>,
@@ -113,6 +134,11 @@ impl Spec {
 
     /// Reads a spec from JSON. Keys may be spelled as the flags are.
     pub fn from_json(json: serde_json::Value) -> crate::Result<Spec> {
+        Ok(serde_json::from_value(Spec::keys_of(json)?.into()).expect("every key was read on its own"))
+    }
+
+    /// The checked entries of a spec in JSON, under the names of its fields.
+    pub(crate) fn keys_of(json: serde_json::Value) -> crate::Result<serde_json::Map<String, serde_json::Value>> {
         use crate::error::{Error, refuse};
         use serde_json::Value;
         let (Value::Object(given), Ok(Value::Object(known))) = (json, serde_json::to_value(Spec::default())) else {
@@ -135,7 +161,7 @@ impl Spec {
                 refuse!("key `{key}` is given twice; remove one");
             }
         }
-        Ok(serde_json::from_value(Value::Object(options)).expect("every key was read on its own"))
+        Ok(options)
     }
 
     /// The shell command that makes this request.

@@ -1,11 +1,11 @@
 //! A spec that has been checked against its function, with every default filled in.
 
-use super::{Arch, Form, Gain, PortRule, Signature, Spec, check_module_name};
+use super::{Arch, Emit, Form, Gain, PortRule, Signature, Spec, check_module_name};
 use crate::{
     error::{Error, Result, refuse},
     number::{AngleUnit, Decimal, Format, IBig, Real},
 };
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// Options that only some functions take, with the value at which they change nothing.
 const SPECIAL_OPTIONS: &[(&str, &str)] = &[
@@ -13,6 +13,7 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
     ("gain", "unit"),
     ("min_magnitude", "0"),
     ("scale", "1"),
+    ("tone", ""),
     ("constant", "pi/2"),
     ("range", "symmetric"),
     ("slack", "0"),
@@ -26,6 +27,8 @@ pub(crate) struct RequestedPort {
     pub name: &'static str,
     pub format: Format,
     pub serial: bool,
+    /// The unit in which the port reads an angle.
+    pub unit: AngleUnit,
 }
 
 #[derive(Clone, Debug)]
@@ -105,10 +108,7 @@ impl Request {
         let usual = if signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
-        let emit: Vec<_> = spec.emit.iter().copied().collect::<BTreeSet<_>>().into_iter().collect();
-        if let Some(kind) = emit.first().filter(|_| form.mhz.is_none()) {
-            refuse!("--emit {kind} constrains the clock; give its frequency with --mhz");
-        }
+        let emit = emitted(spec)?;
 
         let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
         let takes = |key: &str| signature.options.contains(&key);
@@ -154,6 +154,25 @@ impl Request {
     }
 }
 
+/// The kinds of file, each once, with `all` spelled out.
+fn emitted(spec: &Spec) -> Result<Vec<Emit>> {
+    let is_constraint = |kind: &Emit| *kind <= Emit::Lpf;
+    if let Some(kind) = spec.emit.iter().find(|kind| is_constraint(kind) && spec.mhz.is_none()) {
+        refuse!("--emit {kind} constrains the clock; give its frequency with --mhz");
+    }
+    let asked = |kind: Emit| spec.emit.contains(&kind);
+    let wanted = |kind: &Emit| {
+        asked(*kind)
+            || asked(Emit::All) && (!is_constraint(kind) || spec.mhz.is_some())
+            || asked(Emit::Core) && *kind == Emit::Testbench
+    };
+    Ok(<Emit as clap::ValueEnum>::value_variants()
+        .iter()
+        .copied()
+        .filter(|kind| *kind != Emit::All && wanted(kind))
+        .collect())
+}
+
 fn tidy(word: &str) -> String {
     word.trim().to_lowercase()
 }
@@ -181,9 +200,17 @@ fn ports(
             refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
         }
     }
+    let unit = |name: &str| match name {
+        "angle" => spec.angle.unwrap_or_default(),
+        "frequency" | "phase" => AngleUnit::Turns,
+        _ => AngleUnit::Radians,
+    };
     let format =
         |rule: &PortRule| formats.get(rule.name).copied().unwrap_or_else(|| (rule.default)(width, spec).into());
-    Ok(rules.iter().map(|rule| RequestedPort { name: rule.name, format: format(rule), serial: false }).collect())
+    Ok(rules
+        .iter()
+        .map(|rule| RequestedPort { name: rule.name, format: format(rule), serial: false, unit: unit(rule.name) })
+        .collect())
 }
 
 fn kept_outputs(spec: &Spec, signature: &Signature, called: &str) -> Result<Vec<&'static str>> {

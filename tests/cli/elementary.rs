@@ -91,6 +91,9 @@ fn the_unified_core_serves_every_mode() {
 fn every_function_is_clean_verilog_in_every_architecture() {
     for function in Folder::new().json("list").as_array().unwrap() {
         for arch in ["pipelined", "iterative", "combinational"] {
+            if function["name"] == "nco" && arch == "combinational" {
+                continue;
+            }
             Folder::with_core(&format!("{} --width 9 --arch {arch}", function["name"].as_str().unwrap())).lint("core");
         }
     }

@@ -74,3 +74,57 @@ fn specs_are_read_as_people_save_them() {
     folder.ok("generate --spec spec.json --name core");
     assert_eq!(folder.read("core.v"), clean);
 }
+
+#[test]
+fn one_spec_file_holds_several_cores_in_any_dress() {
+    let folder = Folder::new();
+    let toml = std::fs::read_to_string(root().join("examples/receiver.toml")).unwrap();
+    let json = r#"{"interface": "axis", "cores": [{"function": "nco", "name": "carrier", "width": 14},
+        {"function": "hypot", "name": "envelope", "inputs": {"x": "Q1.13", "y": "q13"}, "outputs": {"magnitude": "(0,1,13)"}}]}"#;
+    let dressed = format!(
+        "\u{feff}\r\n\r\n{}",
+        toml.replace('\n', " \r\n").replace("function", "Function").replace("axis", "AXIS")
+    );
+    let mut results = Vec::new();
+    for (name, content) in [
+        ("a.toml", toml.clone().into_bytes()),
+        ("b.TOML", dressed.into_bytes()),
+        ("c", utf16(&toml)),
+        ("d.json", json.into()),
+    ] {
+        folder.write(name, content);
+        folder.ok(&format!("generate --spec {name} --dir {name}.out"));
+        results.push(["carrier.v", "envelope.json"].map(|file| folder.read(&format!("{name}.out/{file}"))));
+    }
+    assert!(results.iter().all(|files| *files == results[0]));
+
+    folder.write("bad.toml", toml.replace("hypot", "hypo"));
+    folder.fails("generate --spec bad.toml --dir none", 2, "core 2: unknown function `hypo`");
+    folder.write("bad.toml", format!("\nMy cores\n{toml}"));
+    folder.fails("generate --spec bad.toml --dir none", 2, "line 2");
+    folder.fails("generate --spec a.toml --name same --dir none", 2, "two cores are named same");
+    assert!(!folder.path("none").exists());
+}
+
+#[test]
+fn formats_and_values_are_read_as_people_type_them() {
+    for (written, format) in [
+        ("Fix16_14", "fix16_14"),
+        ("UFix_8_3", "ufix8_3"),
+        ("sfix16_En14", "fix16_14"),
+        ("ufix8_E2", "ufix8_-2"),
+        ("sfix12", "fix12_0"),
+        ("(1, 1, 14)", "fix16_14"),
+        ("q15", "fix16_15"),
+        ("Q1.15", "fix16_15"),
+        ("UQ8.8", "ufix16_8"),
+    ] {
+        assert_eq!(written.parse::<shiftadd::Format>().unwrap().to_string(), format);
+    }
+    let folder = Folder::new();
+    let output = folder.run("generate sincos --input angle=Q1.15 --name core");
+    assert!(crate::support::text(&output.stderr).contains("Q1.15 is fix16_15"));
+    for value in ["-pi/4", "-45deg", "-0.125", "-1/8", "0xf000", "-0.7853982rad"] {
+        assert_eq!(folder.eval(value)["inputs"]["angle"]["bits"], "0xf000", "{value}");
+    }
+}

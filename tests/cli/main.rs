@@ -5,10 +5,13 @@ mod complex;
 mod dsl;
 mod elementary;
 mod files;
+mod flows;
 mod forms;
 mod manual;
 mod reduce;
 mod refusals;
+#[cfg(feature = "rust-hdl")]
+mod rust_hdl;
 mod support;
 mod sweep;
 mod synth;

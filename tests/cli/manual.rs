@@ -1,6 +1,6 @@
 //! The examples, and every `shiftadd` command in the README and the manual.
 
-use crate::support::{Folder, root, succeed};
+use crate::support::{Folder, example, root, succeed};
 use std::{fs, path::Path};
 
 /// The commands in a page's `sh` blocks that start this program.
@@ -32,9 +32,7 @@ fn every_documented_command_works() {
 #[test]
 fn the_dsl_example_emits_clean_verilog() {
     let folder = Folder::new();
-    // Cargo builds the examples with the tests.
-    let example = Path::new(env!("CARGO_BIN_EXE_shiftadd")).with_file_name("examples").join("gain_control");
-    assert_eq!(succeed(&mut folder.tool(example, ".")).matches("0.75 / 1.5 = 0.50").count(), 3);
+    assert_eq!(succeed(&mut folder.tool(example("gain_control"), ".")).matches("0.75 / 1.5 = 0.50").count(), 3);
     for form in ["pipelined", "iterative", "combinational"] {
         folder.lint(&format!("gain_control_{form}"));
     }

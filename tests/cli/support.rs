@@ -128,3 +128,13 @@ impl Folder {
         self.json(&format!("verify core.json --vectors {vectors}"))
     }
 }
+
+/// The Python that `scripts/install-tools` sets up.
+pub fn python() -> PathBuf {
+    root().join(".tools/bin/python")
+}
+
+/// Cargo builds the examples with the tests.
+pub fn example(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_BIN_EXE_shiftadd")).with_file_name("examples").join(name)
+}

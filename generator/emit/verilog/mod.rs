@@ -2,57 +2,43 @@
 
 mod control;
 mod logic;
-mod names;
 mod wiring;
 
-use super::render;
+use super::{pins::Pins, render};
 use crate::{
-    dsl::graph::{NodeId, Op, Port},
+    dsl::graph::{NodeId, Op, Pace, Port},
     schedule::Schedule,
-    spec::{Arch, Form, Interface},
+    spec::{Arch, Form},
 };
 use serde_json::json;
 use wiring::Wiring;
 
 /// The text of a module. `header` holds the lines of its opening comment.
 pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &Form) -> String {
-    let mut writer = Writer {
-        schedule,
-        wiring: Wiring::new(name, schedule),
-        stalls: form.interface == Interface::Stream,
-        lines: Vec::new(),
-    };
-    (0..schedule.graph.loops.len())
-        .filter(|&index| schedule.graph.loops[index].serial)
-        .for_each(|index| writer.serial_loop(index));
+    let (pins, pauses) = (Pins::of_graph(form, &schedule.graph), form.stalls() || form.clock_enable);
+    let mut writer = Writer { schedule, wiring: Wiring::new(name, schedule), pauses, lines: Vec::new() };
+    (0..schedule.graph.loops.len()).for_each(|index| writer.input_loop(index, &pins));
     (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
-    let results: Vec<String> =
-        schedule.graph.outputs.iter().map(|port| writer.wiring.read(&port.bits, schedule.ranks)).collect();
+    let result = |port: &Port| fill(&writer.wiring.read(&port.bits, schedule.ranks), "", "      ");
+    let results: Vec<String> = schedule.graph.outputs.iter().map(result).collect();
     let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
-    let ports = |ports: &[Port]| -> Vec<_> {
-        let range =
-            |port: &Port| if port.bits.len() > 1 { format!("[{}:0]", port.bits.len() - 1) } else { String::new() };
-        ports.iter().map(|port| json!({"name": port.name, "range": format!("{:7}", range(port))})).collect()
-    };
-    let values = json!({
-        "name": name,
+    let more = json!({
         "header": header,
-        "inputs": ports(&schedule.graph.inputs),
-        "outputs": ports(&schedule.graph.outputs),
-        "stalls": writer.stalls,
-        "skids": writer.stalls && schedule.is_fast,
-        "results": results.iter().map(|result| fill(result, "", "      ")).collect::<Vec<_>>(),
+        "pauses": pauses,
+        "skids": schedule.skids(form),
+        "results": results,
         "control": control,
         "datapath": writer.lines.join("\n"),
-        "unused": fill(&writer.wiring.unread().join(", "), "    ", "    "),
+        "unused": fill(&[pins.ignored(), writer.wiring.unread()].concat().join(", "), "    ", "    "),
     });
-    render("module.v", &values)
+    render("module.v", &pins.values(name, more))
 }
 
 struct Writer<'a> {
     schedule: &'a Schedule,
     wiring: Wiring<'a>,
-    stalls: bool,
+    /// Whether registers wait for `advance`.
+    pauses: bool,
     lines: Vec<String>,
 }
 
@@ -129,17 +115,23 @@ impl Writer<'_> {
         self.clocked(None, &updates);
     }
 
-    /// The registers start afresh as the last bit's result moves on, so that the next sample can follow at once.
-    fn serial_loop(&mut self, index: usize) {
+    /// A loop that follows the input. A serial one starts afresh as the last bit's result moves on,
+    /// so that the next sample can follow at once.
+    fn input_loop(&mut self, index: usize, pins: &Pins) {
         let schedule = self.schedule;
         let folded = &schedule.graph.loops[index];
-        if !schedule.live_nodes().any(|node| schedule.graph.nodes[node].in_loop == Some(index)) {
+        if folded.pace == Pace::Cycle
+            || !schedule.live_nodes().any(|node| schedule.graph.nodes[node].in_loop == Some(index))
+        {
             return;
         }
-        self.heading(&format!("Loop {}: a step with each of {} bits", folded.name, folded.cycles));
-        if !schedule.live[folded.counter].is_empty() {
-            let (span, counter) = (&schedule.live[folded.counter], self.wiring.declare(folded.counter, 0));
-            self.statement(&format!("wire {counter} = beat[{}:{}];", span.end - 1, span.start), None);
+        let (span, serial) = (&schedule.live[folded.counter], folded.pace == Pace::Beat);
+        self.heading(&format!("Loop {}: a step with each {}", folded.name, if serial { "bit" } else { "sample" }));
+        if !span.is_empty() {
+            self.statement(
+                &format!("wire {} = beat[{}:{}];", self.wiring.declare(folded.counter, 0), span.end - 1, span.start),
+                None,
+            );
         }
         let registers = self.body(index, 0, 0);
         let assign = |value: usize| {
@@ -148,9 +140,15 @@ impl Writer<'_> {
                 .map(|register| format!("\n    {} <= {};", register[0], register[value]))
                 .collect::<String>()
         };
+        let ((edges, in_reset), starts, nexts) = (pins.reset(), assign(1), assign(2));
+        let steps = if serial { format!("{starts}\n  end else if (take) begin{nexts}") } else { nexts };
         if !registers.is_empty() {
-            let (starts, nexts) = (assign(1), assign(2));
-            self.statement(&format!("always @(posedge clk)\n  if (rst || accept) begin{starts}\n  end else if (take) begin{nexts}\n  end"), None);
+            self.statement(
+                &format!(
+                    "always @({edges})\n  if ({in_reset}) begin{starts}\n  end else if (accept) begin{steps}\n  end"
+                ),
+                None,
+            );
         }
     }
 
@@ -158,7 +156,7 @@ impl Writer<'_> {
         if updates.is_empty() {
             return;
         }
-        let conditions: Vec<String> = self.stalls.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
+        let conditions: Vec<String> = self.pauses.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
         let guard = if conditions.is_empty() { String::new() } else { format!(" if ({})", conditions.join(" && ")) };
         self.statement(&format!("always @(posedge clk){guard} begin\n  {}\nend", updates.join("\n  ")), None);
     }

@@ -1,8 +1,8 @@
 //! The vectors of a module, and expressions that read bits from them.
 
-use super::names::Names;
 use crate::{
-    dsl::graph::{Bit, Bits, NodeId, Op},
+    dsl::graph::{Bit, Bits, NodeId, Op, Run, runs},
+    emit::names::Names,
     number::UBig,
     schedule::Schedule,
 };
@@ -86,38 +86,17 @@ impl<'a> Wiring<'a> {
 
     /// An expression for some bits as they are in a stage.
     pub fn read(&mut self, bits: &[Bit], stage: usize) -> String {
-        let mut parts = Vec::new();
-        let mut rest = bits;
-        while let Some(&first) = rest.first() {
-            let (length, text) = match first.source() {
-                None => {
-                    let length = rest.iter().take_while(|bit| bit.source().is_none()).count();
-                    let value = rest[..length]
-                        .iter()
-                        .rev()
-                        .fold(UBig::ZERO, |value, &bit| (value << 1) + u8::from(bit == Bit::ONE));
-                    (length, literal(&value, length))
-                }
-                Some((node, low)) => {
-                    let follows = |(at, bit): &(usize, &Bit)| {
-                        bit.source() == Some((node, low + at)) && bit.is_inverted() == first.is_inverted()
-                    };
-                    let run = rest.iter().enumerate().take_while(follows).count();
-                    let repeats = rest.iter().take_while(|&&bit| bit == first).count();
-                    self.vectors.get_mut(&(stage, node)).expect("a value that has reached this stage").read
-                        [low..low + run]
-                        .fill(true);
-                    let text = format!(
-                        "{}{}",
-                        if first.is_inverted() { "~" } else { "" },
-                        self.slice(node, stage, low..low + run)
-                    );
-                    if repeats > 1 { (repeats, format!("{{{repeats}{{{text}}}}}")) } else { (run, text) }
-                }
-            };
-            parts.insert(0, text);
-            rest = &rest[length..];
-        }
+        let part = |(_, length, run): (usize, usize, Run)| match run {
+            Run::Constant(value) => literal(&value, length),
+            Run::Wires { node, low, count, inverted } => {
+                self.vectors.get_mut(&(stage, node)).expect("a value that has reached this stage").read
+                    [low..low + count]
+                    .fill(true);
+                let text = format!("{}{}", if inverted { "~" } else { "" }, self.slice(node, stage, low..low + count));
+                if length > count { format!("{{{length}{{{text}}}}}") } else { text }
+            }
+        };
+        let mut parts: Vec<String> = runs(bits).into_iter().rev().map(part).collect();
         if parts.len() == 1 { parts.remove(0) } else { format!("{{{}}}", parts.join(", ")) }
     }
 

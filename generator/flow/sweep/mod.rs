@@ -84,7 +84,7 @@ fn fill(point: &mut Point, spec: &Spec, synthesisers: &Synthesisers, options: &O
         .map(|(errors, (_, format))| errors.max_ulp * format.ulp().to_f64())
         .reduce(f64::max);
     if let Some(synthesiser) = synthesisers.get(&part_of(spec)) {
-        let measure = || synthesiser.measure(&core.manifest, &model.request.form, verilog.as_bytes());
+        let measure = || synthesiser.measure(&core.manifest, model, verilog.as_bytes());
         point.synth = Some(cache.get(&verilog, &synthesiser.fingerprint(), measure)?);
     }
     Ok(())

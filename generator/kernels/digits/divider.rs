@@ -10,15 +10,22 @@ use crate::{
 
 #[derive(Debug)]
 pub(crate) struct Divider {
-    /// A quotient of 2^top or more gives 2^top.
+    /// A quotient of 2^top or more gives `ceiling`.
     top: i32,
+    ceiling: Real,
     fraction: i32,
     cordic: bool,
 }
 
 impl Divider {
     pub fn new(top: i32, fraction: i32, cordic: bool) -> Divider {
-        Divider { top: top.max(1 - fraction), fraction, cordic }
+        let top = top.max(1 - fraction);
+        Divider { top, ceiling: Real::pow2(top), fraction, cordic }
+    }
+
+    /// Makes a quotient that is too large overflow a port of that range with either sign.
+    pub fn saturating(self) -> Divider {
+        Divider { ceiling: self.ceiling << 1, ..self }
     }
 
     pub fn summary(&self) -> String {
@@ -34,12 +41,12 @@ impl Divider {
     }
 
     pub fn range(&self) -> Interval {
-        Interval::new(0, Real::pow2(self.top))
+        Interval::new(0, self.ceiling.clone())
     }
 
     pub fn model(&self, a: &Real, b: &Real) -> Real {
         if *a >= b << self.top {
-            return Real::pow2(self.top);
+            return self.ceiling.clone();
         }
         let weights = (-self.fraction..self.top).rev().map(Real::pow2);
         weights.fold(
@@ -73,6 +80,6 @@ impl Divider {
                 };
                 [next.within(&bound), (quotient << 1).join(&bit)]
             });
-        overflows.select(&circuit.constant(Real::pow2(self.top)), &(quotient >> self.fraction)).named("quotient_held")
+        overflows.select(&circuit.constant(self.ceiling.clone()), &(quotient >> self.fraction)).named("quotient_held")
     }
 }

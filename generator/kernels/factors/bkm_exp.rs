@@ -80,7 +80,8 @@ impl Power for BkmExp {
             let digit = self.selection.digit(&logs.estimate_model(&l, self.selection.fraction));
             let parts = Accumulator::with_top_model(&e, &values.estimate_model(&e, 0), 0);
             e = parts[..values.words()]
-                .iter().rev()
+                .iter()
+                .rev()
                 .fold(e, |e, part| values.add_model(&e, &row_model(part, digit, k, values.format.fraction)));
             l = logs.doubled_model(logs.add_model(&l, &constants[Selection::code(digit)]));
         }
@@ -106,7 +107,8 @@ impl Power for BkmExp {
                     .with_role("digit");
                 let parts = values.with_top(&e, &values.estimate(&e, 0).with_role("top"), 0);
                 let [e, e_carries] = parts[..values.words()]
-                    .iter().rev()
+                    .iter()
+                    .rev()
                     .fold(e, |e, part| values.add(&e, &row(step, part, &code, fraction)));
                 let constant =
                     step.lookup(&code, |k| self.constants[k as usize - 1].clone()).noted("-2^k log2(1 + d 2^-k)");

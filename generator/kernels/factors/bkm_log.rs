@@ -129,7 +129,8 @@ impl Logarithm for BkmLog {
                 // The first word waits for the estimate, so its row is added last.
                 let parts = state.with_top(&words, &estimate, estimated);
                 let rows = parts[..state.words()]
-                    .iter().rev()
+                    .iter()
+                    .rev()
                     .map(|part| step.floor(&row(step, part, &code, self.fraction - 1), |k| self.fraction - k));
                 let [residual, carries] =
                     state.doubled(rows.fold(state.with_top(&words, &top, estimated), |sum, row| state.add(&sum, &row)));

@@ -63,7 +63,7 @@ impl Vectors {
         if self.is_exhaustive() {
             return self.formats.iter().map(|format| digit(1 << format.width()).into()).collect();
         }
-        if index < self.extremes.iter().map(|values| values.len() as u64).product() {
+        if index < self.extremes.iter().map(|values| values.len() as u64).product::<u64>() {
             return self.extremes.iter().map(|values| values[digit(values.len() as u64) as usize].clone()).collect();
         }
         let mut rng = Rng::with_seed(self.seed ^ index).fork();
