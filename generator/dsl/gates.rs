@@ -4,6 +4,7 @@ use super::{
     Style,
     graph::{Bit, Bits, Gate, Graph, Op},
 };
+use dashu_base::BitTest;
 use std::collections::BTreeSet;
 
 /// The most inputs that two levels of four-input LUTs reduce.
@@ -123,8 +124,27 @@ impl Graph {
         }
     }
 
+    /// What a bit comes down to, if it is a column of a table of two entries.
+    fn resolved(&self, bit: Bit) -> Bit {
+        let Some((node, column)) = bit.source() else { return bit };
+        match (&self.nodes[node].op, &self.nodes[node].operands[..]) {
+            (Op::Table(entries), [index]) if index.len() == 1 && entries[0].bit(column) != entries[1].bit(column) => {
+                index[0].inverted_if(entries[0].bit(column) != bit.is_inverted())
+            }
+            _ => bit,
+        }
+    }
+
     /// `a + b + carry` modulo their width, in carry chains no longer than the style allows.
     pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, style: Style) -> Bits {
+        // Where both operands have the same wire, the sum is the carry in and the wire is the carry out. Such columns,
+        // two equal signs at the top, are left out: nextpnr's router can loop for ever on a carry with one net twice.
+        let twin =
+            |at: &usize| self.resolved(a[*at]).source().is_some() && self.resolved(a[*at]) == self.resolved(b[*at]);
+        if let Some(end) = (0..a.len()).rev().take_while(twin).last() {
+            let [low_a, low_b] = [a, b].map(|addend| [&addend[..end], &[Bit::ZERO]].concat());
+            return [&self.add(&low_a, &low_b, carry, style)[..], &a[end..a.len() - 1]].concat();
+        }
         let mut sum = Bits::new();
         // Where two of a column's three bits are the same constant, the third is the sum.
         while let (Some(&a), Some(&b)) = (a.get(sum.len()), b.get(sum.len())) {

@@ -9,7 +9,7 @@ use crate::{
     Model,
     error::{Error, Result, refuse},
     files::{Samples, copy_file, folder_of, write_all},
-    generated::{Manifest, Sequence},
+    generated::Manifest,
     number::UBig,
 };
 use rayon::prelude::*;
@@ -141,7 +141,7 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     let fed = std::thread::scope(|threads| {
         let feeder = threads.spawn(|| feed(samples, to_core, sent));
         let mut lines = BufReader::new(from_core).lines().map_while(std::io::Result::ok);
-        let mut sequence: Sequence = model.sequence();
+        let mut sequence = model.sequence();
         while report.failure.is_none() {
             let pair = |line: String| {
                 if line == "reset" {

@@ -14,7 +14,6 @@ mod vectors;
 #[cfg(feature = "rust-hdl")]
 pub(crate) use cycles::Cycles;
 pub(crate) use manifest::{Manifest, load_specs};
-pub(crate) use model::Sequence;
 pub use model::{Model, Response};
 pub(crate) use vectors::Vectors;
 

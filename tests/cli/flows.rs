@@ -136,7 +136,7 @@ fn current_verilator_and_slang_have_no_warning() {
         "reduce --serial --redundant",
         "exp --input x=binary32 --output y=binary32 --redundant",
         "cbrt --arch iterative",
-        "nco --mhz 190",
+        "nco --width 8 --mhz 170",
     ] {
         let folder = Folder::with_core(request);
         assert!(!succeed(&mut folder.tool("verilator-cli", "--lint-only -Wall core.v")).contains('%'), "{request}");

@@ -38,10 +38,10 @@ fn small_cores_do_not_grow() {
     // Another release of Yosys maps the same Verilog a little differently.
     let allowance = if version.starts_with("Yosys 0.23 ") { 1.0 } else { 1.15 };
     for (request, luts) in [
-        ("sincos --width 12", 357),
-        ("rotate --width 10", 669),
-        ("polar --width 10", 592),
-        ("sincos --width 12 --arch iterative", 296),
+        ("sincos --width 12", 361),
+        ("rotate --width 10", 660),
+        ("polar --width 10", 586),
+        ("sincos --width 12 --arch iterative", 300),
     ] {
         let measured = count(&Folder::with_core(request).json("synth core.json --seeds 0"), "luts");
         assert!(measured as f64 <= f64::from(luts) * allowance, "{request} has grown from {luts} to {measured} LUTs");
