@@ -38,6 +38,7 @@ mod spec;
 pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
+pub use functions::markley;
 pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
 pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

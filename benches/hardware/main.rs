@@ -3,6 +3,7 @@
 
 mod circular;
 mod elementary;
+mod kepler;
 mod measure;
 mod reduce;
 
@@ -20,6 +21,8 @@ const TABLES: &[Table] = &[
     ("on-the-fly", reduce::on_the_fly),
     ("exp-methods", elementary::methods),
     ("bkm-redundancy", elementary::redundancy),
+    ("kepler-iterative", kepler::iterative),
+    ("kepler-pipelined", kepler::pipelined),
 ];
 
 fn docs() -> std::path::PathBuf {

@@ -68,6 +68,12 @@ pub(super) struct CoreOptions {
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Arithmetic")]
     scale: Option<Constant>,
 
+    /// kepler need only take e up to this, which makes it smaller [default: 1]
+    #[arg(long, value_name = "E", allow_negative_numbers = true, help_heading = "Arithmetic")]
+    max_eccentricity: Option<Decimal>,
+    /// kepler-hyperbolic need only take e from this up [default: 1]
+    #[arg(long, value_name = "E", allow_negative_numbers = true, help_heading = "Arithmetic")]
+    min_eccentricity: Option<Decimal>,
     /// Print nco's tuning word for this tone at the clock of --mhz
     #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = "Arithmetic")]
     tone: Option<Decimal>,
@@ -163,6 +169,8 @@ impl CoreOptions {
             reset,
             user_width,
             tone,
+            max_eccentricity,
+            min_eccentricity,
             scale,
             constant,
             range,

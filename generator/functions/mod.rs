@@ -9,6 +9,7 @@ mod clog;
 mod exp;
 mod hyperbolic;
 mod inverse_hyperbolic;
+mod kepler;
 mod log;
 mod nco;
 mod polar;
@@ -21,6 +22,8 @@ mod sincos_bkm;
 mod sincos_float;
 mod tan;
 mod unified;
+
+pub use kepler::markley;
 
 use crate::{
     error::{Error, Result},
@@ -57,6 +60,9 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &clog::CLOG,
     &unified::UNIFIED,
     &nco::NCO,
+    &kepler::KEPLER,
+    &kepler::KEPLER_HYPERBOLIC,
+    &kepler::BARKER,
     &reduce::REDUCE,
 ];
 

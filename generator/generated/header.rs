@@ -49,6 +49,8 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             "x = K * C + r with C = {constant}; r is in the {range} range{slack}, and k is the low bits of K."
         ));
     }
+    lines.extend(request.spec.max_eccentricity.iter().map(|limit| format!("out_invalid rises for e above {limit}.")));
+    lines.extend(request.spec.min_eccentricity.iter().map(|limit| format!("out_invalid rises for e below {limit}.")));
     if let Some(tuning) = &manifest.tuning {
         lines.push(format!(
             "At {} samples a second, the tuning word {} gives {} Hz: an error of {:.3e} Hz.",

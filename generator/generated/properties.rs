@@ -25,6 +25,10 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     if takes("min_magnitude") && rng.bool() {
         spec.min_magnitude = rng.choice(["0.25", "0.01", "3", "1000"]).map(|text| text.parse().unwrap());
     }
+    spec.max_eccentricity =
+        rng.choice(["1", "1", "0.9", "0.2"]).filter(|_| takes("max_eccentricity")).map(|text| text.parse().unwrap());
+    spec.min_eccentricity =
+        rng.choice(["1", "1", "1.1", "3"]).filter(|_| takes("min_eccentricity")).map(|text| text.parse().unwrap());
     if takes("scale") {
         spec.scale = rng.choice(["1", "1", "20", "0.05", "-3"]).map(|text| text.parse().unwrap());
     }

@@ -12,6 +12,10 @@ pub(crate) struct Knobs(BTreeMap<String, i32>);
 impl Knobs {
     const LARGEST: i32 = 1400;
 
+    pub fn of(values: &[(&str, i32)]) -> Knobs {
+        Knobs(values.iter().map(|&(name, value)| (name.to_owned(), value)).collect())
+    }
+
     /// A number of bits after the point.
     pub fn fraction(&self, name: &str) -> Option<i32> {
         self.0.get(name).copied().filter(|value| (-Knobs::LARGEST..=Knobs::LARGEST).contains(value))

@@ -85,6 +85,8 @@ pub struct Spec {
     pub max_error: Option<Decimal>,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,
+    pub max_eccentricity: Option<Decimal>,
+    pub min_eccentricity: Option<Decimal>,
     pub scale: Option<Constant>,
     pub constant: Option<Constant>,
     pub range: Option<Remainder>,

@@ -13,6 +13,8 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
     ("gain", "unit"),
     ("min_magnitude", "0"),
     ("scale", "1"),
+    ("max_eccentricity", ""),
+    ("min_eccentricity", ""),
     ("tone", ""),
     ("constant", "pi/2"),
     ("range", "symmetric"),

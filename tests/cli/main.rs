@@ -7,6 +7,7 @@ mod elementary;
 mod files;
 mod flows;
 mod forms;
+mod kepler;
 mod manual;
 mod reduce;
 mod refusals;
