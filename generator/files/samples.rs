@@ -53,6 +53,20 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
     Ok(bits)
 }
 
+/// Such as `#N/A` or `#DIV/0!`: a lost value, not a comment.
+fn is_spreadsheet_error(field: &str) -> bool {
+    let is_code = field[1..].chars().all(|mark| mark.is_uppercase() || "/0!?".contains(mark));
+    field == "#N/A" || is_code && field.ends_with(['!', '?'])
+}
+
+/// Such as `2.048`, which is 2048 where semicolons separate values and commas mark decimals.
+fn may_group_thousands(field: &str) -> bool {
+    let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    field.trim().trim_start_matches('-').split_once('.').is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && all_digits(whole) && all_digits(rest)
+    })
+}
+
 /// An iterator over the samples of a file. Empty rows and `#` comments are skipped. Lines of text above the first
 /// sample are a title, or a header if they name every input; its columns may then come in any order, among others.
 pub(crate) struct Samples<'a> {
@@ -147,6 +161,11 @@ impl<'a> Samples<'a> {
     fn sample(&self, fields: &[String]) -> Result<Vec<UBig>> {
         let in_order = ((0..self.ports.len()).collect(), self.ports.len());
         let (places, count) = self.columns.as_ref().unwrap_or(&in_order);
+        if let Some((port, _)) = self.ports.iter().zip(places).find(|(_, place)| **place >= fields.len())
+            && self.columns.is_some()
+        {
+            refuse!("the column of `{}` is empty; fill it in, or remove the row", port.name);
+        }
         if fields.len() > *count || places.iter().any(|&place| place >= fields.len()) {
             let names: Vec<&str> = self.ports.iter().map(|port| port.name).collect();
             refuse!(
@@ -161,13 +180,18 @@ impl<'a> Samples<'a> {
     fn next_sample(&mut self) -> Result<Option<Vec<UBig>>> {
         while let Some(line) = self.next_line()? {
             let (fields, separator) = self.split(&line);
-            if fields.is_empty() || fields[0].starts_with('#') {
+            if fields.first().is_none_or(|first| first.starts_with('#') && !is_spreadsheet_error(first)) {
                 continue;
             }
             let opening = !self.begun && self.columns.is_none();
             if let Some(places) = self.header(&fields).filter(|_| opening) {
                 (self.columns, self.separator, self.title) = (Some((places, fields.len())), separator, None);
                 continue;
+            }
+            let is_read = |place: &usize| self.columns.as_ref().is_none_or(|(places, _)| places.contains(place));
+            let mut cells = line.split(';').enumerate().filter(|(place, _)| separator == Some(b';') && is_read(place));
+            if let Some((_, cell)) = cells.find(|(_, cell)| may_group_thousands(cell)) {
+                refuse!("the point in `{cell}` may group thousands; drop it, or write a decimal comma, or add a 0 at the end");
             }
             match self.sample(&fields) {
                 Err(error) if opening && self.is_title(&fields, separator) => self.title = Some((self.line, error)),

@@ -5,7 +5,7 @@ use dashu_float::{ConstCache, Context, FBig, FpResult, Repr, round::mode::HalfEv
 use std::cell::RefCell;
 
 thread_local! {
-    static CONSTANTS: RefCell<ConstCache> = RefCell::new(ConstCache::new());
+    static CONSTANTS: RefCell<ConstCache> = const { RefCell::new(ConstCache::new()) };
 }
 
 type Float = FBig<HalfEven, 2>;

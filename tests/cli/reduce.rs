@@ -61,7 +61,7 @@ fn huge_angles_have_good_sines() {
         "sincos --input angle=binary64 --output cos=binary64 --output sin=binary64 --angle radians --arch iterative",
     );
     for (angle, output, exact) in [
-        ("355", "sin", -0.000030144353359488449),
+        ("355", "sin", -3.014435335948845e-5),
         ("1e22", "sin", -0.8522008497671888),
         // The closest that a double comes to an odd multiple of pi/2.
         ("0x7506ac5b262ca1ff", "cos", -4.687165924254628e-19),

@@ -169,7 +169,7 @@ pub(crate) fn fill(text: &str, first: &str, rest: &str) -> String {
     while indent.len() + text.len() > COLUMNS {
         let code = &text[..text.find("  //").unwrap_or(text.len())];
         let gaps = || code.match_indices(' ').map(|(at, _)| at).filter(|&at| at > 20 && indent.len() + at <= COLUMNS);
-        let Some(gap) = gaps().last().filter(|_| indent.len() + code.len() > COLUMNS) else { break };
+        let Some(gap) = gaps().next_back().filter(|_| indent.len() + code.len() > COLUMNS) else { break };
         filled += &format!("{indent}{}\n", &text[..gap]);
         (indent, text) = (rest, &text[gap + 1..]);
     }
