@@ -40,5 +40,5 @@ pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use functions::markley;
 pub use generated::{Core, Model, Response, generate};
-pub use number::{AngleUnit, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
+pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
 pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

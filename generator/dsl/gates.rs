@@ -137,13 +137,13 @@ impl Graph {
 
     /// `a + b + carry` modulo their width, in carry chains no longer than the style allows.
     pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, style: Style) -> Bits {
-        // Where both operands have the same wire, the sum is the carry in and the wire is the carry out. Such columns,
-        // two equal signs at the top, are left out: nextpnr's router can loop for ever on a carry with one net twice.
+        // Where both operands have the same wire, the sum is the carry in and the wire is the carry out. The chain is
+        // cut at such a column: nextpnr's router can loop for ever on a carry cell that has one net twice.
         let twin =
             |at: &usize| self.resolved(a[*at]).source().is_some() && self.resolved(a[*at]) == self.resolved(b[*at]);
-        if let Some(end) = (0..a.len()).rev().take_while(twin).last() {
-            let [low_a, low_b] = [a, b].map(|addend| [&addend[..end], &[Bit::ZERO]].concat());
-            return [&self.add(&low_a, &low_b, carry, style)[..], &a[end..a.len() - 1]].concat();
+        if let Some(at) = (0..a.len()).find(twin) {
+            let [low_a, low_b] = [a, b].map(|addend| [&addend[..at], &[Bit::ZERO]].concat());
+            return [self.add(&low_a, &low_b, carry, style), self.add(&a[at + 1..], &b[at + 1..], a[at], style)].concat();
         }
         let mut sum = Bits::new();
         // Where two of a column's three bits are the same constant, the third is the sum.

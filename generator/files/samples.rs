@@ -46,7 +46,7 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
     let value = number(&text, port.unit)?;
     let (bits, range) = (format.encode(&value), format.range());
     // The very top, such as 1 in fix16_15, is what people type for the largest code.
-    if !range.widened(&format.wires().ulp()).contains(&crate::number::Interval::point(value)) {
+    if !range.widened(&format.ulp()).contains(&crate::number::Interval::point(value)) {
         let [low, high] = [range.low, range.high].map(|end| end.decimal(format.digits()));
         refuse!("{name} = {} is outside {format}, which holds {low} to {high}", excerpt(&text));
     }

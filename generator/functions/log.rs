@@ -160,6 +160,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             let output = FloatOutput::new(format, SmallValue::least_magnitude(), small.errors());
             Finish::Float(Box::new(small), output)
         }
+        Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
     };
     Some(Box::new(Log { unpack, octaves, finish, redundant }))
 }

@@ -6,6 +6,7 @@ mod atan_pseudo;
 mod base;
 mod cexp;
 mod clog;
+pub(crate) mod decimal;
 mod exp;
 mod hyperbolic;
 mod inverse_hyperbolic;
@@ -76,6 +77,15 @@ pub(crate) struct Function {
 }
 
 impl Function {
+    /// The structures that could serve a request, in the radix of its ports.
+    pub fn spaces_for(&self, request: &Request) -> Result<Vec<Space>> {
+        if request.is_decimal() { decimal::spaces(request) } else { (self.spaces)(request) }
+    }
+
+    pub fn builder_for(&self, request: &Request) -> Build {
+        if request.is_decimal() { decimal::build } else { self.build }
+    }
+
     /// Its name and its aliases.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         std::iter::once(self.signature.name).chain(self.signature.aliases.iter().map(|(alias, _)| *alias))

@@ -91,6 +91,7 @@ impl FloatSincos {
                 Some((name, part, Some(FloatOutput::new(format, least_magnitude.clone(), &errors))))
             }
             Format::Fixed(_) => Some((name, part, None)),
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         };
         let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();
         raised_is_small.then_some(FloatSincos { fixed, small_bits, fraction, small, outputs })

@@ -102,7 +102,7 @@ fn data_sheet(core: &Core) -> String {
     let vectors = Vectors::at_most(model, PLOTTED_VECTORS, 1);
     // Floating inputs are spread over too many decades for a linear axis.
     let (across, format) = model.inputs().last().expect("an input");
-    let is_linear = matches!(format, crate::Format::Fixed(_));
+    let is_linear = format.ieee().is_none() && !format.bcd().is_some_and(|bcd| bcd.is_float());
     let mut series: Vec<(String, Vec<(f64, f64)>)> =
         model.outputs().map(|(name, _)| (name.to_owned(), Vec::new())).collect();
     for inputs in (0..vectors.len()).map(|index| vectors.get(index)) {

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "rust-hdl")]
 mod cycles;
+mod decimal_vectors;
 mod files;
 mod header;
 mod manifest;
@@ -39,7 +40,7 @@ pub struct Core {
 pub fn generate(spec: &Spec) -> Result<Core> {
     let function = functions::find(&spec.function)?;
     let request = Request::new(spec, &function.signature)?;
-    let (method, knobs) = cheapest(&request, (function.spaces)(&request)?, function.build)?;
+    let (method, knobs) = cheapest(&request, function.spaces_for(&request)?, function.builder_for(&request))?;
     let model = Model::new(function, request, &knobs).expect("the knobs that the search built");
     let Request { name, form, .. } = &model.request;
     let schedule = Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit))?;

@@ -61,7 +61,7 @@ pub(crate) struct Judgement {
 
 impl Model {
     pub(super) fn new(function: &'static Function, request: Request, knobs: &Knobs) -> Option<Model> {
-        let design = (function.build)(&request, knobs)?;
+        let design = function.builder_for(&request)(&request, knobs)?;
         // The exact function takes its inputs exactly, so only fixed-point results need bits to match their size.
         let largest = request
             .inputs
@@ -112,7 +112,7 @@ impl Model {
         let outcome = self.design.model(&values);
         let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
         for ((_, format), value) in self.outputs().zip(&outcome.outputs) {
-            let held = format.wires().range().clamp(value);
+            let held = if format.bcd().is_some() { format.wires().wrap(value) } else { format.wires().range().clamp(value) };
             let bits = format.wires().bits(&held);
             response.saturated |= held != *value || format.decode(&bits).is_none() && !outcome.invalid;
             response.outputs.push(bits);

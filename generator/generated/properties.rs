@@ -2,9 +2,9 @@
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
 use crate::{
-    AngleUnit, Arch, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
+    AngleUnit, Arch, Bcd, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
     flow::statistics::{errors_of, show},
-    functions::{CATALOGUE, Function},
+    functions::{CATALOGUE, Function, decimal},
     generated::Vectors,
     plan::describe,
     schedule::Schedule,
@@ -92,6 +92,19 @@ fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         .expect("an acceptable request among many")
 }
 
+fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
+    let binary = random_spec(signature, rng);
+    let (angle, max_error, only) = (binary.angle, binary.max_error, binary.only);
+    let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
+    let mut port = |rule: &PortRule| {
+        let digits = rng.i32(2..=longest);
+        let fraction = rng.bool().then(|| digits - 1 + rng.i32(-reach..=reach));
+        (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
+    };
+    let (inputs, outputs) = (signature.inputs.iter().map(&mut port).collect(), signature.outputs.iter().map(&mut port).collect());
+    Spec { angle, max_error, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
+}
+
 fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
     let core = crate::generate(spec).map_err(|error| error.to_string())?;
     let model = core.model();
@@ -129,7 +142,17 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
 
 #[test]
 fn random_requests_keep_their_promises() {
-    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(30, |count| count.parse().unwrap());
+    check_all(30, |_| true, acceptable_spec);
+}
+
+#[test]
+fn random_decimal_requests_keep_their_promises() {
+    let is_decimal = |name: &str| decimal::functions().any(|known| known == name);
+    check_all(6, is_decimal, |function, rng| random_decimal_spec(&function.signature, rng));
+}
+
+fn check_all(cases: u64, applies: fn(&str) -> bool, draw: fn(&'static Function, &mut Rng) -> Spec) {
+    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(cases, |count| count.parse().unwrap());
     let wanted =
         |name: &str| std::env::var("SHIFTADD_FUNCTION").map_or(true, |only| only.split(',').any(|only| only == name));
     let functions = CATALOGUE.iter().filter(|function| wanted(function.signature.name));
@@ -137,11 +160,12 @@ fn random_requests_keep_their_promises() {
     assert!(!jobs.is_empty());
     let failures: Vec<String> = jobs
         .into_par_iter()
+        .filter(|(function, _)| applies(function.signature.name))
         .filter_map(|(function, seed)| {
             let mut rng = Rng::with_seed(
                 function.signature.name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte)),
             );
-            let spec = acceptable_spec(function, &mut rng);
+            let spec = draw(function, &mut rng);
             let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
             verdict.unwrap_or(Err("panicked".to_owned())).err().map(|fault| format!("{}\n  {fault}", spec.command()))
         })

@@ -1,5 +1,6 @@
 //! The inputs that a core is tried on. Each is a function of its index, so none is stored and any can be repeated.
 
+use super::decimal_vectors;
 use crate::{
     Model,
     kernels::reduce::closest_approach,
@@ -81,12 +82,15 @@ impl Vectors {
 }
 
 fn random(format: Format, rng: &mut Rng) -> UBig {
-    UBig::from(rng.u128(..) >> (128 - format.width()))
+match format.bcd() {
+Some(bcd) => decimal_vectors::random(bcd, rng),
+None => UBig::from(rng.u128(..) >> (128 - format.width())),
+}
 }
 
 /// A fixed-point value with a share of its leading bits shifted out, or a floating one brought to a moderate size.
 fn shrunk(format: Format, bits: &UBig, share: f64) -> UBig {
-    let Some(value) = format.decode(bits).filter(|value| !value.is_zero()) else { return bits.clone() };
+    let Some(value) = format.decode(bits).filter(|value| !value.is_zero() && format.bcd().is_none()) else { return bits.clone() };
     let places = (share * format.width() as f64) as i32;
     format.encode(&(&value >> format.ieee().map_or(places, |_| value.top() - 12 + places)))
 }
@@ -94,7 +98,11 @@ fn shrunk(format: Format, bits: &UBig, share: f64) -> UBig {
 fn with_neighbours(format: Format, values: impl IntoIterator<Item = Real>) -> Vec<UBig> {
     let period = UBig::ONE << format.width();
     let around = |bits: UBig| [&period - 1u8, UBig::ZERO, UBig::ONE].map(|step| (&bits + step) % &period);
-    values.into_iter().flat_map(|value| around(format.encode(&value))).collect::<BTreeSet<_>>().into_iter().collect()
+    let near = |value: Real| {
+        let decimal = format.bcd().map(|bcd| decimal_vectors::around(bcd, &value));
+        around(format.encode(&value)).into_iter().chain(decimal.into_iter().flatten())
+    };
+    values.into_iter().flat_map(near).collect::<BTreeSet<_>>().into_iter().collect()
 }
 
 fn extremes(format: Format) -> Vec<UBig> {
@@ -110,6 +118,9 @@ fn corners(format: Format) -> Vec<UBig> {
         (lowest..=top).filter(|power| [lowest, 0, top].iter().any(|near| (power - near).abs() <= 64)).map(Real::pow2);
     let eighths = [Real::pow2(-3), Real::from(45), Real::pi(2 * Format::WIDEST as i32) >> 2];
     let landmarks = (0..=16).flat_map(|count| eighths.clone().map(|eighth| eighth * Real::from(count)));
+if let Some(bcd) = format.bcd() {
+return with_neighbours(format, decimal_vectors::landmarks(bcd).chain(landmarks).flat_map(|value| [-&value, value]));
+}
     // The hardest case of range reduction in this format.
     let hardest = closest_approach(&"pi/2".parse().expect("a constant"), format).map(|approach| approach.input);
     with_neighbours(format, powers.chain(landmarks).chain(hardest).flat_map(|value| [-&value, value]))

@@ -3,6 +3,7 @@
 mod accumulator;
 pub(crate) mod bkm;
 pub(crate) mod cordic;
+pub(crate) mod decimal;
 mod digit_sum;
 pub(crate) mod digits;
 pub(crate) mod factors;

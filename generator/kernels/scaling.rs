@@ -54,6 +54,7 @@ impl Unpack {
                 Unpack::Fixed(Significand::new(&fixed.ulp(), &largest, fixed.fraction), takes_negatives)
             }
             Format::Ieee(ieee) => Unpack::Float(FloatInput(ieee)),
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         }
     }
 
@@ -116,6 +117,7 @@ impl Clamp {
                 Fixed { width: (fixed.width as i32 - (fixed.top() - top).max(0)).max(2) as usize, ..fixed }
             }
             Format::Ieee(_) => Fixed::signed((top + fraction).max(1) as usize + 1, fraction),
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         };
         Clamp { float: input.ieee().map(FloatInput), format }
     }
@@ -164,6 +166,7 @@ impl Pack {
                 Pack::of_size(format, least, &errors.times(&largest.clone().min(Real::pow2(format.top()))))
             }
             Format::Ieee(format) => Pack::Float(FloatOutput::new(format, least, errors)),
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         }
     }
 

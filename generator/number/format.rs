@@ -1,6 +1,6 @@
 //! The formats of ports.
 
-use super::{Fixed, Ieee, Interval, Real, UBig};
+use super::{Bcd, Fixed, Ieee, Interval, Real, UBig};
 use crate::error::{Error, Result, excerpt, refuse};
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
@@ -14,6 +14,8 @@ pub enum Format {
     Fixed(Fixed),
     /// Binary floating point.
     Ieee(Ieee),
+    /// Decimal, fixed or floating.
+    Bcd(Bcd),
 }
 
 impl Format {
@@ -30,6 +32,7 @@ impl Format {
         match self {
             Format::Fixed(fixed) => fixed,
             Format::Ieee(ieee) => ieee.wires(),
+Format::Bcd(bcd) => bcd.wires(),
         }
     }
 
@@ -37,11 +40,16 @@ impl Format {
         if let Format::Ieee(ieee) = self { Some(ieee) } else { None }
     }
 
-    /// The value of a bit pattern, if it stands for a finite number.
+    pub(crate) fn bcd(self) -> Option<Bcd> {
+        if let Format::Bcd(bcd) = self { Some(bcd) } else { None }
+    }
+
+    /// The value of a bit pattern, if it stands for a finite number. A decimal fraction is held to 768 bits.
     pub fn decode(self, bits: &UBig) -> Option<Real> {
         match self {
             Format::Fixed(fixed) => Some(fixed.decode(bits)),
             Format::Ieee(ieee) => ieee.is_finite(bits).then(|| ieee.value(bits)),
+Format::Bcd(bcd) => bcd.decode(bits),
         }
     }
 
@@ -50,6 +58,7 @@ impl Format {
         match self {
             Format::Fixed(fixed) => fixed.encode(value),
             Format::Ieee(ieee) => ieee.encode(value),
+Format::Bcd(bcd) => bcd.encode(value),
         }
     }
 
@@ -58,6 +67,7 @@ impl Format {
         match self {
             Format::Fixed(fixed) => fixed.range(),
             Format::Ieee(ieee) => ieee.range(),
+Format::Bcd(bcd) => bcd.range(),
         }
     }
 
@@ -66,6 +76,7 @@ impl Format {
         match self {
             Format::Fixed(fixed) => (fixed.decode(bits) - fixed.range().clamp(exact)) << fixed.fraction,
             Format::Ieee(ieee) => ieee.error(bits, exact),
+Format::Bcd(bcd) => bcd.error(bits, exact),
         }
     }
 
@@ -74,17 +85,19 @@ impl Format {
         match self {
             Format::Fixed(fixed) => fixed.ulp(),
             Format::Ieee(ieee) => Real::pow2(-ieee.fraction_bits()),
+Format::Bcd(bcd) => bcd.ulp(),
         }
     }
 
     /// The value of a bit pattern, in decimal.
     pub(crate) fn show(self, bits: &UBig) -> String {
-        self.decode(bits).map_or_else(|| "not finite".to_owned(), |value| value.decimal(self.digits()))
+        let no_number = if self.bcd().is_some() { "not a number" } else { "not finite" };
+self.decode(bits).map_or_else(|| no_number.to_owned(), |value| value.decimal(self.digits()))
     }
 
     /// Enough decimal digits to tell neighbouring values apart.
     pub(crate) fn digits(self) -> usize {
-        self.width() * 3 / 10 + 3
+        self.bcd().map_or(self.width() * 3 / 10 + 3, |bcd| bcd.digits as usize)
     }
 }
 
@@ -122,18 +135,42 @@ fn fixed_fields(text: &str) -> Option<(bool, i64, i64)> {
     Some((signed, number(width)?, fraction))
 }
 
+/// A decimal format from what follows `bcd`.
+fn decimal_format(rest: &str, text: &str) -> Result<Format> {
+    let fields = match rest.strip_prefix("float") {
+        Some(digits) => digits.parse().ok().map(|digits| Bcd { digits, fraction: None }),
+        None => rest.split_once('_').and_then(|(digits, fraction)| {
+            Some(Bcd { digits: digits.parse().ok()?, fraction: Some(fraction.parse().ok()?) })
+        }),
+    };
+    let points = -Bcd::FARTHEST_POINT..=Bcd::FARTHEST_POINT;
+    match fields.filter(|bcd| Bcd::DIGITS.contains(&bcd.digits) && points.contains(&bcd.fraction.unwrap_or(0))) {
+        Some(bcd) => Ok(Format::Bcd(bcd)),
+        None => refuse!(
+            "`{}` is not a decimal format; write bcdfloatD or bcdD_F, with D from {} to {} and F within ±{}",
+            excerpt(text),
+            Bcd::DIGITS.start(),
+            Bcd::DIGITS.end(),
+            Bcd::FARTHEST_POINT
+        ),
+    }
+}
+
 impl FromStr for Format {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Format> {
         let lower = text.to_lowercase().split_whitespace().collect::<String>();
+        if let Some(rest) = lower.strip_prefix("bcd") {
+return decimal_format(rest, text);
+}
         let floats = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee);
         if let Some(format) = floats.into_iter().find(|format| format.to_string() == lower) {
             return Ok(format);
         }
         let Some((signed, width, fraction)) = fixed_fields(&lower) else {
             refuse!(
-                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or binary16, binary32 or binary64",
+                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or binary16, binary32, binary64, bcdD_F or bcdfloatD",
                 excerpt(text)
             );
         };
@@ -170,6 +207,7 @@ impl fmt::Display for Format {
         match self {
             Format::Fixed(fixed) => fixed.fmt(out),
             Format::Ieee(ieee) => write!(out, "binary{}", ieee.wires().width),
+Format::Bcd(bcd) => bcd.fmt(out),
         }
     }
 }

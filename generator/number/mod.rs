@@ -1,6 +1,7 @@
 //! Numbers: exact binary fractions, the elementary functions on them, and port formats.
 
 mod angle;
+pub(crate) mod bcd;
 mod constant;
 mod decimal;
 mod elementary;
@@ -11,6 +12,7 @@ mod interval;
 mod real;
 
 pub use angle::AngleUnit;
+pub use bcd::Bcd;
 pub use constant::Constant;
 pub use dashu_int::{IBig, UBig};
 pub use decimal::Decimal;

@@ -16,6 +16,7 @@ use crate::{
 };
 
 /// What a core gives for one sample: the kept outputs, rounded but not yet saturated, and `out_invalid`.
+/// A decimal output is saturated already, and says so in a bit above the port's.
 pub(crate) struct Outcome<Value, Flag> {
     pub outputs: Vec<Value>,
     pub invalid: Flag,
@@ -88,7 +89,8 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
             None => value.overflows(wires),
         };
         saturated = saturated | overflows;
-        circuit.output(port.name, wires, &value.saturate(wires).named(format!("{}_saturated", port.name)));
+        let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
+circuit.output(port.name, wires, &held.named(format!("{}_saturated", port.name)));
     }
     circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
     if request.spec.saturation_flag {

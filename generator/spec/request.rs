@@ -24,6 +24,9 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
     ("serial", ""),
 ];
 
+/// The methods of the functions on decimal ports.
+const DECIMAL_METHODS: &[&str] = &["digit", "pseudo-division"];
+
 #[derive(Clone, Debug)]
 pub(crate) struct RequestedPort {
     pub name: &'static str,
@@ -78,6 +81,12 @@ impl Request {
         let kept = kept_outputs(spec, signature, &called)?;
         outputs.retain(|port| kept.contains(&port.name));
 
+        let (decimal, binary): (Vec<_>, Vec<_>) = inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
+        if let (Some(decimal), Some(binary)) = (decimal.first(), binary.first()) {
+            refuse!("`{}` is decimal and `{}` is not; give every port a decimal format, or none", decimal.name, binary.name);
+        }
+        let methods = if binary.is_empty() { DECIMAL_METHODS } else { signature.methods };
+
         let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
         let stem = called.replace('-', "_");
         let gap = if stem.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
@@ -87,11 +96,11 @@ impl Request {
         let method = match spec.method.as_deref().map(tidy).filter(|method| method != "auto") {
             None => None,
             Some(asked) => {
-                Some(signature.methods.iter().copied().find(|&method| method == asked).ok_or_else(|| {
+                Some(methods.iter().copied().find(|&method| method == asked).ok_or_else(|| {
                     Error::unknown(
                         &format!("method of {called}"),
                         &asked,
-                        ["auto"].into_iter().chain(signature.methods.iter().copied()),
+                        ["auto"].into_iter().chain(methods.iter().copied()),
                     )
                 })?)
             }
@@ -106,8 +115,8 @@ impl Request {
         if min_magnitude.is_negative() {
             refuse!("--min-magnitude is a length, and cannot be negative");
         }
-        // The core that a processor shares is of use only if it is small.
-        let usual = if signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
+        // Decimal cores, and the one that a processor shares, are of use only if they are small.
+        let usual = if binary.is_empty() || signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
         let emit = emitted(spec)?;
@@ -149,6 +158,11 @@ impl Request {
             form,
         })
     }
+
+    /// Either every port is decimal, or none is.
+    pub fn is_decimal(&self) -> bool {
+self.inputs[0].format.bcd().is_some()
+}
 
     /// The format of an output, if it is kept.
     pub fn output(&self, name: &str) -> Option<Format> {

@@ -79,6 +79,7 @@ pub(super) fn build(request: &Request, knobs: &Knobs, compressor: Option<Compres
             );
             Finish::Float(small, output)
         }
+        Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
     };
     // If r is dropped its bound still limits how far k can be off.
     let kept = request.output("r").is_some();

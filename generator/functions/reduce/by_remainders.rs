@@ -75,6 +75,7 @@ pub(super) fn build(request: &Request, knobs: &Knobs, compressor: Option<Compres
             let output = FloatOutput::new(format, SmallValue::least_magnitude(), small.errors());
             Finish::Float(Box::new(small), output)
         }
+        Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
     };
     // If r is dropped its bound still limits how far k can be off.
     let kept = request.output("r").is_some();

@@ -26,6 +26,7 @@ pub(crate) fn closest_approach(constant: &Constant, format: Format) -> Option<Ap
                 let fraction = ieee.fraction_bits();
                 (fraction + 1, ieee.min_exponent() - fraction..=ieee.max_exponent() - fraction)
             }
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         };
         let (size, precision) = (constant.to_real(8).top(), 4 * bits + 128);
         let reciprocal = constant.reciprocal((exponents.end() - size).max(0) + precision + 8);

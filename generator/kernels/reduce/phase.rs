@@ -83,6 +83,7 @@ impl Phase {
                 let multiplier = Multiplier::new(input.significand(), fraction, hard).modulo(span);
                 Source::Float(Window { input, reciprocal: reciprocal(bits), least_exponent, multiplier })
             }
+            Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         };
         Phase { source, span, fraction }
     }

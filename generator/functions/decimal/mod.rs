@@ -1,0 +1,144 @@
+//! The catalogue's functions on decimal ports. They share its signatures and exact values, and compute in decimal.
+
+mod arithmetic;
+mod atan;
+mod exp;
+mod log;
+mod phase;
+mod rotation;
+
+use crate::{
+    dsl::Signal,
+    error::{Result, refuse},
+    kernels::decimal::{Input, Number, Output, Wires},
+    number::Real,
+    plan::{Budget, Design, Knobs, Outcome, Space},
+    spec::Request,
+};
+
+/// A decimal function between its ports' packing and unpacking.
+trait Calculation: Send + Sync {
+    fn summary(&self) -> String;
+
+    /// The error of each kept output before it is rounded, in its ulps.
+    fn errors(&self) -> Vec<Budget>;
+
+    /// From normalised inputs; `None` outside the domain.
+    fn model(&self, inputs: &[Number]) -> Option<Vec<Number>>;
+
+    /// Each output comes with the most leading zeros that it can have.
+    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal>;
+}
+
+/// What a calculation is built for.
+struct Task<'a> {
+    request: &'a Request,
+    inputs: Vec<Input>,
+    outputs: Vec<Output>,
+}
+
+struct Family {
+    functions: &'static [&'static str],
+    space: fn(&Task) -> Space,
+    build: fn(&Task, &Knobs) -> Option<Box<dyn Calculation>>,
+}
+
+const FAMILIES: [Family; 5] = [arithmetic::FAMILY, exp::FAMILY, log::FAMILY, rotation::FAMILY, atan::FAMILY];
+
+/// The names of the functions that take decimal ports.
+pub(crate) fn functions() -> impl Iterator<Item = &'static str> {
+    FAMILIES.iter().flat_map(|family| family.functions).copied()
+}
+
+impl Task<'_> {
+    fn of(request: &Request) -> Option<(&'static Family, Task<'_>)> {
+        
+        let inputs = request.inputs.iter().map(|port| port.format.bcd().map(Input)).collect::<Option<_>>()?;
+        let outputs = request.outputs.iter().map(|port| port.format.bcd().map(Output)).collect::<Option<_>>()?;
+        let family = FAMILIES.iter().find(|family| family.functions.contains(&request.spec.function.as_str()))?;
+        Some((family, Task { request, inputs, outputs }))
+    }
+
+    fn is(&self, function: &str) -> bool {
+        self.request.spec.function == function
+    }
+}
+
+/// The space of a pseudo-division whose result needs about so many digits after the point.
+fn pseudo_division(digits: i32) -> Space {
+    Space::new("pseudo-division").free("digits", 3..=digits + 14).free("places", 1..=digits + 10)
+}
+
+/// The digits after the point, and the last place that is tried.
+fn sizes(knobs: &Knobs) -> Option<(i32, i32)> {
+    let fraction = knobs.count("digits", 3).filter(|&digits| digits <= 200)?;
+    Some((fraction, knobs.count("places", 1).filter(|&places| places < fraction)?))
+}
+
+pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
+    let Some((family, task)) = Task::of(request) else {
+        let known = functions().collect::<Vec<_>>().join(", ");
+        refuse!("{} has no decimal form; give it binary formats, or use one of {known}", request.spec.function);
+    };
+    let spec = &request.spec;
+    let scales = spec.scale.as_ref().is_some_and(|scale| scale.to_real(64) != Real::ONE);
+    for (option, is_set) in [("scale", scales), ("redundant", spec.redundant), ("serial", spec.serial), ("booth", spec.booth)] {
+        if is_set {
+            refuse!("--{option} does not apply to decimal formats; drop it");
+        }
+    }
+    let space = (family.space)(&task);
+    if let Some(method) = request.method.filter(|&method| method != space.method) {
+        refuse!("on decimal formats {} has the method {}, not {method}; drop --method", spec.function, space.method);
+    }
+    Ok(vec![space])
+}
+
+pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+    let (family, task) = Task::of(request)?;
+    let calculation = (family.build)(&task, knobs)?;
+    let budgets = task.outputs.iter().zip(calculation.errors()).map(|(output, errors)| output.budget(errors));
+    Some(Box::new(Ported {
+        budgets: budgets.collect::<Option<_>>()?,
+        calculation,
+        inputs: request.inputs.iter().map(|port| port.name).zip(task.inputs).collect(),
+        outputs: request.outputs.iter().map(|port| port.name).zip(task.outputs).collect(),
+    }))
+}
+
+struct Ported {
+    calculation: Box<dyn Calculation>,
+    inputs: Vec<(&'static str, Input)>,
+    outputs: Vec<(&'static str, Output)>,
+    budgets: Vec<Budget>,
+}
+
+impl Design for Ported {
+    fn summary(&self) -> String {
+        self.calculation.summary()
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.budgets.clone()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let numbers: Option<Vec<_>> = self.inputs.iter().zip(inputs).map(|((_, input), bits)| input.model(bits)).collect();
+        match numbers.and_then(|numbers| self.calculation.model(&numbers)) {
+            Some(results) => {
+                Outcome::valid(self.outputs.iter().zip(&results).map(|((_, output), value)| output.model(value)).collect())
+            }
+            None => Outcome { outputs: vec![Real::ZERO; self.outputs.len()], invalid: true },
+        }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (numbers, malformed): (Vec<_>, Vec<_>) =
+            self.inputs.iter().zip(inputs).map(|((name, input), bits)| input.circuit(bits, name)).unzip();
+        let results = self.calculation.circuit(&numbers);
+        let invalid = malformed.into_iter().fold(results.invalid, |any, flag| any | flag).named("invalid");
+        let outputs = self.outputs.iter().zip(&results.outputs);
+        let outputs = outputs.map(|((name, output), (value, zeros))| output.circuit(value, *zeros, &invalid, name)).collect();
+        Outcome { outputs, invalid }
+    }
+}

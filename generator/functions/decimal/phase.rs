@@ -1,0 +1,122 @@
+//! Reduces a decimal angle of any size to quarter turns, by multiplying it with just those digits of the reciprocal
+//! that matter at its exponent (Payne and Hanek, 1983).
+
+use super::Task;
+use crate::{
+    dsl::{Digits, Signal},
+    kernels::decimal::{Number, Wires, arithmetic::product},
+    number::{
+        AngleUnit, Bcd, IBig, Real,
+        bcd::{ten, times_ten},
+    },
+};
+
+/// Enough for the largest angle and the most working digits.
+const BITS: i32 = 1400;
+
+/// Near 0, sine, tangent and arctangent are linear. A tiny input is raised to this decade, and the result is lowered
+/// by as much, so that no working digits are spent on its leading zeros.
+#[derive(Clone, Copy)]
+pub(super) struct Floor(pub i32);
+
+impl Floor {
+    pub fn of(task: &Task) -> Floor {
+        let digits = task.outputs.iter().map(|output| output.0.digits).fold(0, i32::max);
+        Floor((-digits / 2 - 4).max(*task.inputs[0].0.decades().start()))
+    }
+
+    /// The relative error of raising an input with so many radians in its unit: the square of the raised input.
+    pub fn error(self, input: Bcd, radians: &Real) -> Real {
+        if self.0 > *input.decades().start() { times_ten(radians, self.0 + 1).square() } else { Real::ZERO }
+    }
+
+    /// The decades by which a number is raised.
+    pub fn model(self, x: &Number) -> i32 {
+        (self.0 - x.exponent).max(0)
+    }
+
+    pub fn circuit(self, x: &Wires) -> Signal {
+        (x.exponent.circuit().constant(self.0) - &x.exponent).at_least_zero().named("raised_by")
+    }
+}
+
+/// The size of an angle is `quadrant` quarter turns, plus or minus `offset`, which is at most half of one.
+pub(super) struct Reduced<Offset, Count, Flag> {
+    pub quadrant: Count,
+    pub is_before: Flag,
+    pub offset: Offset,
+}
+
+pub(super) struct Phase {
+    fraction: i32,
+    top: i32,
+    /// The quarter turns in 10^(top + 1), in units of the last digit.
+    reciprocal: IBig,
+}
+
+fn quarters(unit: AngleUnit) -> Real {
+    Real::from(4).divide(&unit.turn(BITS), BITS)
+}
+
+/// The least distance from a whole number of any multiple of `step` by 1 to `limit`, from its continued fraction.
+fn closest_multiple(step: &Real, limit: &IBig) -> Real {
+    let (mut previous, mut distance) = ((IBig::ONE << BITS as usize), step.modulo(0).floor(BITS).code(BITS));
+    let (mut before, mut multiple) = (IBig::ZERO, IBig::ONE);
+    loop {
+        let term = &previous / &distance;
+        (before, multiple) = (multiple.clone(), before + &term * multiple);
+        if multiple > *limit {
+            return Real::new(distance, BITS);
+        }
+        (previous, distance) = (distance.clone(), previous - term * distance);
+    }
+}
+
+impl Phase {
+    /// The offset is within so many last digits: the reciprocal and the product are cut, and the fold is a complement.
+    pub const ERROR: i32 = 4;
+
+    pub fn new(task: &Task, fraction: i32) -> Phase {
+        let top = *task.inputs[0].0.decades().end();
+        let top = top.max(Floor::of(task).0);
+        let reciprocal = times_ten(&quarters(task.request.angle), top + 1 + fraction).floor(0).code(0);
+        Phase { fraction, top, reciprocal }
+    }
+
+    /// A lower bound on every offset other than 0.
+    pub fn least(task: &Task) -> Real {
+        let (format, unit, floor) = (task.inputs[0].0, task.request.angle, Floor::of(task).0);
+        let quarters = quarters(unit);
+        let in_decade = |decade: i32| match unit.per_turn() {
+            _ if times_ten(&quarters, decade + 1) < Real::pow2(-1) => times_ten(&quarters, decade),
+            // Offsets are multiples of the input's last digit, or of a ninth.
+            Some(_) => times_ten(&quarters, decade + 1 - format.digits).min(Real::pow2(-5)),
+            None => closest_multiple(&times_ten(&quarters, decade + 1 - format.digits), &ten(format.digits)),
+        };
+        (floor..=floor.max(*format.decades().end())).map(in_decade).min().expect("a decade").significant(64)
+    }
+
+    /// `exponent` is the input's, once raised.
+    pub fn model(&self, x: &Number, exponent: i32) -> Reduced<IBig, u8, bool> {
+        let window = &self.reciprocal / ten((self.top - exponent).max(0));
+        let phase = window * &x.digits / ten(x.count);
+        let (whole, part) = (&phase / ten(self.fraction), &phase % ten(self.fraction));
+        let is_before = &part * 2 >= ten(self.fraction);
+        let quadrant = u8::try_from((whole + u8::from(is_before)) % IBig::from(4)).expect("a quadrant");
+        Reduced { quadrant, is_before, offset: if is_before { ten(self.fraction) - 1 - part } else { part } }
+    }
+
+    pub fn circuit(&self, x: &Wires, exponent: &Signal) -> Reduced<Digits, Signal, Signal> {
+        let (circuit, length) = (exponent.circuit(), self.reciprocal.to_string().len() as i32);
+        let places = (circuit.constant(self.top) - exponent).field(0, 8).named("window_place");
+        let window = Digits::constant(circuit, &self.reciprocal, length).shift_right_by(&places);
+        // Hundreds of quarter turns are whole turns.
+        let window = window.window(0, self.fraction + x.digits.count() + 2);
+        window.bits().named("window");
+        let phase = product("phase", &window, &x.digits);
+        let is_before = !phase.window(self.fraction - 1, 1).is_below(&5.into());
+        let [ones, tens] = [0, 1].map(|place| phase.window(self.fraction + place, 1).bits());
+        let quadrant = (ones.field(0, 2) + (tens.bit(0) << 1) + &is_before).field(0, 2).named("quadrant");
+        Reduced { quadrant, offset: phase.window(0, self.fraction).complement_if(&is_before), is_before }
+    }
+}

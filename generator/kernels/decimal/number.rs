@@ -1,0 +1,69 @@
+//! A signed decimal number whose first digit has the weight 10^`exponent`, in the model and in the circuit.
+
+use crate::{
+    dsl::{Digits, Signal},
+    number::{Fixed, IBig, bcd::ten},
+};
+
+#[derive(Clone)]
+pub(crate) struct Number {
+    pub negative: bool,
+    pub digits: IBig,
+    pub count: i32,
+    pub exponent: i32,
+}
+
+fn scaled(digits: &IBig, power: i32) -> IBig {
+    if power < 0 { digits / ten(-power) } else { digits * ten(power) }
+}
+
+impl Number {
+    /// Without leading zeros.
+    pub fn normalised(&self) -> Number {
+        let zeros = self.count - self.digits.to_string().len() as i32;
+        Number { digits: scaled(&self.digits, zeros), exponent: self.exponent - zeros, ..*self }
+    }
+
+    pub fn leading(&self, count: i32) -> IBig {
+        scaled(&self.digits, count - self.count)
+    }
+
+    /// The size in units of 10^-`fraction`, rounded down.
+    pub fn aligned(&self, fraction: i32) -> IBig {
+        scaled(&self.digits, self.exponent + 1 - self.count + fraction)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Wires {
+    pub negative: Signal,
+    pub digits: Digits,
+    pub exponent: Signal,
+}
+
+impl Wires {
+    /// Without leading zeros, of which a number other than zero has at most `most`.
+    pub fn normalised(&self, most: i32, name: &str) -> Wires {
+        let count = self.digits.count();
+        let (mut digits, mut zeros) = (self.digits.clone(), self.exponent.circuit().constant(0));
+        for place in (0..i32::BITS - most.clamp(0, count - 1).leading_zeros()).rev() {
+            let places = 1 << place;
+            let is_blank = digits.leading(places).bits().is_zero().named(format!("{name}_blank{places}"));
+            digits = digits.or_if(&is_blank, &digits.window(-places, count));
+            digits.bits().named(format!("{name}_up{places}"));
+            zeros = (zeros << 1).join(&is_blank);
+        }
+        let exponent = (&self.exponent - zeros).named(format!("{name}_exponent"));
+        Wires { negative: self.negative.clone(), digits, exponent }
+    }
+
+    /// The size with `whole` digits before the point and `fraction` after it, and a flag if it does not fit.
+    pub fn aligned(&self, whole: i32, fraction: i32, name: &str) -> (Digits, Signal) {
+        let (count, total) = (self.digits.count(), whole + fraction);
+        let places = self.exponent.circuit().constant(whole + count - 1) - &self.exponent;
+        let places = places.saturate(Fixed::unsigned((count + total).ilog2() as usize + 1, 0));
+        let shifted = self.digits.leading(count + total).shift_right_by(&places.named(format!("{name}_places")));
+        shifted.bits().named(format!("{name}_aligned"));
+        (shifted.window(0, total), !shifted.leading(count).bits().is_zero())
+    }
+}
