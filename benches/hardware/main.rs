@@ -2,6 +2,7 @@
 //! A table stands between `<!-- measured: NAME -->` and `<!-- end -->` in a page under docs/.
 
 mod circular;
+mod decimal;
 mod elementary;
 mod kepler;
 mod measure;
@@ -23,6 +24,7 @@ const TABLES: &[Table] = &[
     ("bkm-redundancy", elementary::redundancy),
     ("kepler-iterative", kepler::iterative),
     ("kepler-pipelined", kepler::pipelined),
+    ("decimal", decimal::methods),
 ];
 
 fn docs() -> std::path::PathBuf {

@@ -4,7 +4,7 @@ use super::{
 };
 use crate::{
     Spec,
-    functions::{CATALOGUE, find},
+    functions::{CATALOGUE, decimal, find},
     spec::{PortRule, Signature},
 };
 use serde_json::{Value, json};
@@ -33,6 +33,7 @@ fn record(signature: &Signature) -> Value {
         "methods": ([&["auto"], signature.methods].concat()),
         "options": signature.options,
         "floating_ports": signature.floats,
+    "decimal_methods": decimal::methods(signature.name),
     })
 }
 
@@ -62,6 +63,8 @@ fn in_full(signature: &Signature) -> Vec<String> {
         (!signature.floats.is_empty())
             .then(|| format!("may be binary16, binary32 or binary64: {}", signature.floats.join(", "))),
     );
+    let decimal = decimal::methods(signature.name);
+    lines.extend((!decimal.is_empty()).then(|| format!("methods on decimal formats: auto, {}", decimal.join(", "))));
     lines.extend(signature.options.iter().map(|key| format!("option: --{}", key.replace('_', "-"))));
     lines.extend(signature.aliases.iter().map(|(alias, port)| format!("alias: {alias}, with only the output {port}")));
     lines

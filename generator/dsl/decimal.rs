@@ -4,7 +4,11 @@ use super::{
     Circuit, Signal,
     graph::{Bit, Gate},
 };
-use crate::number::{IBig, Interval, Real, bcd::nibbles};
+use crate::number::{
+    IBig, Interval, Real,
+    bcd::{nibbles, ten},
+};
+use dashu_base::RemEuclid;
 
 /// A whole number of a fixed count of decimal digits, a nibble each. Arithmetic is modulo 10^count.
 #[derive(Clone, Debug)]
@@ -27,6 +31,17 @@ impl Digits {
     /// A constant, which must not be negative.
     pub fn constant(circuit: &Circuit, value: &IBig, count: i32) -> Digits {
         Digits::new(&circuit.constant(Real::new(nibbles(value), 0)), count)
+    }
+
+    /// The constant that a whole number indexes; a negative one in ten's complement.
+    pub fn lookup(index: &Signal, values: &[IBig], count: i32) -> Digits {
+        let bits = |value: &IBig| Real::new(nibbles(&value.rem_euclid(ten(count)).into()), 0);
+        Digits::new(&index.lookup(&values.iter().map(bits).collect::<Vec<_>>()), count)
+    }
+
+    /// A flag: read in ten's complement, the number is below zero.
+    pub fn is_negative(&self) -> Signal {
+        self.leading(1).bits.lookup(&(0..16).map(|digit| i32::from(digit >= 5).into()).collect::<Vec<_>>())
     }
 
     /// The nibbles as one binary number, which has the same order as the decimal one.

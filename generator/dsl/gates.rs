@@ -143,7 +143,8 @@ impl Graph {
             |at: &usize| self.resolved(a[*at]).source().is_some() && self.resolved(a[*at]) == self.resolved(b[*at]);
         if let Some(at) = (0..a.len()).find(twin) {
             let [low_a, low_b] = [a, b].map(|addend| [&addend[..at], &[Bit::ZERO]].concat());
-            return [self.add(&low_a, &low_b, carry, style), self.add(&a[at + 1..], &b[at + 1..], a[at], style)].concat();
+            return [self.add(&low_a, &low_b, carry, style), self.add(&a[at + 1..], &b[at + 1..], a[at], style)]
+                .concat();
         }
         let mut sum = Bits::new();
         // Where two of a column's three bits are the same constant, the third is the sum.

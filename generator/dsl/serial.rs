@@ -75,7 +75,7 @@ impl Circuit {
         format: Fixed,
         wire: &Signal,
         start: Vec<(&str, Signal)>,
-        step: &dyn Fn(&Step, &Signal, Vec<Signal>) -> Vec<Signal>,
+        step: impl Fn(&Step, &Signal, Vec<Signal>) -> Vec<Signal>,
     ) -> Vec<Signal> {
         assert!(
             start.iter().all(|(_, value)| value.as_constant().is_some()),

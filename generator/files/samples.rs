@@ -63,7 +63,11 @@ fn is_spreadsheet_error(field: &str) -> bool {
 fn may_group_thousands(field: &str) -> bool {
     let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     field.trim().trim_start_matches('-').split_once('.').is_some_and(|(whole, rest)| {
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && all_digits(whole) && all_digits(rest)
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && all_digits(whole)
+            && all_digits(rest)
     })
 }
 
@@ -191,7 +195,9 @@ impl<'a> Samples<'a> {
             let is_read = |place: &usize| self.columns.as_ref().is_none_or(|(places, _)| places.contains(place));
             let mut cells = line.split(';').enumerate().filter(|(place, _)| separator == Some(b';') && is_read(place));
             if let Some((_, cell)) = cells.find(|(_, cell)| may_group_thousands(cell)) {
-                refuse!("the point in `{cell}` may group thousands; drop it, or write a decimal comma, or add a 0 at the end");
+                refuse!(
+                    "the point in `{cell}` may group thousands; drop it, or write a decimal comma, or add a 0 at the end"
+                );
             }
             match self.sample(&fields) {
                 Err(error) if opening && self.is_title(&fields, separator) => self.title = Some((self.line, error)),

@@ -126,7 +126,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             let ranges = [Interval::new(1, 4), Interval::point(partner.clone())];
             let vectoring = HyperbolicVectoring::new(steps, fraction, ranges, &Real::ONE, 0, Summing::Deferred)?;
             let errors = vectoring.length_errors().compounded()?;
-            (Kernel::Cordic(vectoring, partner), errors)
+            (Kernel::Cordic(Box::new(vectoring), partner), errors)
         }
         None if radical == Radical::ReciprocalSquare => {
             // The root is over 1/2, and cutting the significand short raises it by at most half as much.
@@ -201,7 +201,7 @@ enum Kernel {
     /// With the bits after the point that it takes of the significand.
     Digits(Root, i32),
     /// With the other factor of its geometric mean.
-    Cordic(HyperbolicVectoring, Real),
+    Cordic(Box<HyperbolicVectoring>, Real),
 }
 
 struct Normalised {

@@ -58,7 +58,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
 
 enum Vector {
     Cordic(Box<Rotator>, StartTable),
-    Pseudo(Box<Phase>, PseudoRotation),
+    Pseudo(Box<Phase>, Box<PseudoRotation>),
 }
 
 struct Tan {
@@ -88,7 +88,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
         let phase = Phase::new(request.inputs[0].format, false, per_unit, 0, phase_fraction, 0, false);
         let rotation = PseudoRotation::new(knobs.count("steps", 1)?, fraction, knobs.count("angle_fraction", 4)?);
         let errors = rotation.errors().with("angle reduction", (phase.error() + Real::pow2(-phase_fraction)) * &turn);
-        (Vector::Pseudo(Box::new(phase), rotation), errors)
+        (Vector::Pseudo(Box::new(phase), Box::new(rotation)), errors)
     } else {
         let rotator = Rotator::new(request, knobs, 2, false)?;
         let start =

@@ -14,7 +14,8 @@ pub(super) fn random(format: Bcd, rng: &mut Rng) -> UBig {
         text.replace_range(..1, "1");
     }
     let reach = rng.choice([1, 3, 20, Bcd::LAST_DECADE]).expect("a reach");
-    let fields = BcdFields { negative: rng.bool(), exponent: rng.i32(-reach..=reach), digits: text.parse().expect("digits") };
+    let fields =
+        BcdFields { negative: rng.bool(), exponent: rng.i32(-reach..=reach), digits: text.parse().expect("digits") };
     format.pattern(&fields) ^ (UBig::from(rng.u8(..16) == 0) << rng.usize(..format.wires().width))
 }
 

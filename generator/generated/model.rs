@@ -112,7 +112,8 @@ impl Model {
         let outcome = self.design.model(&values);
         let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
         for ((_, format), value) in self.outputs().zip(&outcome.outputs) {
-            let held = if format.bcd().is_some() { format.wires().wrap(value) } else { format.wires().range().clamp(value) };
+            let held =
+                if format.bcd().is_some() { format.wires().wrap(value) } else { format.wires().range().clamp(value) };
             let bits = format.wires().bits(&held);
             response.saturated |= held != *value || format.decode(&bits).is_none() && !outcome.invalid;
             response.outputs.push(bits);

@@ -98,11 +98,15 @@ fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
     let mut port = |rule: &PortRule| {
         let digits = rng.i32(2..=longest);
-        let fraction = rng.bool().then(|| digits - 1 + rng.i32(-reach..=reach));
+        // A complex port has a fixed point, and the real input of cexp a modest range.
+        let lowest = if rule.name == "re" { 0 } else { -reach };
+        let fraction = (["re", "im"].contains(&rule.name) || rng.bool()).then(|| digits - 1 + rng.i32(lowest..=reach));
         (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
     };
-    let (inputs, outputs) = (signature.inputs.iter().map(&mut port).collect(), signature.outputs.iter().map(&mut port).collect());
-    Spec { angle, max_error, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
+    let (inputs, outputs) =
+        (signature.inputs.iter().map(&mut port).collect(), signature.outputs.iter().map(&mut port).collect());
+    let method = rng.choice(decimal::methods(signature.name)).map(str::to_owned);
+    Spec { angle, max_error, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
 }
 
 fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
@@ -147,7 +151,7 @@ fn random_requests_keep_their_promises() {
 
 #[test]
 fn random_decimal_requests_keep_their_promises() {
-    let is_decimal = |name: &str| decimal::functions().any(|known| known == name);
+    let is_decimal = |name: &str| !decimal::methods(name).is_empty();
     check_all(6, is_decimal, |function, rng| random_decimal_spec(&function.signature, rng));
 }
 

@@ -82,15 +82,17 @@ impl Vectors {
 }
 
 fn random(format: Format, rng: &mut Rng) -> UBig {
-match format.bcd() {
-Some(bcd) => decimal_vectors::random(bcd, rng),
-None => UBig::from(rng.u128(..) >> (128 - format.width())),
-}
+    match format.bcd() {
+        Some(bcd) => decimal_vectors::random(bcd, rng),
+        None => UBig::from(rng.u128(..) >> (128 - format.width())),
+    }
 }
 
 /// A fixed-point value with a share of its leading bits shifted out, or a floating one brought to a moderate size.
 fn shrunk(format: Format, bits: &UBig, share: f64) -> UBig {
-    let Some(value) = format.decode(bits).filter(|value| !value.is_zero() && format.bcd().is_none()) else { return bits.clone() };
+    let Some(value) = format.decode(bits).filter(|value| !value.is_zero() && format.bcd().is_none()) else {
+        return bits.clone();
+    };
     let places = (share * format.width() as f64) as i32;
     format.encode(&(&value >> format.ieee().map_or(places, |_| value.top() - 12 + places)))
 }
@@ -118,9 +120,12 @@ fn corners(format: Format) -> Vec<UBig> {
         (lowest..=top).filter(|power| [lowest, 0, top].iter().any(|near| (power - near).abs() <= 64)).map(Real::pow2);
     let eighths = [Real::pow2(-3), Real::from(45), Real::pi(2 * Format::WIDEST as i32) >> 2];
     let landmarks = (0..=16).flat_map(|count| eighths.clone().map(|eighth| eighth * Real::from(count)));
-if let Some(bcd) = format.bcd() {
-return with_neighbours(format, decimal_vectors::landmarks(bcd).chain(landmarks).flat_map(|value| [-&value, value]));
-}
+    if let Some(bcd) = format.bcd() {
+        return with_neighbours(
+            format,
+            decimal_vectors::landmarks(bcd).chain(landmarks).flat_map(|value| [-&value, value]),
+        );
+    }
     // The hardest case of range reduction in this format.
     let hardest = closest_approach(&"pi/2".parse().expect("a constant"), format).map(|approach| approach.input);
     with_neighbours(format, powers.chain(landmarks).chain(hardest).flat_map(|value| [-&value, value]))

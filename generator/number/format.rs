@@ -32,7 +32,7 @@ impl Format {
         match self {
             Format::Fixed(fixed) => fixed,
             Format::Ieee(ieee) => ieee.wires(),
-Format::Bcd(bcd) => bcd.wires(),
+            Format::Bcd(bcd) => bcd.wires(),
         }
     }
 
@@ -49,7 +49,7 @@ Format::Bcd(bcd) => bcd.wires(),
         match self {
             Format::Fixed(fixed) => Some(fixed.decode(bits)),
             Format::Ieee(ieee) => ieee.is_finite(bits).then(|| ieee.value(bits)),
-Format::Bcd(bcd) => bcd.decode(bits),
+            Format::Bcd(bcd) => bcd.decode(bits),
         }
     }
 
@@ -58,7 +58,7 @@ Format::Bcd(bcd) => bcd.decode(bits),
         match self {
             Format::Fixed(fixed) => fixed.encode(value),
             Format::Ieee(ieee) => ieee.encode(value),
-Format::Bcd(bcd) => bcd.encode(value),
+            Format::Bcd(bcd) => bcd.encode(value),
         }
     }
 
@@ -67,7 +67,7 @@ Format::Bcd(bcd) => bcd.encode(value),
         match self {
             Format::Fixed(fixed) => fixed.range(),
             Format::Ieee(ieee) => ieee.range(),
-Format::Bcd(bcd) => bcd.range(),
+            Format::Bcd(bcd) => bcd.range(),
         }
     }
 
@@ -76,7 +76,7 @@ Format::Bcd(bcd) => bcd.range(),
         match self {
             Format::Fixed(fixed) => (fixed.decode(bits) - fixed.range().clamp(exact)) << fixed.fraction,
             Format::Ieee(ieee) => ieee.error(bits, exact),
-Format::Bcd(bcd) => bcd.error(bits, exact),
+            Format::Bcd(bcd) => bcd.error(bits, exact),
         }
     }
 
@@ -85,14 +85,14 @@ Format::Bcd(bcd) => bcd.error(bits, exact),
         match self {
             Format::Fixed(fixed) => fixed.ulp(),
             Format::Ieee(ieee) => Real::pow2(-ieee.fraction_bits()),
-Format::Bcd(bcd) => bcd.ulp(),
+            Format::Bcd(bcd) => bcd.ulp(),
         }
     }
 
     /// The value of a bit pattern, in decimal.
     pub(crate) fn show(self, bits: &UBig) -> String {
         let no_number = if self.bcd().is_some() { "not a number" } else { "not finite" };
-self.decode(bits).map_or_else(|| no_number.to_owned(), |value| value.decimal(self.digits()))
+        self.decode(bits).map_or_else(|| no_number.to_owned(), |value| value.decimal(self.digits()))
     }
 
     /// Enough decimal digits to tell neighbouring values apart.
@@ -162,8 +162,8 @@ impl FromStr for Format {
     fn from_str(text: &str) -> Result<Format> {
         let lower = text.to_lowercase().split_whitespace().collect::<String>();
         if let Some(rest) = lower.strip_prefix("bcd") {
-return decimal_format(rest, text);
-}
+            return decimal_format(rest, text);
+        }
         let floats = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee);
         if let Some(format) = floats.into_iter().find(|format| format.to_string() == lower) {
             return Ok(format);
@@ -207,7 +207,7 @@ impl fmt::Display for Format {
         match self {
             Format::Fixed(fixed) => fixed.fmt(out),
             Format::Ieee(ieee) => write!(out, "binary{}", ieee.wires().width),
-Format::Bcd(bcd) => bcd.fmt(out),
+            Format::Bcd(bcd) => bcd.fmt(out),
         }
     }
 }

@@ -90,7 +90,7 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
         };
         saturated = saturated | overflows;
         let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
-circuit.output(port.name, wires, &held.named(format!("{}_saturated", port.name)));
+        circuit.output(port.name, wires, &held.named(format!("{}_saturated", port.name)));
     }
     circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
     if request.spec.saturation_flag {

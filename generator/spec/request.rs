@@ -25,7 +25,7 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
 ];
 
 /// The methods of the functions on decimal ports.
-const DECIMAL_METHODS: &[&str] = &["digit", "pseudo-division"];
+const DECIMAL_METHODS: &[&str] = &["bkm", "digit", "pseudo-division"];
 
 #[derive(Clone, Debug)]
 pub(crate) struct RequestedPort {
@@ -81,9 +81,14 @@ impl Request {
         let kept = kept_outputs(spec, signature, &called)?;
         outputs.retain(|port| kept.contains(&port.name));
 
-        let (decimal, binary): (Vec<_>, Vec<_>) = inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
+        let (decimal, binary): (Vec<_>, Vec<_>) =
+            inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
         if let (Some(decimal), Some(binary)) = (decimal.first(), binary.first()) {
-            refuse!("`{}` is decimal and `{}` is not; give every port a decimal format, or none", decimal.name, binary.name);
+            refuse!(
+                "`{}` is decimal and `{}` is not; give every port a decimal format, or none",
+                decimal.name,
+                binary.name
+            );
         }
         let methods = if binary.is_empty() { DECIMAL_METHODS } else { signature.methods };
 
@@ -95,15 +100,13 @@ impl Request {
 
         let method = match spec.method.as_deref().map(tidy).filter(|method| method != "auto") {
             None => None,
-            Some(asked) => {
-                Some(methods.iter().copied().find(|&method| method == asked).ok_or_else(|| {
-                    Error::unknown(
-                        &format!("method of {called}"),
-                        &asked,
-                        ["auto"].into_iter().chain(methods.iter().copied()),
-                    )
-                })?)
-            }
+            Some(asked) => Some(methods.iter().copied().find(|&method| method == asked).ok_or_else(|| {
+                Error::unknown(
+                    &format!("method of {called}"),
+                    &asked,
+                    ["auto"].into_iter().chain(methods.iter().copied()),
+                )
+            })?),
         };
         let max_error = spec.max_error.clone().unwrap_or(Decimal::from(1));
         if max_error.millionths() <= IBig::from(500_000) {
@@ -116,7 +119,8 @@ impl Request {
             refuse!("--min-magnitude is a length, and cannot be negative");
         }
         // Decimal cores, and the one that a processor shares, are of use only if they are small.
-        let usual = if binary.is_empty() || signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
+        let usual =
+            if binary.is_empty() || signature.inputs[0].name == "mode" { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
         let emit = emitted(spec)?;
@@ -161,8 +165,8 @@ impl Request {
 
     /// Either every port is decimal, or none is.
     pub fn is_decimal(&self) -> bool {
-self.inputs[0].format.bcd().is_some()
-}
+        self.inputs[0].format.bcd().is_some()
+    }
 
     /// The format of an output, if it is kept.
     pub fn output(&self, name: &str) -> Option<Format> {

@@ -2,6 +2,7 @@
 
 mod circular;
 mod complex;
+mod decimal;
 mod dsl;
 mod elementary;
 mod files;

@@ -14,7 +14,8 @@ use dashu_base::SquareRoot;
 
 pub(super) const FAMILY: Family = Family {
     functions: &["sqrt", "mul", "div"],
-    space: |_| Space::new("digit"),
+    method: "digit",
+    space: |_| Ok(Space::new("digit")),
     build: |task, _| {
         let digits = task.outputs[0].0.digits;
         // One digit to round by, and one more where the first may be 0.
@@ -43,7 +44,7 @@ pub(super) fn divided(a: &Number, b: &Number, count: i32) -> Option<Number> {
 pub(super) fn divider(a: &Wires, b: &Wires, count: i32) -> Outcome<(Wires, i32), Signal> {
     let digits = quotient("quotient", &a.digits, &b.digits, count);
     let result = Wires { negative: &a.negative ^ &b.negative, digits, exponent: &a.exponent - &b.exponent };
-    Outcome { outputs: vec![(result, 1)], invalid: b.digits.leading(1).bits().is_zero() }
+    Outcome { outputs: vec![(result, 1)], invalid: b.is_zero() }
 }
 
 impl Calculation for Arithmetic {

@@ -12,8 +12,12 @@ use crate::{
     plan::{Budget, Knobs, Outcome},
 };
 
-pub(super) const FAMILY: Family =
-    Family { functions: &["atan"], space: |task| pseudo_division(task.outputs[0].places(&least(task)) + 2), build };
+pub(super) const FAMILY: Family = Family {
+    functions: &["atan"],
+    method: "pseudo-division",
+    space: |task| pseudo_division(task.outputs[0].places(&least(task)) + 2),
+    build,
+};
 
 /// Digits before the point: the vector grows to 11, and the angle to 90.
 const WHOLE: i32 = 2;
@@ -78,10 +82,14 @@ impl Calculation for Atan {
         let (input, tries, circuit) = (&inputs[0], &self.tries, inputs[0].exponent.circuit());
         let (raised, fraction, count) = (self.floor.circuit(input), tries.fraction, WHOLE + tries.fraction);
         let exponent = (&input.exponent + &raised).named("raised_exponent");
-        let is_steep = (!(exponent.is_negative() | input.digits.leading(1).bits().is_zero())).named("is_steep");
+        let is_steep = (!(exponent.is_negative() | input.is_zero())).named("is_steep");
         let one = Digits::constant(circuit, &ten(input.digits.count() - 1), input.digits.count());
         let x = one.or_if(&is_steep, &input.digits).leading(fraction + 1);
-        let y = Wires { digits: input.digits.or_if(&is_steep, &one), exponent: exponent.negate_if(&is_steep), ..input.clone() };
+        let y = Wires {
+            digits: input.digits.or_if(&is_steep, &one),
+            exponent: exponent.negate_if(&is_steep),
+            ..input.clone()
+        };
         let start = [("x", x.bits()), ("y", y.aligned(1, fraction, "y").0.bits()), ("sum", circuit.constant(0))];
         let [_, _, sum] = circuit.recurrence("turns", tries.numbers(), start, |step, state| {
             let [x, y, sum] = state.map(|part| Digits::new(&part, count));

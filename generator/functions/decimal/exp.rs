@@ -9,8 +9,12 @@ use crate::{
     plan::{Budget, Knobs, Outcome},
 };
 
-pub(super) const FAMILY: Family =
-    Family { functions: &["exp", "exp10"], space: |task| pseudo_division(task.outputs[0].0.digits), build };
+pub(super) const FAMILY: Family = Family {
+    functions: &["exp", "exp10"],
+    method: "pseudo-division",
+    space: |task| pseudo_division(task.outputs[0].0.digits),
+    build,
+};
 
 /// An argument is held at 1000 in size, which is beyond every format. 2 to this power decades are added to it,
 /// to make it positive.
@@ -67,15 +71,17 @@ impl Calculation for Exp {
         let (size, is_huge) = inputs[0].aligned(3, fraction, "argument");
         let size = size.or_if(&is_huge, &constant(&(ten(3 + fraction) - 1)));
         let (rest, _) = constant(&tries.list[0].constant).add_or_subtract(&size, &inputs[0].negative);
-        let start = [("rest", rest.bits()), ("power", constant(&ten(fraction)).bits()), ("decades", circuit.constant(0))];
-        let [_, power, decades] = circuit.recurrence("factors", tries.numbers(), start, |step, [rest, power, decades]| {
-            let (rest, power) = (Digits::new(&rest, fraction + 4), Digits::new(&power, fraction + 2));
-            let (less, borrow) = rest.minus(&tries.constant(step, fraction + 4, "2^i log 10, or log(1 + 10^-j)"));
-            let is_decade = tries.is_decade(step);
-            let growth = tries.shifted(step, &power).keep_if(&!(&borrow | &is_decade));
-            let counted = (&decades << 1).join(&!&borrow).field(0, OFFSET as usize + 1);
-            [less.or_if(&borrow, &rest).bits(), power.plus(&growth).0.bits(), is_decade.select(&counted, &decades)]
-        });
+        let start =
+            [("rest", rest.bits()), ("power", constant(&ten(fraction)).bits()), ("decades", circuit.constant(0))];
+        let [_, power, decades] =
+            circuit.recurrence("factors", tries.numbers(), start, |step, [rest, power, decades]| {
+                let (rest, power) = (Digits::new(&rest, fraction + 4), Digits::new(&power, fraction + 2));
+                let (less, borrow) = rest.minus(&tries.constant(step, fraction + 4, "2^i log 10, or log(1 + 10^-j)"));
+                let is_decade = tries.is_decade(step);
+                let growth = tries.shifted(step, &power).keep_if(&!(&borrow | &is_decade));
+                let counted = (&decades << 1).join(&!&borrow).field(0, OFFSET as usize + 1);
+                [less.or_if(&borrow, &rest).bits(), power.plus(&growth).0.bits(), is_decade.select(&counted, &decades)]
+            });
         let exponent = decades + circuit.constant(1 - (1 << OFFSET));
         let result = Wires { negative: circuit.constant(0), digits: Digits::new(&power, fraction + 2), exponent };
         Outcome { outputs: vec![(result, 1)], invalid: circuit.constant(0) }

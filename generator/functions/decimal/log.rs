@@ -13,14 +13,18 @@ use crate::{
 };
 use dashu_base::RemEuclid;
 
-pub(super) const FAMILY: Family =
-    Family { functions: &["ln", "log10"], space: |task| pseudo_division(task.outputs[0].places(&least(task))), build };
+pub(super) const FAMILY: Family = Family {
+    functions: &["ln", "log10"],
+    method: "pseudo-division",
+    space: |task| pseudo_division(task.outputs[0].places(&least(task))),
+    build,
+};
 
 /// The sum has three digits before the point, in ten's complement.
 const WHOLE: i32 = 3;
 
 /// An input other than 1 is at least this far from it, and so is its natural logarithm from 0.
-fn least(task: &Task) -> Real {
+pub(super) fn least(task: &Task) -> Real {
     times_ten(&Real::from(if task.is("ln") { 10 } else { 4 }), -task.inputs[0].0.digits - 1)
 }
 
@@ -42,7 +46,8 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let decade_bits = (top - bottom).ilog2() as i32 + 1;
     let tries = Tries::of_factors(0..decade_bits, places, fraction, log);
     // After the place j, 1 - y is at most y · 10^-j, but for the nine last digits that each place may lose.
-    let gap = Some(times_ten(&Real::ONE, -places) + tries.last_digits(9 * places)).filter(|gap| *gap < Real::pow2(-2))?;
+    let gap =
+        Some(times_ten(&Real::ONE, -places) + tries.last_digits(9 * places)).filter(|gap| *gap < Real::pow2(-2))?;
     let errors = Budget::default()
         .with("last factor", if has_tail { gap.square() } else { gap })
         // Digits are dropped from y at the start, where it is at least 0.1, and then only once it is at least 0.5.
@@ -68,14 +73,13 @@ impl Calculation for Log {
         let (mut y, mut sum) = (x.leading(fraction), self.start.clone());
         for (number, next) in self.tries.list.iter().enumerate() {
             let grown = next.place.map(|place| &y + &y / ten(place));
-            if grown.as_ref().map_or_else(|| (self.top - x.exponent) >> number & 1 == 1, |grown| *grown < ten(fraction)) {
+            if grown.as_ref().map_or_else(|| (self.top - x.exponent) >> number & 1 == 1, |grown| *grown < ten(fraction))
+            {
                 (y, sum) = (grown.unwrap_or(y), sum - &next.constant);
             }
         }
         sum += y * u8::from(self.has_tail);
-        let (negative, is_one) = (sum < IBig::ZERO, x.exponent == 0 && x.digits == ten(x.count - 1));
-        let digits = if negative { -sum - 1 } else { sum } * u8::from(!is_one);
-        Some(vec![Number { negative, digits, count: WHOLE + fraction, exponent: WHOLE - 1 }])
+        Some(vec![Number::of_signed(&(sum * u8::from(!x.is_one())), WHOLE + fraction, WHOLE - 1)])
     }
 
     fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
@@ -89,19 +93,16 @@ impl Calculation for Log {
             let (grown, carry) = y.plus(&tries.shifted(step, &y));
             let grows = !(carry | tries.is_decade(step));
             let (less, _) = sum.minus(&tries.constant(step, count, "2^i log 10, or log(1 + 10^-j)"));
-            [y.or_if(&grows, &grown).bits(), sum.or_if(&(grows | decades.bit(0)), &less).bits(), (decades >> 1).floor(0)]
+            [
+                y.or_if(&grows, &grown).bits(),
+                sum.or_if(&(grows | decades.bit(0)), &less).bits(),
+                (decades >> 1).floor(0),
+            ]
         });
         let sum = Digits::new(&sum, count);
         let sum = if self.has_tail { sum.plus(&Digits::new(&y, fraction)).0 } else { sum };
         sum.bits().named("log_with_tail");
-        let negative = !sum.leading(1).is_below(&5.into());
-        let first = x.digits.leading(1).bits();
-        let is_one = x.exponent.is_zero()
-            & (&first - circuit.constant(1)).is_zero()
-            & x.digits.window(0, x.digits.count() - 1).bits().is_zero();
-        let digits = sum.complement_if(&negative).keep_if(&!is_one.named("is_one"));
-        digits.bits().named("log_size");
-        let result = Wires { negative, digits, exponent: circuit.constant(WHOLE - 1) };
-        Outcome { outputs: vec![(result, WHOLE + x.digits.count() + 1)], invalid: &x.negative | first.is_zero() }
+        let result = Wires::of_signed(&sum.keep_if(&!x.is_one()), &circuit.constant(WHOLE - 1));
+        Outcome { outputs: vec![(result, WHOLE + x.digits.count() + 1)], invalid: &x.negative | x.is_zero() }
     }
 }

@@ -2,6 +2,8 @@
 
 mod arithmetic;
 mod atan;
+mod bkm_exp;
+mod bkm_log;
 mod exp;
 mod log;
 mod phase;
@@ -11,9 +13,9 @@ use crate::{
     dsl::Signal,
     error::{Result, refuse},
     kernels::decimal::{Input, Number, Output, Wires},
-    number::Real,
+    number::{Bcd, Real},
     plan::{Budget, Design, Knobs, Outcome, Space},
-    spec::Request,
+    spec::{Request, RequestedPort},
 };
 
 /// A decimal function between its ports' packing and unpacking.
@@ -39,34 +41,64 @@ struct Task<'a> {
 
 struct Family {
     functions: &'static [&'static str],
-    space: fn(&Task) -> Space,
+    method: &'static str,
+    space: fn(&Task) -> Result<Space>,
     build: fn(&Task, &Knobs) -> Option<Box<dyn Calculation>>,
 }
 
-const FAMILIES: [Family; 5] = [arithmetic::FAMILY, exp::FAMILY, log::FAMILY, rotation::FAMILY, atan::FAMILY];
+static FAMILIES: [Family; 7] =
+    [arithmetic::FAMILY, exp::FAMILY, log::FAMILY, rotation::FAMILY, atan::FAMILY, bkm_exp::FAMILY, bkm_log::FAMILY];
 
-/// The names of the functions that take decimal ports.
-pub(crate) fn functions() -> impl Iterator<Item = &'static str> {
-    FAMILIES.iter().flat_map(|family| family.functions).copied()
+fn families(function: &str) -> impl Iterator<Item = &'static Family> {
+    FAMILIES.iter().filter(move |family| family.functions.contains(&function))
+}
+
+/// The methods of a function on decimal ports; none if it does not take them.
+pub(crate) fn methods(function: &str) -> Vec<&'static str> {
+    families(function).map(|family| family.method).collect()
 }
 
 impl Task<'_> {
-    fn of(request: &Request) -> Option<(&'static Family, Task<'_>)> {
-        
+    fn of(request: &Request) -> Option<Task<'_>> {
         let inputs = request.inputs.iter().map(|port| port.format.bcd().map(Input)).collect::<Option<_>>()?;
         let outputs = request.outputs.iter().map(|port| port.format.bcd().map(Output)).collect::<Option<_>>()?;
-        let family = FAMILIES.iter().find(|family| family.functions.contains(&request.spec.function.as_str()))?;
-        Some((family, Task { request, inputs, outputs }))
+        Some(Task { request, inputs, outputs })
     }
 
     fn is(&self, function: &str) -> bool {
         self.request.spec.function == function
     }
+
+    /// For each kept output, 0 if it is real and 1 if it is imaginary.
+    fn kept_parts(&self) -> Vec<usize> {
+        self.request.outputs.iter().map(|port| usize::from(port.name == "im")).collect()
+    }
 }
 
 /// The space of a pseudo-division whose result needs about so many digits after the point.
-fn pseudo_division(digits: i32) -> Space {
-    Space::new("pseudo-division").free("digits", 3..=digits + 14).free("places", 1..=digits + 10)
+fn pseudo_division(digits: i32) -> Result<Space> {
+    Ok(Space::new("pseudo-division").free("digits", 3..=digits + 14).free("places", 1..=digits + 10))
+}
+
+const MOST_BKM_DIGITS: i32 = 80;
+
+/// Likewise for BKM.
+fn bkm_space(task: &Task, digits: i32) -> Result<Space> {
+    let Request { inputs, outputs, spec, .. } = task.request;
+    let floats = |port: &&RequestedPort| inputs.len() == 2 && port.format.bcd().is_some_and(Bcd::is_float);
+    if let Some(port) = inputs.iter().chain(outputs).find(floats) {
+        refuse!("the port `{}` of {} cannot be {}; give it a format bcdD_F", port.name, spec.function, port.format);
+    }
+    if digits > MOST_BKM_DIGITS {
+        refuse!(
+            "these formats need about {digits} working digits, and the limit is {MOST_BKM_DIGITS}; give the inputs a smaller range, or the outputs fewer digits after the point"
+        );
+    }
+    Ok(Space::new("bkm").fixed("bkm", true).free("places", 2..=digits + 8))
+}
+
+fn last_place(knobs: &Knobs) -> Option<i32> {
+    knobs.count("places", 2).filter(|&places| places <= MOST_BKM_DIGITS + 8)
 }
 
 /// The digits after the point, and the last place that is tried.
@@ -76,26 +108,28 @@ fn sizes(knobs: &Knobs) -> Option<(i32, i32)> {
 }
 
 pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
-    let Some((family, task)) = Task::of(request) else {
-        let known = functions().collect::<Vec<_>>().join(", ");
-        refuse!("{} has no decimal form; give it binary formats, or use one of {known}", request.spec.function);
+    let methods = methods(&request.spec.function);
+    let Some(task) = Task::of(request).filter(|_| !methods.is_empty()) else {
+        refuse!("{} has no decimal form; give it binary formats", request.spec.function);
     };
     let spec = &request.spec;
     let scales = spec.scale.as_ref().is_some_and(|scale| scale.to_real(64) != Real::ONE);
-    for (option, is_set) in [("scale", scales), ("redundant", spec.redundant), ("serial", spec.serial), ("booth", spec.booth)] {
+    for (option, is_set) in
+        [("scale", scales), ("redundant", spec.redundant), ("serial", spec.serial), ("booth", spec.booth)]
+    {
         if is_set {
             refuse!("--{option} does not apply to decimal formats; drop it");
         }
     }
-    let space = (family.space)(&task);
-    if let Some(method) = request.method.filter(|&method| method != space.method) {
-        refuse!("on decimal formats {} has the method {}, not {method}; drop --method", spec.function, space.method);
+    if let Some(method) = request.method.filter(|method| !methods.contains(method)) {
+        refuse!("on decimal formats {} has no method {method}; use {}", spec.function, methods.join(" or "));
     }
-    Ok(vec![space])
+    families(&spec.function).map(|family| (family.space)(&task)).collect()
 }
 
 pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
-    let (family, task) = Task::of(request)?;
+    let task = Task::of(request)?;
+    let family = families(&request.spec.function).find(|family| (family.method == "bkm") == knobs.is_set("bkm"))?;
     let calculation = (family.build)(&task, knobs)?;
     let budgets = task.outputs.iter().zip(calculation.errors()).map(|(output, errors)| output.budget(errors));
     Some(Box::new(Ported {
@@ -123,11 +157,12 @@ impl Design for Ported {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let numbers: Option<Vec<_>> = self.inputs.iter().zip(inputs).map(|((_, input), bits)| input.model(bits)).collect();
+        let numbers: Option<Vec<_>> =
+            self.inputs.iter().zip(inputs).map(|((_, input), bits)| input.model(bits)).collect();
         match numbers.and_then(|numbers| self.calculation.model(&numbers)) {
-            Some(results) => {
-                Outcome::valid(self.outputs.iter().zip(&results).map(|((_, output), value)| output.model(value)).collect())
-            }
+            Some(results) => Outcome::valid(
+                self.outputs.iter().zip(&results).map(|((_, output), value)| output.model(value)).collect(),
+            ),
             None => Outcome { outputs: vec![Real::ZERO; self.outputs.len()], invalid: true },
         }
     }
@@ -138,7 +173,8 @@ impl Design for Ported {
         let results = self.calculation.circuit(&numbers);
         let invalid = malformed.into_iter().fold(results.invalid, |any, flag| any | flag).named("invalid");
         let outputs = self.outputs.iter().zip(&results.outputs);
-        let outputs = outputs.map(|((name, output), (value, zeros))| output.circuit(value, *zeros, &invalid, name)).collect();
+        let outputs =
+            outputs.map(|((name, output), (value, zeros))| output.circuit(value, *zeros, &invalid, name)).collect();
         Outcome { outputs, invalid }
     }
 }

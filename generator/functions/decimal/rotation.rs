@@ -23,6 +23,7 @@ use dashu_base::SquareRoot;
 
 pub(super) const FAMILY: Family = Family {
     functions: &["tan", "sincos"],
+    method: "pseudo-division",
     space: |task| {
         // A power of ten under every offset.
         let least = decade(&Phase::least(task));
@@ -70,7 +71,8 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     } else {
         // Each square loses ten last digits, which the root halves; the root and the quotient lose one each.
         let absolute = radians.with("length and division", tries.last_digits(14));
-        let errors = task.outputs.iter().map(|output| output.absolute(&absolute, &least).plus(&output.relative(&raised)));
+        let errors =
+            task.outputs.iter().map(|output| output.absolute(&absolute, &least).plus(&output.relative(&raised)));
         (Finish::Parts(task.request.outputs.iter().map(|port| port.name == "sin").collect()), errors.collect())
     };
     Some(Box::new(Rotation { floor, phase: Phase::new(task, fraction), tries, finish, errors }))

@@ -128,7 +128,7 @@ fn methods(request: &Request) -> Result<Vec<&'static str>> {
     } else if request.method.is_none() && request.form.arch == Arch::Iterative && !float_input && !spec.booth {
         suitable.retain(|method| ["array", "on-the-fly"].contains(method));
     } else if request.method.is_none() && !spec.booth {
-        suitable.retain(|method| !["wallace", "dadda"].contains(method) && !(float_input && *method == "array"));
+        suitable.retain(|method| !(["wallace", "dadda"].contains(method) || float_input && *method == "array"));
     }
     Ok(suitable)
 }

@@ -18,6 +18,17 @@ fn scaled(digits: &IBig, power: i32) -> IBig {
 }
 
 impl Number {
+    /// From a signed value, as from its ten's complement: a negative one loses a last digit in size.
+    pub fn of_signed(value: &IBig, count: i32, exponent: i32) -> Number {
+        let negative = *value < IBig::ZERO;
+        Number { negative, digits: if negative { -value - 1 } else { value.clone() }, count, exponent }
+    }
+
+    /// Of a normalised number.
+    pub fn is_one(&self) -> bool {
+        self.exponent == 0 && self.digits == ten(self.count - 1)
+    }
+
     /// Without leading zeros.
     pub fn normalised(&self) -> Number {
         let zeros = self.count - self.digits.to_string().len() as i32;
@@ -42,6 +53,23 @@ pub(crate) struct Wires {
 }
 
 impl Wires {
+    pub fn of_signed(value: &Digits, exponent: &Signal) -> Wires {
+        let negative = value.is_negative();
+        Wires { digits: value.complement_if(&negative), negative, exponent: exponent.clone() }
+    }
+
+    /// Of a normalised number.
+    pub fn is_zero(&self) -> Signal {
+        self.digits.leading(1).bits().is_zero()
+    }
+
+    /// Of a normalised number.
+    pub fn is_one(&self) -> Signal {
+        let first = self.digits.leading(1).bits() - self.exponent.circuit().constant(1);
+        (self.exponent.is_zero() & first.is_zero() & self.digits.window(0, self.digits.count() - 1).bits().is_zero())
+            .named("is_one")
+    }
+
     /// Without leading zeros, of which a number other than zero has at most `most`.
     pub fn normalised(&self, most: i32, name: &str) -> Wires {
         let count = self.digits.count();

@@ -32,7 +32,8 @@ impl Input {
             return (Wires { negative, digits, exponent }.normalised(format.digits, name), malformed);
         }
         let exponent = (bits >> (4 * format.digits)).wrap(Fixed::signed(8, 0));
-        let is_beyond = (&exponent + circuit.constant(LAST)).is_negative() | !(&exponent - circuit.constant(LAST + 1)).is_negative();
+        let is_beyond = (&exponent + circuit.constant(LAST)).is_negative()
+            | !(&exponent - circuit.constant(LAST + 1)).is_negative();
         let is_abnormal = digits.leading(1).bits().is_zero() & !is_zero;
         (Wires { negative, digits, exponent }, (malformed | is_beyond | is_abnormal).named(format!("{name}_malformed")))
     }

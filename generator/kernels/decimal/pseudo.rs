@@ -29,7 +29,12 @@ pub(crate) struct Tries {
 
 impl Tries {
     /// The multiples of log 10 by these powers of two, then the factors 1 + 10^-j to the place `last`.
-    pub fn of_factors(powers: impl Iterator<Item = i32>, last: i32, fraction: i32, log: impl Fn(&Real) -> Real) -> Tries {
+    pub fn of_factors(
+        powers: impl Iterator<Item = i32>,
+        last: i32,
+        fraction: i32,
+        log: impl Fn(&Real) -> Real,
+    ) -> Tries {
         let decade = log(&Real::from(10));
         let mut tries = Tries::at_places(0, 3, last, fraction, |step| log(&(Real::ONE + step)));
         tries.list.splice(..0, powers.map(|power| Try { place: None, constant: units(&(&decade << power), fraction) }));
@@ -50,7 +55,8 @@ impl Tries {
         let tries = |place: i32| {
             let step = times_ten(&Real::ONE, -place).round(Tries::bits(fraction));
             let constant = units(&constant(step), fraction);
-            (0..if place == first { at_first } else { 9 }).map(move |_| Try { place: Some(place), constant: constant.clone() })
+            (0..if place == first { at_first } else { 9 })
+                .map(move |_| Try { place: Some(place), constant: constant.clone() })
         };
         Tries { list: (first..=last).flat_map(tries).collect(), fraction }
     }
@@ -76,7 +82,10 @@ impl Tries {
     }
 
     pub fn constant(&self, step: &Step, count: i32, note: &str) -> Digits {
-        Digits::new(&step.constant(|number| Real::new(nibbles(&self.list[number as usize].constant), 0)).noted(note), count)
+        Digits::new(
+            &step.constant(|number| Real::new(nibbles(&self.list[number as usize].constant), 0)).noted(note),
+            count,
+        )
     }
 
     pub fn is_decade(&self, step: &Step) -> Signal {
@@ -85,6 +94,8 @@ impl Tries {
 
     /// `value` · 10^-j, rounded down.
     pub fn shifted(&self, step: &Step, value: &Digits) -> Digits {
-        value.shift_right_by(&step.constant(|number| self.list[number as usize].place.unwrap_or(0).into()).with_role("place"))
+        value.shift_right_by(
+            &step.constant(|number| self.list[number as usize].place.unwrap_or(0).into()).with_role("place"),
+        )
     }
 }

@@ -1,0 +1,103 @@
+//! Decimal formats.
+
+use crate::support::Folder;
+
+const CALCULATOR: &str = "--input x=bcdfloat10 --output y=bcdfloat10";
+
+/// The digits of a result, as `eval` prints them.
+fn shown(folder: &Folder, sample: &str, output: &str) -> String {
+    folder.eval(sample)["outputs"][output]["value"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn logarithms_are_right_to_the_last_digit_even_near_one() {
+    for method in ["pseudo-division", "bkm"] {
+        let folder = Folder::with_core(&format!("ln {CALCULATOR} --method {method}"));
+        for (x, exact, ulp) in [
+            ("0.155", -1.864330162063, 1e-9),
+            ("4.5", 1.504077396776, 1e-9),
+            ("4567", 8.426611813185, 1e-9),
+            ("0.001467", -6.524535779819, 1e-9),
+            ("0.9999999999", -1.00000000005e-10, 1e-19),
+            ("1", 0.0, 1e-300),
+        ] {
+            assert!((folder.value(x, "y") - exact).abs() < ulp, "ln {x} by {method} is {}", shown(&folder, x, "y"));
+        }
+    }
+}
+
+#[test]
+fn bkm_takes_under_half_the_cycles() {
+    for function in ["ln", "exp"] {
+        let latency = |method: &str| {
+            Folder::with_core(&format!("{function} {CALCULATOR} --method {method}")).manifest()["latency"]
+                .as_u64()
+                .unwrap()
+        };
+        assert!(2 * latency("bkm") < latency("pseudo-division"));
+    }
+}
+
+#[test]
+fn roots_are_correctly_rounded() {
+    assert_eq!(Folder::with_core(&format!("sqrt {CALCULATOR}")).code("54756", "y"), 0x02_23400_00000);
+    let folder = Folder::with_core("sqrt --input x=bcd17_16 --output y=bcd17_16");
+    assert_eq!(folder.code("2", "y"), 0x1_4142_1356_2373_0950);
+    assert_eq!(shown(&folder, "3", "y"), "1.7320508075688773");
+}
+
+#[test]
+fn angles_on_an_axis_and_huge_ones_are_right() {
+    let ports = "--input angle=bcdfloat10 --output sin=bcdfloat10";
+    let degrees = Folder::with_core(&format!("sin {ports} --angle degrees"));
+    assert_eq!(["180", "30", "-3.6e99"].map(|angle| degrees.value(angle, "sin")), [0.0, 0.5, 0.0]);
+    let radians = Folder::with_core(&format!("sin {ports} --angle radians"));
+    assert!((radians.value("1e22", "sin") + 0.8522008497671888).abs() < 1e-10);
+    assert_eq!(radians.code("1e-99", "sin"), 0x9d_10000_00000);
+    let tan = Folder::with_core("tan --input angle=bcd4_1 --output y=bcd6_3 --angle degrees");
+    assert_eq!(["270", "269.9"].map(|angle| tan.eval(angle)["invalid"] == true), [true, false]);
+}
+
+#[test]
+fn patterns_that_are_no_number_are_flagged() {
+    let folder = Folder::with_core("sqrt --input x=bcdfloat3 --output y=bcd3_1");
+    // A nibble above 9, a leading zero, the exponents 100 and -100, and then two numbers.
+    let flags =
+        ["0x001a0", "0x00012", "0x64100", "0x9c100", "0x63100", "0x0"].map(|bits| folder.eval(bits)["invalid"] == true);
+    assert_eq!(flags, [true, true, true, true, false, false]);
+}
+
+#[test]
+fn results_saturate_and_underflow() {
+    let folder = Folder::with_core("mul --input a=bcdfloat3 --input b=bcdfloat3 --output y=bcdfloat3");
+    assert_eq!(
+        ["-5e50 2e49", "1e-50 1e-49", "-1e-50 9e-50"].map(|sample| folder.code(sample, "y")),
+        [0x163999, 0x9d100, 0]
+    );
+}
+
+#[test]
+fn the_verilog_matches_the_model() {
+    for request in [
+        "exp --input x=bcd3_1 --output y=bcdfloat4 --method pseudo-division --unroll 3",
+        "div --input a=bcdfloat34 --input b=bcd3_-2 --output y=bcdfloat34 --saturation-flag",
+        "tan --input angle=bcdfloat3 --output y=bcd4_2 --angle radians",
+        "cexp --input re=bcd2_2 --input im=bcd3_1 --output re=bcd3_2 --output im=bcd3_2 --arch pipelined",
+        "clog --input re=bcd3_1 --input im=bcd2_2 --output re=bcd4_3 --output im=bcd4_3",
+    ] {
+        assert_eq!(Folder::with_core(request).lint_and_verify(1500)["passed"], true);
+    }
+}
+
+#[test]
+fn what_has_no_decimal_form_is_refused() {
+    for (request, message) in [
+        ("ln --input x=bcd8_4", "give every port a decimal format"),
+        ("ln --input x=bcdfloat35", "D from 2 to 34"),
+        ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
+        ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "use digit"),
+        ("cexp --input re=bcd4_0 --input im=bcd4_2 --output re=bcd4_2 --output im=bcd4_2", "the limit is 80"),
+    ] {
+        Folder::new().fails(&format!("generate {request}"), 2, message);
+    }
+}
