@@ -1,4 +1,7 @@
-use super::{Console, Verdict};
+use super::{
+    Console, Verdict,
+    steps::{self, Steps},
+};
 use crate::{
     Model, UBig,
     files::{Samples, read_value},
@@ -26,6 +29,9 @@ pub(super) struct Eval {
     /// Hex bit patterns in and out: a line of inputs gives a line of the outputs and out_invalid
     #[arg(long)]
     raw: bool,
+    /// Also show the registers and the chosen digits of every recurrence, step by step
+    #[arg(long, conflicts_with = "raw")]
+    steps: bool,
 }
 
 impl Eval {
@@ -50,20 +56,24 @@ impl Eval {
         };
         // A JSON array is written piece by piece, so that a long file needs no memory.
         let (mut opening, mut sequence) = ("[", model.sequence());
+        let steps = self.steps.then(|| Steps::of(&model));
+        let record = |sample: &[UBig], seen: &[UBig]| {
+            let mut record = record(&model, sample, seen);
+            if let Some(steps) = &steps {
+                record["steps"] = steps.record(seen);
+            }
+            record
+        };
         for sample in samples {
             let sample = sample?;
             let seen = sequence.next(&sample);
             if console.json {
-                console.line(format_args!(
-                    "{}{}",
-                    std::mem::replace(&mut opening, ","),
-                    record(&model, &sample, &seen)
-                ))?;
+                console.line(format_args!("{}{}", std::mem::replace(&mut opening, ","), record(&sample, &seen)))?;
             } else if self.raw {
                 let words = model.words(&model.evaluate(&seen));
                 console.line(words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))?;
             } else {
-                console.line(text(&record(&model, &sample, &seen)))?;
+                console.line(text(&record(&sample, &seen)))?;
             }
         }
         if console.json {
@@ -103,5 +113,6 @@ fn text(record: &Value) -> String {
         };
         lines.push(format!("  {:32}  {verdict}", shown((name, port))));
     }
+    lines.extend(steps::text(&record["steps"]));
     lines.join("\n")
 }

@@ -7,6 +7,7 @@ mod grid;
 mod list;
 mod merge;
 mod options;
+mod steps;
 mod sweep;
 mod synth;
 mod table;

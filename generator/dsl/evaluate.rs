@@ -7,7 +7,7 @@ use super::{
 use crate::number::{Fixed, UBig};
 use dashu_base::BitTest;
 
-struct Run<'a> {
+pub(super) struct Run<'a> {
     graph: &'a Graph,
     levels: Vec<Vec<bool>>,
 }
@@ -23,6 +23,10 @@ fn gather(levels: &[bool]) -> UBig {
 }
 
 impl Run<'_> {
+    pub(super) fn pattern(&self, bits: &[Bit]) -> UBig {
+        gather(&self.read(bits))
+    }
+
     fn read(&self, bits: &[Bit]) -> Vec<bool> {
         let level = |&bit: &Bit| match bit.source() {
             Some((node, index)) => self.levels[node][index] ^ bit.is_inverted(),
@@ -66,6 +70,11 @@ impl Run<'_> {
 impl Graph {
     /// The bit patterns of the outputs for those of the inputs.
     pub(crate) fn evaluate(&self, inputs: &[UBig]) -> Vec<UBig> {
+        let run = self.run(inputs);
+        self.outputs.iter().map(|port| run.pattern(&port.bits)).collect()
+    }
+
+    pub(super) fn run(&self, inputs: &[UBig]) -> Run<'_> {
         let mut run = Run { graph: self, levels: self.nodes.iter().map(|node| vec![false; node.width]).collect() };
         let mut serial = None;
         for (port, value) in self.inputs.iter().zip(inputs) {
@@ -98,6 +107,6 @@ impl Graph {
             }
         }
         (next..self.nodes.len()).for_each(|id| run.compute(id));
-        self.outputs.iter().map(|port| gather(&run.read(&port.bits))).collect()
+        run
     }
 }

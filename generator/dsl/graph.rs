@@ -228,6 +228,8 @@ pub(crate) struct Graph {
     pub serial: Option<Bits>,
     /// While set, every new node belongs to the open loop: its input changes with each step.
     pub in_serial_loop: bool,
+    /// The steps of all recurrences, if they are being followed.
+    pub(super) trace: Option<Vec<super::trace::Row<super::trace::Probe>>>,
     shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
 }
 

@@ -18,6 +18,7 @@ mod serial;
 mod signal;
 mod sum;
 mod table;
+mod trace;
 
 pub use crate::number::Interval;
 pub use carry_save::CarrySave;
@@ -28,3 +29,4 @@ pub use decimal::Digits;
 pub use recurrence::Step;
 pub use signal::Signal;
 pub use sum::Sum;
+pub(crate) use trace::Tracer;

@@ -137,8 +137,10 @@ impl Recurrence<'_> {
         let mut states = vec![named(start, self.numbers.start)];
         for number in self.numbers.clone() {
             let step = Step { cycle: self.circuit.constant(0), numbers: vec![number] };
+            self.circuit.trace_registers(self.name, Some(number), &names, &states[states.len() - 1]);
             states.push(named((self.step)(&step, states[states.len() - 1].clone()), number + 1));
         }
+        self.circuit.trace_registers(self.name, None, &names, &states[states.len() - 1]);
         (names, states)
     }
 

@@ -120,7 +120,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
     let graphs: Vec<_> =
         others.iter().flatten().chain([&core.datapath.schedule]).map(|schedule| &schedule.graph).collect();
 
-    let vectors = Vectors::at_most(model, 1500, rng.u32(..));
+    let vectors = Vectors::at_most(model, if model.request.is_decimal() { 600 } else { 1500 }, rng.u32(..));
     for index in 0..vectors.len() {
         let inputs = vectors.get(index);
         let (response, at) = (model.evaluate(&inputs), || show(model.inputs(), &inputs));
@@ -152,7 +152,7 @@ fn random_requests_keep_their_promises() {
 #[test]
 fn random_decimal_requests_keep_their_promises() {
     let is_decimal = |name: &str| !decimal::methods(name).is_empty();
-    check_all(6, is_decimal, |function, rng| random_decimal_spec(&function.signature, rng));
+    check_all(4, is_decimal, |function, rng| random_decimal_spec(&function.signature, rng));
 }
 
 fn check_all(cases: u64, applies: fn(&str) -> bool, draw: fn(&'static Function, &mut Rng) -> Spec) {

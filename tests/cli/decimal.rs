@@ -90,6 +90,25 @@ fn the_verilog_matches_the_model() {
 }
 
 #[test]
+fn eval_shows_the_steps_of_decimal_and_binary_kernels() {
+    let steps = |request: &str, sample: &str| {
+        Folder::with_core(request).json(&format!("eval core.json --steps {sample}"))[0]["steps"]
+            .as_array()
+            .unwrap()
+            .clone()
+    };
+    let root = steps("sqrt --input x=bcdfloat5 --output y=bcdfloat3", "54756");
+    let digit = |tries: &[serde_json::Value]| tries.iter().take(9).filter(|row| row["digits"]["fits"] == "1").count();
+    assert_eq!(root.chunks(10).map(digit).collect::<Vec<_>>(), [2, 3, 4, 0]);
+    assert_eq!(root[39]["registers"]["root_digits"], "2340");
+
+    let turns = steps("sincos --method cordic", "0.1");
+    let last = |name: &str| turns.last().unwrap()["registers"][name].as_str().unwrap().parse::<f64>().unwrap();
+    assert!((last("x").hypot(last("y")) - 1.0).abs() < 1e-3);
+    assert!(["0", "1"].iter().all(|way| turns.iter().any(|row| row["digits"]["clockwise"] == *way)));
+}
+
+#[test]
 fn what_has_no_decimal_form_is_refused() {
     for (request, message) in [
         ("ln --input x=bcd8_4", "give every port a decimal format"),

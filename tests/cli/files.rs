@@ -57,6 +57,9 @@ fn samples_are_read_as_people_save_them() {
         ("0,0\nO.5,0\n", "line 2: `O.5`"),
         ("O.5,0\n0,0\n", "line 1"),
         ("words\n", "line 1"),
+        ("0,0\n#N/A,0\n", "line 2: `#N/A`"),
+        ("0;0\n-1.000;0\n", "may group thousands"),
+        ("x,y\n0,\n", "the column of `y` is empty"),
     ] {
         folder.write("samples.csv", content);
         folder.fails("eval core.json --file samples.csv", 2, message);

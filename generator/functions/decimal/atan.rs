@@ -94,6 +94,7 @@ impl Calculation for Atan {
         let [_, _, sum] = circuit.recurrence("turns", tries.numbers(), start, |step, state| {
             let [x, y, sum] = state.map(|part| Digits::new(&part, count));
             let (lower, borrow) = y.minus(&tries.shifted(step, &x));
+            step.chooses("fits", &!&borrow);
             let (longer, _) = x.plus(&tries.shifted(step, &y));
             let (more, _) = sum.plus(&tries.constant(step, count, "atan 10^-j"));
             [(longer, x), (lower, y), (more, sum)].map(|(turned, kept)| turned.or_if(&borrow, &kept).bits())

@@ -77,6 +77,7 @@ impl Calculation for Exp {
             circuit.recurrence("factors", tries.numbers(), start, |step, [rest, power, decades]| {
                 let (rest, power) = (Digits::new(&rest, fraction + 4), Digits::new(&power, fraction + 2));
                 let (less, borrow) = rest.minus(&tries.constant(step, fraction + 4, "2^i log 10, or log(1 + 10^-j)"));
+                step.chooses("fits", &!&borrow);
                 let is_decade = tries.is_decade(step);
                 let growth = tries.shifted(step, &power).keep_if(&!(&borrow | &is_decade));
                 let counted = (&decades << 1).join(&!&borrow).field(0, OFFSET as usize + 1);

@@ -92,6 +92,7 @@ impl Calculation for Log {
             let (y, sum) = (Digits::new(&y, fraction), Digits::new(&sum, count));
             let (grown, carry) = y.plus(&tries.shifted(step, &y));
             let grows = !(carry | tries.is_decade(step));
+            step.chooses("grows", &grows);
             let (less, _) = sum.minus(&tries.constant(step, count, "2^i log 10, or log(1 + 10^-j)"));
             [
                 y.or_if(&grows, &grown).bits(),

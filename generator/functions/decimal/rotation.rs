@@ -124,6 +124,7 @@ impl Calculation for Rotation {
         let [x, y, _] = circuit.recurrence("turns", tries.numbers(), start, |step, [x, y, offset]| {
             let (x, y, offset) = (Digits::new(&x, count), Digits::new(&y, count), Digits::new(&offset, count - 1));
             let (less, borrow) = offset.minus(&tries.constant(step, count - 1, "atan 10^-j in quarter turns"));
+            step.chooses("fits", &!&borrow);
             let [dx, dy] = [&y, &x].map(|part| tries.shifted(step, part).keep_if(&!&borrow));
             [x.minus(&dx).0.bits(), y.plus(&dy).0.bits(), less.or_if(&borrow, &offset).bits()]
         });

@@ -122,6 +122,7 @@ impl EMode {
             let (e, l) = ([part(0), part(1)], [part(2), part(3)]);
             let digit = [(0, "d_re"), (1, "d_im")]
                 .map(|(part, name)| residual.selection().circuit(name, &residual.estimate(&l[part])));
+            ["d_re", "d_im"].iter().zip(&digit).for_each(|(name, digit)| step.chooses(name, &digit.value()));
             let logs = self.logs.circuit(step, &digit, |n| n);
             let [u, v] = [0, 1].map(|part| {
                 residual.held(residual.plus(&l[part], &logs[part]).map(|word| word << 1), &residual_bound())

@@ -140,6 +140,7 @@ impl LMode {
             let (w, l) = ([part(0), part(1)], [part(2), part(3)]);
             let digit = [(0, "minus_d_re"), (1, "minus_d_im")]
                 .map(|(part, name)| residual.selection().circuit(name, &residual.estimate(&w[part])).negated());
+            ["d_re", "d_im"].iter().zip(&digit).for_each(|(name, digit)| step.chooses(name, &digit.value()));
             let logs = self.logs.circuit(step, &digit, |_| 0);
             let [u, v] = [0, 1].map(|part| sum.held(sum.plus(&l[part], &logs[part]), &LMode::sum_bound()));
 

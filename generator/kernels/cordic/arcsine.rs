@@ -82,6 +82,7 @@ impl Arcsine {
         let [.., z] = circuit.recurrence("arcsine", 0..2 * self.pairs, start, |step, [x, y, target, before, z]| {
             let fresh = x.is_negative().select(&!y.is_negative(), &(&target - &y).with_role("gap").is_negative());
             let backwards = step.flag(|step| step % 2 == 0).select(&fresh, &before);
+            step.chooses("backwards", &backwards);
             let [x, y] = Coordinates::Circular.turn(step, [x, y], &backwards, shift, self.fraction);
             let growth = step.shift_right(&target, |step| (step % 2 == 1).then(|| 2 * shift(step)));
             let [z, _] = self.sum.step(step, [z, zero.clone()], &backwards);

@@ -83,6 +83,7 @@ impl HyperbolicRotation {
         ];
         let [x, y, _] = circuit.recurrence("rotation", 0..self.shifts.len() as i32, start, |step, [x, y, z]| {
             let backwards = z.is_negative();
+            step.chooses("backwards", &backwards);
             let [x, y] =
                 Coordinates::Hyperbolic.turn(step, [x, y], &backwards, |j| self.shifts[j as usize], self.fraction);
             let z = step.add_either(&z, &backwards, "atanh 2^-k over ln 2", |j| {
@@ -227,6 +228,7 @@ impl HyperbolicVectoring {
         let [x, _, z, z_carries] =
             circuit.recurrence("hyperbolic", 0..self.shifts.len() as i32, start, |step, [x, y, z, z_carries]| {
                 let backwards = !y.is_negative();
+                step.chooses("backwards", &backwards);
                 let [x, y] =
                     Coordinates::Hyperbolic.turn(step, [x, y], &backwards, |j| self.shifts[j as usize], self.fraction);
                 let [z, z_carries] = self.sum.step(step, [z, z_carries], &backwards);

@@ -172,6 +172,7 @@ impl KeplerSteps {
             [("x", x), ("y", y), ("w", w)],
             |step, [x, y, w]| {
                 let backwards = w.is_negative();
+                step.chooses("backwards", &backwards);
                 let lowers = if hyperbolic { !&backwards } else { backwards.clone() };
                 let turned = step
                     .add_either(&w, &lowers, "the step's angle", |j| [-self.angle(shift(j)), self.angle(shift(j))])

@@ -43,6 +43,7 @@ impl LinearRotation {
         let start = [("y", a.circuit().constant(0)), ("z", b.clone())];
         let [y, _] = a.circuit().recurrence("multiplication", self.steps.clone(), start, |step, [y, z]| {
             let backwards = z.is_negative();
+            step.chooses("backwards", &backwards);
             let [_, y] = Coordinates::Linear.turn(step, [a.clone(), y], &backwards, |k| k, self.fraction);
             let z = step.add_either(&z, &backwards, "2^-k", |k| [-Real::pow2(-k), Real::pow2(-k)]);
             [y, step.within(&z, |k| Interval::symmetric(Real::pow2(-k)))]

@@ -69,6 +69,7 @@ impl PseudoRotation {
         let [x, y, _] = circuit.recurrence("pseudo_multiplication", 0..steps, start, |step, [x, y, digits]| {
             let [dx, dy] = [&y, &x]
                 .map(|part| step.shift_right(part, |j| steps - 1 - j).floor(self.fraction).keep_if(&digits.bit(0)));
+            step.chooses("digit", &digits.bit(0));
             [(x - dx).within(&bound), (y + dy).within(&bound), (digits >> 1).floor(0)]
         });
         [x, y]
@@ -163,6 +164,7 @@ impl PseudoVectoring {
                 let [dx, dy] = [&y, &x].map(|part| step.shift_right(part, |k| k).floor(self.fraction));
                 let trial = (&y - dy).with_role("trial");
                 let digit = !trial.is_negative();
+                step.chooses("digit", &digit);
                 let [digits, _] = self.sum.step(step, [digits, zero.clone()], &digit);
                 let y = step.within(&digit.select(&trial, &y), |k| {
                     Interval::new(0, &self.largest * &self.residuals[k as usize])

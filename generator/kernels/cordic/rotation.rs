@@ -133,6 +133,7 @@ impl Rotation {
         let [x, y, z] =
             circuit.recurrence("rotation", self.steps.clone(), [("x", x), ("y", y), ("z", z)], |step, [x, y, z]| {
                 let clockwise = z.is_negative();
+                step.chooses("clockwise", &clockwise);
                 let [next_x, next_y] = Coordinates::Circular.turn(step, [x, y], &clockwise, |k| k, self.fraction);
                 let next_z = step.add_either(&z, &clockwise, &note, |k| {
                     [offset(k) - &self.angles[at(k)], offset(k) + &self.angles[at(k)]]

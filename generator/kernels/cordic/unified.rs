@@ -120,6 +120,7 @@ impl Unified {
         let start = [("x", x.floor(self.fraction)), ("y", y.floor(self.fraction)), ("z", z.floor(self.angle_fraction))];
         x.circuit().recurrence("unified", 0..self.shifts.len() as i32, start, |step, [x, y, z]| {
             let backwards = vectoring.select(&!y.is_negative(), &z.is_negative()).with_role("backwards");
+            step.chooses("backwards", &backwards);
             let moves = !(&hyperbolic & step.flag(|j| j == 0));
             let [dx, dy] = [&y, &x].map(|part| step.shift_right(part, |j| self.shifts[j as usize]));
             let x = x.add_or_subtract_rounded(

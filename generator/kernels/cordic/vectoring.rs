@@ -207,6 +207,7 @@ impl Vectoring {
 
         let [x, _, z] = negated.circuit().recurrence("vectoring", 0..self.steps, start, |step, [x, y, z]| {
             let anticlockwise = y.is_negative();
+            step.chooses("anticlockwise", &anticlockwise);
             let dx = step.shift_right(&y, |k| (k < self.x_steps).then(|| k + scale(k)));
             let next_x = x.add_or_subtract_rounded(&dx, &anticlockwise, self.x_fraction);
             let next_y = match self.y_fraction {

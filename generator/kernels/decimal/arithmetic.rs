@@ -22,6 +22,7 @@ pub(crate) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
     let [sum, _] = circuit.recurrence(name, 0..STEPS_A_DIGIT * b.count() - 1, start, |step, [sum, factor]| {
         let (sum, factor, shift) = (Digits::new(&sum, count), Digits::new(&factor, b.count()), shifts(step));
         let adds = !factor.window(0, 1).bits().is_zero();
+        step.chooses("adds", &adds);
         [
             sum.plus(&a.keep_if(&adds)).0.or_if(&shift, &sum.window(1, count)).bits(),
             nudged(&factor, &adds.negate_if(&circuit.constant(1))).or_if(&shift, &factor.window(1, b.count())).bits(),
@@ -45,6 +46,7 @@ fn counted(
     let [result, ..] = circuit.recurrence(name, 0..STEPS_A_DIGIT * count - 1, start, |step, state| {
         let ([result, remainder, feed], shift) = ([0, 1, 2].map(|at| Digits::new(&state[at], sizes[at])), shifts(step));
         let (less, borrow) = remainder.minus(&trial(&result));
+        step.chooses("fits", &!&borrow);
         [
             nudged(&result, &!&borrow).or_if(&shift, &result.window(-1, count)).bits(),
             less.or_if(&borrow, &remainder).or_if(&shift, &remainder.join(&feed.leading(stride))).bits(),

@@ -55,6 +55,7 @@ impl Split {
         let [count, rest] = circuit.recurrence(name, self.tries.numbers(), start, |step, [count, rest]| {
             let rest = Digits::new(&rest, length);
             let (less, borrow) = rest.minus(&self.tries.constant(step, length, "2^i units"));
+            step.chooses("fits", &!&borrow);
             [(count << 1).join(&!&borrow).field(0, self.top as usize + 1), less.or_if(&borrow, &rest).bits()]
         });
         (count, Digits::new(&rest, 1 + fraction))

@@ -78,6 +78,7 @@ impl Divider {
                     let trial = (&doubled - b).with_role("trial");
                     (trial.is_negative().select(&doubled, &trial), !trial.is_negative())
                 };
+                step.chooses("digit", &bit);
                 [next.within(&bound), (quotient << 1).join(&bit)]
             });
         overflows.select(&circuit.constant(self.ceiling.clone()), &(quotient >> self.fraction)).named("quotient_held")

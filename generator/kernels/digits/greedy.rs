@@ -75,6 +75,7 @@ impl Greedy {
         let [remainder, digits] =
             value.circuit().recurrence("pseudo_division", self.steps.clone(), start, |step, [remainder, digits]| {
                 let (remainder, digit) = self.step(step, &remainder);
+                step.chooses("digit", &digit);
                 [remainder, (digits << 1).join(&digit)]
             });
         (digits, remainder)

@@ -101,6 +101,7 @@ impl Root {
                 let raised = remainder << degree;
                 let trial = (&raised - cost.with_role("cost")).with_role("trial");
                 let bit = !trial.is_negative();
+                step.chooses("digit", &bit);
                 let remainder =
                     step.within(&bit.select(&trial, &raised), |k| Interval::new(0, self.remainder_bound(k, largest)));
                 let (product, triple) = match self.radical {

@@ -105,6 +105,7 @@ impl Power for BkmExp {
                     .selection
                     .lookup(&estimate, |estimate| Real::new(Selection::code(self.selection.digit(estimate)), 0))
                     .with_role("digit");
+                step.chooses("digit", &code.wrap(Fixed::signed(2, 0)));
                 let parts = values.with_top(&e, &values.estimate(&e, 0).with_role("top"), 0);
                 let [e, e_carries] = parts[..values.words()]
                     .iter()

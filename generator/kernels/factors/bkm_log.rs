@@ -10,7 +10,7 @@ use super::{
 use crate::{
     dsl::{Signal, Sum},
     kernels::{Accumulator, DigitSum, Summing},
-    number::{Interval, Real},
+    number::{Fixed, Interval, Real},
     plan::Budget,
 };
 
@@ -121,6 +121,7 @@ impl Logarithm for BkmLog {
                     .selection
                     .lookup(&estimate, |estimate| Real::new(Selection::code(self.digit(estimate)), 0))
                     .with_role("digit");
+                step.chooses("digit", &code.wrap(Fixed::signed(2, 0)));
                 // Adding the digit itself only changes the estimate's bits.
                 let top = self
                     .selection

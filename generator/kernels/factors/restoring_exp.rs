@@ -134,6 +134,8 @@ impl Power for RestoringExp {
             [("remainder", low), ("product", f.field(-self.table_bits, self.table_bits as usize).lookup(&starts))];
         let [remainder, product] = circuit.recurrence("restoring", steps, start, |step, [remainder, product]| {
             let (remainder, digit) = self.greedy.step(step, &remainder);
+            step.chooses("digit", &digit);
+            step.chooses("digit", &digit);
             [remainder, multiply(&product, step.shift_right(&product, |k| k), &digit)]
         });
         (&product + tail.circuit("tail", &product, &natural(&remainder))).within(&below_four).named("power")

@@ -96,6 +96,7 @@ impl Logarithm for RestoringLog {
             // 1 + e has the same bits as e, which is negative, without the sign.
             let product = step.shift_right(&gap, |k| k).wrap(Fixed::unsigned(self.fraction as usize, self.fraction));
             let trial = (&gap + step.floor(&product, |k| self.fraction - k)).with_role("trial");
+            step.chooses("digit", &trial.is_negative());
             let next = trial.is_negative().select(&trial, &gap) << 1;
             let [l, l_carries] = self.sum.step(step, [l, l_carries], &trial.is_negative());
             [

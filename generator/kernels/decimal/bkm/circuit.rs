@@ -95,6 +95,9 @@ impl Bkm {
             let (mut e, held) = (typed(&state, Bkm::E_WHOLE), typed(&state[2..], Bkm::E_WHOLE));
             let l = typed(&state[4..], Bkm::L_WHOLE);
             let chosen = self.selection(step, if self.mode == Mode::E { &l } else { &held });
+            for (name, [code, _]) in ["d_re", "d_im"].iter().zip(&chosen) {
+                step.chooses(name, &by_digit(code, |digit| digit));
+            }
             let place = step.constant(|number| self.moves[number as usize].place.into()).with_role("place");
             for (from, value) in held.iter().enumerate() {
                 let negative = value.is_negative();

@@ -1,0 +1,68 @@
+//! Follows one sample through the recurrences of a description, step by step.
+
+use super::{
+    Circuit, Signal, Step, Style,
+    graph::{Bits, Graph},
+};
+use crate::number::{Fixed, Real, UBig};
+
+/// The registers before a step and the digits that it chooses, or the registers after the last step.
+#[derive(Clone, Debug)]
+pub(crate) struct Row<Value> {
+    pub recurrence: String,
+    pub number: Option<i32>,
+    pub registers: Vec<(String, Value)>,
+    pub digits: Vec<(String, Value)>,
+}
+
+pub(super) type Probe = (Bits, Fixed);
+
+fn probe(name: &str, value: &Signal) -> (String, Probe) {
+    let format = value.format();
+    (name.to_owned(), (value.columns(format.fraction, format.width), format))
+}
+
+impl Circuit {
+    pub(super) fn trace_registers(&self, recurrence: &str, number: Option<i32>, names: &[&str], state: &[Signal]) {
+        if let Some(rows) = &mut self.graph().trace {
+            let registers = names.iter().zip(state).map(|(name, value)| probe(name, value)).collect();
+            rows.push(Row { recurrence: recurrence.to_owned(), number, registers, digits: Vec::new() });
+        }
+    }
+}
+
+impl Step {
+    /// Tells `eval --steps` of a digit that this step chooses. It adds no logic.
+    pub(crate) fn chooses(&self, name: &str, digit: &Signal) {
+        if let Some(row) = digit.circuit.graph().trace.as_mut().and_then(|rows| rows.last_mut()) {
+            row.digits.push(probe(name, digit));
+        }
+    }
+}
+
+/// A description laid out with a probe on every step.
+pub(crate) struct Tracer(Graph);
+
+impl Tracer {
+    pub fn new(describe: impl FnOnce(&Circuit)) -> Tracer {
+        let style = Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false };
+        Tracer(Circuit::elaborate(style, |circuit| {
+            circuit.graph().trace = Some(Vec::new());
+            describe(circuit);
+        }))
+    }
+
+    pub fn rows(&self, inputs: &[UBig]) -> Vec<Row<Real>> {
+        let run = self.0.run(inputs);
+        let read = |probes: &[(String, Probe)]| {
+            probes.iter().map(|(name, (bits, format))| (name.clone(), format.decode(&run.pattern(bits)))).collect()
+        };
+        let row = |row: &Row<Probe>| Row {
+            recurrence: row.recurrence.clone(),
+            number: row.number,
+            registers: read(&row.registers),
+            digits: read(&row.digits),
+        };
+        self.0.trace.iter().flatten().map(row).collect()
+    }
+}
