@@ -18,7 +18,7 @@ impl Circuit {
         let port = self.graph().inputs.pop().expect("the port just declared");
         self.graph().inputs.push(Port { format, ..port });
         let collect = |_: &Step, bit: &Signal, state: Vec<Signal>| vec![(&state[0] << 1).join(bit)];
-        let code = self.over_beats(name, format, &wire, vec![(&format!("{name}_bits"), self.constant(0))], &collect);
+        let code = self.over_beats(name, format, &wire, vec![(&format!("{name}_bits"), self.constant(0))], collect);
         let value = (&code[0] >> format.fraction).wrap(format);
         self.graph().serial = Some(value.columns(format.fraction, format.width));
         value
@@ -38,7 +38,7 @@ impl Circuit {
         let serial = self.graph().serial.clone();
         if serial == Some(value.columns(format.fraction, format.width)) {
             let wire = self.graph().inputs.iter().find(|port| port.beats() > 1).expect("the serial port").bits[0];
-            return sized(self.over_beats(name, format, &self.flag(wire), start.to_vec(), &step));
+            return sized(self.over_beats(name, format, &self.flag(wire), start.to_vec(), step));
         }
         // The bits still to come are one more part of the state.
         let rest_name = format!("{name}_rest");

@@ -90,7 +90,9 @@ impl Signal {
         {
             let label = &mut graph.nodes[node].label;
             if label.name.is_none() {
-                label.name = Some(name.as_ref().to_owned());
+                // The logic behind an inverted flag has the opposite meaning.
+                let is_opposite = self.bits.len() == 1 && self.bits[0].is_inverted();
+                label.name = Some(format!("{}{}", if is_opposite { "not_" } else { "" }, name.as_ref()));
                 label.offset = position.saturating_sub(index);
                 let fraction = self.fraction + index.saturating_sub(position) as i32;
                 label.format = Some(Fixed { fraction, ..self.format() });

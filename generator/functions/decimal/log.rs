@@ -1,5 +1,8 @@
 //! `ln` and `log10`. With x = y · 10^(e + 1), y is multiplied by factors 1 + 10^-j while it stays under 1, and their
 //! logarithms are taken from (e + 1) log 10. For `ln`, y - 1 then stands in for the second half of the places.
+//!
+//! In place of y the register holds the scaled residual A = 10^j (1 - y), whose digits all count.
+//! A factor makes it A + A · 10^-j - 1.
 
 use super::{Calculation, Family, Task, pseudo_division, sizes};
 use crate::{
@@ -30,6 +33,7 @@ pub(super) fn least(task: &Task) -> Real {
 
 struct Log {
     tries: Tries,
+    places: i32,
     /// The input's last decade, which the sum starts from, and the bits that count the decades below it.
     top: i32,
     decade_bits: i32,
@@ -45,17 +49,16 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let log = |value: &Real| value.ln(bits).divide(&ln_base, bits);
     let decade_bits = (top - bottom).ilog2() as i32 + 1;
     let tries = Tries::of_factors(0..decade_bits, places, fraction, log);
-    // After the place j, 1 - y is at most y · 10^-j, but for the nine last digits that each place may lose.
-    let gap =
-        Some(times_ten(&Real::ONE, -places) + tries.last_digits(9 * places)).filter(|gap| *gap < Real::pow2(-2))?;
+    // After the place j, 1 - y is at most y · 10^-j, but for the last digits of A that the tests may miss.
+    let gap = Some(times_ten(&Real::ONE, -places) + tries.last_digits(2)).filter(|gap| *gap < Real::pow2(-2))?;
     let errors = Budget::default()
         .with("last factor", if has_tail { gap.square() } else { gap })
-        // Digits are dropped from y at the start, where it is at least 0.1, and then only once it is at least 0.5.
-        .with("rounding in the steps", tries.last_digits(11) + tries.each(4))
-        .with("constants and sign", tries.last_digits(2) + tries.each(1));
-    let start = units(&(log(&Real::from(10)) * Real::from(top + 1) - Real::from(i32::from(has_tail))), fraction);
+        // y is cut at the start, where it is at least 0.1. Once it is 0.5, each factor loses 10^-j of a last digit.
+        .with("rounding in the steps", tries.last_digits(14))
+        .with("constants and sign", tries.last_digits(3) + tries.each(1));
+    let start = units(&(log(&Real::from(10)) * Real::from(top + 1)), fraction);
     let errors = task.outputs[0].absolute(&errors, &least(task));
-    Some(Box::new(Log { tries, top, decade_bits, start, has_tail, errors }))
+    Some(Box::new(Log { tries, places, top, decade_bits, start, has_tail, errors }))
 }
 
 impl Calculation for Log {
@@ -70,15 +73,15 @@ impl Calculation for Log {
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
         let (x, fraction) = (Some(&inputs[0]).filter(|x| !x.negative && !x.digits.is_zero())?, self.tries.fraction);
-        let (mut y, mut sum) = (x.leading(fraction), self.start.clone());
+        let (mut residual, mut sum): (IBig, _) = (ten(fraction) - 1 - x.leading(fraction), self.start.clone());
         for (number, next) in self.tries.list.iter().enumerate() {
-            let grown = next.place.map(|place| &y + &y / ten(place));
-            if grown.as_ref().map_or_else(|| (self.top - x.exponent) >> number & 1 == 1, |grown| *grown < ten(fraction))
-            {
-                (y, sum) = (grown.unwrap_or(y), sum - &next.constant);
+            let less = next.place.map(|place| &residual + &residual / ten(place) - ten(fraction));
+            if less.as_ref().map_or_else(|| (self.top - x.exponent) >> number & 1 == 1, |less| *less >= IBig::ZERO) {
+                (residual, sum) = (less.unwrap_or(residual), sum - &next.constant);
             }
+            residual *= if self.tries.moves_on(number as i32) { 10 } else { 1 };
         }
-        sum += y * u8::from(self.has_tail);
+        sum -= residual / ten(self.places) * u8::from(self.has_tail);
         Some(vec![Number::of_signed(&(sum * u8::from(!x.is_one())), WHOLE + fraction, WHOLE - 1)])
     }
 
@@ -87,21 +90,25 @@ impl Calculation for Log {
         let (fraction, count) = (tries.fraction, WHOLE + tries.fraction);
         let sum = Digits::constant(circuit, &self.start.clone().rem_euclid(ten(count)).into(), count);
         let decades = (circuit.constant(self.top) - &x.exponent).field(0, self.decade_bits as usize);
-        let start = [("product", x.digits.leading(fraction).bits()), ("log", sum.bits()), ("decades", decades)];
-        let [y, sum, _] = circuit.recurrence("factors", tries.numbers(), start, |step, [y, sum, decades]| {
-            let (y, sum) = (Digits::new(&y, fraction), Digits::new(&sum, count));
-            let (grown, carry) = y.plus(&tries.shifted(step, &y));
-            let grows = !(carry | tries.is_decade(step));
-            step.chooses("grows", &grows);
-            let (less, _) = sum.minus(&tries.constant(step, count, "2^i log 10, or log(1 + 10^-j)"));
-            [
-                y.or_if(&grows, &grown).bits(),
-                sum.or_if(&(grows | decades.bit(0)), &less).bits(),
-                (decades >> 1).floor(0),
-            ]
-        });
-        let sum = Digits::new(&sum, count);
-        let sum = if self.has_tail { sum.plus(&Digits::new(&y, fraction)).0 } else { sum };
+        let residual = x.digits.leading(fraction).complement_if(&circuit.constant(1));
+        let start = [("residual", residual.bits()), ("log", sum.bits()), ("decades", decades)];
+        let [residual, sum, _] =
+            circuit.recurrence("factors", tries.numbers(), start, |step, [residual, sum, decades]| {
+                let (residual, sum) = (Digits::new(&residual, fraction + 2), Digits::new(&sum, count));
+                let (grown, _) = residual.plus(&tries.shifted(step, &residual));
+                let (whole, borrow) = grown.leading(2).minus(&Digits::constant(circuit, &IBig::ONE, 2));
+                let fits = !(borrow | tries.is_decade(step));
+                step.chooses("fits", &fits);
+                let next = residual.or_if(&fits, &whole.join(&grown.window(0, fraction)));
+                let (less, _) = sum.minus(&tries.constant(step, count, "2^i log 10, or log(1 + 10^-j)"));
+                [
+                    next.or_if(&step.flag(|number| tries.moves_on(number)), &next.window(-1, fraction + 2)).bits(),
+                    sum.or_if(&(fits | decades.bit(0)), &less).bits(),
+                    (decades >> 1).floor(0),
+                ]
+            });
+        let (sum, tail) = (Digits::new(&sum, count), Digits::new(&residual, fraction + 2).window(self.places, count));
+        let sum = if self.has_tail { sum.minus(&tail).0 } else { sum };
         sum.bits().named("log_with_tail");
         let result = Wires::of_signed(&sum.keep_if(&!x.is_one()), &circuit.constant(WHOLE - 1));
         Outcome { outputs: vec![(result, WHOLE + x.digits.count() + 1)], invalid: &x.negative | x.is_zero() }

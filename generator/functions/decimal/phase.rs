@@ -1,10 +1,10 @@
-//! Reduces a decimal angle of any size to quarter turns, by multiplying it with just those digits of the reciprocal
-//! that matter at its exponent (Payne and Hanek, 1983).
+//! Modular range reduction (Daumas, Mazenc, Merrheim and Muller, 1995) on decimal digits: each digit of an angle adds
+//! its power of ten modulo a turn, from a table in quarter turns.
 
 use super::Task;
 use crate::{
     dsl::{Digits, Signal},
-    kernels::decimal::{Number, Wires, arithmetic::product},
+    kernels::decimal::{Number, Wires, arithmetic::weighted_sum, units},
     number::{
         AngleUnit, Bcd, IBig, Real,
         bcd::{ten, times_ten},
@@ -49,9 +49,10 @@ pub(super) struct Reduced<Offset, Count, Flag> {
 
 pub(super) struct Phase {
     fraction: i32,
-    top: i32,
-    /// The quarter turns in 10^(top + 1), in units of the last digit.
-    reciprocal: IBig,
+    /// The least exponent of a raised input.
+    floor: i32,
+    /// The powers of ten modulo a turn, from the last digit of that input up.
+    weights: Vec<IBig>,
 }
 
 fn quarters(unit: AngleUnit) -> Real {
@@ -73,14 +74,16 @@ fn closest_multiple(step: &Real, limit: &IBig) -> Real {
 }
 
 impl Phase {
-    /// The offset is within so many last digits: the reciprocal and the product are cut, and the fold is a complement.
-    pub const ERROR: i32 = 4;
+    /// The offset is within so many last digits: half for each time that a weight is added, and one for the fold.
+    pub fn error(task: &Task) -> i32 {
+        9 * task.inputs[0].0.digits / 2 + 2
+    }
 
     pub fn new(task: &Task, fraction: i32) -> Phase {
-        let top = *task.inputs[0].0.decades().end();
-        let top = top.max(Floor::of(task).0);
-        let reciprocal = times_ten(&quarters(task.request.angle), top + 1 + fraction).floor(0).code(0);
-        Phase { fraction, top, reciprocal }
+        let (format, floor, quarters) = (task.inputs[0].0, Floor::of(task).0, quarters(task.request.angle));
+        let powers = floor + 1 - format.digits..=floor.max(*format.decades().end());
+        let weights = powers.map(|power| units(&times_ten(&quarters, power).modulo(2), fraction)).collect();
+        Phase { fraction, floor, weights }
     }
 
     /// A lower bound on every offset other than 0.
@@ -98,8 +101,9 @@ impl Phase {
 
     /// `exponent` is the input's, once raised.
     pub fn model(&self, x: &Number, exponent: i32) -> Reduced<IBig, u8, bool> {
-        let window = &self.reciprocal / ten((self.top - exponent).max(0));
-        let phase = window * &x.digits / ten(x.count);
+        let weights = self.weights.iter().skip((exponent - self.floor) as usize).take(x.count as usize);
+        let phase: IBig =
+            (0..).zip(weights).map(|(place, weight)| &x.digits / ten(place) % IBig::from(10) * weight).sum();
         let (whole, part) = (&phase / ten(self.fraction), &phase % ten(self.fraction));
         let is_before = &part * 2 >= ten(self.fraction);
         let quadrant = u8::try_from((whole + u8::from(is_before)) % IBig::from(4)).expect("a quadrant");
@@ -107,13 +111,9 @@ impl Phase {
     }
 
     pub fn circuit(&self, x: &Wires, exponent: &Signal) -> Reduced<Digits, Signal, Signal> {
-        let (circuit, length) = (exponent.circuit(), self.reciprocal.to_string().len() as i32);
-        let places = (circuit.constant(self.top) - exponent).field(0, 8).named("window_place");
-        let window = Digits::constant(circuit, &self.reciprocal, length).shift_right_by(&places);
         // Hundreds of quarter turns are whole turns.
-        let window = window.window(0, self.fraction + x.digits.count() + 2);
-        window.bits().named("window");
-        let phase = product("phase", &window, &x.digits);
+        let first = exponent - exponent.circuit().constant(self.floor);
+        let phase = weighted_sum("phase", &x.digits, &first, &self.weights, self.fraction + 2);
         let is_before = !phase.window(self.fraction - 1, 1).is_below(&5.into());
         let [ones, tens] = [0, 1].map(|place| phase.window(self.fraction + place, 1).bits());
         let quadrant = (ones.field(0, 2) + (tens.bit(0) << 1) + &is_before).field(0, 2).named("quadrant");

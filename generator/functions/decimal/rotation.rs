@@ -54,10 +54,10 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let quarter = Real::pi(bits) >> 1;
     let tries = Tries::of_angles(places, fraction, &Real::ONE.divide(&quarter, bits));
     // An angle on an axis must take no step, so that y stays exactly 0.
-    tries.list.last().filter(|last| last.constant > Phase::ERROR.into())?;
+    tries.list.last().filter(|last| last.constant > Phase::error(task).into())?;
     let radians = Budget::default()
         .with("angle left over", tries.leftover(&Real::pow2(-1)))
-        .with("reduction and constants", tries.last_digits(Phase::ERROR) + tries.each(1))
+        .with("reduction and constants", tries.last_digits(Phase::error(task)) + tries.each(1))
         .times(&quarter)
         // The vector is no shorter than 1, and each part loses under a last digit.
         .with("rounding in the steps", tries.each(3));

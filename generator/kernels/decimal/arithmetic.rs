@@ -1,7 +1,10 @@
 //! Products, quotients and square roots, digit by digit. A digit takes nine tries and a shift.
 //! Each gives the exact result rounded down, so its model is that operation on whole numbers.
 
-use crate::dsl::{Digits, Signal, Step};
+use crate::{
+    dsl::{Digits, Signal, Step},
+    number::IBig,
+};
 
 const STEPS_A_DIGIT: i32 = 10;
 
@@ -14,21 +17,40 @@ fn nudged(digits: &Digits, change: &Signal) -> Digits {
     digits.leading(digits.count() - 1).join(&Digits::new(&(digits.window(0, 1).bits() + change), 1))
 }
 
+/// A flag while the last digit is not 0, and the digits with one taken from it or with it shifted out.
+fn counted_down(step: &Step, digits: &Digits) -> (Signal, Signal) {
+    let adds = !digits.window(0, 1).bits().is_zero();
+    step.chooses("adds", &adds);
+    let less = nudged(digits, &(adds.circuit().constant(0) - &adds));
+    (adds, less.or_if(&shifts(step), &digits.window(1, digits.count())).bits())
+}
+
 /// a · b without as many last digits as b has.
 pub(crate) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
     let (circuit, count) = (a.bits().circuit().clone(), a.count() + 1);
     let names = [format!("{name}_sum"), format!("{name}_factor")];
     let start = [(names[0].as_str(), circuit.constant(0)), (names[1].as_str(), b.bits())];
     let [sum, _] = circuit.recurrence(name, 0..STEPS_A_DIGIT * b.count() - 1, start, |step, [sum, factor]| {
-        let (sum, factor, shift) = (Digits::new(&sum, count), Digits::new(&factor, b.count()), shifts(step));
-        let adds = !factor.window(0, 1).bits().is_zero();
-        step.chooses("adds", &adds);
-        [
-            sum.plus(&a.keep_if(&adds)).0.or_if(&shift, &sum.window(1, count)).bits(),
-            nudged(&factor, &adds.negate_if(&circuit.constant(1))).or_if(&shift, &factor.window(1, b.count())).bits(),
-        ]
+        let (sum, (adds, factor)) = (Digits::new(&sum, count), counted_down(step, &Digits::new(&factor, b.count())));
+        [sum.plus(&a.keep_if(&adds)).0.or_if(&shifts(step), &sum.window(1, count)).bits(), factor]
     });
     Digits::new(&sum, count).leading(a.count())
+}
+
+/// The sum of each digit times its weight, modulo 10^`count`. The last digit has the weight at the index `first`.
+pub(crate) fn weighted_sum(name: &str, digits: &Digits, first: &Signal, weights: &[IBig], count: i32) -> Digits {
+    let (circuit, length, bits) = (first.circuit(), digits.count(), weights.len().ilog2() as usize + 1);
+    let mut weights = weights.to_vec();
+    weights.resize(1 << bits, IBig::ZERO);
+    let names = ["sum", "digits", "index"].map(|part| format!("{name}_{part}"));
+    let start =
+        [(names[0].as_str(), circuit.constant(0)), (&names[1], digits.bits()), (&names[2], first.field(0, bits))];
+    let [sum, ..] = circuit.recurrence(name, 0..STEPS_A_DIGIT * length - 1, start, |step, [sum, digits, index]| {
+        let (adds, digits) = counted_down(step, &Digits::new(&digits, length));
+        let (sum, _) = Digits::new(&sum, count).plus(&Digits::lookup(&index, &weights, count).keep_if(&adds));
+        [sum.bits(), digits, (index + shifts(step)).field(0, bits)]
+    });
+    Digits::new(&sum, count)
 }
 
 /// Each digit of the result counts how often `trial` can be taken from the remainder, which then moves up by

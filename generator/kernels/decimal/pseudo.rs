@@ -88,6 +88,12 @@ impl Tries {
         )
     }
 
+    /// Whether this try is the last at its place, and another place follows.
+    pub fn moves_on(&self, number: i32) -> bool {
+        let place = |number: i32| self.list.get(number as usize).and_then(|next| next.place);
+        place(number).zip(place(number + 1)).is_some_and(|(now, next)| now != next)
+    }
+
     pub fn is_decade(&self, step: &Step) -> Signal {
         step.flag(|number| self.list[number as usize].place.is_none())
     }
