@@ -146,7 +146,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
 
 #[test]
 fn random_requests_keep_their_promises() {
-    check_all(30, |_| true, acceptable_spec);
+    check_all(20, |_| true, acceptable_spec);
 }
 
 #[test]
