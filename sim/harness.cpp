@@ -4,6 +4,7 @@
 // gaps and back-pressure, and now and then a reset drops the samples in flight, which are then sent again.
 // Each reset writes the line "reset".
 // A breach of the handshake or the stated timing ends the run with a line that starts with '!'.
+#include <bitset>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -22,19 +23,25 @@
 
 namespace {
 
-using Word = unsigned __int128;
+// Whole 32-bit limbs, enough for the widest port: bcdfloat34 has 145 bits.
+constexpr std::size_t LIMBS = 5;
+using Word = std::bitset<32 * LIMBS>;
 using Sample = std::vector<Word>;
 
-Word low_bits(Word value, int width) { return width < 128 ? value & ((Word(1) << width) - 1) : value; }
+Word low_bits(const Word& value, int width) { return value & ~(~Word() << width); }
+uint32_t limb(const Word& value, std::size_t at) { return low_bits(value >> 32 * at, 32).to_ulong(); }
 
-template <class Port> void put(Port& port, Word value) { port = static_cast<Port>(value); }
-template <std::size_t N> void put(VlWide<N>& port, Word value) {
-    for (std::size_t at = 0; at < N; ++at) port[at] = static_cast<uint32_t>(value >> 32 * at);
+template <class Port> void put(Port& port, const Word& value) {
+    port = static_cast<Port>(low_bits(value, 64).to_ullong());
+}
+template <std::size_t N> void put(VlWide<N>& port, const Word& value) {
+    static_assert(N <= LIMBS, "a port wider than a word");
+    for (std::size_t at = 0; at < N; ++at) port[at] = limb(value, at);
 }
 
-template <class Port> Word get(const Port& port) { return port; }
+template <class Port> Word get(const Port& port) { return Word(port); }
 template <std::size_t N> Word get(const VlWide<N>& port) {
-    Word value = 0;
+    Word value;
     for (std::size_t at = 0; at < N; ++at) value |= Word(port[at]) << 32 * at;
     return value;
 }
@@ -45,16 +52,18 @@ bool read_sample(Sample& sample) {
     sample.assign(1, 0);
     for (char digit : line) {
         if (digit == ' ') sample.push_back(0);
-        else sample.back() = sample.back() << 4 | (digit <= '9' ? digit - '0' : digit - 'a' + 10);
+        else sample.back() = sample.back() << 4 | Word(digit <= '9' ? digit - '0' : digit - 'a' + 10);
     }
     return true;
 }
 
 void write_result(const Sample& result) {
-    for (Word word : result) {
-        const unsigned long long high = word >> 64, low = word;
-        if (high) std::printf("%llx%016llx ", high, low);
-        else std::printf("%llx ", low);
+    for (const Word& word : result) {
+        std::size_t at = LIMBS - 1;
+        while (at > 0 && limb(word, at) == 0) --at;
+        std::printf("%x", limb(word, at));
+        while (at > 0) std::printf("%08x", limb(word, --at));
+        std::putchar(' ');
     }
     std::putchar('\n');
 }
@@ -146,14 +155,16 @@ class Bench {
         return !waiting.empty();
     }
 
+    Word random_word() { return Word(random()) << 128 | Word(random()) << 64 | Word(random()); }
+
     Sample junk() {
-#define JUNK(port, width, beats) Word(random()) << 64 | random(),
+#define JUNK(port, width, beats) random_word(),
         return {INPUTS(JUNK)};
     }
 
     // The side-bands get new values in every cycle, and must come back with the sample's result.
     void scramble_sides() {
-#define SCRAMBLE(in, out, width) put(core.in, low_bits(Word(random()) << 64 | random(), width));
+#define SCRAMBLE(in, out, width) put(core.in, low_bits(random_word(), width));
         SIDES(SCRAMBLE)
     }
 
