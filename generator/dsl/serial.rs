@@ -45,7 +45,9 @@ impl Circuit {
         let start = [&start[..], &[(&rest_name, value.field(-format.fraction, format.width))]].concat();
         let shifting = |number: &Step, mut state: Vec<Signal>| {
             let rest = state.pop().expect("the rest");
-            let mut next = step(number, &rest.bit(format.width as i32 - 1), state);
+            let bit = rest.bit(format.width as i32 - 1);
+            number.chooses("bit", &bit);
+            let mut next = step(number, &bit, state);
             next.push((rest << 1).field(0, format.width));
             next
         };

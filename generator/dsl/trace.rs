@@ -23,6 +23,11 @@ fn probe(name: &str, value: &Signal) -> (String, Probe) {
 }
 
 impl Circuit {
+    /// Whether steps are being followed. What is a tree when laid out then runs as its recurrence, with the same result.
+    pub(crate) fn is_traced(&self) -> bool {
+        self.graph().trace.is_some()
+    }
+
     pub(super) fn trace_registers(&self, recurrence: &str, number: Option<i32>, names: &[&str], state: &[Signal]) {
         if let Some(rows) = &mut self.graph().trace {
             let registers = names.iter().zip(state).map(|(name, value)| probe(name, value)).collect();

@@ -94,19 +94,19 @@ fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
 
 fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     let binary = random_spec(signature, rng);
-    let (angle, max_error, only) = (binary.angle, binary.max_error, binary.only);
+    let Spec { angle, max_error, only, scale, .. } = binary;
     let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
-    let mut port = |rule: &PortRule| {
+    let mut port = |rule: &PortRule, is_input: bool| {
         let digits = rng.i32(2..=longest);
-        // A complex port has a fixed point, and the real input of cexp a modest range.
-        let lowest = if rule.name == "re" { 0 } else { -reach };
-        let fraction = (["re", "im"].contains(&rule.name) || rng.bool()).then(|| digits - 1 + rng.i32(lowest..=reach));
+        // A floating logarithm of a floating complex number is beyond the limit of working digits.
+        let floats = rng.bool() && !(signature.name == "clog" && is_input);
+        let fraction = (!floats).then(|| digits - 1 + rng.i32(-reach..=reach));
         (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
     };
-    let (inputs, outputs) =
-        (signature.inputs.iter().map(&mut port).collect(), signature.outputs.iter().map(&mut port).collect());
+    let inputs = signature.inputs.iter().map(|rule| port(rule, true)).collect();
+    let outputs = signature.outputs.iter().map(|rule| port(rule, false)).collect();
     let method = rng.choice(decimal::methods(signature.name)).map(str::to_owned);
-    Spec { angle, max_error, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
+    Spec { angle, max_error, scale, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
 }
 
 fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {

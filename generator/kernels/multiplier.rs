@@ -102,14 +102,16 @@ impl Multiplier {
         };
         let product = if self.hard {
             a.hard_product(b)
-        } else if circuit.folds() {
+        } else if circuit.folds() || circuit.is_traced() {
             let start = [
                 (name, circuit.constant(0)),
                 (&format!("{name}_factor"), (a << self.weight(0)).floor(self.fraction + 1)),
                 (&format!("{name}_digits"), b.clone()),
             ];
             let digits = Fixed::unsigned((self.rows() * self.digit_bits()) as usize, self.digits_of.fraction);
-            let [product, ..] = circuit.recurrence(name, 0..self.rows(), start, |_, [sum, factor, rest]| {
+            let [product, ..] = circuit.recurrence(name, 0..self.rows(), start, |step, [sum, factor, rest]| {
+                let digits_by_code: Vec<Real> = self.multiples().iter().map(|&digit| digit.into()).collect();
+                step.chooses("digit", &chosen_by(&rest, 0).lookup(&digits_by_code));
                 let sum = (sum + self.row(&factor, &chosen_by(&rest, 0))).wrap(format);
                 [sum, (factor >> self.digit_bits()).floor(self.fraction + 1), (rest << self.digit_bits()).wrap(digits)]
             });

@@ -59,6 +59,45 @@ fn angles_on_an_axis_and_huge_ones_are_right() {
 }
 
 #[test]
+fn bkm_gives_the_real_functions_with_their_exact_values() {
+    for (request, sample, output, exact) in [
+        ("log10 --input x=bcdfloat4 --output y=bcdfloat4", "1e-7", "y", "-7"),
+        ("exp10 --input x=bcd3_1 --output y=bcdfloat4", "-12", "y", "1e-12"),
+        ("sin --input angle=bcd4_0 --output sin=bcdfloat3 --angle degrees", "540", "sin", "0"),
+        ("tan --input angle=bcd3_0 --output y=bcd4_2 --angle degrees", "135", "y", "-1"),
+        ("atan --input x=bcd3_1 --output angle=bcd4_2 --angle degrees", "-1", "angle", "-45"),
+        ("clog --input re=bcd2_1 --input im=bcd2_1 --output re=bcdfloat3 --only re", "0.6 0.8", "re", "0"),
+        ("cexp --input re=bcd3_0 --input im=bcdfloat2 --output im=bcdfloat3 --only im", "0 3e-60", "im", "3e-60"),
+    ] {
+        assert_eq!(shown(&Folder::with_core(&format!("{request} --method bkm")), sample, output), exact, "{request}");
+    }
+}
+
+#[test]
+fn a_tail_replaces_half_the_places_or_more() {
+    for (request, share) in [
+        ("log10 --input x=bcd10_5 --output y=bcd10_9", 2),
+        ("exp10 --input x=bcd10_9 --output y=bcdfloat10", 2),
+        ("tan --input angle=bcd10_9 --output y=bcdfloat10", 3),
+        ("atan --input x=bcd10_5 --output angle=bcd10_9 --angle radians", 2),
+    ] {
+        let plan = Folder::with_core(&format!("{request} --method pseudo-division")).manifest()["plan"].take();
+        let [places, digits] = ["places", "digits"].map(|knob| plan[knob].as_i64().unwrap());
+        assert!(places <= digits / share + 1, "{request}: {plan}");
+    }
+}
+
+#[test]
+fn a_scale_gives_decibels_and_back() {
+    let decibels = Folder::with_core("log10 --input x=bcdfloat4 --output y=bcd6_2 --scale 20");
+    assert_eq!(["1000", "1e-9"].map(|x| shown(&decibels, x, "y")), ["60", "-180"]);
+    assert_eq!(
+        shown(&Folder::with_core("exp10 --input x=bcd5_2 --output y=bcdfloat4 --scale 0.05"), "-40", "y"),
+        "0.01"
+    );
+}
+
+#[test]
 fn patterns_that_are_no_number_are_flagged() {
     let folder = Folder::with_core("sqrt --input x=bcdfloat3 --output y=bcd3_1");
     // A nibble above 9, a leading zero, the exponents 100 and -100, and then two numbers.
@@ -102,6 +141,10 @@ fn eval_shows_the_steps_of_decimal_and_binary_kernels() {
     assert_eq!(root.chunks(10).map(digit).collect::<Vec<_>>(), [2, 3, 4, 0]);
     assert_eq!(root[39]["registers"]["root_digits"], "2340");
 
+    let booth = steps("mul --input a=fix6_0 --input b=fix6_0 --output y=fix12_0 --method booth", "5 -7");
+    let digits = booth.iter().filter_map(|row| row["digits"]["digit"].as_str()?.parse::<i32>().ok());
+    assert!([5, -7].contains(&digits.fold(0, |factor, digit| 4 * factor + digit)));
+
     let turns = steps("sincos --method cordic", "0.1");
     let last = |name: &str| turns.last().unwrap()["registers"][name].as_str().unwrap().parse::<f64>().unwrap();
     assert!((last("x").hypot(last("y")) - 1.0).abs() < 1e-3);
@@ -115,7 +158,7 @@ fn what_has_no_decimal_form_is_refused() {
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
         ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "use digit"),
-        ("cexp --input re=bcd4_0 --input im=bcd4_2 --output re=bcd4_2 --output im=bcd4_2", "the limit is 80"),
+        ("clog --input re=bcdfloat4 --input im=bcd4_2 --output re=bcdfloat4 --output im=bcd4_2", "the limit is 80"),
     ] {
         Folder::new().fails(&format!("generate {request}"), 2, message);
     }

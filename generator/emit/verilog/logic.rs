@@ -5,6 +5,7 @@ use crate::{
     dsl::graph::{Bit, Gate, NodeId, Op, inverted},
     number::{Fixed, UBig},
 };
+use dashu_base::BitTest;
 
 /// A table of more bits than this is slow to synthesise as one constant vector.
 const LARGEST_VECTOR: usize = 2048;
@@ -132,6 +133,12 @@ impl Writer<'_> {
             return format!("{function}({})", self.wiring.read(&node.operands[0], stage));
         }
         let (constant, stride) = (self.wiring.names.claim(&name.to_uppercase()), width.next_power_of_two());
+        if width == 1 {
+            let flags: String =
+                entries.iter().rev().map(|entry| if entry.bit(columns.start) { '1' } else { '0' }).collect();
+            self.statement(&format!("localparam [{}:0] {constant} = {}'b{flags};", flags.len() - 1, flags.len()), None);
+            return format!("{constant}[{}]", self.wiring.read(&node.operands[0], stage));
+        }
         let row =
             |at: usize| format!("  {}{}  // {at}: {}\n", entry(at, stride), if at > 0 { "," } else { " " }, value(at));
         let rows: String = (0..entries.len()).rev().map(row).collect();

@@ -1,19 +1,34 @@
-//! `clog` and `ln` by radix-10 BKM. The number is mirrored into the first octant, and its decade starts L.
+//! `clog`, `ln` and `log10` by radix-10 BKM. The number is mirrored into the first octant, and its decade starts L.
 
-use super::{Calculation, Family, Task, bkm_space, last_place, log::least};
+use super::{Calculation, Family, Task, bkm_space, last_place, log};
 use crate::{
     dsl::{Digits, Signal},
-    kernels::decimal::{Bkm, Mode, Number, Tries, Wires, units},
-    number::{IBig, Real},
+    kernels::decimal::{Bkm, Input, Mode, Number, Output, Tries, Wires, units},
+    number::{
+        Bcd, IBig, Real,
+        bcd::{decade, times_ten},
+    },
     plan::{Budget, Knobs, Outcome},
 };
 
 pub(super) const FAMILY: Family = Family {
-    functions: &["clog", "ln"],
+    functions: &["clog", "ln", "log10"],
     method: "bkm",
-    space: |task| bkm_space(task, task.outputs.iter().map(|output| output.places(&least(task))).fold(1, i32::max)),
+    space: |task| {
+        let places = task.outputs.iter().zip(task.kept_parts()).map(|(output, part)| output.places(&least(task, part)));
+        bkm_space(places.fold(1, i32::max))
+    },
     build,
 };
+
+/// No part of a result but 0 is smaller.
+fn least(task: &Task, part: usize) -> Real {
+    let [re, im] = &task.inputs[..] else { return log::least(task) };
+    let last = |input: &Input| input.0.fraction.unwrap_or(input.0.digits + Bcd::LAST_DECADE);
+    // The squared length is a multiple of the last digit's square; atan x is more than 3x/4 up to 1.
+    let decade = if part == 0 { -2 * last(re).max(last(im)) } else { -last(im) - re.0.decades().end() - 1 };
+    times_ten(&Real::pow2(-2), decade.min(0))
+}
 
 struct Log {
     bkm: Bkm,
@@ -22,21 +37,29 @@ struct Log {
     decades: Vec<IBig>,
     /// The axis that the angle is measured from, by whether the real part is negative and whether it is the smaller.
     axes: [IBig; 4],
-    kept: Vec<usize>,
+    /// The kept parts, each with the last digits that a floating 0 must be rid of.
+    kept: Vec<(usize, i32)>,
     errors: Vec<Budget>,
 }
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let bkm = Bkm::new(Mode::L, task.inputs.len(), last_place(knobs)?);
     let (fraction, bits) = (bkm.fraction(), Tries::bits(bkm.fraction()));
+    let scale = Real::ONE.divide(&task.ln_base(bits), bits);
     let ends = || task.inputs.iter().flat_map(|input| <[i32; 2]>::from(input.0.decades().into_inner()));
-    let (bottom, ln_ten) = (ends().min()?, Real::from(10).ln(bits));
+    let (bottom, ln_ten) = (ends().min()?, Real::from(10).ln(bits) * &scale);
+    let bkm = bkm.scaled(scale);
     let decades = (bottom..=ends().max()?).map(|decade| units(&(&ln_ten * Real::from(decade + 1)), fraction)).collect();
     let axes = [0, 1, 2, 1].map(|quarters| units(&((Real::pi(bits) * Real::from(quarters)) >> 1), fraction));
     // Each part of a number no shorter than 0.1 loses a last digit at the start.
     let errors = bkm.errors().with("reduction and sign", bkm.last_digits(17)).compounded()?;
-    let errors = task.outputs.iter().map(|output| output.absolute(&errors, &least(task))).collect();
-    Some(Box::new(Log { bkm, bottom, decades, axes, kept: task.kept_parts(), errors }))
+    let noise = decade(&errors.total()) + 1 + fraction;
+    let part = |(output, part): (&Output, usize)| {
+        let noise = if task.is("clog") && output.0.is_float() { noise } else { 0 };
+        ((part, noise), output.absolute(&errors, &least(task, part)))
+    };
+    let (kept, errors) = task.outputs.iter().zip(task.kept_parts()).map(part).unzip();
+    Some(Box::new(Log { bkm, bottom, decades, axes, kept, errors }))
 }
 
 impl Calculation for Log {
@@ -65,9 +88,9 @@ impl Calculation for Log {
             log * u8::from(inputs.len() == 2 || !re.is_one()),
             axis + if re.negative ^ is_steep { -angle } else { angle },
         ];
-        let result = |&part: &usize| {
+        let result = |&(part, noise): &(usize, i32)| {
             let value = Number::of_signed(&parts[part], Bkm::L_WHOLE + fraction, Bkm::L_WHOLE - 1);
-            Number { negative: value.negative ^ (part == 1 && im.negative), ..value }
+            Number { negative: value.negative ^ (part == 1 && im.negative), ..value }.above_noise(noise)
         };
         Some(self.kept.iter().map(result).collect())
     }
@@ -105,7 +128,7 @@ impl Calculation for Log {
         let angle = Wires::of_signed(&axis.add_or_subtract(&l[1], &(&re.negative ^ &is_steep)).0, &exponent);
         let parts = [Wires::of_signed(&l[0], &exponent), Wires { negative: &angle.negative ^ &im.negative, ..angle }];
         Outcome {
-            outputs: self.kept.iter().map(|&part| (parts[part].clone(), count)).collect(),
+            outputs: self.kept.iter().map(|&(part, noise)| (parts[part].clone().above_noise(noise), count)).collect(),
             invalid: larger.is_zero(),
         }
     }

@@ -1,10 +1,10 @@
 //! `exp` and `exp10`. The argument is split greedily into multiples of log 10, which give the decade, and the
-//! logarithms of factors 1 + 10^-j, by each of which the result grows.
+//! logarithms of factors 1 + 10^-j. The result starts at 1 plus what is left, and grows by each factor.
 
 use super::{Calculation, Family, Task, pseudo_division, sizes};
 use crate::{
     dsl::{Digits, Signal},
-    kernels::decimal::{Number, Tries, Wires},
+    kernels::decimal::{Division, Factor, Number, Tries, Wires},
     number::{IBig, Real, bcd::ten},
     plan::{Budget, Knobs, Outcome},
 };
@@ -21,28 +21,38 @@ pub(super) const FAMILY: Family = Family {
 const OFFSET: i32 = 10;
 
 struct Exp {
-    tries: Tries,
+    division: Division,
+    /// Takes what is left of the argument to a natural logarithm.
+    tail: Option<Factor>,
     errors: Budget,
 }
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
-    let (fraction, places) = sizes(knobs)?;
-    let bits = Tries::bits(fraction);
-    let ln_base = if task.is("exp") { Real::ONE } else { Real::from(10).ln(bits) };
+    let ((fraction, places), has_tail) = (sizes(knobs)?, knobs.is_set("tail"));
+    let constant_digits = fraction + if has_tail { places + 9 } else { 0 };
+    let (bits, ln_base) = (Tries::bits(constant_digits), task.ln_base(Tries::bits(constant_digits)));
     let log = |value: &Real| value.ln(bits).divide(&ln_base, bits);
-    let tries = Tries::of_factors((0..=OFFSET).rev(), places, fraction, log);
-    let errors = Budget::default()
-        .with("argument left over", tries.leftover(&((log(&Real::from(10)) << OFFSET) + Real::from(1001))))
-        .with("argument and constants", tries.last_digits(2) + tries.each(1))
-        .times(&ln_base)
-        // The product is at least 1.
-        .with("rounding in the steps", tries.each(2));
-    Some(Box::new(Exp { errors: task.outputs[0].relative(&errors.compounded()?), tries }))
+    let division =
+        Division::new(Tries::of_factors((0..=OFFSET).rev(), places, constant_digits, log).scaled(fraction), 4);
+    let (tries, start) = (&division.tries, (log(&Real::from(10)) << OFFSET) + Real::from(1001));
+    let left = division.leftover(&start) * &ln_base;
+    let errors = if has_tail {
+        // Scaled constants lose half a last digit in each of 14 tries, and a tenth as much at each later place.
+        let argument = Budget::default().with("argument and constants", tries.last_digits(11)).times(&ln_base);
+        argument.with("linear tail", (left.square() >> 1) + tries.last_digits(2))
+    } else {
+        let argument = Budget::default().with("argument and constants", tries.last_digits(2) + tries.each(1));
+        argument.times(&ln_base).with("argument left over", left)
+    };
+    // The product is at least 1.
+    let errors = task.outputs[0].relative(&errors.with("rounding in the steps", tries.each(2)).compounded()?);
+    let tail = has_tail.then(|| Factor::new(&ln_base, division.rest_digits(&start), fraction));
+    Some(Box::new(Exp { division, tail, errors }))
 }
 
 impl Calculation for Exp {
     fn summary(&self) -> String {
-        format!("decimal pseudo-multiplication, {} tries on {} digits", self.tries.list.len(), self.tries.fraction)
+        self.division.tries.summary("pseudo-multiplication", self.tail.is_some())
     }
 
     fn errors(&self) -> Vec<Budget> {
@@ -50,41 +60,29 @@ impl Calculation for Exp {
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
-        let Tries { list, fraction } = &self.tries;
+        let Tries { list, fraction } = &self.division.tries;
         let size = inputs[0].aligned(*fraction).min(ten(3 + fraction) - 1);
-        let mut rest = &list[0].constant + if inputs[0].negative { -size } else { size };
-        let (mut digits, mut decades): (IBig, i32) = (ten(*fraction), 0);
-        for next in list {
-            let fits = rest >= next.constant;
-            rest -= &next.constant * u8::from(fits);
-            match next.place {
-                None => decades = 2 * decades + i32::from(fits),
-                Some(place) => digits += &digits / ten(place) * u8::from(fits),
-            }
-        }
-        Some(vec![Number { negative: false, digits, count: fraction + 2, exponent: decades + 1 - (1 << OFFSET) }])
+        let found = self.division.model(&list[0].constant + if inputs[0].negative { -size } else { size });
+        let start = ten(*fraction) + self.tail.as_ref().map_or(IBig::ZERO, |tail| tail.model(&found.rest));
+        let digits = found.places.iter().fold(start, |power, &place| &power / ten(place) + power);
+        Some(vec![Number { negative: false, digits, count: fraction + 2, exponent: found.decades + 1 - (1 << OFFSET) }])
     }
 
     fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
-        let (tries, fraction, circuit) = (&self.tries, self.tries.fraction, inputs[0].exponent.circuit());
-        let constant = |value: &IBig| Digits::constant(circuit, value, fraction + 4);
-        let (size, is_huge) = inputs[0].aligned(3, fraction, "argument");
-        let size = size.or_if(&is_huge, &constant(&(ten(3 + fraction) - 1)));
-        let (rest, _) = constant(&tries.list[0].constant).add_or_subtract(&size, &inputs[0].negative);
-        let start =
-            [("rest", rest.bits()), ("power", constant(&ten(fraction)).bits()), ("decades", circuit.constant(0))];
-        let [_, power, decades] =
-            circuit.recurrence("factors", tries.numbers(), start, |step, [rest, power, decades]| {
-                let (rest, power) = (Digits::new(&rest, fraction + 4), Digits::new(&power, fraction + 2));
-                let (less, borrow) = rest.minus(&tries.constant(step, fraction + 4, "2^i log 10, or log(1 + 10^-j)"));
-                step.chooses("fits", &!&borrow);
-                let is_decade = tries.is_decade(step);
-                let growth = tries.shifted(step, &power).keep_if(&!(&borrow | &is_decade));
-                let counted = (&decades << 1).join(&!&borrow).field(0, OFFSET as usize + 1);
-                [less.or_if(&borrow, &rest).bits(), power.plus(&growth).0.bits(), is_decade.select(&counted, &decades)]
-            });
-        let exponent = decades + circuit.constant(1 - (1 << OFFSET));
-        let result = Wires { negative: circuit.constant(0), digits: Digits::new(&power, fraction + 2), exponent };
+        let (Tries { list, fraction }, circuit) = (&self.division.tries, inputs[0].exponent.circuit());
+        let constant = |value: &IBig, count: i32| Digits::constant(circuit, value, count);
+        let (size, is_huge) = inputs[0].aligned(3, *fraction, "argument");
+        let size = size.or_if(&is_huge, &constant(&(ten(3 + fraction) - 1), 3 + fraction));
+        let (rest, _) = constant(&list[0].constant, 4 + fraction).add_or_subtract(&size, &inputs[0].negative);
+        let found = self.division.circuit(&rest, "2^i log 10, or 10^j log(1 + 10^-j)");
+        let zero = constant(&IBig::ZERO, *fraction);
+        let tail = self.tail.as_ref().map_or(zero.clone(), |tail| tail.circuit("natural", &found.rest));
+        let start = [("power", constant(&IBig::ONE, 2).join(&tail)), ("unused", zero)];
+        let [digits, _] = self.division.multiplication(&found.places, start, |[power, unused], [growth, _]| {
+            [power.plus(&growth).0, unused.clone()]
+        });
+        let exponent = found.decades + circuit.constant(1 - (1 << OFFSET));
+        let result = Wires { negative: circuit.constant(0), digits, exponent };
         Outcome { outputs: vec![(result, 1)], invalid: circuit.constant(0) }
     }
 }

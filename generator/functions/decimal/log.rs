@@ -1,5 +1,5 @@
 //! `ln` and `log10`. With x = y · 10^(e + 1), y is multiplied by factors 1 + 10^-j while it stays under 1, and their
-//! logarithms are taken from (e + 1) log 10. For `ln`, y - 1 then stands in for the second half of the places.
+//! logarithms are taken from (e + 1) log 10. y - 1 then stands in for the second half of the places.
 //!
 //! In place of y the register holds the scaled residual A = 10^j (1 - y), whose digits all count.
 //! A factor makes it A + A · 10^-j - 1.
@@ -7,7 +7,7 @@
 use super::{Calculation, Family, Task, pseudo_division, sizes};
 use crate::{
     dsl::{Digits, Signal},
-    kernels::decimal::{Number, Tries, Wires, units},
+    kernels::decimal::{Factor, Number, Tries, Wires, units},
     number::{
         IBig, Real,
         bcd::{ten, times_ten},
@@ -38,14 +38,15 @@ struct Log {
     top: i32,
     decade_bits: i32,
     start: IBig,
-    has_tail: bool,
+    /// Takes 1 - y to the function's base.
+    tail: Option<Factor>,
     errors: Budget,
 }
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
-    let ((fraction, places), has_tail) = (sizes(knobs)?, task.is("ln"));
+    let ((fraction, places), has_tail) = (sizes(knobs)?, task.is("ln") || knobs.is_set("tail"));
     let (bits, (bottom, top)) = (Tries::bits(fraction), task.inputs[0].0.decades().into_inner());
-    let ln_base = if has_tail { Real::ONE } else { Real::from(10).ln(bits) };
+    let ln_base = task.ln_base(bits);
     let log = |value: &Real| value.ln(bits).divide(&ln_base, bits);
     let decade_bits = (top - bottom).ilog2() as i32 + 1;
     let tries = Tries::of_factors(0..decade_bits, places, fraction, log);
@@ -56,15 +57,17 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
         // y is cut at the start, where it is at least 0.1. Once it is 0.5, each factor loses 10^-j of a last digit.
         .with("rounding in the steps", tries.last_digits(14))
         .with("constants and sign", tries.last_digits(3) + tries.each(1));
+    let errors = errors.with("base of the tail", tries.last_digits(if has_tail && !task.is("ln") { 2 } else { 0 }));
+    let tail =
+        has_tail.then(|| Factor::new(&Real::ONE.divide(&ln_base, bits), fraction + 2 - places, WHOLE + fraction));
     let start = units(&(log(&Real::from(10)) * Real::from(top + 1)), fraction);
     let errors = task.outputs[0].absolute(&errors, &least(task));
-    Some(Box::new(Log { tries, places, top, decade_bits, start, has_tail, errors }))
+    Some(Box::new(Log { tries, places, top, decade_bits, start, tail, errors }))
 }
 
 impl Calculation for Log {
     fn summary(&self) -> String {
-        let tail = if self.has_tail { ", and a linear tail" } else { "" };
-        format!("decimal pseudo-division, {} tries on {} digits{tail}", self.tries.list.len(), self.tries.fraction)
+        self.tries.summary("pseudo-division", self.tail.is_some())
     }
 
     fn errors(&self) -> Vec<Budget> {
@@ -81,7 +84,7 @@ impl Calculation for Log {
             }
             residual *= if self.tries.moves_on(number as i32) { 10 } else { 1 };
         }
-        sum -= residual / ten(self.places) * u8::from(self.has_tail);
+        sum -= self.tail.as_ref().map_or(IBig::ZERO, |tail| tail.model(&(residual / ten(self.places))));
         Some(vec![Number::of_signed(&(sum * u8::from(!x.is_one())), WHOLE + fraction, WHOLE - 1)])
     }
 
@@ -107,8 +110,8 @@ impl Calculation for Log {
                     (decades >> 1).floor(0),
                 ]
             });
-        let (sum, tail) = (Digits::new(&sum, count), Digits::new(&residual, fraction + 2).window(self.places, count));
-        let sum = if self.has_tail { sum.minus(&tail).0 } else { sum };
+        let (sum, gap) = (Digits::new(&sum, count), Digits::new(&residual, fraction + 2).window(self.places, count));
+        let sum = self.tail.as_ref().map_or(sum.clone(), |tail| sum.minus(&tail.circuit("tail", &gap)).0);
         sum.bits().named("log_with_tail");
         let result = Wires::of_signed(&sum.keep_if(&!x.is_one()), &circuit.constant(WHOLE - 1));
         Outcome { outputs: vec![(result, WHOLE + x.digits.count() + 1)], invalid: &x.negative | x.is_zero() }

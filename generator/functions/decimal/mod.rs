@@ -8,14 +8,16 @@ mod exp;
 mod log;
 mod phase;
 mod rotation;
+mod scale;
 
+use super::base::Base;
 use crate::{
     dsl::Signal,
     error::{Result, refuse},
     kernels::decimal::{Input, Number, Output, Wires},
-    number::{Bcd, Real},
+    number::{AngleUnit, Bcd, Real},
     plan::{Budget, Design, Knobs, Outcome, Space},
-    spec::{Request, RequestedPort},
+    spec::Request,
 };
 
 /// A decimal function between its ports' packing and unpacking.
@@ -46,8 +48,16 @@ struct Family {
     build: fn(&Task, &Knobs) -> Option<Box<dyn Calculation>>,
 }
 
-static FAMILIES: [Family; 7] =
-    [arithmetic::FAMILY, exp::FAMILY, log::FAMILY, rotation::FAMILY, atan::FAMILY, bkm_exp::FAMILY, bkm_log::FAMILY];
+static FAMILIES: &[Family] = &[
+    arithmetic::FAMILY,
+    exp::FAMILY,
+    log::FAMILY,
+    rotation::FAMILY,
+    atan::FAMILY,
+    atan::BKM,
+    bkm_exp::FAMILY,
+    bkm_log::FAMILY,
+];
 
 fn families(function: &str) -> impl Iterator<Item = &'static Family> {
     FAMILIES.iter().filter(move |family| family.functions.contains(&function))
@@ -65,33 +75,44 @@ impl Task<'_> {
         Some(Task { request, inputs, outputs })
     }
 
+    /// The last input, which is the angle if there is one, and its unit.
+    fn angle(&self) -> (Bcd, AngleUnit) {
+        let last = self.inputs.len() - 1;
+        (self.inputs[last].0, self.request.inputs[last].unit)
+    }
+
+    /// The natural logarithm of the function's base.
+    fn ln_base(&self, bits: i32) -> Real {
+        if self.request.spec.function.ends_with("10") { Real::from(10).ln(bits) } else { Real::ONE }
+    }
+
+    fn has_floats(&self) -> bool {
+        self.inputs.iter().any(|input| input.0.is_float()) || self.outputs.iter().any(|output| output.0.is_float())
+    }
+
     fn is(&self, function: &str) -> bool {
         self.request.spec.function == function
     }
 
-    /// For each kept output, 0 if it is real and 1 if it is imaginary.
+    /// For each kept output, 0 if it is real or a cosine, and 1 if it is imaginary or a sine.
     fn kept_parts(&self) -> Vec<usize> {
-        self.request.outputs.iter().map(|port| usize::from(port.name == "im")).collect()
+        self.request.outputs.iter().map(|port| usize::from(["im", "sin"].contains(&port.name))).collect()
     }
 }
 
 /// The space of a pseudo-division whose result needs about so many digits after the point.
 fn pseudo_division(digits: i32) -> Result<Space> {
-    Ok(Space::new("pseudo-division").free("digits", 3..=digits + 14).free("places", 1..=digits + 10))
+    let space = Space::new("pseudo-division").fixed("tail", true);
+    Ok(space.free("digits", 3..=digits + 14).free("places", 1..=digits / 2 + 5))
 }
 
 const MOST_BKM_DIGITS: i32 = 80;
 
 /// Likewise for BKM.
-fn bkm_space(task: &Task, digits: i32) -> Result<Space> {
-    let Request { inputs, outputs, spec, .. } = task.request;
-    let floats = |port: &&RequestedPort| inputs.len() == 2 && port.format.bcd().is_some_and(Bcd::is_float);
-    if let Some(port) = inputs.iter().chain(outputs).find(floats) {
-        refuse!("the port `{}` of {} cannot be {}; give it a format bcdD_F", port.name, spec.function, port.format);
-    }
+fn bkm_space(digits: i32) -> Result<Space> {
     if digits > MOST_BKM_DIGITS {
         refuse!(
-            "these formats need about {digits} working digits, and the limit is {MOST_BKM_DIGITS}; give the inputs a smaller range, or the outputs fewer digits after the point"
+            "these formats need about {digits} working digits, and the limit is {MOST_BKM_DIGITS}; give the inputs a smaller range, or the outputs a fixed point and fewer digits after it"
         );
     }
     Ok(Space::new("bkm").fixed("bkm", true).free("places", 2..=digits + 8))
@@ -113,10 +134,7 @@ pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
         refuse!("{} has no decimal form; give it binary formats", request.spec.function);
     };
     let spec = &request.spec;
-    let scales = spec.scale.as_ref().is_some_and(|scale| scale.to_real(64) != Real::ONE);
-    for (option, is_set) in
-        [("scale", scales), ("redundant", spec.redundant), ("serial", spec.serial), ("booth", spec.booth)]
-    {
+    for (option, is_set) in [("redundant", spec.redundant), ("serial", spec.serial), ("booth", spec.booth)] {
         if is_set {
             refuse!("--{option} does not apply to decimal formats; drop it");
         }
@@ -124,13 +142,17 @@ pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
     if let Some(method) = request.method.filter(|method| !methods.contains(method)) {
         refuse!("on decimal formats {} has no method {method}; use {}", spec.function, methods.join(" or "));
     }
-    families(&spec.function).map(|family| (family.space)(&task)).collect()
+    Base::check(request)?;
+    let task = scale::unscaled(&task);
+    let wanted = families(&spec.function).filter(|family| request.method.is_none_or(|method| method == family.method));
+    let (spaces, refusals): (Vec<_>, Vec<_>) = wanted.map(|family| (family.space)(&task)).partition(Result::is_ok);
+    if spaces.is_empty() { refusals } else { spaces }.into_iter().collect()
 }
 
 pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let task = Task::of(request)?;
     let family = families(&request.spec.function).find(|family| (family.method == "bkm") == knobs.is_set("bkm"))?;
-    let calculation = (family.build)(&task, knobs)?;
+    let calculation = scale::applied(&task, (family.build)(&scale::unscaled(&task), knobs)?);
     let budgets = task.outputs.iter().zip(calculation.errors()).map(|(output, errors)| output.budget(errors));
     Some(Box::new(Ported {
         budgets: budgets.collect::<Option<_>>()?,

@@ -9,6 +9,7 @@ use crate::{
         AngleUnit, Bcd, IBig, Real,
         bcd::{ten, times_ten},
     },
+    plan::Budget,
 };
 
 /// Enough for the largest angle and the most working digits.
@@ -22,7 +23,7 @@ pub(super) struct Floor(pub i32);
 impl Floor {
     pub fn of(task: &Task) -> Floor {
         let digits = task.outputs.iter().map(|output| output.0.digits).fold(0, i32::max);
-        Floor((-digits / 2 - 4).max(*task.inputs[0].0.decades().start()))
+        Floor((-digits / 2 - 4).max(*task.angle().0.decades().start()))
     }
 
     /// The relative error of raising an input with so many radians in its unit: the square of the raised input.
@@ -47,8 +48,34 @@ pub(super) struct Reduced<Offset, Count, Flag> {
     pub offset: Offset,
 }
 
+impl Reduced<IBig, u8, bool> {
+    /// The cosine or the sine of the whole angle, from those of the offset. The cosine is the sine a quadrant on.
+    pub fn part(&self, [cos, sin]: &[Number; 2], is_sine: bool, angle: &Number, raised: i32) -> Number {
+        let quadrant = self.quadrant + u8::from(!is_sine);
+        let (size, is_mirrored) = if quadrant % 2 == 1 { (cos, false) } else { (sin, self.is_before) };
+        let negative = size.negative ^ is_mirrored ^ (quadrant & 2 != 0) ^ (is_sine && angle.negative);
+        Number { negative, exponent: size.exponent - if is_sine { raised } else { 0 }, ..size.clone() }
+    }
+}
+
+impl Reduced<Digits, Signal, Signal> {
+    /// The two must have the same exponent.
+    pub fn part(&self, [cos, sin]: &[Wires; 2], is_sine: bool, angle: &Wires, raised: &Signal) -> Wires {
+        let quadrant = &self.quadrant + raised.circuit().constant(i32::from(!is_sine));
+        let negative = quadrant.bit(0).select(&cos.negative, &(&sin.negative ^ &self.is_before)) ^ quadrant.bit(1);
+        let digits = sin.digits.or_if(&quadrant.bit(0), &cos.digits);
+        digits.bits().named(if is_sine { "opposite" } else { "adjacent" });
+        match is_sine {
+            true => Wires { negative: negative ^ &angle.negative, digits, exponent: &sin.exponent - raised },
+            false => Wires { negative, digits, exponent: sin.exponent.clone() },
+        }
+    }
+}
+
 pub(super) struct Phase {
+    /// Digits after the point in the sum, of which the last `guard` are dropped.
     fraction: i32,
+    guard: i32,
     /// The least exponent of a raised input.
     floor: i32,
     /// The powers of ten modulo a turn, from the last digit of that input up.
@@ -74,21 +101,31 @@ fn closest_multiple(step: &Real, limit: &IBig) -> Real {
 }
 
 impl Phase {
-    /// The offset is within so many last digits: half for each time that a weight is added, and one for the fold.
+    /// The sum is within so many last digits: half for each time that a weight is added, and one for the fold.
     pub fn error(task: &Task) -> i32 {
-        9 * task.inputs[0].0.digits / 2 + 2
+        9 * task.angle().0.digits / 2 + 2
     }
 
-    pub fn new(task: &Task, fraction: i32) -> Phase {
-        let (format, floor, quarters) = (task.inputs[0].0, Floor::of(task).0, quarters(task.request.angle));
+    /// With guard digits the offset is within 2 last digits, and is exactly 0 on an axis.
+    pub fn new(task: &Task, fraction: i32, is_guarded: bool) -> Phase {
+        let ((format, unit), floor) = (task.angle(), Floor::of(task).0);
+        let guard = if is_guarded { Phase::error(task).ilog10() as i32 + 1 } else { 0 };
+        let (fraction, quarters) = (fraction + guard, quarters(unit));
         let powers = floor + 1 - format.digits..=floor.max(*format.decades().end());
         let weights = powers.map(|power| units(&times_ten(&quarters, power).modulo(2), fraction)).collect();
-        Phase { fraction, floor, weights }
+        Phase { fraction, guard, floor, weights }
+    }
+
+    /// The relative error of raising a tiny angle.
+    pub fn raising_errors(task: &Task) -> Budget {
+        let (format, unit) = task.angle();
+        let radians = AngleUnit::Radians.turn(96).over(&unit.turn(96));
+        Budget::default().with("tiny angles", Floor::of(task).error(format, &radians))
     }
 
     /// A lower bound on every offset other than 0.
     pub fn least(task: &Task) -> Real {
-        let (format, unit, floor) = (task.inputs[0].0, task.request.angle, Floor::of(task).0);
+        let ((format, unit), floor) = (task.angle(), Floor::of(task).0);
         let quarters = quarters(unit);
         let in_decade = |decade: i32| match unit.per_turn() {
             _ if times_ten(&quarters, decade + 1) < Real::pow2(-1) => times_ten(&quarters, decade),
@@ -107,7 +144,8 @@ impl Phase {
         let (whole, part) = (&phase / ten(self.fraction), &phase % ten(self.fraction));
         let is_before = &part * 2 >= ten(self.fraction);
         let quadrant = u8::try_from((whole + u8::from(is_before)) % IBig::from(4)).expect("a quadrant");
-        Reduced { quadrant, is_before, offset: if is_before { ten(self.fraction) - 1 - part } else { part } }
+        let offset = if is_before { ten(self.fraction) - 1 - part } else { part };
+        Reduced { quadrant, is_before, offset: offset / ten(self.guard) }
     }
 
     pub fn circuit(&self, x: &Wires, exponent: &Signal) -> Reduced<Digits, Signal, Signal> {
@@ -117,6 +155,7 @@ impl Phase {
         let is_before = !phase.window(self.fraction - 1, 1).is_below(&5.into());
         let [ones, tens] = [0, 1].map(|place| phase.window(self.fraction + place, 1).bits());
         let quadrant = (ones.field(0, 2) + (tens.bit(0) << 1) + &is_before).field(0, 2).named("quadrant");
-        Reduced { quadrant, offset: phase.window(0, self.fraction).complement_if(&is_before), is_before }
+        let offset = phase.window(self.guard, self.fraction - self.guard).complement_if(&is_before);
+        Reduced { quadrant, offset, is_before }
     }
 }

@@ -1,21 +1,22 @@
-//! `tan` and `sincos`. The reduced angle is split greedily into angles atan 10^-j, and (1, 0) is turned by each.
-//! The gain depends on the angle, so the tangent is y / x, and sine and cosine divide by the vector's length.
+//! `tan` and `sincos`. The reduced angle is split greedily into angles atan 10^-j. A vector starts at 1 and what is
+//! left, and is turned by each. The gain depends on the angle, so the tangent is y / x, and sine and cosine divide by
+//! the vector's length.
 
 use super::{
     Calculation, Family, Task,
     arithmetic::{divided, divider},
-    phase::{Floor, Phase, Reduced},
+    phase::{Floor, Phase},
     pseudo_division, sizes,
 };
 use crate::{
     dsl::{Digits, Signal},
     kernels::decimal::{
-        Number, Tries, Wires,
+        Division, Factor, Number, Tries, Wires,
         arithmetic::{product, quotient, root},
     },
     number::{
         IBig, Real,
-        bcd::{decade, ten},
+        bcd::{decade, ten, times_ten},
     },
     plan::{Budget, Knobs, Outcome},
 };
@@ -24,63 +25,80 @@ use dashu_base::SquareRoot;
 pub(super) const FAMILY: Family = Family {
     functions: &["tan", "sincos"],
     method: "pseudo-division",
-    space: |task| {
-        // A power of ten under every offset.
-        let least = decade(&Phase::least(task));
-        let digits = task.outputs.iter().map(|output| (output.0.digits - least).max(output.places(&Real::ONE)));
-        pseudo_division(digits.fold(1, i32::max))
-    },
+    space: |task| pseudo_division(relative_digits(task).max(absolute_digits(task, &Real::ONE))),
     build,
 };
 
-enum Finish {
-    /// With the digits of the quotient.
-    Tangent(i32),
-    /// For each output, whether it is the sine.
-    Parts(Vec<bool>),
+/// The digits after the point that give the smallest sine as many as the outputs have.
+pub(super) fn relative_digits(task: &Task) -> i32 {
+    task.outputs.iter().map(|output| output.0.digits).fold(1, i32::max) - decade(&Phase::least(task))
+}
+
+pub(super) fn absolute_digits(task: &Task, least: &Real) -> i32 {
+    task.outputs.iter().map(|output| output.places(least)).fold(1, i32::max)
 }
 
 struct Rotation {
     floor: Floor,
     phase: Phase,
-    tries: Tries,
-    finish: Finish,
+    division: Division,
+    /// Takes what is left of the angle to radians.
+    tail: Option<Factor>,
+    /// The kept outputs; `None` for the tangent.
+    parts: Option<Vec<usize>>,
+    /// Of the quotients, and of the length.
+    digits: i32,
     errors: Vec<Budget>,
 }
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
-    let (fraction, places) = sizes(knobs)?;
-    let (bits, floor, least) = (Tries::bits(fraction), Floor::of(task), Phase::least(task));
+    let ((fraction, places), has_tail) = (sizes(knobs)?, knobs.is_set("tail"));
+    let constant_digits = fraction + if has_tail { places + 9 } else { 0 };
+    let (bits, least, half) = (Tries::bits(constant_digits), Phase::least(task), Real::pow2(-1));
     let quarter = Real::pi(bits) >> 1;
-    let tries = Tries::of_angles(places, fraction, &Real::ONE.divide(&quarter, bits));
+    let angles = Tries::of_angles(places, constant_digits, &Real::ONE.divide(&quarter, bits));
     // An angle on an axis must take no step, so that y stays exactly 0.
-    tries.list.last().filter(|last| last.constant > Phase::error(task).into())?;
-    let radians = Budget::default()
-        .with("angle left over", tries.leftover(&Real::pow2(-1)))
-        .with("reduction and constants", tries.last_digits(Phase::error(task)) + tries.each(1))
-        .times(&quarter)
-        // The vector is no shorter than 1, and each part loses under a last digit.
-        .with("rounding in the steps", tries.each(3));
+    angles.list.last().filter(|last| last.constant > Phase::error(task).into())?;
+    let division = Division::new(angles.scaled(fraction), 1);
+    let (tries, left) = (&division.tries, division.leftover(&half) * &quarter);
+    let radians = if has_tail {
+        // Scaled constants lose half a last digit in each of 7 tries, and a tenth as much at each later place.
+        let reduction = Budget::default().with("reduction and constants", tries.last_digits(8) * &quarter);
+        reduction.with("linear tail", (left.square() * left).over(&Real::from(3)) + tries.last_digits(2))
+    } else {
+        let reduction = (tries.last_digits(Phase::error(task)) + tries.each(1)) * &quarter;
+        Budget::default().with("angle left over", left).with("reduction and constants", reduction)
+    };
+    // The vector is no shorter than 1, and each part loses under a last digit.
+    let radians = radians.with("rounding in the steps", tries.each(3));
     radians.compounded()?;
-    let per_unit = (&quarter << 2).over(&task.request.angle.turn(bits));
-    let raised = Budget::default().with("tiny angles", floor.error(task.inputs[0].0, &per_unit));
-    let (finish, errors) = if task.is("tan") {
+    let (mut relative, longest) =
+        (Phase::raising_errors(task), task.outputs.iter().map(|output| output.0.digits).max()?);
+    let (parts, digits, errors) = if task.is("tan") {
         // The slope of ln tan is 1 / (sin cos), and that product is no less than the offset in quarter turns.
-        let relative = radians.times(&Real::ONE.over(&least)).plus(&raised).compounded()?;
-        (Finish::Tangent(task.outputs[0].0.digits + 2), vec![task.outputs[0].relative(&relative)])
+        let relative = radians.times(&Real::ONE.over(&least)).plus(&relative).compounded()?;
+        (None, longest + 2, vec![task.outputs[0].relative(&relative)])
     } else {
         // Each square loses ten last digits, which the root halves; the root and the quotient lose one each.
-        let absolute = radians.with("length and division", tries.last_digits(14));
+        // With fewer digits than the vector has, cutting its parts short loses three more.
+        let mut absolute = radians;
+        if has_tail {
+            relative = relative.with("length and division", times_ten(&Real::from(16), -longest - 2));
+        } else {
+            absolute = absolute.with("length and division", tries.last_digits(14));
+        }
         let errors =
-            task.outputs.iter().map(|output| output.absolute(&absolute, &least).plus(&output.relative(&raised)));
-        (Finish::Parts(task.request.outputs.iter().map(|port| port.name == "sin").collect()), errors.collect())
+            task.outputs.iter().map(|output| output.absolute(&absolute, &least).plus(&output.relative(&relative)));
+        (Some(task.kept_parts()), if has_tail { longest + 3 } else { fraction + 1 }, errors.collect())
     };
-    Some(Box::new(Rotation { floor, phase: Phase::new(task, fraction), tries, finish, errors }))
+    let tail = has_tail.then(|| Factor::new(&quarter, division.rest_digits(&half), fraction + 1));
+    let (floor, phase) = (Floor::of(task), Phase::new(task, fraction, has_tail));
+    Some(Box::new(Rotation { floor, phase, division, tail, parts, digits, errors }))
 }
 
 impl Calculation for Rotation {
     fn summary(&self) -> String {
-        format!("decimal pseudo-multiplication, {} tries on {} digits", self.tries.list.len(), self.tries.fraction)
+        self.division.tries.summary("pseudo-multiplication", self.tail.is_some())
     }
 
     fn errors(&self) -> Vec<Budget> {
@@ -88,71 +106,54 @@ impl Calculation for Rotation {
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
-        let (angle, fraction, count) = (&inputs[0], self.tries.fraction, self.tries.fraction + 1);
+        let (angle, fraction, count) = (&inputs[0], self.division.tries.fraction, self.digits);
         let raised = self.floor.model(angle);
-        let Reduced { quadrant, is_before, mut offset } = self.phase.model(angle, angle.exponent + raised);
-        let (mut x, mut y) = (ten(fraction), IBig::ZERO);
-        for next in &self.tries.list {
-            if let Some(scale) = next.place.filter(|_| offset >= next.constant).map(ten) {
-                (x, y, offset) = (&x - &y / &scale, &y + &x / &scale, offset - &next.constant);
-            }
-        }
-        // The cosine is the sine a quadrant on.
-        let part = |is_sine: bool| {
-            let quadrant = quadrant + u8::from(!is_sine);
-            let (digits, negative) = if quadrant % 2 == 1 { (x.clone(), false) } else { (y.clone(), is_before) };
-            let negative = negative ^ (quadrant & 2 != 0) ^ (is_sine && angle.negative);
-            Number { negative, digits, count, exponent: if is_sine { -raised } else { 0 } }
+        let reduced = self.phase.model(angle, angle.exponent + raised);
+        let found = self.division.model(reduced.offset.clone());
+        let start = [ten(fraction), self.tail.as_ref().map_or(IBig::ZERO, |tail| tail.model(&found.rest))];
+        let turned = |[x, y]: [IBig; 2], &place: &i32| [&x - &y / ten(place), y + x / ten(place)];
+        let vector = found.places.iter().fold(start, turned);
+        let vector = vector.map(|digits| Number { negative: false, digits, count: fraction + 1, exponent: 0 });
+        let part = |is_sine: bool| reduced.part(&vector, is_sine, angle, raised);
+        let Some(parts) = &self.parts else {
+            return Some(vec![divided(&part(true).normalised(), &part(false).normalised(), count)?]);
         };
-        Some(match &self.finish {
-            Finish::Tangent(digits) => vec![divided(&part(true).normalised(), &part(false).normalised(), *digits)?],
-            Finish::Parts(sines) => {
-                let squares = &x * &x / ten(count) + &y * &y / ten(count);
-                let length = IBig::from((squares * ten(count)).sqrt());
-                let unit = |part: Number| Number { digits: &part.digits * ten(fraction) / &length, ..part };
-                sines.iter().map(|&is_sine| unit(part(is_sine))).collect()
-            }
-        })
+        let squares: IBig = vector.iter().map(|part| part.leading(count).pow(2) / ten(count)).sum();
+        let length = IBig::from((squares * ten(count)).sqrt());
+        let unit = |&at: &usize| {
+            let part = if self.tail.is_some() { part(at == 1).normalised().resized(count) } else { part(at == 1) };
+            Number { digits: &part.digits * ten(count - 1) / &length, ..part }
+        };
+        Some(parts.iter().map(unit).collect())
     }
 
     fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
-        let (angle, tries, circuit) = (&inputs[0], &self.tries, inputs[0].exponent.circuit());
-        let (raised, count) = (self.floor.circuit(angle), tries.fraction + 1);
-        let Reduced { quadrant, is_before, offset } = self.phase.circuit(angle, &(&angle.exponent + &raised));
-        let one = Digits::constant(circuit, &ten(tries.fraction), count);
-        let start = [("x", one.bits()), ("y", circuit.constant(0)), ("offset", offset.bits())];
-        let [x, y, _] = circuit.recurrence("turns", tries.numbers(), start, |step, [x, y, offset]| {
-            let (x, y, offset) = (Digits::new(&x, count), Digits::new(&y, count), Digits::new(&offset, count - 1));
-            let (less, borrow) = offset.minus(&tries.constant(step, count - 1, "atan 10^-j in quarter turns"));
-            step.chooses("fits", &!&borrow);
-            let [dx, dy] = [&y, &x].map(|part| tries.shifted(step, part).keep_if(&!&borrow));
-            [x.minus(&dx).0.bits(), y.plus(&dy).0.bits(), less.or_if(&borrow, &offset).bits()]
-        });
-        let [x, y] = [x, y].map(|part| Digits::new(&part, count));
-        let part = |is_sine: bool| {
-            let quadrant = &quadrant + circuit.constant(i32::from(!is_sine));
-            let negative = (&is_before & !quadrant.bit(0)) ^ quadrant.bit(1);
-            let digits = y.or_if(&quadrant.bit(0), &x);
-            digits.bits().named(if is_sine { "opposite" } else { "adjacent" });
-            match is_sine {
-                true => Wires { negative: negative ^ &angle.negative, digits, exponent: circuit.constant(0) - &raised },
-                false => Wires { negative, digits, exponent: circuit.constant(0) },
-            }
+        let (angle, circuit, count) = (&inputs[0], inputs[0].exponent.circuit(), self.division.tries.fraction + 1);
+        let raised = self.floor.circuit(angle);
+        let reduced = self.phase.circuit(angle, &(&angle.exponent + &raised));
+        let found = self.division.circuit(&reduced.offset, "10^(j - 1) atan 10^-j in quarter turns");
+        let [zero, one] = [IBig::ZERO, ten(count - 1)].map(|value| Digits::constant(circuit, &value, count));
+        let start = [("x", one), ("y", self.tail.as_ref().map_or(zero, |tail| tail.circuit("radians", &found.rest)))];
+        let vector =
+            self.division.multiplication(&found.places, start, |[x, y], [dy, dx]| [x.minus(&dx).0, y.plus(&dy).0]);
+        let vector =
+            vector.map(|digits| Wires { negative: circuit.constant(0), digits, exponent: circuit.constant(0) });
+        let part = |is_sine: bool| reduced.part(&vector, is_sine, angle, &raised);
+        let Some(parts) = &self.parts else {
+            return divider(&part(true).normalised(count, "rise"), &part(false).normalised(count, "run"), self.digits);
         };
-        match &self.finish {
-            Finish::Tangent(digits) => {
-                divider(&part(true).normalised(count, "rise"), &part(false).normalised(count, "run"), *digits)
-            }
-            Finish::Parts(sines) => {
-                let (squares, _) = product("x_squared", &x, &x).plus(&product("y_squared", &y, &y));
-                squares.bits().named("squares");
-                let length = root("length", &squares, count);
-                let unit = |&is_sine: &bool| {
-                    let (part, name) = (part(is_sine), if is_sine { "sine" } else { "cosine" });
-                    (Wires { digits: quotient(name, &part.digits, &length, count), ..part }, count)
-                };
-                Outcome { outputs: sines.iter().map(unit).collect(), invalid: circuit.constant(0) }
-            }
-        }
+        let [x, y] = vector.each_ref().map(|part| part.digits.leading(self.digits));
+        let (squares, _) = product("x_squared", &x, &x).plus(&product("y_squared", &y, &y));
+        squares.bits().named("squares");
+        let length = root("length", &squares, self.digits);
+        let unit = |&at: &usize| {
+            let (part, name) = (part(at == 1), ["cosine", "sine"][at]);
+            let (part, zeros) = match self.tail {
+                Some(_) => (part.normalised(count, name).resized(self.digits), 1),
+                None => (part, count),
+            };
+            (Wires { digits: quotient(name, &part.digits, &length, self.digits), ..part }, zeros)
+        };
+        Outcome { outputs: parts.iter().map(unit).collect(), invalid: circuit.constant(0) }
     }
 }

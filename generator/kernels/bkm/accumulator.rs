@@ -1,10 +1,9 @@
-//! One real part of the state, plain or in carry-save, so that a step is written once for both.
-//!
-//! It is always two words. The second of a plain value is the constant zero, which costs nothing.
+//! One real part of the complex state: an accumulator that also adds products with digits.
 
 use super::digit::{Digit, Selection};
 use crate::{
     dsl::{CarrySave, Signal},
+    kernels,
     number::{Fixed, Interval, Real},
 };
 
@@ -26,6 +25,14 @@ impl Accumulator {
         Fixed::signed((self.fraction + 2) as usize, self.fraction)
     }
 
+    fn words(self) -> kernels::Accumulator {
+        kernels::Accumulator { format: self.format(), redundant: self.redundant }
+    }
+
+    fn estimate_fraction(self) -> i32 {
+        self.selection().format().fraction
+    }
+
     /// What a step's two products lose in one part: two terms rounded to the nearest, or four words rounded down.
     pub fn step_error(self) -> Real {
         Real::new(if self.redundant { 4 } else { 1 }, self.fraction)
@@ -34,23 +41,16 @@ impl Accumulator {
 
 /// The model. Carry-save words count modulo 4; how a value is split between them decides estimates and rounding.
 impl Accumulator {
-    pub fn estimate_model(self, [a, b]: &Words<Real>) -> Real {
-        let fraction = self.selection().format().fraction;
-        (a.floor(fraction) + b.floor(fraction)).signed_modulo(1)
+    pub fn estimate_model(self, words: &Words<Real>) -> Real {
+        self.words().estimate_model(words, self.estimate_fraction())
     }
 
-    pub fn value_model(self, [a, b]: &Words<Real>) -> Real {
-        (a + b).signed_modulo(1)
-    }
-
-    fn full_adders(self, [a, b]: &Words<Real>, row: &Real, carry: bool) -> Words<Real> {
-        let [a, b, c] = [a, b, row].map(|word| word.code(self.fraction));
-        let carries = (((&a & &b) | (&c & (&a | &b))) << 1) + i32::from(carry);
-        [a ^ b ^ c, carries].map(|code| Real::new(code, self.fraction).modulo(2))
+    pub fn value_model(self, words: &Words<Real>) -> Real {
+        self.words().value_model(words)
     }
 
     pub fn plus_model(self, words: &Words<Real>, term: &Real) -> Words<Real> {
-        if self.redundant { self.full_adders(words, term, false) } else { [&words[0] + term, Real::ZERO] }
+        self.words().add_model(words, term)
     }
 
     /// `words` + `digit` · `factor` · 2^-`places`.
@@ -58,12 +58,14 @@ impl Accumulator {
         if !self.redundant {
             return self.plus_model(&words, &((&factor[0] >> places).round(self.fraction) * Real::from(digit)));
         }
-        let cut = -self.selection().format().fraction;
-        let addends = [self.estimate_model(factor) + factor[0].modulo(cut), factor[1].modulo(cut)];
+        let addends =
+            kernels::Accumulator::with_top_model(factor, &self.estimate_model(factor), self.estimate_fraction());
         addends.iter().fold(words, |words, addend| {
             let term = (addend >> places).floor(self.fraction) * Real::from(digit);
-            let row = if digit < 0 { term - Real::pow2(-self.fraction) } else { term };
-            self.full_adders(&words, &row, digit < 0)
+            // A subtraction adds the complement, and a carry into the free last bit of the carries.
+            let carry = Real::new(i32::from(digit < 0), self.fraction);
+            let [sums, carries] = self.plus_model(&words, &(term - &carry));
+            [sums, carries + carry]
         })
     }
 }
@@ -88,12 +90,11 @@ impl Accumulator {
     }
 
     pub fn estimate(self, words: &Words<Signal>) -> Signal {
-        let fraction = self.selection().format().fraction;
-        if self.redundant { self.carry_save(words).estimate(fraction) } else { words[0].floor(fraction) }
+        self.words().estimate(words, self.estimate_fraction())
     }
 
     pub fn value(self, words: &Words<Signal>) -> Signal {
-        if self.redundant { self.carry_save(words).resolve() } else { words[0].clone() }
+        self.words().value(words)
     }
 
     /// Signals whose true sum is the value. Words that are only right modulo 4 cannot be shifted down, so their
@@ -102,12 +103,11 @@ impl Accumulator {
         if !self.redundant {
             return vec![words[0].clone()];
         }
-        let below = Fixed::unsigned((self.fraction - self.selection().format().fraction) as usize, self.fraction);
-        vec![self.estimate(words).join(&words[0].wrap(below)), words[1].wrap(below)]
+        self.words().with_top(words, &self.estimate(words), self.estimate_fraction()).to_vec()
     }
 
     pub fn plus(self, words: &Words<Signal>, term: &Signal) -> Words<Signal> {
-        if self.redundant { self.carry_save(words).plus(term).words } else { self.load(&(&words[0] + term)) }
+        self.words().add(words, term)
     }
 
     fn plus_product(self, words: Words<Signal>, digit: &Digit, addends: &[Signal]) -> Words<Signal> {

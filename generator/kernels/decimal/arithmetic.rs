@@ -13,7 +13,7 @@ fn shifts(step: &Step) -> Signal {
 }
 
 /// With a change to the last digit that carries nowhere.
-fn nudged(digits: &Digits, change: &Signal) -> Digits {
+pub(super) fn nudged(digits: &Digits, change: &Signal) -> Digits {
     digits.leading(digits.count() - 1).join(&Digits::new(&(digits.window(0, 1).bits() + change), 1))
 }
 

@@ -29,6 +29,16 @@ impl Number {
         self.exponent == 0 && self.digits == ten(self.count - 1)
     }
 
+    /// Zero, if it has no more than `noise` digits.
+    pub fn above_noise(self, noise: i32) -> Number {
+        Number { digits: &self.digits * u8::from(self.digits >= ten(noise)), ..self }
+    }
+
+    /// With this many digits, cut short or filled with zeros.
+    pub fn resized(&self, count: i32) -> Number {
+        Number { digits: self.leading(count), count, ..*self }
+    }
+
     /// Without leading zeros.
     pub fn normalised(&self) -> Number {
         let zeros = self.count - self.digits.to_string().len() as i32;
@@ -56,6 +66,18 @@ impl Wires {
     pub fn of_signed(value: &Digits, exponent: &Signal) -> Wires {
         let negative = value.is_negative();
         Wires { digits: value.complement_if(&negative), negative, exponent: exponent.clone() }
+    }
+
+    pub fn above_noise(self, noise: i32) -> Wires {
+        if noise == 0 {
+            return self;
+        }
+        let (high, low) = (self.digits.leading(self.digits.count() - noise), self.digits.window(0, noise));
+        Wires { digits: high.join(&low.keep_if(&!high.bits().is_zero())), ..self }
+    }
+
+    pub fn resized(&self, count: i32) -> Wires {
+        Wires { digits: self.digits.leading(count), ..self.clone() }
     }
 
     /// Of a normalised number.

@@ -61,6 +61,21 @@ impl Tries {
         Tries { list: (first..=last).flat_map(tries).collect(), fraction }
     }
 
+    /// For a scaled residual with `fraction` digits: the constants of each place after the first move up a digit more.
+    pub fn scaled(mut self, fraction: i32) -> Tries {
+        let first = self.list.iter().find_map(|next| next.place).unwrap_or(0);
+        for next in &mut self.list {
+            let places = next.place.map_or(0, |place| place - first) + fraction - self.fraction;
+            next.constant = units(&Real::new(next.constant.clone(), 0), places);
+        }
+        Tries { fraction, ..self }
+    }
+
+    pub fn summary(&self, method: &str, has_tail: bool) -> String {
+        let tail = if has_tail { ", and a linear tail" } else { "" };
+        format!("decimal {method}, {} tries on {} digits{tail}", self.list.len(), self.fraction)
+    }
+
     pub fn numbers(&self) -> Range<i32> {
         0..self.list.len() as i32
     }
@@ -77,8 +92,19 @@ impl Tries {
 
     /// What may be left of a value up to `start` once every constant that fits has been taken from it.
     pub fn leftover(&self, start: &Real) -> Real {
-        let after = |bound: IBig, next: &Try| (bound - &next.constant).max(next.constant.clone());
-        times_ten(&Real::new(self.list.iter().fold(units(start, self.fraction) + 1, after), 0), -self.fraction)
+        self.leftover_moving_up(start, 1)
+    }
+
+    /// Likewise for scaled constants.
+    pub fn leftover_scaled(&self, start: &Real) -> Real {
+        self.leftover_moving_up(start, 10)
+    }
+
+    fn leftover_moving_up(&self, start: &Real, scale: u8) -> Real {
+        let after = |bound: IBig, (number, next): (i32, &Try)| {
+            (bound - &next.constant).max(next.constant.clone()) * if self.moves_on(number) { scale } else { 1 }
+        };
+        times_ten(&Real::new((0..).zip(&self.list).fold(units(start, self.fraction) + 1, after), 0), -self.fraction)
     }
 
     pub fn constant(&self, step: &Step, count: i32, note: &str) -> Digits {

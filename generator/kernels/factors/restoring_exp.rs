@@ -122,6 +122,7 @@ impl Power for RestoringExp {
             let start = [("product", circuit.constant(1).join(&natural(&remainder))), ("digits_left", digits)];
             let [product, _] =
                 circuit.recurrence("pseudo_multiplication", 0..steps.len() as i32, start, |step, [product, digits]| {
+                    step.chooses("digit", &digits.bit(0));
                     [
                         multiply(&product, step.shift_right(&product, |j| steps.end - 1 - j), &digits.bit(0)),
                         (digits >> 1).floor(0),
@@ -134,7 +135,6 @@ impl Power for RestoringExp {
             [("remainder", low), ("product", f.field(-self.table_bits, self.table_bits as usize).lookup(&starts))];
         let [remainder, product] = circuit.recurrence("restoring", steps, start, |step, [remainder, product]| {
             let (remainder, digit) = self.greedy.step(step, &remainder);
-            step.chooses("digit", &digit);
             step.chooses("digit", &digit);
             [remainder, multiply(&product, step.shift_right(&product, |k| k), &digit)]
         });

@@ -203,8 +203,9 @@ impl Modular {
                         .get(k as usize * each + lane)
                         .map_or(vec![Real::ZERO; 1 << index_bits], |term| self.packed(term))
                 };
-                step.lookup(&rest.field(top - stride * lane as i32, index_bits as usize), table)
-                    .named(format!("term{lane}"))
+                let bits = rest.field(top - stride * lane as i32, index_bits as usize);
+                step.chooses(&format!("bits{lane}"), &bits);
+                step.lookup(&bits, table).named(format!("term{lane}"))
             };
             let terms: Vec<Signal> = [sums, carries].into_iter().chain((0..each).map(term)).collect();
             let [sums, carries] = compressor.sum("terms", &terms, format).words;
@@ -217,7 +218,7 @@ impl Modular {
         let (fraction, (_, index_bits)) = (self.modulus.fraction, Modular::shape(self.kind));
         let format = Fixed::unsigned((self.modulus.quotient_bits + self.span() + fraction) as usize, fraction);
         let direct = (x.field(-fraction, (self.direct + fraction).max(0) as usize) >> fraction).floor(fraction);
-        if x.circuit().folds() && !self.terms.is_empty() {
+        if (x.circuit().folds() || x.circuit().is_traced()) && !self.terms.is_empty() {
             return self.folded_sum(x, direct, format);
         }
         let index = |term: &Term| x.field(term.lowest, index_bits as usize);

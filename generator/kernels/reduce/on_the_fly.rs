@@ -157,6 +157,7 @@ impl OnTheFly {
                 } else {
                     self.exact_step(step, bit, &sums)
                 };
+                step.chooses("subtracts", &subtracts);
                 let count = step.lookup(bit, |k| vec![Real::ZERO, self.terms[k as usize].0.clone()]).named("k_term");
                 let [k_sums, k_carries] =
                     CarrySave::new(&k_sums, &k_carries, quotient_format).plus_with_carry(&count, &subtracts).words;

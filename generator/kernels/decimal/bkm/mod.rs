@@ -41,6 +41,8 @@ pub(crate) struct Bkm {
     /// 1 for a real function, 2 for a complex one.
     parts: usize,
     last: i32,
+    /// L counts this much for each unit of the natural logarithm.
+    scale: Real,
     reductions: Vec<Reduction>,
     moves: Vec<Move>,
     /// For each move, its factors by index. Planning does not need them.
@@ -67,7 +69,12 @@ impl Bkm {
             moves.extend(places.iter().map(step));
         }
         moves.extend((2..=last).map(|place| Move { table: None, place, completes: true }));
-        Bkm { mode, parts, last, reductions, moves, entries: OnceLock::new() }
+        Bkm { mode, parts, last, scale: Real::ONE, reductions, moves, entries: OnceLock::new() }
+    }
+
+    /// In the L-mode, where L steers nothing, it can be in any base or unit.
+    pub fn scaled(self, scale: Real) -> Bkm {
+        Bkm { scale, ..self }
     }
 
     /// Digits after the point. With four beyond the last place, rounding moves a scaled residual by under 0.02.
@@ -91,6 +98,7 @@ impl Bkm {
             .with("residual", times_ten(&Real::from(9), -self.last - 1))
             // A shifted part loses a last digit before it is taken up to 6 times, and E is longer than 0.53.
             .with("rounding in the steps", self.last_digits(moves * if self.parts == 2 { 33 } else { 12 }))
+            .times(&self.scale.clone().max(Real::ONE))
             .with("constants", self.last_digits(moves))
     }
 
@@ -98,7 +106,7 @@ impl Bkm {
         let bits = Tries::bits(self.fraction());
         let [re, im] = [Real::new(ten(place) + factor[0], 0), Real::from(factor[1])];
         let norm = times_ten(&(re.square() + im.square()), -2 * place).round(bits);
-        (factor, [norm.ln(bits) >> 1, im.atan2(&re, bits)].map(|log| units(&log, self.fraction())))
+        (factor, [norm.ln(bits) >> 1, im.atan2(&re, bits)].map(|log| units(&(log * &self.scale), self.fraction())))
     }
 
     fn entries(&self) -> &[Vec<Entry>] {
