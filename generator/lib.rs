@@ -41,4 +41,4 @@ pub use error::{Error, Result};
 pub use functions::markley;
 pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
-pub use spec::{Arch, Emit, Form, Gain, Interface, Remainder, Reset, Spec, Target};
+pub use spec::{Arch, Emit, ErrorUnit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

@@ -3,6 +3,7 @@
 use crate::{
     AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Reset, Spec, Target,
     error::{Result, excerpt, refuse},
+    spec::Tolerance,
 };
 use std::collections::BTreeMap;
 
@@ -51,9 +52,9 @@ pub(super) struct CoreOptions {
     #[arg(long, help_heading = "Ports")]
     saturation_flag: bool,
 
-    /// Every output is off by less than U ulps; above 0.5 [default: 1]
+    /// Every output is off by less than U ulps, above 0.5; or by an absolute 1e-3abs, or by 1% and an ulp [default: 1]
     #[arg(long, value_name = "U", allow_negative_numbers = true, help_heading = "Arithmetic")]
-    max_error: Option<Decimal>,
+    max_error: Option<Tolerance>,
     /// The algorithm; `shiftadd list` names them [default: auto, the cheapest]
     #[arg(long, help_heading = "Arithmetic")]
     method: Option<String>,
@@ -143,6 +144,9 @@ impl CoreOptions {
         if self.latency.is_some() || self.mhz.is_some() {
             (spec.latency, spec.mhz) = (self.latency, self.mhz);
         }
+        if let Some(Tolerance { figure, unit }) = self.max_error {
+            (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
+        }
         set_ports(&mut spec.inputs, self.input)?;
         set_ports(&mut spec.outputs, self.output)?;
         if !self.only.is_empty() {
@@ -162,7 +166,6 @@ impl CoreOptions {
             width,
             angle,
             interface,
-            max_error,
             method,
             gain,
             min_magnitude,

@@ -150,6 +150,12 @@ impl Signal {
         value.rewired(value.fraction, format.range().on_grid(value.fraction))
     }
 
+    /// The part after the point, from 0 to under 1.
+    pub fn after_point(&self) -> Signal {
+        let fraction = self.format().fraction.max(1);
+        self.wrap(Fixed::unsigned(fraction as usize, fraction))
+    }
+
     /// The `count` bits from the weight 2^`lowest` up, as an unsigned whole number.
     pub fn field(&self, lowest: i32, count: usize) -> Signal {
         if count == 0 { self.circuit.constant(0) } else { (self >> lowest).wrap(Fixed::unsigned(count, 0)) }

@@ -7,6 +7,29 @@ use crate::number::{Fixed, Interval, Real};
 const LEAST_RAM_ADDRESS_BITS: usize = 7;
 
 impl Signal {
+    /// A constant from each column, for the same index. In block RAM they share a word, and so the blocks.
+    pub fn lookup_each(&self, columns: &[Vec<Real>]) -> Vec<Signal> {
+        if !self.circuit.style.get().block_ram || self.as_index(columns[0].len()).0.len() < LEAST_RAM_ADDRESS_BITS {
+            return columns.iter().map(|column| self.lookup(column)).collect();
+        }
+        let (mut words, mut fields, mut lowest) = (vec![Real::ZERO; columns[0].len()], Vec::new(), 0);
+        for column in columns {
+            let range = Interval::around(column);
+            let format = Fixed::holding(&range, column.iter().filter_map(Real::fraction).max().unwrap_or(0));
+            words
+                .iter_mut()
+                .zip(column)
+                .for_each(|(word, value)| *word = &*word + Real::new(format.bits(value), -lowest));
+            fields.push((lowest, format, range));
+            lowest += format.width as i32;
+        }
+        let word = self.lookup(&words).named("row");
+        fields
+            .iter()
+            .map(|(lowest, format, range)| (&word >> (lowest + format.fraction)).wrap(*format).within(range))
+            .collect()
+    }
+
     /// The constant that this whole number indexes.
     pub fn lookup(&self, values: &[Real]) -> Signal {
         let (index, reached) = self.as_index(values.len());

@@ -18,7 +18,7 @@ pub(super) static ASIN: Function = Function {
         inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 - 2) }],
         outputs: &[ANGLE],
         floats: &[],
-        methods: &["cordic"],
+        methods: &["cordic", "table", "multipartite", "polynomial"],
         options: &["angle"],
     },
     spaces,

@@ -121,7 +121,7 @@ impl Div {
     fn spaces(request: &Request) -> Result<Vec<Space>> {
         // One bit below the last rounds correctly, however tight the bound.
         let enough = request.outputs[0].format.wires().fraction + 1;
-        let fractions = enough - 3 - Real::new(request.max_error.clone(), 19).top().clamp(0, 128)..=enough;
+        let fractions = enough - 3 - Real::new(request.max_error(), 19).top().clamp(0, 128)..=enough;
         Ok(vec![
             Space::new("digit").free("fraction", fractions.clone()),
             Space::new("cordic").fixed("cordic", true).free("fraction", fractions),

@@ -6,11 +6,12 @@ use crate::{
     error::{Result, refuse},
     kernels::{
         Clamp, ConstantProduct, GUARD_BITS, Pack, REDUNDANT_CARRY_CHAIN, Scaled,
+        approximation::{self, Brief, Fitted, Mitchell, shortlist},
         cordic::HyperbolicRotation,
         factors::{BkmExp, Power, RestoringExp, ln2},
     },
     number::{Fixed, Format, Real},
-    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    plan::{Budget, Design, Knobs, Outcome, Space, relative_precision, relative_slack},
     spec::{PortRule, Request, Signature},
 };
 
@@ -23,7 +24,17 @@ const fn function(name: &'static str, summary: &'static str) -> Function {
             inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 - 4) }],
             outputs: &[PortRule { name: "y", default: |width, _| Fixed::unsigned(width, width as i32 - 4) }],
             floats: &["x", "y"],
-            methods: &["cordic", "bkm", "restoring", "pseudo-division", "hybrid"],
+            methods: &[
+                "cordic",
+                "bkm",
+                "restoring",
+                "pseudo-division",
+                "hybrid",
+                "mitchell",
+                "table",
+                "multipartite",
+                "polynomial",
+            ],
             options: &["scale", "redundant"],
         },
         spaces,
@@ -80,12 +91,6 @@ impl Exponent {
     }
 }
 
-/// The part of a signal after the point.
-pub(super) fn fraction_of(value: &Signal) -> Signal {
-    let fraction = value.format().fraction.max(1);
-    value.wrap(Fixed::unsigned(fraction as usize, fraction))
-}
-
 /// The largest result, or a value beyond the output's range.
 fn largest(request: &Request) -> Real {
     let (range, factor) = (request.inputs[0].format.range(), Base::of(request).to_binary(GUARD_BITS));
@@ -95,7 +100,7 @@ fn largest(request: &Request) -> Real {
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     Base::check(request)?;
-    let bits = precision(request, &largest(request), request.outputs[0].format)?.max(3);
+    let bits = relative_precision(request, &largest(request), request.outputs[0].format)?.max(3);
     let sized = |method: &'static str, steps: std::ops::RangeInclusive<i32>| {
         Space::new(method)
             .using(request)
@@ -115,7 +120,28 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     spaces.push(sized("restoring", half.clone()).fixed("table_bits", 0));
     let tables = [4, 5, 6].into_iter().chain([8, 10].into_iter().filter(|_| request.form.bram));
     spaces.extend(tables.map(|table_bits| sized("hybrid", half.clone()).fixed("table_bits", table_bits)));
+    let with_exponent = |space: Space| space.using(request).free("log_fraction", bits - 1..=bits + 18);
+    spaces.extend(Mitchell::spaces(bits).map(with_exponent));
+    if approximation::is_wanted(request) {
+        let (exponent, allowance) = (exponent(request, bits + 18, false), allowance(request));
+        let reading = Fitted::power(exponent.product.fraction(), -allowance.top());
+        let brief = reading.map(|reading| Brief { request, readings: vec![reading], allowance, rounded_to: None });
+        spaces.extend(shortlist(brief.map_or(Vec::new(), |brief| brief.offers(&[]))).into_iter().map(with_exponent));
+    }
     Ok(spaces)
+}
+
+fn exponent(request: &Request, fraction: i32, hard: bool) -> Exponent {
+    let (format, base) = (request.outputs[0].format, Base::of(request));
+    let smallest = format.decode(&1u8.into()).unwrap_or_default();
+    let limit = format.range().high.top().abs().max(smallest.top().abs()) + 3;
+    Exponent::new(request.inputs[0].format, |bits| base.to_binary(bits), limit, fraction, hard)
+}
+
+/// The error that 2^f may have.
+fn allowance(request: &Request) -> Real {
+    let format = request.outputs[0].format;
+    relative_slack(request, &Real::pow2(largest(request).top().min(format.wires().top() + 1) - 1), format)
 }
 
 struct Exp {
@@ -127,31 +153,42 @@ struct Exp {
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     Base::check(request).ok()?;
-    let (steps, fraction, log_fraction) =
-        (knobs.count("steps", 1)?, knobs.count("fraction", 3)?, knobs.count("log_fraction", 3)?);
     let (hard, redundant, format) = (knobs.is_set("multipliers"), request.spec.redundant, request.outputs[0].format);
-    let power: Box<dyn Power> = match () {
-        () if knobs.is_set("bkm") => Box::new(BkmExp::new(steps, fraction, log_fraction, redundant)?),
-        () if knobs.is_set("cordic") => Box::new(HyperbolicRotation::new(steps, fraction, log_fraction)),
-        () => Box::new(RestoringExp::new(
-            steps,
-            fraction,
-            log_fraction,
-            knobs.count("table_bits", 0).map(|bits| bits.min(12)),
-            hard,
-        )?),
+    let log_fraction = knobs.count("log_fraction", 2)?;
+    let (exponent, sizes) =
+        (exponent(request, log_fraction, hard), knobs.count("steps", 1).zip(knobs.count("fraction", 3)));
+    let (grid, table_bits) = (exponent.product.fraction(), knobs.count("table_bits", 0).map(|bits| bits.min(12)));
+    let power: Box<dyn Power> = match sizes.filter(|_| log_fraction >= 3) {
+        None if knobs.is_set("mitchell") => Box::new(Mitchell::new(knobs, grid)?),
+        None => Box::new(Fitted::new(&Fitted::power(grid, -allowance(request).top())?, knobs)?),
+        Some((steps, fraction)) if knobs.is_set("bkm") => {
+            Box::new(BkmExp::new(steps, fraction, log_fraction, redundant)?)
+        }
+        Some((steps, fraction)) if knobs.is_set("cordic") => {
+            Box::new(HyperbolicRotation::new(steps, fraction, log_fraction))
+        }
+        Some((steps, fraction)) => Box::new(RestoringExp::new(steps, fraction, log_fraction, table_bits, hard)?),
     };
-    let smallest = format.decode(&1u8.into())?;
-    let limit = format.range().high.top().abs().max(smallest.top().abs()) + 3;
-    let base = Base::of(request);
-    let exponent = Exponent::new(request.inputs[0].format, |bits| base.to_binary(bits), limit, log_fraction, hard);
-    let errors = power.errors().with("argument reduction", exponent.error.clone()).compounded()?;
-    Some(Box::new(Exp {
-        pack: Pack::new(format, Real::pow2(-1), &largest(request), &errors),
-        exponent,
-        power,
-        redundant,
-    }))
+    let (reduction, least) = (Budget::default().with("argument reduction", exponent.error.clone()), Real::pow2(-1));
+    let pack = match power.absolute_errors() {
+        None => Pack::new(format, least, &largest(request), &power.errors().plus(&reduction).compounded()?),
+        Some(absolute) => {
+            let reduction = reduction.compounded()?;
+            let errors = power.errors().times(&(Real::ONE + reduction.total())).plus(&reduction);
+            (absolute.total() <= least).then_some(())?;
+            match format {
+                // The kernel's error is scaled by 2^n alone. Beyond the format, only the error at its edge matters.
+                Format::Fixed(format) => {
+                    let highest = exponent.product.range().high.clamp(Real::from(-BEYOND), Real::from(format.top()));
+                    let size = largest(request).min(Real::pow2(format.top()) * (Real::ONE + (reduction.total() << 1)));
+                    let absolute = absolute.times(&Real::pow2(highest.to_i32())).plus(&reduction.times(&size));
+                    Pack::of_size(format, least, &absolute).relative(&errors)
+                }
+                _ => Pack::new(format, least, &largest(request), &errors),
+            }
+        }
+    };
+    Some(Box::new(Exp { pack, exponent, power, redundant }))
 }
 
 impl Design for Exp {
@@ -177,7 +214,7 @@ impl Design for Exp {
         let (t, invalid) = self.exponent.circuit(&inputs[0]);
         // Only a very coarse input reaches these limits.
         let exponent = t.saturate(Fixed::signed(14, 0));
-        let value = Scaled { negative: circuit.constant(0), magnitude: self.power.circuit(&fraction_of(&t)), exponent };
+        let value = Scaled { negative: circuit.constant(0), magnitude: self.power.circuit(&t.after_point()), exponent };
         Outcome { outputs: vec![self.pack.circuit("y", &value, &invalid)], invalid }
     }
 }

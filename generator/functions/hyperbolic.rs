@@ -2,7 +2,7 @@
 
 use super::{
     Exact, Function, Question,
-    exp::{Exponent, exact_power, fraction_of},
+    exp::{Exponent, exact_power},
     fractional,
 };
 use crate::{
@@ -33,7 +33,7 @@ pub(super) static SINHCOSH: Function = Function {
         inputs: &[INPUT],
         outputs: &[result("sinh"), result("cosh")],
         floats: &[],
-        methods: &["cordic"],
+        methods: &["cordic", "table", "multipartite", "polynomial"],
         options: &[],
     },
     spaces,
@@ -185,7 +185,7 @@ impl Design for Hyperbolic {
         let (t, zero) = (self.exponent.circuit(&inputs[0]).0, inputs[0].circuit().constant(0));
         let (negative, t) = (t.is_negative(), t.complemented_abs(self.angle_fraction).named("exponent_size"));
         let n = t.saturate(Fixed::unsigned(12, 0));
-        let [rising, falling] = self.rotation.pair(&fraction_of(&t));
+        let [rising, falling] = self.rotation.pair(&t.after_point());
         let reach = Fixed::holding(&Interval::new(0, self.fraction / 2 + 1), 0);
         let falling = falling.shift_right_by(&n.saturate(reach), 2).floor(self.fraction).named("falling_scaled");
         let (difference, sum) =

@@ -1,7 +1,7 @@
 //! asinh, acosh and atanh, as logarithms by hyperbolic CORDIC:
 //! ln(|x| + √(x² + 1)), ln(x + √((x + 1)(x - 1))) and ln((1 + x)/(1 - x))/2. The roots are CORDIC lengths too.
 
-use super::{Exact, Function, Question, exp::fraction_of, log::Octaves};
+use super::{Exact, Function, Question, log::Octaves};
 use crate::{
     dsl::{Signal, Sum},
     error::Result,
@@ -23,7 +23,7 @@ pub(super) static ASINH: Function = Function {
         inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 - 8) }],
         outputs: &[PortRule { name: "y", default: |width, _| Fixed::signed(width, width as i32 - 4) }],
         floats: &[],
-        methods: &["cordic"],
+        methods: &["cordic", "table", "multipartite", "polynomial"],
         options: &[],
     },
     spaces,
@@ -106,7 +106,7 @@ fn logarithm(knobs: &Knobs, ranges: [Interval; 2], factor: &Real) -> Option<Hype
 
 /// A significand as the kernels need it: with its leading 1 whatever the input.
 fn normal(split: &Scaled) -> Signal {
-    split.magnitude.circuit().constant(1).join(&fraction_of(&split.magnitude))
+    split.magnitude.circuit().constant(1).join(&split.magnitude.after_point())
 }
 
 enum Radicand {
@@ -309,7 +309,7 @@ impl Design for Atanh {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (size, one) = (inputs[0].abs().named("x_size"), inputs[0].circuit().constant(1));
-        let (invalid, size) = (size.reaches(0).named("outside_domain"), fraction_of(&size));
+        let (invalid, size) = (size.reaches(0).named("outside_domain"), size.after_point());
         let v = self.split.circuit("one_minus_x", &(&one - &size));
         let value: Sum =
             self.vectoring.vector(&one.join(&size), &normal(&v)).1.plus_sum(self.exponent.circuit(&v.exponent));

@@ -6,12 +6,13 @@ use crate::{
     error::{Result, refuse},
     kernels::{
         ConstantProduct, FloatOutput, GUARD_BITS, Output, REDUNDANT_CARRY_CHAIN, Scaled, Summing, Unpack,
+        approximation::{self, Brief, Devos, Fitted, Mitchell, Reading, shortlist},
         cordic::HyperbolicVectoring,
         factors::{BkmLog, Logarithm, RestoringLog},
         reduce::SmallValue,
     },
     number::{Fixed, Format, Interval, Real},
-    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    plan::{Budget, Design, Knobs, Outcome, Space, precision, slack},
     spec::{PortRule, Request, Signature, Spec},
 };
 
@@ -31,7 +32,17 @@ const fn function(name: &'static str, summary: &'static str) -> Function {
             inputs: &[PortRule { name: "x", default: |width, _| Fixed::unsigned(width, width as i32 / 2) }],
             outputs: &[PortRule { name: "y", default: result_format }],
             floats: &["x", "y"],
-            methods: &["cordic", "bkm", "restoring", "pseudo-division"],
+            methods: &[
+                "cordic",
+                "bkm",
+                "restoring",
+                "pseudo-division",
+                "mitchell",
+                "devos",
+                "table",
+                "multipartite",
+                "polynomial",
+            ],
             options: &["scale", "redundant"],
         },
         spaces,
@@ -60,14 +71,16 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     let significant = precision(request, &factor, format)?;
     // Near 1 a floating result needs the bits that cancel as well.
     let bits = significant.max(3) - format.ieee().map_or(0, |_| least_logarithm(request.inputs[0].format).top());
-    let sized = |method: &'static str, steps: i32| {
-        let space = Space::new(method).free("steps", 1..=steps).free("fraction", bits..=bits + 18);
+    let finished = |space: Space| {
         let space = space.free("log_fraction", bits - factor.top()..=bits - factor.top() + 18);
         if format.ieee().is_some() {
             space.free("product_fraction", significant.max(4)..=significant + 18)
         } else {
             space
         }
+    };
+    let sized = |method: &'static str, steps: i32| {
+        finished(Space::new(method).free("steps", 1..=steps).free("fraction", bits..=bits + 18))
     };
     let mut spaces = vec![sized("bkm", bits + 8).fixed("bkm", true)];
     if request.spec.redundant {
@@ -78,12 +91,32 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     }
     spaces.extend([sized("cordic", bits + 8).fixed("cordic", true), sized("restoring", bits / 2 + 6)]);
     spaces.push(sized("pseudo-division", bits / 2 + 6).fixed("deferred", true));
+    spaces.extend(Mitchell::spaces(bits).into_iter().chain([Devos::space(bits).using(request)]).map(finished));
+    if let Some(reading) = approximation::is_wanted(request).then(|| reading(request)).flatten() {
+        let rounded_to = format.ieee().is_none().then(|| format.wires().fraction);
+        let brief = Brief { request, readings: vec![reading], allowance: allowance(request), rounded_to };
+        spaces.extend(shortlist(brief.offers(&[])).into_iter().map(finished));
+    }
     Ok(spaces)
+}
+
+/// The error that the significand's logarithm may have. For a floating result it is set by the smallest one.
+fn allowance(request: &Request) -> Real {
+    let (format, factor) = (request.outputs[0].format, Base::of(request).per_natural(GUARD_BITS).abs());
+    slack(request, format)
+        * format.ieee().map_or(Real::ONE, |_| (factor * least_logarithm(request.inputs[0].format)) >> 2)
+}
+
+fn reading(request: &Request) -> Option<Reading> {
+    let grid = Unpack::new(request.inputs[0].format, false).fraction();
+    Fitted::logarithm(Base::of(request).per_natural(4 * GUARD_BITS), grid, -allowance(request).top())
 }
 
 /// A constant times the logarithm of a significand in [1, 2) and its exponent.
 pub(super) struct Octaves {
     pub kernel: Box<dyn Logarithm>,
+    /// The octave that the kernel takes off the significand.
+    more: i32,
     exponent: ConstantProduct,
 }
 
@@ -95,9 +128,11 @@ impl Octaves {
         per_octave: impl Fn(i32) -> Real,
         fraction: i32,
     ) -> Octaves {
+        let more = i32::from(!kernel.doubles());
         Octaves {
             kernel,
-            exponent: ConstantProduct::new(&exponents.map(|end| end + Real::ONE), 0, per_octave, fraction),
+            more,
+            exponent: ConstantProduct::new(&exponents.map(|end| end + Real::from(more)), 0, per_octave, fraction),
         }
     }
 
@@ -110,14 +145,16 @@ impl Octaves {
     }
 
     pub fn model(&self, significand: &Real, exponent: i32) -> Real {
-        self.kernel.model(&(significand >> 1)) + self.exponent.model(&Real::from(exponent + 1))
+        self.kernel.model(&(significand >> 1)) + self.exponent.model(&Real::from(exponent + self.more))
     }
 
     /// The significand's leading bit is taken to be 1.
     pub fn circuit(&self, x: &Scaled) -> Sum {
         let (circuit, one) = (x.exponent.circuit(), x.exponent.circuit().constant(1));
-        let m = one.join(&super::exp::fraction_of(&x.magnitude)) >> 1;
-        self.kernel.circuit(&m).plus_sum(self.exponent.circuit(&(&x.exponent + circuit.constant(1)).named("octaves")))
+        let m = one.join(&x.magnitude.after_point()) >> 1;
+        self.kernel
+            .circuit(&m)
+            .plus_sum(self.exponent.circuit(&(&x.exponent + circuit.constant(self.more)).named("octaves")))
     }
 }
 
@@ -135,20 +172,28 @@ struct Log {
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     Base::check(request).ok()?;
-    let (steps, fraction, log_fraction) =
-        (knobs.count("steps", 1)?, knobs.count("fraction", 3)?, knobs.fraction("log_fraction")?);
     let (base, input, redundant) = (Base::of(request), request.inputs[0].format, request.spec.redundant);
-    let factor = base.per_natural(fraction + 2 * GUARD_BITS);
-    let kernel: Box<dyn Logarithm> = match () {
-        () if knobs.is_set("bkm") => Box::new(BkmLog::new(steps, fraction, log_fraction, &factor, redundant)?),
-        () if knobs.is_set("cordic") => {
+    let (unpack, log_fraction) = (Unpack::new(input, false), knobs.fraction("log_fraction")?);
+    let factor = base.per_natural(knobs.count("fraction", 3).unwrap_or(0) + 2 * GUARD_BITS);
+    let per_octave = |bits| base.per_octave(bits);
+    let kernel: Box<dyn Logarithm> = match knobs.count("steps", 1).zip(knobs.count("fraction", 3)) {
+        None if knobs.is_set("mitchell") => {
+            Box::new(Mitchell::new(knobs, unpack.fraction())?.in_base(per_octave, log_fraction))
+        }
+        None if knobs.is_set("devos") => Box::new(Devos::new(knobs, unpack.fraction(), per_octave, log_fraction)?),
+        None => Box::new(Fitted::new(&reading(request)?, knobs)?),
+        Some((steps, fraction)) if knobs.is_set("bkm") => {
+            Box::new(BkmLog::new(steps, fraction, log_fraction, &factor, redundant)?)
+        }
+        Some((steps, fraction)) if knobs.is_set("cordic") => {
             let ranges = [Interval::new(Real::pow2(-1), 1), Interval::new(1, 1)];
             Box::new(HyperbolicVectoring::new(steps, fraction, ranges, &factor, log_fraction, Summing::Running)?)
         }
-        () => Box::new(RestoringLog::new(steps, fraction, log_fraction, &factor, knobs.is_set("deferred"))?),
+        Some((steps, fraction)) => {
+            Box::new(RestoringLog::new(steps, fraction, log_fraction, &factor, knobs.is_set("deferred"))?)
+        }
     };
-    let unpack = Unpack::new(input, false);
-    let octaves = Octaves::new(kernel, &unpack.exponents(), |bits| base.per_octave(bits), log_fraction);
+    let octaves = Octaves::new(kernel, &unpack.exponents(), per_octave, log_fraction);
     let finish = match request.outputs[0].format {
         Format::Fixed(format) => Finish::Fixed(Output::new(format, octaves.fraction(), &Real::ZERO, octaves.errors())),
         Format::Ieee(format) => {

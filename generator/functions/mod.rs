@@ -1,5 +1,6 @@
 //! The catalogue. A function is composed from kernels: reduce, recur, reconstruct, round, saturate.
 
+mod approximate;
 mod arcsine;
 mod arithmetic;
 mod atan_pseudo;
@@ -29,7 +30,7 @@ pub use kepler::markley;
 use crate::{
     error::{Error, Result},
     number::{Fixed, Real, UBig},
-    plan::{Build, Space},
+    plan::{Build, Design, Knobs, Space},
     spec::{PortRule, Request, Signature},
 };
 
@@ -79,11 +80,15 @@ pub(crate) struct Function {
 impl Function {
     /// The structures that could serve a request, in the radix of its ports.
     pub fn spaces_for(&self, request: &Request) -> Result<Vec<Space>> {
-        if request.is_decimal() { decimal::spaces(request) } else { (self.spaces)(request) }
+        if request.is_decimal() {
+            return decimal::spaces(request);
+        }
+        Ok([(self.spaces)(request)?, approximate::spaces(self, request)].concat())
     }
 
-    pub fn builder_for(&self, request: &Request) -> Build {
-        if request.is_decimal() { decimal::build } else { self.build }
+    /// `None` if the knobs make no sense.
+    pub fn design(&'static self, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+        if request.is_decimal() { decimal::build(request, knobs) } else { approximate::build(self, request, knobs) }
     }
 
     /// Its name and its aliases.

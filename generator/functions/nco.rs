@@ -24,7 +24,7 @@ pub(super) static NCO: Function = Function {
         ],
         outputs: &[fractional("cos"), fractional("sin")],
         floats: &[],
-        methods: &["cordic", "hybrid"],
+        methods: &["cordic", "hybrid", "table", "multipartite", "polynomial", "parabolic"],
         options: &["tone"],
     },
     spaces: |request| (SINCOS.spaces)(&of_sincos(request)?),

@@ -1,6 +1,6 @@
 //! The length and angle of a vector, and atan x as the angle of (1, x).
 
-use super::{ANGLE, Exact, Function, Question, atan_pseudo, fractional};
+use super::{ANGLE, Exact, Function, Question, approximate::rational, atan_pseudo, fractional};
 use crate::{
     dsl::Signal,
     error::Result,
@@ -27,7 +27,7 @@ pub(super) static POLAR: Function = Function {
         inputs: &[fractional("x"), fractional("y")],
         outputs: &[MAGNITUDE, ANGLE],
         floats: &[],
-        methods: &["cordic", "hybrid"],
+        methods: &["cordic", "hybrid", "rational"],
         options: &["angle", "gain", "min_magnitude"],
     },
     spaces,
@@ -43,7 +43,7 @@ pub(super) static ATAN: Function = Function {
         inputs: &[PortRule { name: "x", default: |width, _| Fixed::signed(width, width as i32 / 2) }],
         outputs: &[ANGLE],
         floats: &[],
-        methods: &["cordic", "hybrid", "pseudo-division"],
+        methods: &["cordic", "hybrid", "pseudo-division", "rational", "table", "multipartite", "polynomial"],
         options: &["angle"],
     },
     spaces: |request| Ok([spaces(request)?, vec![atan_pseudo::space(request)?]].concat()),
@@ -54,7 +54,7 @@ pub(super) static ATAN: Function = Function {
 };
 
 /// The vector of a sample: its two inputs, or 1 and its only one.
-fn vector<T: Clone>(inputs: &[T], one: impl FnOnce() -> T) -> [T; 2] {
+pub(super) fn vector<T: Clone>(inputs: &[T], one: impl FnOnce() -> T) -> [T; 2] {
     match inputs {
         [x, y] => [x.clone(), y.clone()],
         _ => [one(), inputs[0].clone()],
@@ -72,25 +72,35 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
 }
 
 /// The vectors that a request can be given.
-struct Domain {
+pub(super) struct Domain {
     ranges: [Interval; 2],
     fractions: [i32; 2],
     /// Both parts lie in [-2^top, 2^top).
-    top: i32,
+    pub top: i32,
     longest: Real,
     /// The shortest whose angle counts, the zero vector aside.
-    shortest: Real,
+    pub shortest: Real,
+    /// The zero vector must give the angle 0.
+    pub includes_zero: bool,
 }
 
 impl Domain {
-    fn of(request: &Request) -> Domain {
+    pub fn of(request: &Request) -> Domain {
         let formats: Vec<Fixed> = request.inputs.iter().map(|port| port.format.wires()).collect();
         let ranges = vector(&formats.iter().map(|format| format.range()).collect::<Vec<_>>(), || Interval::new(1, 1));
         let [x, y] = vector(&formats, || Fixed::unsigned(1, 0));
         let longest = ranges[0].magnitude().hypot_up(&ranges[1].magnitude());
         let least = if formats.len() == 1 { Real::ONE } else { x.ulp().min(y.ulp()) };
         let shortest = least.max(request.min_magnitude.clone().min(longest.clone()));
-        Domain { ranges, fractions: [x.fraction, y.fraction], top: x.top().max(y.top()), longest, shortest }
+        let includes_zero = formats.len() == 2 && request.min_magnitude.is_zero();
+        Domain {
+            ranges,
+            fractions: [x.fraction, y.fraction],
+            top: x.top().max(y.top()),
+            longest,
+            shortest,
+            includes_zero,
+        }
     }
 }
 
@@ -102,7 +112,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     let angle = request.output("angle").map(|format| precision(request, &radian, format)).transpose()?;
     let most_levels = if angle.is_some() { Normaliser::levels_for(domain.top, &domain.shortest) } else { 0 };
 
-    let mut spaces = Vec::new();
+    let mut spaces = rational::spaces(request)?;
     for levels in 0..=most_levels {
         let shortest = Normaliser::new(domain.top, levels).least_length(&domain.shortest);
         let unshifted = domain.top - shortest.top();
@@ -152,6 +162,9 @@ struct Polar {
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+    if knobs.is_set("formula") {
+        return rational::build(request, knobs);
+    }
     let domain = Domain::of(request);
     let normaliser = Normaliser::new(domain.top, knobs.count("normalising_levels", 0).filter(|&levels| levels <= 10)?);
     let ranges = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]));
@@ -187,7 +200,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             errors.times(&request.angle.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", angle_sum.error());
         angle = Some(Output::new(format, angle_fraction, &Real::ZERO, errors).wrapping(wraps));
     }
-    let detects_zero = request.inputs.len() == 2 && request.min_magnitude.is_zero();
+    let detects_zero = domain.includes_zero;
     Some(Box::new(Polar { normaliser, vectoring, angle_sum, gain, magnitude, angle, detects_zero }))
 }
 

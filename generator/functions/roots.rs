@@ -9,11 +9,12 @@ use crate::{
     error::Result,
     kernels::{
         GUARD_BITS, Output, Pack, Scaled, Summing, Unpack,
+        approximation::{self, Brief, Fitted, Magic, Newton, Reading, RootOfSignificand, shortlist},
         cordic::HyperbolicVectoring,
         digits::{Radical, Root},
     },
     number::{Fixed, Format, Interval, Real},
-    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    plan::{Budget, Design, Knobs, Outcome, Space, precision, relative_precision, relative_slack},
     spec::{PortRule, Request, Signature},
 };
 
@@ -28,7 +29,7 @@ pub(super) static SQRT: Function = Function {
             default: |width, _| Fixed::unsigned(width, (width - width.div_ceil(4)) as i32),
         }],
         floats: &["x", "y"],
-        methods: &["digit", "cordic"],
+        methods: &["digit", "cordic", "newton", "magic", "table", "multipartite", "polynomial"],
         options: &[],
     },
     spaces,
@@ -41,7 +42,7 @@ pub(super) static RSQRT: Function = Function {
         name: "rsqrt",
         summary: "one over the square root",
         outputs: &[PortRule { name: "y", default: |width, _| Fixed::unsigned(width, (width - width / 4) as i32 - 1) }],
-        methods: &["digit"],
+        methods: &["digit", "newton", "magic", "table", "multipartite", "polynomial"],
         ..SQRT.signature
     },
     ..SQRT
@@ -56,6 +57,7 @@ pub(super) static CBRT: Function = Function {
             name: "y",
             default: |width, _| Fixed::signed(width, (width - width.div_ceil(6)) as i32 - 1),
         }],
+        methods: &["digit", "newton", "table", "multipartite", "polynomial"],
         ..RSQRT.signature
     },
     ..SQRT
@@ -91,7 +93,7 @@ fn largest(request: &Request) -> Real {
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
     let (input, output) = (request.inputs[0].format, request.outputs[0].format);
-    let bits = precision(request, &largest(request).min(output.range().high), output)?.max(3);
+    let bits = relative_precision(request, &largest(request).min(output.range().high), output)?.max(3);
     let mut spaces = vec![Space::new("digit").fixed("normalised", true).free("fraction", bits - 2..=bits + 12)];
     let direct =
         precision(request, &largest(request), output).ok().filter(|_| input.ieee().or(output.ieee()).is_none());
@@ -108,11 +110,60 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
                 .free("fraction", bits..=bits + 18),
         );
     }
+    spaces.extend((radical(request) != Radical::Cube).then(Magic::space));
+    // In logic, wide multipliers never beat the digit recurrence.
+    if request.method.is_some() || request.form.dsp || bits <= WIDEST_NEWTON_IN_LOGIC {
+        spaces.extend(Newton::spaces(request, radical(request), bits));
+    }
+    if let Some(reading) = approximation::is_wanted(request).then(|| reading(request)).flatten() {
+        let brief = Brief { request, readings: vec![reading], allowance: allowance(request), rounded_to: None };
+        spaces.extend(shortlist(brief.offers(&[])));
+    }
     Ok(spaces)
 }
 
+const WIDEST_NEWTON_IN_LOGIC: i32 = 36;
+
+fn unpack(request: &Request) -> Unpack {
+    Unpack::new(request.inputs[0].format, radical(request) == Radical::Cube)
+}
+
+/// The error that the significand's root may have.
+fn allowance(request: &Request) -> Real {
+    let format = request.outputs[0].format;
+    relative_slack(request, &largest(request).min(format.range().high), format)
+        >> i32::from(radical(request).power() < 0)
+}
+
+fn reading(request: &Request) -> Option<Reading> {
+    Fitted::root(radical(request).power(), unpack(request).fraction(), -allowance(request).top())
+}
+
+/// `None` if the knobs are those of a recurrence.
+fn approximation(request: &Request, knobs: &Knobs) -> Option<Option<Box<dyn RootOfSignificand>>> {
+    let radical = radical(request);
+    let build = || -> Option<Box<dyn RootOfSignificand>> {
+        Some(match () {
+            () if knobs.is_set("newton_steps") => Box::new(Newton::new(knobs, radical, unpack(request).fraction())?),
+            () if knobs.is_set("magic") && radical != Radical::Cube => Box::new(Magic::of(knobs, radical.power() < 0)?),
+            () => Box::new(Fitted::new(&reading(request)?, knobs)?.of_root(radical)),
+        })
+    };
+    (knobs.is_set("newton_steps") || knobs.is_set("magic") || approximation::is_planned(knobs)).then(build)
+}
+
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
-    let (radical, fraction, format) = (radical(request), knobs.fraction("fraction")?, request.outputs[0].format);
+    let (radical, format) = (radical(request), request.outputs[0].format);
+    let normalised = |kernel: Kernel, least: Real, errors: &Budget| -> Option<Box<dyn Design>> {
+        let pack = Pack::new(format, least, &largest(request), errors);
+        Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }))
+    };
+    if let Some(kernel) = approximation(request, knobs) {
+        let kernel = kernel.filter(|kernel| kernel.errors().total() < Real::pow2(-1))?;
+        let (least, errors) = (kernel.least(), kernel.errors());
+        return normalised(Kernel::Approximation(kernel), least, &errors);
+    }
+    let fraction = knobs.fraction("fraction")?;
     if !knobs.is_set("normalised") {
         let output = Output::of_signed_floor(format.wires(), fraction, Budget::default());
         return Some(Box::new(Direct { radical, root: Root::new(radical, &largest(request), fraction), output }));
@@ -138,13 +189,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
             Budget::default().with("dropped digits", Real::pow2(-fraction)),
         ),
     };
-    let unpack = Unpack::new(request.inputs[0].format, radical == Radical::Cube);
-    Some(Box::new(Normalised {
-        radical,
-        unpack,
-        kernel,
-        pack: Pack::new(format, Real::pow2(-1), &largest(request), &errors),
-    }))
+    normalised(kernel, Real::pow2(-1), &errors)
 }
 
 /// A flag: the input is outside the domain.
@@ -202,6 +247,7 @@ enum Kernel {
     Digits(Root, i32),
     /// With the other factor of its geometric mean.
     Cordic(Box<HyperbolicVectoring>, Real),
+    Approximation(Box<dyn RootOfSignificand>),
 }
 
 struct Normalised {
@@ -227,6 +273,7 @@ impl Design for Normalised {
         match &self.kernel {
             Kernel::Digits(root, _) => format!("x normalised, {}", root.summary()),
             Kernel::Cordic(vectoring, _) => format!("x normalised, {}", vectoring.describe()),
+            Kernel::Approximation(kernel) => format!("x normalised, {}", kernel.summary()),
         }
     }
 
@@ -242,6 +289,9 @@ impl Design for Normalised {
             _ if invalid || m.is_zero() => Real::ZERO,
             Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
+            Kernel::Approximation(kernel) => {
+                kernel.model(exponent.rem_euclid(power.abs()), &significand.abs().modulo(0))
+            }
         };
         let value = (root << (exponent.div_euclid(power.abs()) * power.signum())).negated_if(significand.is_negative());
         Outcome { outputs: vec![self.pack.model(&value, invalid)], invalid }
@@ -257,13 +307,19 @@ impl Design for Normalised {
             ((&x.exponent >> 1).floor(0), x.exponent.bit(0))
         };
         let m = rest.choose(&[0, 1, 2].map(|places| &x.magnitude << places)).named("radicand");
+        let mut exponent = if self.radical == Radical::ReciprocalSquare { &zero - exponent } else { exponent };
         let magnitude = match &self.kernel {
+            Kernel::Approximation(kernel) => {
+                let (magnitude, more) = kernel.circuit(&rest, &x.magnitude.after_point());
+                exponent = exponent + more;
+                // A zero is outside the domain of the reciprocal.
+                if self.radical == Radical::ReciprocalSquare { magnitude } else { magnitude.keep_if(&is_nonzero) }
+            }
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => {
                 (vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1).keep_if(&is_nonzero)
             }
         };
-        let exponent = if self.radical == Radical::ReciprocalSquare { &zero - exponent } else { exponent };
         let negative = if self.radical == Radical::Cube { x.negative } else { zero };
         Outcome { outputs: vec![self.pack.circuit("y", &Scaled { negative, magnitude, exponent }, &invalid)], invalid }
     }

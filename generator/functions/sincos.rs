@@ -1,15 +1,17 @@
 //! Sine and cosine: a constant vector, rotated.
 
 use super::{
-    ANGLE, Exact, Function, Question, fractional,
+    ANGLE, Exact, Function, Question,
+    approximate::{circle, parabolic},
+    fractional,
     rotator::{Part, Rotator},
     sincos_bkm,
     sincos_float::{self, FloatSincos},
 };
 use crate::{
     dsl::Signal,
-    error::Result,
-    kernels::{GUARD_BITS, cordic::StartTable},
+    error::{Result, refuse},
+    kernels::{GUARD_BITS, approximation, cordic::StartTable},
     number::Real,
     plan::{Budget, Design, Knobs, Outcome, Space},
     spec::{Request, Signature},
@@ -23,7 +25,7 @@ pub(super) static SINCOS: Function = Function {
         inputs: &[ANGLE],
         outputs: &[fractional("cos"), fractional("sin")],
         floats: &["angle", "cos", "sin"],
-        methods: &["cordic", "hybrid", "bkm"],
+        methods: &["cordic", "hybrid", "bkm", "table", "multipartite", "polynomial", "parabolic"],
         options: &["angle", "serial", "redundant"],
     },
     spaces,
@@ -48,6 +50,16 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     let (fixed_bits, float_bits) = (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
     let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
     let mut spaces = Vec::new();
+    match request.method.filter(|method| !["cordic", "hybrid"].contains(method)) {
+        Some(method) if float_bits.is_some() => {
+            refuse!(
+                "the method {method} gives sincos only fixed-point outputs; change their formats, or use cordic or hybrid"
+            )
+        }
+        _ if approximation::is_wanted(request) => spaces.extend(circle::spaces(request)),
+        _ => {}
+    }
+    spaces.push(parabolic::space(request));
     for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
         for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
             // A table of the four quadrants is just step 0.
@@ -70,6 +82,12 @@ pub(super) struct Sincos {
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     if sincos_bkm::is_wanted(request) {
         return sincos_bkm::build(request, knobs);
+    }
+    if approximation::is_planned(knobs) {
+        return circle::build(request, knobs);
+    }
+    if knobs.is_set("parabolic") {
+        return parabolic::build(request, knobs);
     }
     let table_bits = knobs.count("table_bits", 2).filter(|&bits| bits <= MOST_RAM_TABLE_BITS)?;
     let rotator = Rotator::new(request, knobs, table_bits, false)?;

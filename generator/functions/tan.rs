@@ -24,7 +24,7 @@ pub(super) static TAN: Function = Function {
         inputs: &[ANGLE],
         outputs: &[PortRule { name: "y", default: |width, _| Fixed::signed(width, width as i32 - 4) }],
         floats: &[],
-        methods: &["cordic", "pseudo-division"],
+        methods: &["cordic", "pseudo-division", "table", "multipartite", "polynomial"],
         options: &["angle"],
     },
     spaces,
@@ -38,8 +38,13 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
 }
 
 /// The steepest that the tangent gets before it saturates.
-fn slope(request: &Request) -> Real {
+pub(super) fn slope(request: &Request) -> Real {
     Real::ONE + Real::pow2(2 * request.outputs[0].format.wires().top())
+}
+
+/// No angle but a pole itself is within 2 to this power turns of one, even if its phase is off by as much.
+pub(super) fn pole(request: &Request) -> i32 {
+    least_distance(request, None).top() - 2
 }
 
 fn spaces(request: &Request) -> Result<Vec<Space>> {
@@ -103,7 +108,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
         .with("complement", Real::new(3, fraction + 1))
         .with("angle reduction", (&phase_error * turn) << 1)
         .compounded()?;
-    let pole = least_distance(request, None).top() - 2;
+    let pole = pole(request);
     (phase_error < Real::pow2(pole)).then_some(())?;
 
     let format = request.outputs[0].format.wires();

@@ -1,7 +1,7 @@
 //! What a core says about itself, at the top of its Verilog and on the terminal.
 
 use super::Core;
-use crate::{emit::verilog::fill, number::Real, spec::RequestedPort};
+use crate::{emit::verilog::fill, number::Real, plan::Choice, spec::RequestedPort};
 
 pub(super) fn lines(core: &Core) -> Vec<String> {
     let request = &core.model.request;
@@ -38,8 +38,20 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     }
     lines.push(String::new());
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
+    lines.extend(manifest.choice.iter().flat_map(Choice::lines));
     lines.push(core.datapath.timing());
     lines.push(format!("Error bound {} ulp for every input ({}).", manifest.error_bound_ulp, manifest.proof));
+    for stated in manifest.outputs.iter().filter(|_| request.tolerance.share().is_some()) {
+        let port = &stated.port.port;
+        lines.push(match stated.error_bound_relative {
+            Some(share) => {
+                format!("{port} is within {} % of the exact value, plus one ulp.", (share * 1e8).ceil() / 1e6)
+            }
+            None => {
+                format!("{port} has no relative bound, so it is faithful; an absolute --max-error can make it smaller.")
+            }
+        });
+    }
     if let Some(least) = request.spec.min_magnitude.as_ref().filter(|_| !request.min_magnitude.is_zero()) {
         lines.push(format!("The angle's bound holds where hypot(x, y) >= {least}."));
     }

@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result, refuse},
     files::{read_document, specs_in},
     number::{Format, IBig},
-    plan::Knobs,
+    plan::{Choice, Knobs, Plan},
     spec::{RequestedPort, Spec},
 };
 use serde::{Deserialize, Serialize};
@@ -22,6 +22,8 @@ pub(crate) struct Manifest {
     pub name: String,
     pub function: String,
     pub method: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub choice: Option<Choice>,
     pub structure: String,
     pub inputs: Vec<Port>,
     pub outputs: Vec<OutputPort>,
@@ -53,6 +55,9 @@ pub(crate) struct OutputPort {
     #[serde(flatten)]
     pub port: Port,
     pub error_bound_ulp: f64,
+    /// Where a relative error was asked for and is bounded: the share of the exact value, beside one ulp.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error_bound_relative: Option<f64>,
     pub error_budget: Vec<Term>,
 }
 
@@ -67,13 +72,7 @@ fn ulps(millionths: IBig) -> f64 {
 }
 
 impl Manifest {
-    pub(super) fn new(
-        model: &Model,
-        datapath: &Datapath,
-        method: &str,
-        plan: Knobs,
-        tuning: Option<Tuning>,
-    ) -> Manifest {
+    pub(super) fn new(model: &Model, datapath: &Datapath, plan: Plan, tuning: Option<Tuning>) -> Manifest {
         let request = &model.request;
         let port = |side: &str, RequestedPort { name, format, serial, .. }: &RequestedPort| Port {
             name: (*name).to_owned(),
@@ -85,6 +84,11 @@ impl Manifest {
         let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
             port: port("out", output),
             error_bound_ulp: ulps(budget.total_millionths()),
+            error_bound_relative: request
+                .tolerance
+                .share()
+                .and(budget.share.clone())
+                .map(|share| (&share + (&share >> 30)).to_f64()),
             error_budget: budget
                 .millionths()
                 .map(|(term, bound)| Term { term: term.to_owned(), ulp: ulps(bound) })
@@ -99,7 +103,8 @@ impl Manifest {
             generator: concat!("shiftadd ", env!("CARGO_PKG_VERSION")).to_owned(),
             name: request.name.clone(),
             function: request.spec.function.clone(),
-            method: method.to_owned(),
+            method: plan.method.to_owned(),
+            choice: plan.choice,
             structure: model.design.summary(),
             inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
             error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
@@ -110,7 +115,7 @@ impl Manifest {
             interval: datapath.interval(),
             variable_latency: false,
             tuning,
-            plan,
+            plan: plan.knobs,
             spec: request.spec.options(),
         }
     }

@@ -40,13 +40,12 @@ pub struct Core {
 pub fn generate(spec: &Spec) -> Result<Core> {
     let function = functions::find(&spec.function)?;
     let request = Request::new(spec, &function.signature)?;
-    let (method, knobs) = cheapest(&request, function.spaces_for(&request)?, function.builder_for(&request))?;
-    let model = Model::new(function, request, &knobs).expect("the knobs that the search built");
+    let plan = cheapest(&request, function.spaces_for(&request)?, &|knobs| function.design(&request, knobs))?;
+    let model = Model::new(function, request, &plan.knobs).expect("the knobs that the search built");
     let Request { name, form, .. } = &model.request;
     let schedule = Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit))?;
     let datapath = Datapath::scheduled(name, form, schedule.retimed())?;
-    let manifest =
-        Manifest::new(&model, &datapath, method, knobs, tuning::Tuning::of(&model.request, datapath.interval())?);
+    let manifest = Manifest::new(&model, &datapath, plan, tuning::Tuning::of(&model.request, datapath.interval())?);
     Ok(Core { model, datapath, manifest })
 }
 

@@ -7,7 +7,7 @@ use crate::{
     functions::{self, Function, Question},
     kernels::GUARD_BITS,
     number::{Fixed, Format, Real, UBig},
-    plan::{Design, Knobs},
+    plan::{Design, Knobs, meets},
     spec::{Request, RequestedPort, Spec},
 };
 use std::path::Path;
@@ -61,18 +61,7 @@ pub(crate) struct Judgement {
 
 impl Model {
     pub(super) fn new(function: &'static Function, request: Request, knobs: &Knobs) -> Option<Model> {
-        let design = function.builder_for(&request)(&request, knobs)?;
-        // The exact function takes its inputs exactly, so only fixed-point results need bits to match their size.
-        let largest = request
-            .inputs
-            .iter()
-            .filter(|port| port.format.ieee().is_none())
-            .map(|port| port.format.wires().top())
-            .fold(0, i32::max);
-        let finest = request.outputs.iter().map(|port| -port.format.ulp().top()).max().unwrap_or(0);
-        let exact_bits = (largest + finest)
-            .max(request.outputs.iter().map(|port| port.format.width() as i32).max().unwrap_or(0))
-            + GUARD_BITS;
+        let (design, exact_bits) = (function.design(&request, knobs)?, request.exact_bits(GUARD_BITS));
         Some(Model { function, gain: design.gain(), design, request, exact_bits })
     }
 
@@ -80,9 +69,7 @@ impl Model {
     pub(super) fn restore(spec: &Spec, knobs: &Knobs) -> Result<Option<Model>> {
         let function = functions::find(&spec.function)?;
         let model = Model::new(function, Request::new(spec, &function.signature)?, knobs);
-        Ok(model.filter(|model| {
-            model.design.budgets().iter().all(|budget| budget.total_millionths() < model.request.max_error)
-        }))
+        Ok(model.filter(|model| meets(&model.request, model.design.as_ref())))
     }
 
     /// The model of the core that a manifest describes.
@@ -163,6 +150,16 @@ impl Model {
                 })
                 .collect(),
         )
+    }
+
+    /// Whether each output is within the share of its exact value that was asked for, and one ulp.
+    pub(crate) fn keeps_relative_bound(&self, outputs: &[Option<Judgement>]) -> bool {
+        let Some(share) = self.request.tolerance.share() else { return true };
+        self.outputs().zip(outputs).all(|((_, format), judged)| {
+            judged
+                .as_ref()
+                .is_none_or(|Judgement { exact, error }| error.abs() < Real::ONE + &share * format.in_ulps(exact))
+        })
     }
 
     fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {

@@ -2,13 +2,13 @@
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
 use crate::{
-    AngleUnit, Arch, Bcd, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
+    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
     flow::statistics::{errors_of, show},
     functions::{CATALOGUE, Function, decimal},
     generated::Vectors,
     plan::describe,
     schedule::Schedule,
-    spec::{PortRule, Request, Signature},
+    spec::{PortRule, Request, Signature, Tolerance},
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -41,7 +41,12 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     }
     [spec.booth, spec.redundant, spec.serial] =
         ["booth", "redundant", "serial"].map(|key| takes(key) && rng.u8(..5) == 0);
-    spec.max_error = rng.choice(["1", "1", "1", "0.55", "2.5", "40"]).map(|text| text.parse().unwrap());
+    let Tolerance { figure, unit } = rng
+        .choice(["1", "1", "1", "1", "0.55", "2.5", "40", "0.07abs", "1e-3abs", "7%", "0.1%"])
+        .unwrap()
+        .parse()
+        .unwrap();
+    (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
     spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
     spec.saturation_flag = rng.bool();
@@ -83,7 +88,8 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
 fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let is_acceptable = |spec: &Spec| {
         let Ok(request) = Request::new(spec, &function.signature) else { return false };
-        (function.spaces)(&request)
+        function
+            .spaces_for(&request)
             .is_ok_and(|spaces| spaces.iter().any(|space| request.method.is_none_or(|method| method == space.method)))
     };
     (0..200)
@@ -94,7 +100,8 @@ fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
 
 fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     let binary = random_spec(signature, rng);
-    let Spec { angle, max_error, only, scale, .. } = binary;
+    let Spec { angle, max_error, max_error_unit, only, scale, .. } = binary;
+    let max_error = max_error.filter(|_| max_error_unit == Some(ErrorUnit::Ulp));
     let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
     let mut port = |rule: &PortRule, is_input: bool| {
         let digits = rng.i32(2..=longest);
@@ -109,8 +116,21 @@ fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     Spec { angle, max_error, scale, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(signature.name) }
 }
 
-fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
-    let core = crate::generate(spec).map_err(|error| error.to_string())?;
+const APPROXIMATIONS: [&str; 8] =
+    ["table", "multipartite", "polynomial", "mitchell", "devos", "parabolic", "rational", "magic"];
+
+/// Whether there was a core to check.
+fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
+    let core = match crate::generate(spec).map_err(|error| error.to_string()) {
+        // An approximation has its limits, and must then meet the bound that it says it can.
+        Err(refusal) if APPROXIMATIONS.contains(&spec.method.as_deref().unwrap_or_default()) => {
+            let Some((_, best)) = refusal.split_once(" is --max-error ") else { return Ok(false) };
+            let Tolerance { figure, unit } = best.parse().unwrap();
+            let spec = Spec { max_error: Some(figure), max_error_unit: Some(unit), ..spec.clone() };
+            crate::generate(&spec).map_err(|error| format!("at its best of {best}: {error}"))?
+        }
+        other => other?,
+    };
     let model = core.model();
     // The same plan in three forms: as asked, with split adders, and folded some steps a cycle.
     let split = Form { mhz: Some(rng.choice([60.0, 120.0]).unwrap()), ..Form::new(Arch::Pipelined) };
@@ -141,7 +161,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<(), String> {
             }
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 #[test]
@@ -169,9 +189,16 @@ fn check_all(cases: u64, applies: fn(&str) -> bool, draw: fn(&'static Function, 
             let mut rng = Rng::with_seed(
                 function.signature.name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte)),
             );
-            let spec = draw(function, &mut rng);
-            let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
-            verdict.unwrap_or(Err("panicked".to_owned())).err().map(|fault| format!("{}\n  {fault}", spec.command()))
+            for _ in 0..8 {
+                let spec = draw(function, &mut rng);
+                let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
+                match verdict.unwrap_or(Err("panicked".to_owned())) {
+                    Ok(true) => return None,
+                    Ok(false) => {}
+                    Err(fault) => return Some(format!("{}\n  {fault}", spec.command())),
+                }
+            }
+            Some(format!("no request of {} could be built", function.signature.name))
         })
         .collect();
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(12)].join("\n"));

@@ -75,7 +75,9 @@ impl FloatOutput {
         // a larger one can, and the rounding is then in ulps twice as large.
         let ulps = errors.times(&Real::pow2(format.fraction_bits() + 1));
         let rounding = if ulps.total() < Real::ONE { Real::pow2(-1) } else { Real::ONE + errors.total() };
-        FloatOutput { format, least, budget: ulps.with("final rounding", rounding) }
+        let mut budget = ulps.with("final rounding", rounding);
+        budget.share = Some(errors.total());
+        FloatOutput { format, least, budget }
     }
 
     pub fn budget(&self) -> Budget {

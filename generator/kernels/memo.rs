@@ -9,6 +9,13 @@ impl<Key: Ord, Value: Clone> Memo<Key, Value> {
         Memo(RwLock::new(BTreeMap::new()))
     }
 
+    /// Starts afresh once there are more than `count` entries, for values that are large.
+    pub fn forget_beyond(&self, count: usize) {
+        if self.0.read().expect("no writer panics").len() > count {
+            self.0.write().expect("no writer panics").clear();
+        }
+    }
+
     pub fn get(&self, key: Key, compute: impl FnOnce() -> Value) -> Value {
         if let Some(value) = self.0.read().expect("no writer panics").get(&key) {
             return value.clone();

@@ -1,6 +1,7 @@
 //! Recurrences and shared blocks. Each has its plan with the error analysis, its model and its circuit side by side.
 
 mod accumulator;
+pub(crate) mod approximation;
 pub(crate) mod bkm;
 pub(crate) mod cordic;
 pub(crate) mod decimal;

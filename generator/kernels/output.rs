@@ -45,6 +45,12 @@ impl Output {
         self.circuit(name, magnitude.complement_if(negative, self.fraction).named(format!("{name}_signed")))
     }
 
+    /// `value`, or `about` less it where the flag is 1. The same adder rounds.
+    pub fn mirrored_circuit(&self, name: &str, value: &Signal, mirrored: &Signal, about: &Real) -> Signal {
+        let start = mirrored.lookup(&[self.offset.clone(), about + &self.offset]);
+        self.finish(name, &start.add_or_subtract(&value.named(format!("{name}_size")), mirrored))
+    }
+
     pub fn wrapping(self, wraps: bool) -> Output {
         Output { wraps, ..self }
     }

@@ -55,6 +55,10 @@ impl ConstantProduct {
         ConstantProduct { hard_factor, ..self }
     }
 
+    pub fn constant(&self) -> &Real {
+        &self.constant
+    }
+
     /// Bits after the point in the product.
     pub fn fraction(&self) -> i32 {
         self.constant.exact_log2().map_or(self.fraction, |exponent| self.used.fraction - exponent)

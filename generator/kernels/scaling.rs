@@ -65,6 +65,14 @@ impl Unpack {
         }
     }
 
+    /// Bits after the point in the significand.
+    pub fn fraction(&self) -> i32 {
+        match self {
+            Unpack::Fixed(significand, _) => significand.held.width as i32 - 1,
+            Unpack::Float(input) => input.significand().fraction,
+        }
+    }
+
     /// The signed significand and the exponent, and whether the input is infinite or NaN.
     pub fn model(&self, wires: &Real) -> (Real, i32, bool) {
         match self {
@@ -164,6 +172,7 @@ impl Pack {
             // Beyond the format's range only the error at its edge matters.
             Format::Fixed(format) => {
                 Pack::of_size(format, least, &errors.times(&largest.clone().min(Real::pow2(format.top()))))
+                    .relative(errors)
             }
             Format::Ieee(format) => Pack::Float(FloatOutput::new(format, least, errors)),
             Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
@@ -177,6 +186,14 @@ impl Pack {
             least,
             budget: errors.times(&Real::pow2(format.fraction)).with("final rounding", Real::pow2(-1)),
         }
+    }
+
+    /// Says that these relative errors hold too.
+    pub fn relative(mut self, errors: &Budget) -> Pack {
+        if let Pack::Fixed { budget, .. } = &mut self {
+            budget.share = Some(errors.total());
+        }
+        self
     }
 
     pub fn budget(&self) -> Budget {

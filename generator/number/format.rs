@@ -80,6 +80,11 @@ impl Format {
         }
     }
 
+    /// The size of a value in ulps, once it is saturated.
+    pub(crate) fn in_ulps(self, value: &Real) -> Real {
+        self.error(&UBig::ZERO, value).abs()
+    }
+
     /// The step between neighbouring values; in a floating format, from 1 up.
     pub(crate) fn ulp(self) -> Real {
         match self {

@@ -5,6 +5,8 @@ use crate::number::{IBig, Real};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget {
     terms: Vec<(&'static str, Real)>,
+    /// For an output: its error before rounding as a share of the exact value, where that is bounded.
+    pub share: Option<Real>,
 }
 
 impl Budget {
@@ -36,7 +38,7 @@ impl Budget {
     }
 
     pub fn times(&self, factor: &Real) -> Budget {
-        Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect() }
+        Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect(), share: None }
     }
 
     pub fn total(&self) -> Real {

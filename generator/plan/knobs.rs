@@ -38,11 +38,17 @@ pub(crate) struct Space {
     fixed: Vec<(&'static str, i32)>,
     /// Turning one up must lower the error. The one that costs the most area comes first.
     pub free: Vec<(&'static str, RangeInclusive<i32>)>,
+    /// It is only tried if no other space of its method meets the request, and never by `auto`.
+    pub is_last_resort: bool,
 }
 
 impl Space {
     pub fn new(method: &'static str) -> Space {
-        Space { method, fixed: Vec::new(), free: Vec::new() }
+        Space { method, fixed: Vec::new(), free: Vec::new(), is_last_resort: false }
+    }
+
+    pub fn last_resort(self) -> Space {
+        Space { is_last_resort: true, ..self }
     }
 
     pub fn fixed(mut self, name: &'static str, value: impl Into<i32>) -> Space {

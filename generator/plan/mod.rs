@@ -1,12 +1,14 @@
 //! Plans: the widths and step counts that meet a request, and the search for the cheapest.
 
 mod budget;
+mod choice;
 mod knobs;
 mod search;
 
 pub(crate) use budget::Budget;
+pub(crate) use choice::Choice;
 pub(crate) use knobs::{Knobs, Space};
-pub(crate) use search::cheapest;
+pub(crate) use search::{Plan, cheapest};
 
 use crate::{
     dsl::{Circuit, Signal},
@@ -98,13 +100,39 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
     }
 }
 
+/// Whether every output's bound is within the request.
+pub(crate) fn meets(request: &Request, design: &dyn Design) -> bool {
+    let allowed = request.tolerance.share().map(|share| &share - (&share >> 20));
+    request.outputs.iter().zip(design.budgets()).all(|(port, budget)| {
+        budget.total_millionths() < request.tolerance.millionths(port.format)
+            || budget.share.as_ref().zip(allowed.as_ref()).is_some_and(|(share, allowed)| share < allowed)
+    })
+}
+
+/// About the error that a value may have before it is rounded to `format`; if that floats, for a value from 1 to 2.
+pub(crate) fn slack(request: &Request, format: Format) -> Real {
+    let ulps = Real::new(request.tolerance.millionths(format).max(500_001.into()) - 500_000, 20) * format.ulp();
+    ulps.max(request.tolerance.share().filter(|_| format.ieee().is_some()).unwrap_or_default() << 1)
+}
+
+/// Likewise for the relative error of a value up to `size`.
+pub(crate) fn relative_slack(request: &Request, size: &Real, format: Format) -> Real {
+    let size = format.ieee().map_or(size.clone(), |_| Real::from(2));
+    slack(request, format).divide(&size, 32).max(request.tolerance.share().unwrap_or_default())
+}
+
+/// Like `precision`, for a structure whose errors are relative.
+pub(crate) fn relative_precision(request: &Request, size: &Real, format: Format) -> Result<i32> {
+    let for_share = request.tolerance.share().map(|share| (1 - share.top()).max(2));
+    Ok(precision(request, size, format)?.min(for_share.unwrap_or(i32::MAX)))
+}
+
 /// The significant bits with which a value up to `size` must be computed so that, rounded to `format`, it meets the
 /// request. A search starts around this figure.
 pub(crate) fn precision(request: &Request, size: &Real, format: Format) -> Result<i32> {
     const MOST: i32 = 320;
-    let slack = Real::new(&request.max_error - 500_000, 20) * format.ulp();
     // A floating result is at most 2 in the unit of its own ulp.
-    let bits = (format.ieee().map_or(size.top(), |_| 2) - slack.top()).max(2);
+    let bits = (format.ieee().map_or(size.top(), |_| 2) - slack(request, format).top()).max(2);
     if bits > MOST {
         refuse!(
             "these formats need about {bits} working bits, and the limit is {MOST}; bring the binary points of the ports closer together"

@@ -3,12 +3,12 @@
 //! Each structure gets one balanced set of widths; the best few are then improved by trading one knob against the
 //! others. The cost is that of the scheduled circuit itself, so no kernel needs a cost formula.
 
-use super::{Budget, Build, Knobs, Space, describe};
+use super::{Choice, Design, Knobs, Space, describe, meets};
 use crate::{
     error::{Error, Result},
-    number::IBig,
+    number::Real,
     schedule::Schedule,
-    spec::{Arch, Form, Request},
+    spec::{Arch, ErrorUnit, Form, Request},
 };
 use rayon::prelude::*;
 
@@ -34,37 +34,62 @@ struct Candidate<'a> {
     cost: u64,
 }
 
+type Builder<'a> = &'a (dyn Fn(&Knobs) -> Option<Box<dyn Design>> + Sync);
+
 struct Search<'a> {
     request: &'a Request,
-    build: Build,
+    build: Builder<'a>,
     form: Form,
 }
 
-/// The method and the knobs of the cheapest plan.
-pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Build) -> Result<(&'static str, Knobs)> {
-    spaces.retain(|space| request.method.is_none_or(|method| method == space.method));
+pub(crate) struct Plan {
+    pub method: &'static str,
+    pub knobs: Knobs,
+    /// `None` if the request named the method.
+    pub choice: Option<Choice>,
+}
+
+pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Builder) -> Result<Plan> {
+    spaces.retain(|space| request.method.map_or(!space.is_last_resort, |method| method == space.method));
     let search = Search { request, build, form: costed_form(request) };
-    let starts: Vec<_> =
-        spaces.par_iter().filter_map(|space| Some(search.costed(space, search.balanced(space)?))).collect();
+    let start = |is_last_resort: bool| -> Vec<_> {
+        let tried = spaces.par_iter().filter(|space| space.is_last_resort == is_last_resort);
+        tried.filter_map(|space| Some(search.costed(space, search.balanced(space)?))).collect()
+    };
     let (mut ranked, mut refusal) = (Vec::new(), None);
-    for start in starts {
+    for start in Some(start(false)).filter(|starts| !starts.is_empty()).unwrap_or_else(|| start(true)) {
         match start {
             Ok(candidate) => ranked.push(candidate),
             Err(error) => _ = refusal.get_or_insert(error),
         }
     }
     ranked.sort_by_key(|candidate| candidate.cost);
-    let Some(mut best) = ranked.first().cloned() else {
+    let mut bests: Vec<Candidate> = Vec::new();
+    for candidate in &ranked {
+        bests.extend(bests.iter().all(|best| best.space.method != candidate.space.method).then(|| candidate.clone()));
+    }
+    // Between methods area decides, and time only among those that are this many hundredths of the smallest.
+    // In a loop a little more area can save many cycles.
+    let margin = if search.form.arch == Arch::Iterative { 125 } else { 103 };
+    let limit = |bests: &[Candidate], margin: usize| bests.iter().map(|best| best.cells * margin / 100).min();
+    let Some(promising) = limit(&bests, margin + 6) else {
         return Err(refusal.unwrap_or_else(|| search.out_of_reach(&spaces)));
     };
-    let (mut effort, close) = (EFFORT, best.cost + best.cost / 12);
-    for start in ranked.into_iter().take_while(|candidate| candidate.cost <= close) {
-        let refined = search.refined(start, &mut effort);
-        if refined.cost < best.cost {
-            best = refined;
+    let mut effort = EFFORT;
+    for best in bests.iter_mut().filter(|best| best.cells <= promising) {
+        let (method, close) = (best.space.method, best.cost + best.cost / 12);
+        for start in ranked.iter().filter(|start| start.space.method == method && start.cost <= close) {
+            let refined = search.refined(start.clone(), &mut effort);
+            if refined.cost < best.cost {
+                *best = refined;
+            }
         }
     }
-    Ok((best.space.method, best.space.knobs(&best.point)))
+    let small = bests.iter().filter(|best| Some(best.cells) <= limit(&bests, margin));
+    let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
+    let weighed = bests.iter().map(|best| (best.space.method, best.cells));
+    let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));
+    Ok(Plan { method: space.method, knobs: space.knobs(point), choice })
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not
@@ -95,12 +120,8 @@ fn moved(space: &Space, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
 }
 
 impl<'a> Search<'a> {
-    fn bound(&self, space: &Space, point: &[i32]) -> Option<IBig> {
-        (self.build)(self.request, &space.knobs(point))?.budgets().iter().map(Budget::total_millionths).max()
-    }
-
     fn meets(&self, space: &Space, point: &[i32]) -> bool {
-        self.bound(space, point).is_some_and(|bound| bound < self.request.max_error)
+        (self.build)(&space.knobs(point)).is_some_and(|design| meets(self.request, design.as_ref()))
     }
 
     /// Every knob the same distance above the least that it could be on its own, then trimmed.
@@ -133,7 +154,7 @@ impl<'a> Search<'a> {
     }
 
     fn costed(&self, space: &'a Space, point: Point) -> Result<Candidate<'a>> {
-        let design = (self.build)(self.request, &space.knobs(&point)).expect("a point that met the bound");
+        let design = (self.build)(&space.knobs(&point)).expect("a point that met the bound");
         let schedule = Schedule::draft(&self.form, |circuit| describe(self.request, design.as_ref(), circuit))?;
         let cells = schedule.cells();
         Ok(Candidate { space, point, cells, cost: cost(cells, &schedule) })
@@ -162,13 +183,36 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The least `--max-error` that a space meets, in the request's unit where it has one.
+    fn best(&self, space: &Space) -> Option<(ErrorUnit, Real)> {
+        let budgets = (self.build)(&space.knobs(&generous(space)))?.budgets();
+        let unit = match self.request.tolerance.unit {
+            ErrorUnit::Percent if budgets.iter().any(|budget| budget.share.is_none()) => ErrorUnit::Ulp,
+            unit => unit,
+        };
+        let figures = self.request.outputs.iter().zip(budgets).map(|(port, budget)| {
+            let ulps = Real::new(budget.total_millionths() + 1, 0).divide(&Real::from(1_000_000), 64);
+            match unit {
+                ErrorUnit::Ulp => ulps,
+                ErrorUnit::Absolute => ulps * port.format.ulp(),
+                ErrorUnit::Percent => budget.share.unwrap_or_default() * Real::from(100),
+            }
+        });
+        Some((unit, figures.max()?))
+    }
+
     fn out_of_reach(&self, spaces: &[Space]) -> Error {
         let method =
             self.request.method.map_or("no method can".to_owned(), |method| format!("the method {method} cannot"));
-        Error::Request(match spaces.iter().filter_map(|space| self.bound(space, &generous(space))).min() {
-            Some(best) => {
-                let best = (best + IBig::ONE).to_f64().value() / 1e6;
-                format!("{method} meet this bound; the best that it reaches with these formats is --max-error {best}")
+        let asked = self.request.tolerance.unit;
+        let bests = spaces.iter().filter_map(|space| self.best(space));
+        Error::Request(match bests.min_by_key(|(unit, figure)| (*unit != asked, figure.clone())) {
+            Some((unit, best)) => {
+                // Raised by more than rounding to five digits can take off.
+                let (best, unit) = ((&best + (&best >> 14)).decimal(5), unit.to_string().replace("ulp", ""));
+                format!(
+                    "{method} meet this bound; the best that it reaches with these formats is --max-error {best}{unit}"
+                )
             }
             None => format!(
                 "{method} build this function with these formats and options; see `shiftadd list {}`",

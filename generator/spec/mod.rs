@@ -4,11 +4,14 @@ mod form;
 mod identifier;
 mod request;
 mod signature;
+mod tolerance;
 
 pub use form::{Arch, Form, Interface, Reset, Target};
 pub(crate) use identifier::{check_module_name, is_keyword};
 pub(crate) use request::{Request, RequestedPort};
 pub(crate) use signature::{PortRule, Signature};
+pub use tolerance::ErrorUnit;
+pub(crate) use tolerance::Tolerance;
 
 use crate::{
     choice::choice,
@@ -83,6 +86,8 @@ pub struct Spec {
     pub angle: Option<AngleUnit>,
     pub method: Option<String>,
     pub max_error: Option<Decimal>,
+    /// Flags and files write it after the figure, as in `1e-3abs`.
+    pub max_error_unit: Option<ErrorUnit>,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,
     pub max_eccentricity: Option<Decimal>,
@@ -121,10 +126,18 @@ impl Spec {
         self.constant.clone().unwrap_or_else(|| "pi/2".parse().expect("a constant"))
     }
 
+    pub(crate) fn tolerance(&self) -> Tolerance {
+        let unit = self.max_error.as_ref().and(self.max_error_unit).unwrap_or_default();
+        Tolerance { figure: self.max_error.clone().unwrap_or(Decimal::from(1)), unit }
+    }
+
     /// The options that are set, by their keys in a spec file.
     pub(crate) fn options(&self) -> serde_json::Map<String, serde_json::Value> {
         use serde_json::Value;
         let Ok(Value::Object(mut options)) = serde_json::to_value(self) else { unreachable!("a spec is an object") };
+        if options.shift_remove("max_error_unit").is_some() && self.max_error.is_some() {
+            options["max_error"] = self.tolerance().to_string().into();
+        }
         options.retain(|_, value| match value {
             Value::Null | Value::Bool(false) => false,
             Value::Array(items) => !items.is_empty(),
@@ -136,7 +149,16 @@ impl Spec {
 
     /// Reads a spec from JSON. Keys may be spelled as the flags are.
     pub fn from_json(json: serde_json::Value) -> crate::Result<Spec> {
-        Ok(serde_json::from_value(Spec::keys_of(json)?.into()).expect("every key was read on its own"))
+        Spec::of_keys(Spec::keys_of(json)?)
+    }
+
+    fn of_keys(mut options: serde_json::Map<String, serde_json::Value>) -> crate::Result<Spec> {
+        if let Some(serde_json::Value::String(text)) = options.get("max_error") {
+            let Tolerance { figure, unit } = text.parse()?;
+            options["max_error"] = figure.to_string().into();
+            options.extend((unit != ErrorUnit::Ulp).then(|| ("max_error_unit".to_owned(), unit.to_string().into())));
+        }
+        serde_json::from_value(options.into()).map_err(|cause| crate::Error::Request(cause.to_string()))
     }
 
     /// The checked entries of a spec in JSON, under the names of its fields.
@@ -156,7 +178,7 @@ impl Spec {
                 return Err(Error::unknown("key", &written, known.keys().map(String::as_str)));
             }
             // One key at a time, so that the message can name it.
-            if let Err(cause) = serde_json::from_value::<Spec>(serde_json::json!({ &key: &value })) {
+            if let Err(cause) = Spec::of_keys([(key.clone(), value.clone())].into_iter().collect()) {
                 refuse!("key `{key}`: {cause}");
             }
             if options.insert(key.clone(), value).is_some() {
@@ -187,7 +209,7 @@ impl Spec {
         }
         let quote = |word: &String| match word
             .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || "-_=,./+".contains(letter))
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_=,./+%".contains(letter))
         {
             true => word.clone(),
             false => shlex::try_quote(word).unwrap_or_default().into_owned(),

@@ -1,9 +1,9 @@
 //! A spec that has been checked against its function, with every default filled in.
 
-use super::{Arch, Emit, Form, Gain, PortRule, Signature, Spec, check_module_name};
+use super::{Arch, Emit, Form, Gain, PortRule, Signature, Spec, Tolerance, check_module_name};
 use crate::{
     error::{Error, Result, refuse},
-    number::{AngleUnit, Decimal, Format, IBig, Real},
+    number::{AngleUnit, Format, IBig, Real},
 };
 use std::collections::BTreeMap;
 
@@ -48,8 +48,7 @@ pub(crate) struct Request {
     pub method: Option<&'static str>,
     pub angle: AngleUnit,
     pub gain: Gain,
-    /// Errors must stay below this many millionths of an ulp.
-    pub max_error: IBig,
+    pub tolerance: Tolerance,
     pub min_magnitude: Real,
     pub form: Form,
 }
@@ -108,12 +107,9 @@ impl Request {
                 )
             })?),
         };
-        let max_error = spec.max_error.clone().unwrap_or(Decimal::from(1));
-        if max_error.millionths() <= IBig::from(500_000) {
-            refuse!(
-                "--max-error {max_error} cannot be met: rounding alone costs up to half an ulp; give more than 0.5, or widen the output"
-            );
-        }
+        let tolerance = spec.tolerance();
+        // A quotient is exact.
+        outputs.iter().filter(|port| port.name != "k").try_for_each(|port| tolerance.check(port.name, port.format))?;
         let min_magnitude = spec.min_magnitude.as_ref().map_or(Real::ZERO, |least| least.to_real(64));
         if min_magnitude.is_negative() {
             refuse!("--min-magnitude is a length, and cannot be negative");
@@ -140,7 +136,8 @@ impl Request {
                 .collect(),
             angle: takes("angle").then_some(spec.angle.unwrap_or_default()),
             method: Some(method.unwrap_or("auto").to_owned()),
-            max_error: Some(max_error.clone()),
+            max_error: Some(tolerance.figure.clone()),
+            max_error_unit: Some(tolerance.unit),
             gain: takes("gain").then_some(spec.gain.unwrap_or_default()),
             constant: takes("constant").then(|| spec.modulus()),
             range: takes("range").then_some(spec.range.unwrap_or_default()),
@@ -157,10 +154,24 @@ impl Request {
             method,
             angle: spec.angle.unwrap_or_default(),
             gain: spec.gain.unwrap_or_default(),
-            max_error: max_error.millionths(),
+            tolerance,
             min_magnitude,
             form,
         })
+    }
+
+    /// The first output's error must stay below this many millionths of an ulp.
+    pub fn max_error(&self) -> IBig {
+        self.tolerance.millionths(self.outputs[0].format).max(IBig::from(500_001))
+    }
+
+    /// The significant bits at which the exact function leaves no doubt, with `guard` to spare. It takes its inputs
+    /// exactly, so only fixed-point results need bits to match their size.
+    pub fn exact_bits(&self, guard: i32) -> i32 {
+        let fixed = self.inputs.iter().filter(|port| port.format.ieee().is_none());
+        let largest = fixed.map(|port| port.format.wires().top()).fold(0, i32::max);
+        let needed = |port: &RequestedPort| (largest - port.format.ulp().top()).max(port.format.width() as i32);
+        self.outputs.iter().map(needed).fold(0, i32::max) + guard
     }
 
     /// Either every port is decimal, or none is.

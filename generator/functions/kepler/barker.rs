@@ -19,6 +19,7 @@ pub(in super::super) static BARKER: Function = Function {
         summary: "parabolic anomaly D, from M = D + D^3/3",
         inputs: &[signed::<6>("m")],
         outputs: &[signed::<4>("d")],
+        methods: &["cordic", "table", "multipartite", "polynomial"],
         options: &[],
         ..KEPLER.signature
     },

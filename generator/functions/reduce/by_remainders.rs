@@ -79,7 +79,7 @@ pub(super) fn build(request: &Request, knobs: &Knobs, compressor: Option<Compres
     };
     // If r is dropped its bound still limits how far k can be off.
     let kept = request.output("r").is_some();
-    (kept || finish.budget().total_millionths() < request.max_error).then_some(())?;
+    (kept || finish.budget().total_millionths() < request.max_error()).then_some(())?;
     Some(Box::new(ByRemainders { reducer, remainder: kept.then_some(finish), quotient }))
 }
 

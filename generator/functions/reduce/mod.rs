@@ -62,7 +62,7 @@ fn remainder_format(request: &Request) -> Format {
     request.output("r").unwrap_or_else(|| {
         let (size, input) = (request.spec.modulus().to_real(8).top(), request.inputs[0].format);
         let fraction = input.ieee().map_or(input.wires().fraction, |ieee| ieee.fraction_bits() - size);
-        let fraction = fraction.max(4 - size + Real::new(request.max_error.clone(), 19).top());
+        let fraction = fraction.max(4 - size + Real::new(request.max_error(), 19).top());
         Fixed::holding(&promised(&request.spec, 64).widened(&Real::pow2(size)), fraction).into()
     })
 }
@@ -93,7 +93,7 @@ fn check(request: &Request) -> Result<()> {
             (range.low.decimal(6), range.high.decimal(6), finest_remainder(format.width(), spec));
         refuse!("r={format} is too narrow for a remainder from {low} to {high}; use a format such as {fitting}");
     }
-    if Real::new(request.max_error.clone(), 0) * ulp * Real::from(2) > modulus * Real::from(1_000_000) {
+    if Real::new(request.max_error(), 0) * ulp * Real::from(2) > modulus * Real::from(1_000_000) {
         refuse!(
             "r={format} is too coarse for C = {constant}: its error could be half of C; give it more bits after the point"
         );
@@ -211,8 +211,7 @@ fn exact(question: &Question) -> Option<Vec<Exact>> {
     let bits = (x.top() - size).max(0) + (size - format.ulp().top()).max(0) + 640;
     let modulus = constant.to_real(bits);
     let ulp = format.ieee().map_or(format.ulp(), |_| format.ulp() * &modulus);
-    let allowed =
-        promised(&request.spec, bits).widened(&(ulp * (Real::new(request.max_error.clone(), 19) + Real::ONE)));
+    let allowed = promised(&request.spec, bits).widened(&(ulp * (Real::new(request.max_error(), 19) + Real::ONE)));
 
     let nearest = (x * constant.reciprocal(bits)).round(0);
     let remainder = |quotient: &Real| match constant.as_ratio() {

@@ -23,6 +23,10 @@ pub(crate) trait Power: Send + Sync {
     fn summary(&self) -> String;
     /// Relative to the result, to first order.
     fn errors(&self) -> Budget;
+    /// For a kernel whose error does not grow with its result.
+    fn absolute_errors(&self) -> Option<Budget> {
+        None
+    }
     fn model(&self, f: &Real) -> Real;
     fn circuit(&self, f: &Signal) -> Signal;
 }
@@ -33,6 +37,10 @@ pub(crate) trait Logarithm: Send + Sync {
     fn errors(&self) -> Budget;
     /// Bits after the point in the result.
     fn fraction(&self) -> i32;
+    /// Whether it gives the logarithm of 2m instead.
+    fn doubles(&self) -> bool {
+        false
+    }
     fn model(&self, m: &Real) -> Real;
     fn circuit(&self, m: &Signal) -> Sum;
 }

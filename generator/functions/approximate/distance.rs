@@ -1,0 +1,139 @@
+//! The first step to a function's curve: symmetry takes the sign off x, and leaves its distance t from the point where
+//! the function is hardest.
+
+use super::{super::tan, COMPLEMENT_BITS};
+use crate::{
+    dsl::Signal,
+    kernels::{approximation::Law, reduce::Phase},
+    number::{AngleUnit, Fixed, Interval, Real},
+    plan::Knobs,
+    spec::Request,
+};
+
+enum Origin {
+    /// t is x.
+    Zero,
+    /// t is |x|, or with `true` a last bit less where x is negative.
+    Mirror(bool),
+    /// t is x - 1.
+    AboveOne,
+    /// t is 1 - |x|.
+    BelowOne,
+    /// t is the turns to the tangent's nearest pole. A phase within 2^this of one is one.
+    Pole(Box<Phase>, Option<i32>),
+}
+
+pub(super) struct Distance {
+    origin: Origin,
+    /// Inside the domain.
+    pub range: Interval,
+    pub fraction: i32,
+    /// A negative t is outside the domain, and so is 0 if this is `Some(true)`.
+    excludes_zero: Option<bool>,
+    /// The law's x is the first plus t times the second.
+    line: [Real; 2],
+    /// What the reduction may change the result by.
+    pub error: Real,
+}
+
+impl Distance {
+    /// `stretch` scales x for an exponential. `in_octaves` measures from a singularity rather than from 0.
+    pub fn new(request: &Request, knobs: &Knobs, law: Law, stretch: Real, in_octaves: bool) -> Option<Distance> {
+        let input = request.inputs[0].format.wires();
+        let (size, mut fraction) = (Interval::new(0, input.range().magnitude()), input.fraction);
+        let (mut line, mut error) = ([Real::ZERO, stretch], Real::ZERO);
+        let (origin, range, excludes_zero) = match law {
+            Law::Exp => (Origin::Zero, input.range(), None),
+            Law::Ln | Law::Root(2 | -2) => {
+                (Origin::Zero, Interval::new(0, input.range().high), Some(law != Law::Root(2)))
+            }
+            Law::Acosh => {
+                (fraction, line) = (fraction.max(0), [Real::ONE, Real::ONE]);
+                (Origin::AboveOne, Interval::new(0, (input.range().high - Real::ONE).max(Real::ONE)), Some(false))
+            }
+            Law::Asin | Law::Acos | Law::Atanh if in_octaves => {
+                (fraction, line) = (fraction.max(0), [Real::ONE, -Real::ONE]);
+                (Origin::BelowOne, Interval::new(0, 1), Some(law == Law::Atanh))
+            }
+            Law::Asin | Law::Acos | Law::Atanh if size.high > Real::pow2(-1) => return None,
+            Law::Cot => {
+                let per_unit = |bits| Real::ONE.divide(&request.angle.turn(bits), bits);
+                let phase = Phase::new(input.into(), false, per_unit, 0, knobs.count("phase_fraction", 4)?, 0, false);
+                let pole = Some(tan::pole(request)).filter(|&pole| phase.error() < Real::pow2(pole))?;
+                (fraction, line[1]) = (phase.fraction().max(3), AngleUnit::Radians.turn(256));
+                error = (phase.error() * &line[1] * tan::slope(request)).up();
+                let pole = request.angle.per_turn().map(|_| pole.min(-3));
+                (Origin::Pole(Box::new(phase), pole), Interval::new(0, Real::pow2(-2)), None)
+            }
+            _ if knobs.is_set("complement") && !in_octaves => {
+                fraction = fraction.max(COMPLEMENT_BITS - knobs.fraction("reach")?);
+                (
+                    Origin::Mirror(true),
+                    size.map(|end| end.clone().min(Real::pow2(input.top()) - Real::pow2(-fraction))),
+                    None,
+                )
+            }
+            _ => (Origin::Mirror(false), size, None),
+        };
+        Some(Distance { origin, range, fraction, excludes_zero, line, error })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        !matches!(self.origin, Origin::Mirror(true))
+    }
+
+    /// The least t of a law that is singular at 0.
+    pub fn least(&self) -> Real {
+        Real::new(i32::from(self.excludes_zero == Some(true)), self.fraction)
+    }
+
+    pub fn x(&self, t: &Real) -> Real {
+        &self.line[0] + t * &self.line[1]
+    }
+
+    /// A stretch of t as one of x.
+    pub fn piece(&self, start: &Real, length: &Real) -> [Real; 2] {
+        [self.x(start), length * &self.line[1]]
+    }
+
+    /// t, and whether the result is mirrored; `None` outside the domain.
+    pub fn model(&self, x: &Real) -> Option<(Real, bool)> {
+        let (t, mirrored) = match &self.origin {
+            Origin::Zero => (x.clone(), false),
+            Origin::Mirror(is_short) => {
+                (x.abs() - Real::new(i32::from(*is_short && x.is_negative()), self.fraction), x.is_negative())
+            }
+            Origin::AboveOne => (x - Real::ONE, false),
+            Origin::BelowOne => (Real::ONE - x.abs(), x.is_negative()),
+            Origin::Pole(phase, pole) => {
+                let past = (phase.model(x).phase - Real::pow2(-2)).signed_modulo(-2);
+                pole.is_none_or(|pole| past.signed_modulo(pole) != past).then(|| (past.abs(), !past.is_negative()))?
+            }
+        };
+        (self.excludes_zero.is_none() || t >= self.least()).then_some((t, mirrored))
+    }
+
+    /// t, a flag if the result is mirrored, and one if x is outside the domain.
+    pub fn circuit(&self, x: &Signal) -> [Signal; 3] {
+        let [zero, one] = [0, 1].map(|value| x.circuit().constant(value));
+        let (t, mirrored, at_pole) = match &self.origin {
+            Origin::Zero => (x.clone(), zero.clone(), None),
+            Origin::Mirror(true) => (x.complemented_abs(self.fraction), x.is_negative(), None),
+            Origin::Mirror(false) => (x.abs(), x.is_negative(), None),
+            Origin::AboveOne => (x - one, zero.clone(), None),
+            Origin::BelowOne => (one.add_or_subtract(x, &!x.is_negative()), x.is_negative(), None),
+            Origin::Pole(phase, pole) => {
+                let past = phase.circuit("turns", x).phase - x.circuit().constant(Real::pow2(-2));
+                let past = past.wrap(Fixed::signed(self.fraction as usize - 1, self.fraction)).named("past_pole");
+                (past.abs(), !past.is_negative(), pole.map(|pole| past.fits(pole)))
+            }
+        };
+        let t = t.named("distance");
+        let invalid = match self.excludes_zero {
+            Some(true) => t.is_negative() | t.is_zero(),
+            Some(false) => t.is_negative(),
+            None => at_pole.unwrap_or(zero),
+        };
+        [t.within(&self.range), mirrored, invalid.named("outside_domain")]
+    }
+}

@@ -1,0 +1,88 @@
+//! A table of the rounded result for every input pattern.
+
+use super::super::{Function, Question};
+use crate::{
+    dsl::Signal,
+    kernels::{GUARD_BITS, approximation::MOST_ADDRESS_BITS},
+    number::{Real, UBig},
+    plan::{Budget, Design, Outcome, Space},
+    spec::Request,
+};
+use rayon::prelude::*;
+
+/// Beyond a few hundred entries in logic, or a few blocks of RAM, range reduction always pays.
+pub(super) fn space(request: &Request) -> Option<Space> {
+    let (space, bits) = (Space::new("table").fixed("whole", true), request.inputs[0].format.width() as i32);
+    if bits <= if request.form.bram { 12 } else { 9 } {
+        return Some(space);
+    }
+    (bits <= MOST_ADDRESS_BITS && request.method.is_some()).then(|| space.last_resort())
+}
+
+struct Whole {
+    function: &'static Function,
+    request: Request,
+}
+
+pub(super) fn build(function: &'static Function, request: &Request) -> Option<Box<dyn Design>> {
+    let fits = matches!(&request.inputs[..], [input] if input.format.width() as i32 <= MOST_ADDRESS_BITS);
+    fits.then(|| Box::new(Whole { function, request: request.clone() }) as _)
+}
+
+impl Whole {
+    /// A result beyond a fixed-point port is left just outside it if the core is to flag that.
+    fn row(&self, pattern: &UBig) -> Outcome<Real, bool> {
+        let request = &self.request;
+        let exact = request.inputs[0].format.decode(pattern).and_then(|x| {
+            let bits = request.exact_bits(GUARD_BITS);
+            (self.function.exact)(&Question { request, inputs: &[x], response: &[], gain: &Real::ONE, bits })
+        });
+        let output = |at: usize| {
+            let (port, value) = (&request.outputs[at], exact.as_ref().and_then(|values| values[at].as_ref()));
+            let wires = port.format.wires();
+            match (port.format.ieee(), value.map(|value| value.round(wires.fraction))) {
+                (Some(ieee), _) => Real::new(value.map_or(ieee.quiet_nan(), |value| ieee.encode(value)), 0),
+                (_, None) => Real::ZERO,
+                (_, Some(rounded)) if port.name == "angle" && request.angle.wraps(wires) => wires.wrap(&rounded),
+                (_, Some(rounded)) if request.spec.saturation_flag => {
+                    wires.range().widened(&wires.ulp()).clamp(&rounded)
+                }
+                (_, Some(rounded)) => wires.range().clamp(&rounded),
+            }
+        };
+        Outcome { outputs: (0..request.outputs.len()).map(output).collect(), invalid: exact.is_none() }
+    }
+}
+
+impl Design for Whole {
+    fn summary(&self) -> String {
+        format!("a table of all {} results", 1 << self.request.inputs[0].format.width())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![Budget::default().with("final rounding", Real::pow2(-1)); self.request.outputs.len()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        self.row(&self.request.inputs[0].format.wires().bits(&inputs[0]))
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let wires = self.request.inputs[0].format.wires();
+        let rows: Vec<_> =
+            (0..1usize << wires.width).into_par_iter().map(|pattern| self.row(&pattern.into())).collect();
+        let column = |at: usize| {
+            rows.iter()
+                .map(|row| row.outputs.get(at).cloned().unwrap_or_else(|| i32::from(row.invalid).into()))
+                .collect()
+        };
+        let columns: Vec<_> = (0..=self.request.outputs.len()).map(column).collect();
+        let mut outputs = inputs[0].field(-wires.fraction, wires.width).lookup_each(&columns);
+        self.request
+            .outputs
+            .iter()
+            .zip(&outputs)
+            .for_each(|(port, output)| _ = output.named(format!("{}_table", port.name)));
+        Outcome { invalid: outputs.pop().expect("the flag").named("outside_domain"), outputs }
+    }
+}

@@ -1,0 +1,193 @@
+//! A function as pieces laid side by side, each over one unit of the argument.
+//!
+//! Each piece is cut into cells, and a cell holds its Taylor polynomial in integers. That gives values quickly, and bounds
+//! on all derivatives. By Cauchy's estimate, terms shrink at least eightfold on a cell within an eighth of the law's radius.
+
+use super::{Law, minimax::Fit};
+use crate::{
+    kernels::Memo,
+    number::{Interval, Real},
+};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// What a curve is to show.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Plot {
+    pub law: Law,
+    pub factor: Real,
+    /// Where the law's x starts in each piece, and how far it runs. A last piece of no length is only read at its start.
+    pub pieces: Vec<[Real; 2]>,
+    /// A piece that lies wholly beyond this size is flat at it. The law must then be monotonic.
+    pub ceiling: Option<Real>,
+    /// About the bits after the point that are wanted of it.
+    pub fraction: i32,
+}
+
+/// The bits kept beyond those that are wanted.
+const GUARD: i32 = 24;
+/// Coefficients and positions have at most these bits, so that their products fit an `i128`.
+const WIDEST: i32 = 89;
+pub(super) const POSITION_BITS: i32 = 36;
+const MOST_CELL_BITS: i32 = 7;
+const MOST_CELLS: usize = 2048;
+pub(super) const HIGHEST_DERIVATIVE: usize = 8;
+
+pub(crate) struct Curve {
+    /// Integers count units of 2^-this.
+    pub(super) scale: i32,
+    cell_bits: i32,
+    /// Coefficients in z from -1 to 1, for each cell of each piece.
+    cells: Vec<Vec<i128>>,
+    ends_in_point: bool,
+    derivatives: Vec<Real>,
+    range: Interval,
+    /// By the bits of a segment, the degree and the coefficients' fraction.
+    pub(super) fits: Memo<[i32; 3], Arc<Fit>>,
+}
+
+impl Plot {
+    /// One piece, from `start` for `length`.
+    pub fn of(law: Law, start: Real, length: Real, fraction: i32) -> Plot {
+        Plot { law, factor: Real::ONE, pieces: vec![[start, length]], ceiling: None, fraction }
+    }
+
+    pub fn value(&self, x: &Real) -> Real {
+        let value = self.law.value(x) * &self.factor;
+        self.ceiling.as_ref().map_or(value.clone(), |ceiling| Interval::symmetric(ceiling.clone()).clamp(&value))
+    }
+
+    /// `None` if it needs too many bits, or comes too near a singularity.
+    pub fn curve(self) -> Option<Arc<Curve>> {
+        static CURVES: Memo<Plot, Option<Arc<Curve>>> = Memo::new();
+        CURVES.forget_beyond(64);
+        CURVES.get(self.clone(), || self.drawn().map(Arc::new))
+    }
+
+    fn flat(&self, [start, length]: &[Real; 2]) -> Option<Real> {
+        if length.is_zero() {
+            return Some(self.value(start));
+        }
+        let ceiling = self.ceiling.as_ref()?;
+        Some(self.value(start)).filter(|value| value.abs() == *ceiling && *value == self.value(&(start + length)))
+    }
+
+    fn drawn(&self) -> Option<Curve> {
+        let (scale, flats): (_, Vec<_>) =
+            (self.fraction + GUARD, self.pieces.iter().map(|piece| self.flat(piece)).collect());
+        // A cell's middle and half its length.
+        let cell = |at: usize, bits: i32| {
+            let [start, length] = &self.pieces[at >> bits];
+            (start + length * Real::new(2 * (at % (1 << bits)) + 1, bits + 1), length >> (bits + 1))
+        };
+        let converges = |at: usize, bits: i32| {
+            let (x, half) = cell(at, bits);
+            flats[at >> bits].is_some() || half.abs() << 3 <= self.law.radius(&x)
+        };
+        let cell_bits = (0..=MOST_CELL_BITS)
+            .take_while(|bits| self.pieces.len() << bits <= MOST_CELLS)
+            .find(|&bits| (0..self.pieces.len() << bits).all(|at| converges(at, bits)))?;
+        let terms = |at: usize| {
+            let terms = match &flats[at >> cell_bits] {
+                Some(value) => vec![value.clone()],
+                None => {
+                    let (x, half) = cell(at, cell_bits);
+                    let series = |count| self.law.series(&x, &half, count).into_iter().map(|term| term * &self.factor);
+                    // The term k is at most 2^(5 - 3k) times this size, so those left out sum to under half a unit.
+                    let size = Some(series(2).map(|term| term.abs()).sum::<Real>().top() + scale)
+                        .filter(|&size| size < WIDEST)?;
+                    series((size.max(0) as usize + 9).div_ceil(3).max(HIGHEST_DERIVATIVE + 1)).collect()
+                }
+            };
+            let integer = |term: &Real| {
+                i128::try_from(term.round(scale).code(scale)).ok().filter(|code| code.abs() >> WIDEST == 0)
+            };
+            terms.iter().map(integer).collect()
+        };
+        let cells: Vec<Vec<i128>> =
+            (0..self.pieces.len() << cell_bits).into_par_iter().map(terms).collect::<Option<_>>()?;
+        let derivative = |order: usize| {
+            let largest = cells.iter().map(|terms| derivative_bound(terms, order)).max().unwrap_or_default();
+            (largest >> (scale - (cell_bits + 1) * order as i32)).up()
+        };
+        let ends = |terms: &Vec<i128>| {
+            let reach: i128 = terms[1..].iter().map(|term| term.abs() + 1).sum();
+            [terms[0] - reach - 2, terms[0] + reach + 2].map(|end| Real::new(end, scale))
+        };
+        Some(Curve {
+            derivatives: (0..=HIGHEST_DERIVATIVE).map(derivative).collect(),
+            range: Interval::around(&cells.iter().flat_map(ends).collect::<Vec<_>>()),
+            ends_in_point: self.pieces.last()?[1].is_zero(),
+            scale,
+            cell_bits,
+            cells,
+            fits: Memo::new(),
+        })
+    }
+}
+
+/// Bounds a derivative in z on a cell, in units. Each term counts a unit more for its rounding, and one more term
+/// stands for those left out.
+fn derivative_bound(terms: &[i128], order: usize) -> Real {
+    let falling = |k: usize| Real::new((0..order).map(|j| k.saturating_sub(j) as u64).product::<u64>(), 0);
+    let sizes = terms.iter().map(|term| term.abs() + 1).chain([2]);
+    sizes.enumerate().map(|(k, size)| Real::new(size, 0) * falling(k)).sum()
+}
+
+impl Curve {
+    /// The segments that an argument can lie in, with 2^`bits` of them to a piece.
+    pub fn segments(&self, bits: i32) -> usize {
+        let (pieces, point) = (self.cells.len() >> self.cell_bits, usize::from(self.ends_in_point));
+        ((pieces - point) << bits) + point
+    }
+
+    /// Bounds the size of a derivative by the argument.
+    pub fn derivative(&self, order: usize) -> &Real {
+        &self.derivatives[order]
+    }
+
+    pub fn range(&self) -> &Interval {
+        &self.range
+    }
+
+    /// Bounds the error of a value: under two units for each of at most 33 terms.
+    pub(super) fn error(&self) -> Real {
+        Real::new(67, self.scale)
+    }
+
+    /// The cell's terms, and z. A position counts 2^-`POSITION_BITS` of its piece, and may be at the piece's end.
+    fn cell(&self, piece: usize, position: i64) -> (&[i128], i128) {
+        let cell = (position >> (POSITION_BITS - self.cell_bits)).min((1 << self.cell_bits) - 1);
+        let z = (position << (self.cell_bits + 1)) - ((2 * cell + 1) << POSITION_BITS);
+        (&self.cells[(piece << self.cell_bits) + cell as usize], z.into())
+    }
+
+    pub(super) fn units_at(&self, piece: usize, position: i64) -> i128 {
+        let (terms, z) = self.cell(piece, position);
+        terms.iter().rev().fold(0, |sum, term| ((sum * z) >> POSITION_BITS) + term)
+    }
+
+    fn position(segment: usize, bits: i32, offset: &Real) -> (usize, i64) {
+        let position = Real::new(segment % (1 << bits), bits) + offset;
+        debug_assert!(position == position.floor(POSITION_BITS));
+        (segment >> bits, i64::try_from(position.code(POSITION_BITS)).expect("a position inside its piece"))
+    }
+
+    /// The value at `offset` from the start of a segment.
+    pub(super) fn at(&self, segment: usize, bits: i32, offset: &Real) -> Real {
+        let (piece, position) = Curve::position(segment, bits, offset);
+        Real::new(self.units_at(piece, position), self.scale)
+    }
+
+    /// The slope there, to within `slope_error`.
+    pub(super) fn slope_at(&self, segment: usize, bits: i32, offset: &Real) -> Real {
+        let (piece, position) = Curve::position(segment, bits, offset);
+        let (terms, z) = self.cell(piece, position);
+        let horner = |sum: i128, k: usize| ((sum * z) >> POSITION_BITS) + terms[k] * k as i128;
+        Real::new((1..terms.len()).rev().fold(0, horner), self.scale - self.cell_bits - 1)
+    }
+
+    pub(super) fn slope_error(&self) -> Real {
+        self.error() << (self.cell_bits + 5)
+    }
+}

@@ -1,0 +1,71 @@
+//! A plain table. Each entry is half way between the curve's values at the two ends of the arguments that read it.
+
+use super::{Approximation, Brief, MOST_ADDRESS_BITS, Reading};
+use crate::{
+    dsl::{Signal, Sum},
+    number::Real,
+    plan::{Budget, Space},
+};
+
+pub(super) struct Table {
+    reading: Reading,
+    bits: i32,
+    fraction: i32,
+}
+
+pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
+    let (reading, allowance) = (brief.first(), brief.allowance.to_f64());
+    let most = reading.most_segment_bits(MOST_ADDRESS_BITS);
+    let fine_enough = |&bits: &i32| brief.derivative(1) * reading.spread(bits).to_f64() / 2.0 < allowance;
+    let (least, fraction) = ((0..most).find(fine_enough).unwrap_or(most), brief.fraction());
+    // Entries are rounded once up to the output's last bit and twice beyond it, so the bound falls in two runs.
+    let runs = match brief.rounded_to {
+        Some(last) => vec![fraction.min(last) - 1..=last, last + 1..=fraction.max(last) + 8],
+        None => vec![fraction - 1..=fraction + 8],
+    };
+    let offer = |bits: i32| {
+        let cells = brief.table_cells(reading.curve.segments(bits), brief.bits_of(brief.derivative(0)));
+        let space = Space::new("table").fixed("segment_bits", bits);
+        runs.iter().map(move |run| (cells, space.clone().free("entry_fraction", run.clone())))
+    };
+    (least..=most.min(least + 1)).flat_map(offer).collect()
+}
+
+impl Table {
+    pub fn new(reading: &Reading, bits: i32, fraction: i32) -> Table {
+        Table { reading: reading.clone(), bits, fraction }
+    }
+
+    fn entry(&self, segment: usize) -> Real {
+        let ends =
+            [Real::ZERO, self.reading.spread(self.bits)].map(|end| self.reading.curve.at(segment, self.bits, &end));
+        ((&ends[0] + &ends[1]) >> 1).round(self.fraction)
+    }
+}
+
+impl Approximation for Table {
+    fn summary(&self) -> String {
+        format!("a table of {} entries", self.reading.curve.segments(self.bits))
+    }
+
+    /// With a slope up to s, no value is further than s times half the spread from the mean of the ends.
+    fn errors(&self) -> Budget {
+        let curve = &self.reading.curve;
+        Budget::default()
+            .with("argument bits not read", (curve.derivative(1) * self.reading.spread(self.bits)) >> 1)
+            .with("rounding of entries", Real::pow2(-self.fraction - 1) + curve.error())
+    }
+
+    fn fraction(&self) -> i32 {
+        self.fraction
+    }
+
+    fn model(&self, u: &Real) -> Real {
+        self.entry(Reading::segment_model(u, self.bits))
+    }
+
+    fn circuit(&self, _: &str, u: &Signal, offset: &Real) -> Sum {
+        let entries = (0..self.reading.curve.segments(self.bits)).map(|segment| self.entry(segment)).collect();
+        Sum::new(u.circuit()).plus_lookup(&self.reading.segment(u, self.bits), entries).plus_constant(offset)
+    }
+}

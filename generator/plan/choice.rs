@@ -1,0 +1,35 @@
+//! What `auto` weighed, and why it took what it did.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Choice {
+    pub reason: String,
+    /// The best plan of each method that meets the request, the smallest first.
+    pub candidates: Vec<Weighed>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Weighed {
+    pub method: String,
+    pub estimated_cells: usize,
+}
+
+impl Choice {
+    pub(super) fn new(chosen: &str, weighed: impl Iterator<Item = (&'static str, usize)>) -> Choice {
+        let mut candidates: Vec<_> =
+            weighed.map(|(method, estimated_cells)| Weighed { method: method.to_owned(), estimated_cells }).collect();
+        candidates.sort_by_key(|it| (it.estimated_cells, it.method != chosen));
+        let reason = match &candidates[..] {
+            [_] => "the only method of a fair size that meets the bound".to_owned(),
+            [smallest, ..] if smallest.method != chosen => format!("about as small as {}, and faster", smallest.method),
+            _ => "the smallest that meets the bound".to_owned(),
+        };
+        Choice { reason, candidates }
+    }
+
+    pub fn lines(&self) -> [String; 2] {
+        let sizes: Vec<_> = self.candidates.iter().map(|it| format!("{} {}", it.method, it.estimated_cells)).collect();
+        [format!("Chosen as {}.", self.reason), format!("Estimated cells: {}.", sizes.join(", "))]
+    }
+}
