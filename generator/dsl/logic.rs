@@ -143,10 +143,10 @@ impl Signal {
             return if value.range().high < limits.low { lowest } else { highest };
         }
         let inside = value.within(&limits);
-        if over.as_constant().is_some() {
+        if over.as_constant().is_some_and(Real::is_zero) {
             return under.select(&lowest, &inside);
         }
-        if under.as_constant().is_some() {
+        if under.as_constant().is_some_and(Real::is_zero) {
             return over.select(&highest, &inside);
         }
         (over | under).select(&value.is_negative().select(&lowest, &highest), &inside)

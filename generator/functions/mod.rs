@@ -30,7 +30,7 @@ pub use kepler::markley;
 use crate::{
     error::{Error, Result},
     number::{Fixed, Real, UBig},
-    plan::{Build, Design, Knobs, Space},
+    plan::{Build, Design, Knobs, Offering, Space},
     spec::{PortRule, Request, Signature},
 };
 
@@ -77,20 +77,20 @@ pub(crate) struct Function {
     pub exact: fn(&Question) -> Option<Vec<Exact>>,
 }
 
-impl Function {
-    /// The structures that could serve a request, in the radix of its ports.
-    pub fn spaces_for(&self, request: &Request) -> Result<Vec<Space>> {
+impl Offering for &'static Function {
+    fn spaces(&self, request: &Request) -> Result<Vec<Space>> {
         if request.is_decimal() {
             return decimal::spaces(request);
         }
         Ok([(self.spaces)(request)?, approximate::spaces(self, request)].concat())
     }
 
-    /// `None` if the knobs make no sense.
-    pub fn design(&'static self, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+    fn design(&self, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
         if request.is_decimal() { decimal::build(request, knobs) } else { approximate::build(self, request, knobs) }
     }
+}
 
+impl Function {
     /// Its name and its aliases.
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         std::iter::once(self.signature.name).chain(self.signature.aliases.iter().map(|(alias, _)| *alias))

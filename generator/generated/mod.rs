@@ -40,7 +40,7 @@ pub struct Core {
 pub fn generate(spec: &Spec) -> Result<Core> {
     let function = functions::find(&spec.function)?;
     let request = Request::new(spec, &function.signature)?;
-    let plan = cheapest(&request, function.spaces_for(&request)?, &|knobs| function.design(&request, knobs))?;
+    let plan = cheapest(&request, &function)?;
     let model = Model::new(function, request, &plan.knobs).expect("the knobs that the search built");
     let Request { name, form, .. } = &model.request;
     let schedule = Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit))?;

@@ -7,7 +7,7 @@ use crate::{
     functions::{self, Function, Question},
     kernels::GUARD_BITS,
     number::{Fixed, Format, Real, UBig},
-    plan::{Design, Knobs, meets},
+    plan::{Design, Knobs, Offering, meets},
     spec::{Request, RequestedPort, Spec},
 };
 use std::path::Path;

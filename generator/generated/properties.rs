@@ -6,7 +6,7 @@ use crate::{
     flow::statistics::{errors_of, show},
     functions::{CATALOGUE, Function, decimal},
     generated::Vectors,
-    plan::describe,
+    plan::{Offering, describe},
     schedule::Schedule,
     spec::{PortRule, Request, Signature, Tolerance},
 };
@@ -89,7 +89,7 @@ fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let is_acceptable = |spec: &Spec| {
         let Ok(request) = Request::new(spec, &function.signature) else { return false };
         function
-            .spaces_for(&request)
+            .spaces(&request)
             .is_ok_and(|spaces| spaces.iter().any(|space| request.method.is_none_or(|method| method == space.method)))
     };
     (0..200)
@@ -201,5 +201,5 @@ fn check_all(cases: u64, applies: fn(&str) -> bool, draw: fn(&'static Function, 
             Some(format!("no request of {} could be built", function.signature.name))
         })
         .collect();
-    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(12)].join("\n"));
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(20)].join("\n"));
 }

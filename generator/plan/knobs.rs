@@ -66,6 +66,11 @@ impl Space {
         self
     }
 
+    /// The point of the least error.
+    pub fn generous(&self) -> Vec<i32> {
+        self.free.iter().map(|(_, range)| *range.end()).collect()
+    }
+
     /// The knobs at a point, which has a value for each free one.
     pub fn knobs(&self, point: &[i32]) -> Knobs {
         let free = self.free.iter().zip(point).map(|((name, _), &value)| (*name, value));

@@ -3,6 +3,7 @@
 mod budget;
 mod choice;
 mod knobs;
+mod reach;
 mod search;
 
 pub(crate) use budget::Budget;
@@ -61,6 +62,15 @@ pub(crate) trait Design: Send + Sync {
 
 /// Builds a design from its knobs, or gives `None` if they make no sense.
 pub(crate) type Build = fn(&Request, &Knobs) -> Option<Box<dyn Design>>;
+
+/// A function, as the planner sees it.
+pub(crate) trait Offering: Sync {
+    /// The structures that could serve a request.
+    fn spaces(&self, request: &Request) -> Result<Vec<Space>>;
+
+    /// `None` if the knobs make no sense.
+    fn design(&self, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>>;
+}
 
 /// Puts a design between its ports.
 pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {

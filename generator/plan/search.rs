@@ -3,17 +3,19 @@
 //! Each structure gets one balanced set of widths; the best few are then improved by trading one knob against the
 //! others. The cost is that of the scheduled circuit itself, so no kernel needs a cost formula.
 
-use super::{Choice, Design, Knobs, Space, describe, meets};
+use super::{Choice, Knobs, Offering, Space, describe, meets, reach};
 use crate::{
-    error::{Error, Result},
-    number::Real,
+    error::Result,
     schedule::Schedule,
-    spec::{Arch, ErrorUnit, Form, Request},
+    spec::{Arch, Form, Request},
 };
 use rayon::prelude::*;
 
 /// Cells of circuits that may be built and costed in refining. It bounds the time without a clock, so that results repeat.
 const EFFORT: usize = 250_000;
+
+/// Retiming a larger circuit only to compare it would take too long.
+const LARGEST_RETIMED: usize = 10_000;
 
 /// Area, weighted by time: a cycle of latency is worth about 1 % of it, a cycle between samples 3 %,
 /// and a nanosecond of the clock period 4 %.
@@ -34,11 +36,9 @@ struct Candidate<'a> {
     cost: u64,
 }
 
-type Builder<'a> = &'a (dyn Fn(&Knobs) -> Option<Box<dyn Design>> + Sync);
-
 struct Search<'a> {
     request: &'a Request,
-    build: Builder<'a>,
+    offering: &'a dyn Offering,
     form: Form,
 }
 
@@ -49,9 +49,14 @@ pub(crate) struct Plan {
     pub choice: Option<Choice>,
 }
 
-pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Builder) -> Result<Plan> {
+pub(super) fn offered(request: &Request, offering: &dyn Offering) -> Result<Vec<Space>> {
+    let mut spaces = offering.spaces(request)?;
     spaces.retain(|space| request.method.map_or(!space.is_last_resort, |method| method == space.method));
-    let search = Search { request, build, form: costed_form(request) };
+    Ok(spaces)
+}
+
+pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Plan> {
+    let (spaces, search) = (offered(request, offering)?, Search { request, offering, form: costed_form(request) });
     let start = |is_last_resort: bool| -> Vec<_> {
         let tried = spaces.par_iter().filter(|space| space.is_last_resort == is_last_resort);
         tried.filter_map(|space| Some(search.costed(space, search.balanced(space)?))).collect()
@@ -68,15 +73,13 @@ pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Builder
     for candidate in &ranked {
         bests.extend(bests.iter().all(|best| best.space.method != candidate.space.method).then(|| candidate.clone()));
     }
-    // Between methods area decides, and time only among those that are this many hundredths of the smallest.
-    // In a loop a little more area can save many cycles.
-    let margin = if search.form.arch == Arch::Iterative { 125 } else { 103 };
-    let limit = |bests: &[Candidate], margin: usize| bests.iter().map(|best| best.cells * margin / 100).min();
-    let Some(promising) = limit(&bests, margin + 6) else {
-        return Err(refusal.unwrap_or_else(|| search.out_of_reach(&spaces)));
+    let smallest = |bests: &[Candidate]| bests.iter().map(|best| best.cells).min();
+    let Some(least) = smallest(&bests) else {
+        return Err(refusal.unwrap_or_else(|| reach::refusal(request, offering)));
     };
-    let mut effort = EFFORT;
-    for best in bests.iter_mut().filter(|best| best.cells <= promising) {
+    let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= least + least / 2);
+    let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
+    for best in bests.iter_mut().filter(|best| is_promising(best)) {
         let (method, close) = (best.space.method, best.cost + best.cost / 12);
         for start in ranked.iter().filter(|start| start.space.method == method && start.cost <= close) {
             let refined = search.refined(start.clone(), &mut effort);
@@ -85,7 +88,16 @@ pub(crate) fn cheapest(request: &Request, mut spaces: Vec<Space>, build: Builder
             }
         }
     }
-    let small = bests.iter().filter(|best| Some(best.cells) <= limit(&bests, margin));
+    if is_contested {
+        bests = bests
+            .into_par_iter()
+            .map(|best| if is_promising(&best) { search.retimed(&best) } else { Ok(best) })
+            .collect::<Result<_>>()?;
+    }
+    // Between methods area decides, and time only among those within this many hundredths of the smallest.
+    // In a loop a little more area can save many cycles.
+    let margin = if search.form.arch == Arch::Iterative { 125 } else { 102 };
+    let small = bests.iter().filter(|best| Some(100 * best.cells / margin) <= smallest(&bests));
     let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
     let weighed = bests.iter().map(|best| (best.space.method, best.cells));
     let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));
@@ -105,10 +117,6 @@ fn costed_form(request: &Request) -> Form {
     Form { dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
 }
 
-fn generous(space: &Space) -> Point {
-    space.free.iter().map(|(_, range)| *range.end()).collect()
-}
-
 /// `point` moved by `step`, kept inside the space.
 fn moved(space: &Space, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
     let ranges = space.free.iter().map(|(_, range)| range);
@@ -121,12 +129,14 @@ fn moved(space: &Space, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
 
 impl<'a> Search<'a> {
     fn meets(&self, space: &Space, point: &[i32]) -> bool {
-        (self.build)(&space.knobs(point)).is_some_and(|design| meets(self.request, design.as_ref()))
+        self.offering
+            .design(self.request, &space.knobs(point))
+            .is_some_and(|design| meets(self.request, design.as_ref()))
     }
 
     /// Every knob the same distance above the least that it could be on its own, then trimmed.
     fn balanced(&self, space: &Space) -> Option<Point> {
-        let most = Some(generous(space)).filter(|most| self.meets(space, most))?;
+        let most = Some(space.generous()).filter(|most| self.meets(space, most))?;
         let least = |knob: usize| {
             let values: Vec<i32> = space.free[knob].1.clone().collect();
             let fails = |&value: &i32| {
@@ -153,9 +163,20 @@ impl<'a> Search<'a> {
         point
     }
 
+    fn drafted(&self, space: &Space, point: &[i32]) -> Result<Schedule> {
+        let design = self.offering.design(self.request, &space.knobs(point)).expect("a point that met the bound");
+        Schedule::draft(&self.form, |circuit| describe(self.request, design.as_ref(), circuit))
+    }
+
+    /// A draft has more registers than it needs, and long pipelines most of all, so methods are compared without those.
+    fn retimed(&self, candidate: &Candidate<'a>) -> Result<Candidate<'a>> {
+        let schedule = self.drafted(candidate.space, &candidate.point)?.retimed();
+        let cells = schedule.cells();
+        Ok(Candidate { cells, cost: cost(cells, &schedule), ..candidate.clone() })
+    }
+
     fn costed(&self, space: &'a Space, point: Point) -> Result<Candidate<'a>> {
-        let design = (self.build)(&space.knobs(&point)).expect("a point that met the bound");
-        let schedule = Schedule::draft(&self.form, |circuit| describe(self.request, design.as_ref(), circuit))?;
+        let schedule = self.drafted(space, &point)?;
         let cells = schedule.cells();
         Ok(Candidate { space, point, cells, cost: cost(cells, &schedule) })
     }
@@ -181,43 +202,5 @@ impl<'a> Search<'a> {
                 _ => return best,
             }
         }
-    }
-
-    /// The least `--max-error` that a space meets, in the request's unit where it has one.
-    fn best(&self, space: &Space) -> Option<(ErrorUnit, Real)> {
-        let budgets = (self.build)(&space.knobs(&generous(space)))?.budgets();
-        let unit = match self.request.tolerance.unit {
-            ErrorUnit::Percent if budgets.iter().any(|budget| budget.share.is_none()) => ErrorUnit::Ulp,
-            unit => unit,
-        };
-        let figures = self.request.outputs.iter().zip(budgets).map(|(port, budget)| {
-            let ulps = Real::new(budget.total_millionths() + 1, 0).divide(&Real::from(1_000_000), 64);
-            match unit {
-                ErrorUnit::Ulp => ulps,
-                ErrorUnit::Absolute => ulps * port.format.ulp(),
-                ErrorUnit::Percent => budget.share.unwrap_or_default() * Real::from(100),
-            }
-        });
-        Some((unit, figures.max()?))
-    }
-
-    fn out_of_reach(&self, spaces: &[Space]) -> Error {
-        let method =
-            self.request.method.map_or("no method can".to_owned(), |method| format!("the method {method} cannot"));
-        let asked = self.request.tolerance.unit;
-        let bests = spaces.iter().filter_map(|space| self.best(space));
-        Error::Request(match bests.min_by_key(|(unit, figure)| (*unit != asked, figure.clone())) {
-            Some((unit, best)) => {
-                // Raised by more than rounding to five digits can take off.
-                let (best, unit) = ((&best + (&best >> 14)).decimal(5), unit.to_string().replace("ulp", ""));
-                format!(
-                    "{method} meet this bound; the best that it reaches with these formats is --max-error {best}{unit}"
-                )
-            }
-            None => format!(
-                "{method} build this function with these formats and options; see `shiftadd list {}`",
-                self.request.spec.function
-            ),
-        })
     }
 }

@@ -127,8 +127,7 @@ pub(super) fn spaces(request: &Request) -> Vec<Space> {
         let top = Fixed::holding(&exact.distance.range, exact.distance.fraction).top();
         let reaches: Vec<i32> = (-exact.distance.fraction..top).collect();
         let too_short = reaches.partition_point(|&reach| error(reach).is_none_or(|error| error > &allowance >> 1));
-        let reach =
-            reaches.get(too_short).copied().unwrap_or(top).max(if octaves && law == Law::Cot { top } else { i32::MIN });
+        let reach = reaches.get(too_short).copied().unwrap_or(top).max(if octaves { top.min(1) } else { i32::MIN });
         knobs.push(("reach", reach));
 
         let frame = Frame::new(request, &Knobs::of(&knobs))?;

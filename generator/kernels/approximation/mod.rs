@@ -73,7 +73,7 @@ impl Reading {
 
     /// The most bits that can pick a segment, with `most` address bits in all.
     fn most_segment_bits(&self, most: i32) -> i32 {
-        self.useful((0..=most).rev().find(|&bits| self.curve.segments(bits) <= (1 << most) + 1).unwrap_or(0))
+        (0..=most).rev().find(|&bits| self.curve.segments(bits) <= (1 << most) + 1).unwrap_or(0)
     }
 
     fn segment_model(u: &Real, bits: i32) -> usize {

@@ -4,7 +4,7 @@
 //! That distance is odd around the middle of the field, so half a table does. An entry is rounded down and stands for
 //! half a bit more, which makes its complement its exact opposite.
 
-use super::{Approximation, Brief, MOST_ADDRESS_BITS, Reading, split::Split};
+use super::{Approximation, Brief, MOST_ADDRESS_BITS, Reading, split::Split, table};
 use crate::{
     dsl::{Signal, Sum},
     number::Real,
@@ -46,7 +46,12 @@ pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
             .fold(space, |space, (names, field)| space.fixed(names[0], field[0]).fixed(names[1], field[1]));
         (split.cells, space.free("entry_fraction", brief.fraction() - 1..=brief.fraction() + 10))
     };
-    Split::best(brief).into_iter().map(offer).collect()
+    let mut offers: Vec<_> = Split::best(brief).into_iter().map(offer).collect();
+    // An input that is coarse for its curve leaves only a last bit for the offset.
+    let bits = (*table::segment_bits(brief).end() - 1).max(0);
+    let cells = brief.table_cells(brief.first().curve.segments(bits + 1), brief.bits_of(brief.derivative(0)) + 4.0);
+    offers.push(offer(Split { bits, fields: vec![[1, bits]], cells }));
+    offers
 }
 
 impl Multipartite {
@@ -66,6 +71,17 @@ impl Multipartite {
         self.fields[self.fields.len() - 1].end
     }
 
+    /// A segment has only two points, and its own slope. The chord through them is then exact.
+    fn is_paired(&self) -> bool {
+        self.end() == self.bits + 1 && self.fields[0].slope_bits == self.bits
+    }
+
+    /// The values at the first and the last point of a segment.
+    fn ends(&self, segment: usize) -> [Real; 2] {
+        let (middle, reach) = (self.middle(self.bits), self.reach(self.bits));
+        [&middle - &reach, middle + reach].map(|offset| self.reading.curve.at(segment, self.bits, &offset))
+    }
+
     /// How far the fields together reach from the middle of a segment with this many bits.
     fn reach(&self, bits: i32) -> Real {
         (Real::pow2(-bits) - Real::pow2(-self.end())) >> 1
@@ -77,13 +93,17 @@ impl Multipartite {
 
     /// Half way between the middle and the chord, which halves the error of the curvature. It has the half bits of the fields.
     fn initial(&self, segment: usize) -> Real {
-        let (middle, reach) = (self.middle(self.bits), self.reach(self.bits));
-        let at = |offset: &Real| self.reading.curve.at(segment, self.bits, offset);
-        let value = (at(&(&middle - &reach)) + at(&(&middle + &reach)) + (at(&middle) << 1)) >> 2;
+        let chord = self.ends(segment).into_iter().sum::<Real>() >> 1;
+        let middle = self.reading.curve.at(segment, self.bits, &self.middle(self.bits));
+        let value = if self.is_paired() { chord } else { (chord + middle) >> 1 };
         (value + Real::new(self.fields.len(), self.fraction + 1)).round(self.fraction)
     }
 
     fn slope(&self, field: &Field, segment: usize) -> Real {
+        if self.is_paired() {
+            let [first, last] = self.ends(segment);
+            return (last - first) << field.end;
+        }
         self.reading.curve.slope_at(segment, field.slope_bits, &self.middle(field.slope_bits))
     }
 
@@ -130,9 +150,10 @@ impl Approximation for Multipartite {
             let slope_error = curve.derivative(2) * ((Real::pow2(-field.slope_bits) - Real::pow2(-self.bits)) >> 1);
             (slope_error + curve.slope_error()) * Real::new((1 << field.bits) - 1, field.end + 1)
         };
+        let bend = if self.is_paired() { Real::ZERO } else { curve.derivative(2) + curve.derivative(3) * &reach };
         Budget::default()
             .with("shared slopes", self.fields.iter().map(shared).sum())
-            .with("curvature", (reach.square() * (curve.derivative(2) + curve.derivative(3) * reach)) >> 2)
+            .with("curvature", (reach.square() * bend) >> 2)
             .with("argument bits not read", (curve.derivative(1) * self.reading.spread(self.end())) >> 1)
             .with("rounding of entries", Real::new(self.fields.len() + 1, self.fraction + 1) + curve.error())
     }

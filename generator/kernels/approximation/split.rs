@@ -88,20 +88,15 @@ impl Search<'_> {
 }
 
 impl Split {
-    /// The best few. If none is accurate enough, those that come nearest.
+    /// The best few.
     pub fn best(brief: &Brief) -> Vec<Split> {
         let [size, slope, curvature] = [0, 1, 2].map(|order| brief.derivative(order));
         let (widths, weights) = ([size, slope].map(|size| brief.bits_of(size)), (0..64).map(|n| power(-n)).collect());
         let search = Search { brief, slope, curvature, widths, weights };
         // The second share leaves room for the errors of range reduction.
         let trials = [(1.0, 1), (1.0, 2), (1.0, 3), (0.8, 3)];
-        let within = |times: f64| {
-            let cheapest =
-                |&(share, guard): &(f64, i32)| search.cheapest(brief.allowance.to_f64() * times * share, guard);
-            Some(trials.iter().filter_map(cheapest).collect::<Vec<_>>()).filter(|splits| !splits.is_empty())
-        };
-        let doublings = if brief.request.method.is_some() { 100 } else { 0 };
-        let mut splits = (0..=doublings).find_map(|doubled| within(power(doubled))).unwrap_or_default();
+        let cheapest = |&(share, guard): &(f64, i32)| search.cheapest(brief.allowance.to_f64() * share, guard);
+        let mut splits: Vec<_> = trials.iter().filter_map(cheapest).collect();
         splits.dedup_by(|a, b| (a.bits, &a.fields) == (b.bits, &b.fields));
         splits
     }

@@ -13,11 +13,17 @@ pub(super) struct Table {
     fraction: i32,
 }
 
-pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
+/// The fewest bits that can do, and one more; or the most that there can be.
+pub(super) fn segment_bits(brief: &Brief) -> std::ops::RangeInclusive<i32> {
     let (reading, allowance) = (brief.first(), brief.allowance.to_f64());
-    let most = reading.most_segment_bits(MOST_ADDRESS_BITS);
-    let fine_enough = |&bits: &i32| brief.derivative(1) * reading.spread(bits).to_f64() / 2.0 < allowance;
-    let (least, fraction) = ((0..most).find(fine_enough).unwrap_or(most), brief.fraction());
+    let most = reading.useful(reading.most_segment_bits(MOST_ADDRESS_BITS));
+    let is_enough = |&bits: &i32| brief.derivative(1) * reading.spread(bits).to_f64() / 2.0 < allowance;
+    let least = (0..most).find(is_enough).unwrap_or(most);
+    least..=most.min(least + 1)
+}
+
+pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
+    let (reading, fraction) = (brief.first(), brief.fraction());
     // Entries are rounded once up to the output's last bit and twice beyond it, so the bound falls in two runs.
     let runs = match brief.rounded_to {
         Some(last) => vec![fraction.min(last) - 1..=last, last + 1..=fraction.max(last) + 8],
@@ -28,7 +34,7 @@ pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
         let space = Space::new("table").fixed("segment_bits", bits);
         runs.iter().map(move |run| (cells, space.clone().free("entry_fraction", run.clone())))
     };
-    (least..=most.min(least + 1)).flat_map(offer).collect()
+    segment_bits(brief).flat_map(offer).collect()
 }
 
 impl Table {
