@@ -8,7 +8,7 @@ use crate::{
         cordic::{Rotation, Sectors},
         reduce::Phase,
     },
-    number::{AngleUnit, Interval, Real},
+    number::{Interval, Real},
     plan::{Budget, Knobs, Outcome, Space, precision},
     spec::{Arch, Request},
 };
@@ -83,15 +83,10 @@ impl Rotator {
         (self.rotation.errors(&self.sectors, &self.length, &self.start_error), self.rotation.bias())
     }
 
-    /// The largest angle in radians that a tiny floating one is scaled up to.
-    pub fn raised_angle(&self) -> Real {
-        self.phase.raised_to().map_or(Real::ZERO, |turns| turns * AngleUnit::Radians.turn(64))
-    }
-
     /// Those of the two outputs that are kept and in fixed point.
     pub fn outputs(&self, request: &Request, names: [&'static str; 2]) -> Vec<Part> {
         let (errors, bias) = self.errors();
-        let errors = errors.with("angle reduction", self.raised_angle() * &self.length);
+        let errors = errors.with("angle reduction", self.phase.raised_angle() * &self.length);
         let output = |(part, name): (usize, &'static str)| {
             let format = request.output(name).filter(|format| format.ieee().is_none())?;
             let output = Output::new(format.wires(), self.fraction, &bias, errors.clone());

@@ -6,12 +6,12 @@ use super::{
     fractional,
     rotator::{Part, Rotator},
     sincos_bkm,
-    sincos_float::{self, FloatSincos},
+    sincos_float::{self, FloatSincos, UnitVector},
 };
 use crate::{
-    dsl::Signal,
+    dsl::{Signal, Sum},
     error::{Result, refuse},
-    kernels::{GUARD_BITS, approximation, cordic::StartTable},
+    kernels::{GUARD_BITS, Output, approximation, cordic::StartTable, reduce::Phase},
     number::Real,
     plan::{Budget, Design, Knobs, Outcome, Space},
     spec::{Request, Signature},
@@ -50,16 +50,17 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     let (fixed_bits, float_bits) = (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
     let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
     let mut spaces = Vec::new();
-    match request.method.filter(|method| !["cordic", "hybrid"].contains(method)) {
-        Some(method) if float_bits.is_some() => {
-            refuse!(
-                "the method {method} gives sincos only fixed-point outputs; change their formats, or use cordic or hybrid"
-            )
-        }
-        _ if approximation::is_wanted(request) => spaces.extend(circle::spaces(request)),
-        _ => {}
+    if float_bits.is_none() {
+        spaces.push(parabolic::space(request));
+    } else if request.method == Some("parabolic") {
+        refuse!("the method parabolic gives only fixed-point outputs; change their formats, or use another method");
     }
-    spaces.push(parabolic::space(request));
+    let finished = |space: Space| match float_bits {
+        Some(bits) => sincos_float::space(request, space, bits, fixed_bits),
+        None => circle::with_phase(request, space),
+    };
+    spaces
+        .extend(approximation::is_wanted(request).then(|| circle::spaces(request)).into_iter().flatten().map(finished));
     for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
         for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
             // A table of the four quadrants is just step 0.
@@ -71,12 +72,12 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
     Ok(spaces)
 }
 
-pub(super) struct Sincos {
+struct Sincos {
     table_bits: i32,
-    pub start: StartTable,
-    pub rotator: Rotator,
+    start: StartTable,
+    rotator: Rotator,
     /// Those in fixed point.
-    pub outputs: Vec<Part>,
+    outputs: Vec<Part>,
 }
 
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
@@ -97,7 +98,37 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     if sincos.outputs.len() == request.outputs.len() {
         return Some(Box::new(sincos));
     }
-    Some(Box::new(FloatSincos::new(request, knobs, sincos)?))
+    Some(Box::new(FloatSincos::new(request, knobs, Box::new(sincos))?))
+}
+
+impl UnitVector for Sincos {
+    fn summary(&self) -> String {
+        Design::summary(self)
+    }
+
+    fn phase(&self) -> &Phase {
+        &self.rotator.phase
+    }
+
+    fn fraction(&self) -> i32 {
+        self.rotator.fraction
+    }
+
+    fn errors(&self) -> (Budget, Real) {
+        self.rotator.errors()
+    }
+
+    fn fixed_output(&self) -> &Output {
+        &self.outputs[0].2
+    }
+
+    fn model(&self, phase: &Real) -> [Real; 2] {
+        self.rotator.vector_model(phase, |sector| self.start.model(sector).clone())
+    }
+
+    fn circuit(&self, phase: &Signal) -> [Sum; 2] {
+        self.rotator.vector_circuit(phase, |sector| self.start.circuit(sector))
+    }
 }
 
 impl Design for Sincos {

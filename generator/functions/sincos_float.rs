@@ -1,20 +1,38 @@
 //! Sine and cosine in an IEEE format, faithful relative to their own size.
 //!
 //! Near a zero of the function, the result is the angle θ from that zero, which the reduction keeps to full relative
-//! accuracy. Elsewhere it comes from the rotation, with about half as many bits again as the format has.
+//! accuracy. Elsewhere it comes from a fixed-point kernel, with about half as many bits again as the format has.
 
-use super::{rotator::Rotator, sincos::Sincos};
 use crate::{
-    dsl::Signal,
+    dsl::{Signal, Sum},
     error::Result,
     kernels::{
-        FloatOutput, Scaled,
-        reduce::{SmallValue, closest_approach},
+        FloatOutput, Output, Scaled,
+        reduce::{Phase, SmallValue, closest_approach},
     },
     number::{AngleUnit, Fixed, Format, Real},
-    plan::{Budget, Design, Knobs, Outcome, Space, precision},
+    plan::{Budget, Design, Knobs, Outcome, Space, precision, slack},
     spec::Request,
 };
+
+/// A fixed-point cosine and sine.
+pub(super) trait UnitVector: Send + Sync {
+    fn summary(&self) -> String;
+    fn phase(&self) -> &Phase;
+    /// Bits after the point in the parts.
+    fn fraction(&self) -> i32;
+    /// Of each part, with its bias, for the angle as it was scaled.
+    fn errors(&self) -> (Budget, Real);
+    /// The rounding of the one output that may have a fixed point.
+    fn fixed_output(&self) -> &Output;
+    fn model(&self, phase: &Real) -> [Real; 2];
+    fn circuit(&self, phase: &Signal) -> [Sum; 2];
+}
+
+/// About the error that a part may have, for a floating output.
+pub(super) fn allowance(request: &Request, format: Format) -> Real {
+    slack(request, format) << (1 - float_precision(request).ok().flatten().map_or(0, small_bits))
+}
 
 /// The significant bits that the floating outputs need, if there are any.
 pub(super) fn float_precision(request: &Request) -> Result<Option<i32>> {
@@ -53,8 +71,7 @@ pub(super) fn space(request: &Request, space: Space, bits: i32, fixed_bits: Opti
 }
 
 pub(super) struct FloatSincos {
-    /// Holds the fixed-point outputs, if one of the two is.
-    fixed: Sincos,
+    vector: Box<dyn UnitVector>,
     small_bits: i32,
     /// Bits after the point in the angle from the nearest axis.
     fraction: i32,
@@ -64,11 +81,11 @@ pub(super) struct FloatSincos {
 }
 
 impl FloatSincos {
-    pub fn new(request: &Request, knobs: &Knobs, fixed: Sincos) -> Option<FloatSincos> {
-        let (rotator, small_bits): (&Rotator, _) = (&fixed.rotator, knobs.count("small_bits", 4)?);
-        let (phase_error, turn) = (rotator.phase.error(), |bits| AngleUnit::Radians.turn(bits));
-        let least = least_distance(request, rotator.phase.raised_to());
-        let fraction = rotator.phase.fraction().max(knobs.fraction("phase_fraction")?).max(small_bits + 1);
+    pub fn new(request: &Request, knobs: &Knobs, vector: Box<dyn UnitVector>) -> Option<FloatSincos> {
+        let (phase, small_bits) = (vector.phase(), knobs.count("small_bits", 4)?);
+        let (phase_error, turn) = (phase.error(), |bits| AngleUnit::Radians.turn(bits));
+        let least = least_distance(request, phase.raised_to());
+        let fraction = phase.fraction().max(knobs.fraction("phase_fraction")?).max(small_bits + 1);
         let small =
             SmallValue::new((fraction, -small_bits), &phase_error, &least, turn, knobs.count("small_fraction", 0)?)?;
         let threshold = Real::pow2(-small_bits);
@@ -78,12 +95,12 @@ impl FloatSincos {
 
         // Elsewhere |sin| is at least 5.5 times the turns to its nearest zero, up to an eighth of a turn.
         let least_far = Some((&threshold - &phase_error) * Real::new(11, 1)).filter(|least| *least > Real::ZERO)?;
-        let (errors, bias) = rotator.errors();
-        let errors = errors.with("bias and complement", bias.abs() + Real::pow2(-rotator.fraction));
+        let (errors, bias) = vector.errors();
+        let errors = errors.with("bias and complement", bias.abs() + Real::pow2(-vector.fraction()));
         let least_magnitude =
             Some(&least_far - errors.total()).filter(|least| *least > Real::ZERO)?.min(SmallValue::least_magnitude());
-        let far = errors.times(&Real::ONE.over(&least_far)).with("angle reduction", rotator.raised_angle().square());
-        let raised_is_small = rotator.phase.raised_to().is_none_or(|raised| raised + &phase_error < threshold);
+        let far = errors.times(&Real::ONE.over(&least_far)).with("angle reduction", phase.raised_angle().square());
+        let raised_is_small = phase.raised_to().is_none_or(|raised| raised + &phase_error < threshold);
 
         let errors = near.or(far);
         let output = |(part, name): (usize, &'static str)| match request.output(name)? {
@@ -94,36 +111,35 @@ impl FloatSincos {
             Format::Bcd(_) => unreachable!("decimal ports have their own kernels"),
         };
         let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();
-        raised_is_small.then_some(FloatSincos { fixed, small_bits, fraction, small, outputs })
+        raised_is_small.then_some(FloatSincos { vector, small_bits, fraction, small, outputs })
     }
 }
 
 impl Design for FloatSincos {
     fn summary(&self) -> String {
-        format!("{}; within 2^-{} turn of a zero, the angle itself", self.fixed.summary(), self.small_bits)
+        format!("{}; within 2^-{} turn of a zero, the angle itself", self.vector.summary(), self.small_bits)
     }
 
     fn budgets(&self) -> Vec<Budget> {
         self.outputs
             .iter()
-            .map(|(.., float)| float.as_ref().map_or_else(|| self.fixed.outputs[0].2.budget(), FloatOutput::budget))
+            .map(|(.., float)| float.as_ref().map_or_else(|| self.vector.fixed_output().budget(), FloatOutput::budget))
             .collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let rotator = &self.fixed.rotator;
-        let reduced = rotator.phase.model(&inputs[0]);
-        let vector = rotator.vector_model(&reduced.phase, |sector| self.fixed.start.model(sector).clone());
+        let reduced = self.vector.phase().model(&inputs[0]);
+        let vector = self.vector.model(&reduced.phase);
         let (quadrant, rest) = (((&reduced.phase << 2).round(0)).to_i32(), reduced.phase.signed_modulo(-3));
         let is_small = rest.signed_modulo(-self.small_bits) == rest;
         let output = |(_, part, float): &(_, usize, Option<FloatOutput>)| {
-            let Some(float) = float else { return self.fixed.outputs[0].2.model(&vector[*part]) };
+            let Some(float) = float else { return self.vector.fixed_output().model(&vector[*part]) };
             // The cosine is the sine a quadrant on.
             let value = match ((quadrant + 1 - *part as i32) % 4, &vector[*part]) {
                 (turned @ (0 | 2), _) if is_small => {
                     (self.small.model(&rest) >> reduced.raised).negated_if(turned == 2)
                 }
-                (_, value) if value.is_negative() => value + Real::pow2(-rotator.fraction),
+                (_, value) if value.is_negative() => value + Real::pow2(-self.vector.fraction()),
                 (_, value) => value.clone(),
             };
             float.model(&value, reduced.invalid)
@@ -132,10 +148,9 @@ impl Design for FloatSincos {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let rotator = &self.fixed.rotator;
-        let reduced = rotator.phase.circuit("turns", &inputs[0]);
+        let reduced = self.vector.phase().circuit("turns", &inputs[0]);
         let phase = &reduced.phase;
-        let vector = rotator.vector_circuit(phase, |sector| self.fixed.start.circuit(sector));
+        let vector = self.vector.circuit(phase);
         let fraction = self.fraction;
         let rest = |top: i32| phase.wrap(Fixed::signed((fraction + top + 1) as usize, fraction));
         let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
@@ -144,14 +159,14 @@ impl Design for FloatSincos {
 
         let output = |(name, part, float): &(&str, usize, Option<FloatOutput>)| {
             let sum = vector[*part].clone();
-            let Some(float) = float else { return self.fixed.outputs[0].2.circuit(name, sum) };
+            let Some(float) = float else { return self.vector.fixed_output().circuit(name, sum) };
             let turned = |bit: i32| {
                 let quadrant = |eighth: i32| (((eighth + 1) / 2 + 1 - *part as i32) >> bit & 1).into();
                 phase.field(-3, 3).lookup(&(0..8).map(quadrant).collect::<Vec<_>>())
             };
             let near_zero = (&is_small & !turned(0)).named(format!("{name}_near_zero"));
             let far = sum.total(name).named(format!("{name}_rotated"));
-            let size = far.complemented_abs(rotator.fraction);
+            let size = far.complemented_abs(self.vector.fraction());
             let value = Scaled {
                 negative: near_zero.select(&(&small.negative ^ turned(1)), &far.is_negative()),
                 magnitude: near_zero.select(&small.magnitude, &size),

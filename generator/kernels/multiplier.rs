@@ -5,14 +5,22 @@ use crate::{
     number::{Fixed, Interval, Real},
 };
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Digits {
+    Bits,
+    /// Radix 4, from -2 to 2.
+    Booth,
+    /// Radix 4, each this much less than its two bits: 1 or 2. With four values, a row is one LUT a bit.
+    Offset(usize),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Multiplier {
     /// The format of the factor that is split into digits.
     digits_of: Fixed,
     /// Bits after the point in the product.
     fraction: i32,
-    /// Radix-4 Booth digits, or else plain bits.
-    booth: bool,
+    digits: Digits,
     /// How rows are added when they are laid out; `None` is with ordinary adders.
     compressor: Option<Compressor>,
     hard: bool,
@@ -23,11 +31,29 @@ pub(crate) struct Multiplier {
 impl Multiplier {
     /// With `hard`, it is left to hard multipliers. Otherwise it takes a digit a cycle in an iterative core.
     pub fn new(digits_of: Fixed, fraction: i32, hard: bool) -> Multiplier {
-        Multiplier { digits_of, fraction, booth: true, compressor: None, hard, span: None }
+        Multiplier { digits_of, fraction, digits: Digits::Booth, compressor: None, hard, span: None }
     }
 
     pub fn in_compressor(self, compressor: Compressor, booth: bool) -> Multiplier {
-        Multiplier { compressor: Some(compressor), booth: booth || self.digits_of.signed, hard: false, ..self }
+        let digits = if booth || self.digits_of.signed { Digits::Booth } else { Digits::Bits };
+        Multiplier { compressor: Some(compressor), digits, hard: false, ..self }
+    }
+
+    /// For a second factor in `range`, with `factor_fraction` bits after the point, that can be given with `offset` added.
+    pub fn with_offset(range: &Interval, factor_fraction: i32, fraction: i32, hard: bool) -> Multiplier {
+        let of = |rows: usize, less: usize| Multiplier {
+            digits: Digits::Offset(less),
+            ..Multiplier::new(Fixed::unsigned(2 * rows, factor_fraction), fraction, hard)
+        };
+        let holds = |it: &Multiplier| it.digits_of.range().contains(&range.map(|end| end + it.offset()));
+        let soft = (1..).flat_map(|rows| [of(rows, 1), of(rows, 2)]).find(holds).expect("enough rows");
+        if hard { Multiplier::new(soft.digits_of, fraction, true) } else { soft }
+    }
+
+    /// What the second factor must have added to it.
+    pub fn offset(&self) -> Real {
+        let Digits::Offset(less) = self.digits else { return Real::ZERO };
+        (0..self.rows()).map(|row| Real::new(less, -self.weight(row))).sum()
     }
 
     pub fn modulo(self, span: i32) -> Multiplier {
@@ -43,11 +69,16 @@ impl Multiplier {
     }
 
     fn digit_bits(&self) -> i32 {
-        if self.booth { 2 } else { 1 }
+        if self.digits == Digits::Bits { 1 } else { 2 }
+    }
+
+    /// A Booth digit also looks at the bit below its own two.
+    fn bits_below(&self) -> i32 {
+        i32::from(self.digits == Digits::Booth)
     }
 
     fn rows(&self) -> i32 {
-        let width = self.digits_of.width + usize::from(self.booth && !self.digits_of.signed);
+        let width = self.digits_of.width + usize::from(self.digits == Digits::Booth && !self.digits_of.signed);
         width.div_ceil(self.digit_bits() as usize) as i32
     }
 
@@ -56,9 +87,13 @@ impl Multiplier {
         (self.rows() - 1 - row) * self.digit_bits() - self.digits_of.fraction
     }
 
-    /// The digit for each value of the bits that choose it. A Booth digit also looks at the bit below its own two.
+    /// The digit for each value of the bits that choose it.
     fn multiples(&self) -> &'static [i32] {
-        if self.booth { &[0, 1, 1, 2, -2, -1, -1, 0] } else { &[0, 1] }
+        match self.digits {
+            Digits::Bits => &[0, 1],
+            Digits::Booth => &[0, 1, 1, 2, -2, -1, -1, 0],
+            Digits::Offset(less) => &[-2, -1, 0, 1, 2][2 - less..6 - less],
+        }
     }
 
     /// The product is never high, and low by at most this: a last bit for each row.
@@ -68,7 +103,7 @@ impl Multiplier {
 
     pub fn model(&self, a: &Real, b: &Real) -> Real {
         let row = |row: i32| {
-            let (weight, below) = (self.weight(row), self.digit_bits() - 1);
+            let (weight, below) = (self.weight(row), self.bits_below());
             let digit = self.multiples()[(b.modulo(weight + self.digit_bits()) << (below - weight)).to_i32() as usize];
             let size = (a * Real::new(digit.abs(), -weight)).floor(self.fraction);
             if digit < 0 { -size - Real::pow2(-self.fraction) } else { size }
@@ -79,7 +114,7 @@ impl Multiplier {
 
     /// `scaled` is the first factor at the digit's weight.
     fn row(&self, scaled: &Signal, digit_bits: &Signal) -> Signal {
-        if !self.booth {
+        if self.digits == Digits::Bits {
             return scaled.floor(self.fraction).keep_if(digit_bits);
         }
         let multiple = |&digit: &i32| match digit {
@@ -92,13 +127,13 @@ impl Multiplier {
 
     pub fn circuit(&self, name: &str, a: &Signal, b: &Signal) -> Signal {
         let circuit = a.circuit();
-        let exact = a.range() * b.range();
+        let exact = a.range() * b.range().map(|end| end - self.offset());
         let range = Interval::new(&exact.low - self.error(), exact.high);
         let format = self.span.map_or(Fixed::holding(&range, self.fraction), |span| {
             Fixed::unsigned((span + self.fraction) as usize, self.fraction)
         });
         let chosen_by = |b: &Signal, row: i32| {
-            b.field(self.weight(row) - (self.digit_bits() - 1), 2 * self.digit_bits() as usize - 1)
+            b.field(self.weight(row) - self.bits_below(), (self.digit_bits() + self.bits_below()) as usize)
         };
         let product = if self.hard {
             a.hard_product(b)

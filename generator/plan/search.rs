@@ -77,7 +77,7 @@ pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Pla
     let Some(least) = smallest(&bests) else {
         return Err(refusal.unwrap_or_else(|| reach::refusal(request, offering)));
     };
-    let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= least + least / 2);
+    let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= 2 * least);
     let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
     for best in bests.iter_mut().filter(|best| is_promising(best)) {
         let (method, close) = (best.space.method, best.cost + best.cost / 12);

@@ -1,7 +1,7 @@
 //! The area model, in logic cells of a four-input LUT, a carry and a flip-flop. It ranks plans; `synth` measures them.
 
 use super::Schedule;
-use crate::dsl::graph::{Bit, Graph, Node, Op};
+use crate::dsl::graph::{Bit, Graph, Node, NodeId, Op};
 use dashu_base::BitTest;
 use std::{collections::BTreeSet, ops::Range};
 
@@ -21,8 +21,9 @@ pub(super) fn needs_inverters(graph: &Graph, adder: &Node, columns: &Range<usize
     inverted.filter(|&(node, _)| !from_lut(node)).collect::<BTreeSet<_>>().len()
 }
 
-/// What a hard multiplier or a block of RAM is worth in cells, once the user has offered them.
-const HARD_BLOCK: usize = 24;
+/// What a hard multiplier and 18 kilobits of RAM are worth in cells, once the user has offered them.
+const MULTIPLIER: usize = 24;
+const RAM_BLOCK: usize = 90;
 
 /// The 18 by 18 multipliers that a product takes.
 pub(super) fn multipliers(product: &Node) -> usize {
@@ -33,8 +34,8 @@ fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
     let tree = |inputs: usize| (inputs + 1) / 3;
     match &node.op {
         Op::Input | Op::Buffer => 0,
-        Op::Multiply => HARD_BLOCK * multipliers(node) + (multipliers(node) - 1) * columns.len() / 2,
-        Op::Memory(entries) => HARD_BLOCK * (entries.len().max(512) * columns.len()).div_ceil(18 * 1024),
+        Op::Multiply => MULTIPLIER * multipliers(node) + (multipliers(node) - 1) * columns.len() / 2,
+        Op::Memory(entries) => RAM_BLOCK * (entries.len().max(512) * columns.len()).div_ceil(18 * 1024),
         Op::Gate(_) | Op::State => columns.len(),
         Op::Counter => columns.len() + 4,
         Op::Select => columns.clone().map(|at| tree(column_inputs(node, at))).sum(),
@@ -56,6 +57,25 @@ fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
 }
 
 impl Schedule {
+    /// The columns of a multiplexer that choose between a sum and one of its addends. The sum's LUT has room for that.
+    fn absorbed(&self, id: NodeId) -> usize {
+        let node = &self.graph.nodes[id];
+        let (Op::Select, [_, first, second]) = (&node.op, &node.operands[..]) else { return 0 };
+        let is_absorbed = |sum: Bit, other: Bit| {
+            sum.source().is_some_and(|(source, column)| {
+                let adder = &self.graph.nodes[source];
+                adder.op == Op::Add
+                    && self.stage[source] == self.stage[id]
+                    && other.source().is_some()
+                    && adder.operands[..2].iter().any(|addend| addend[column].source() == other.source())
+            })
+        };
+        self.live[id]
+            .clone()
+            .filter(|&at| is_absorbed(first[at], second[at]) || is_absorbed(second[at], first[at]))
+            .count()
+    }
+
     /// Estimated logic cells.
     pub fn cells(&self) -> usize {
         let last = self.last_reads();
@@ -64,7 +84,7 @@ impl Schedule {
             // The first register after a LUT shares its cell.
             let shared = usize::from(!matches!(node.op, Op::Input | Op::State | Op::Memory(_) | Op::Buffer));
             let registers: usize = last[id].iter().map(|last| last.saturating_sub(self.stage[id] + shared)).sum();
-            luts(&self.graph, node, &self.live[id]) + registers
+            luts(&self.graph, node, &self.live[id]).saturating_sub(self.absorbed(id)) + registers
         };
         self.live_nodes().map(node_cells).sum::<usize>() + self.ranks
     }

@@ -108,8 +108,11 @@ impl Request {
             })?),
         };
         let tolerance = spec.tolerance();
-        // A quotient is exact.
-        outputs.iter().filter(|port| port.name != "k").try_for_each(|port| tolerance.check(port.name, port.format))?;
+        // A quotient is exact, so beside a remainder the bound is the remainder's alone.
+        outputs
+            .iter()
+            .filter(|port| port.name != "k" || outputs.len() == 1)
+            .try_for_each(|port| tolerance.check(port.name, port.format))?;
         let min_magnitude = spec.min_magnitude.as_ref().map_or(Real::ZERO, |least| least.to_real(64));
         if min_magnitude.is_negative() {
             refuse!("--min-magnitude is a length, and cannot be negative");
@@ -162,7 +165,7 @@ impl Request {
 
     /// The first output's error must stay below this many millionths of an ulp.
     pub fn max_error(&self) -> IBig {
-        self.tolerance.millionths(self.outputs[0].format).max(IBig::from(500_001))
+        self.tolerance.millionths(self.outputs[0].format)
     }
 
     /// The significant bits at which the exact function leaves no doubt, with `guard` to spare. It takes its inputs

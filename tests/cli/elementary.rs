@@ -44,6 +44,14 @@ fn results_that_the_format_holds_are_exact() {
 }
 
 #[test]
+fn a_result_that_is_always_too_large_saturates() {
+    let request = "exp2 --input x=ufix4_-6 --output y=ufix2_8 --scale 20 --redundant --saturation-flag";
+    let folder = Folder::with_core(request);
+    assert_eq!(folder.code("0", "y"), 3);
+    folder.lint_and_verify(16);
+}
+
+#[test]
 fn ln_near_one_is_faithful_relative_to_itself() {
     let folder = Folder::with_core("ln --input x=binary32 --output y=binary32");
     for x in [1f32.next_up(), 1f32.next_down()] {
@@ -109,11 +117,11 @@ fn every_kernel_verifies() {
         "ln --redundant --arch iterative",
         "log2 --input x=binary16 --output y=binary16 --method cordic",
         "log10 --method restoring --arch iterative",
-        "tanh --arch iterative",
-        "acosh --arch iterative",
-        "asin --width 12 --arch iterative",
+        "tanh --method cordic --arch iterative",
+        "acosh --method cordic --arch iterative",
+        "asin --width 12 --method cordic --arch iterative",
         "tan --method pseudo-division --arch iterative",
-        "cbrt --input x=binary32 --output y=binary32 --arch iterative",
+        "cbrt --input x=binary32 --output y=binary32 --method digit --arch iterative",
     ] {
         Folder::with_core(request).lint_and_verify(1000);
     }

@@ -1,5 +1,6 @@
 //! What a user would do, through the program, with the real outside tools.
 
+mod approximate;
 mod circular;
 mod complex;
 mod decimal;

@@ -1,9 +1,12 @@
 //! Sine and cosine from curves over a turn, a quadrant or an octant. A shorter curve is a smaller table, and takes more
 //! logic to mirror.
 
-use super::COMPLEMENT_BITS;
+use super::{
+    super::sincos_float::{self, FloatSincos, UnitVector},
+    COMPLEMENT_BITS,
+};
 use crate::{
-    dsl::Signal,
+    dsl::{Signal, Sum},
     kernels::{
         Output,
         approximation::{Approximation, Brief, Law, Plot, Reading, shortlist},
@@ -11,25 +14,39 @@ use crate::{
     },
     number::{AngleUnit, Interval, Real},
     plan::{Budget, Design, Knobs, Outcome, Space, slack},
-    spec::Request,
+    spec::{Request, RequestedPort},
 };
 
+fn floats(port: &RequestedPort) -> bool {
+    port.format.ieee().is_some()
+}
+
 fn allowance(request: &Request) -> Real {
-    request.outputs.iter().map(|port| slack(request, port.format)).min().unwrap_or_default()
+    let of = |port: &RequestedPort| {
+        if floats(port) { sincos_float::allowance(request, port.format) } else { slack(request, port.format) }
+    };
+    request.outputs.iter().map(of).min().unwrap_or_default()
 }
 
 /// The angle in turns, and what its error changes a sine by.
 pub(super) fn phase(request: &Request, knobs: &Knobs) -> Option<(Phase, Budget)> {
-    request.outputs.iter().all(|port| port.format.ieee().is_none()).then_some(())?;
     let (angle, fraction) = (&request.inputs[0], knobs.count("phase_fraction", 3)?);
-    let per_unit = |bits| Real::ONE.divide(&request.angle.turn(bits), bits);
-    let phase = Phase::new(angle.format, angle.serial, per_unit, 0, fraction, fraction, knobs.is_set("multipliers"));
-    let error = (phase.error() + phase.raised_to().unwrap_or_default()) * AngleUnit::Radians.turn(64);
-    Some((phase, Budget::default().with("angle reduction", error)))
+    let (per_unit, tiny_bits) = (|bits| Real::ONE.divide(&request.angle.turn(bits), bits), knobs.count("tiny_bits", 0));
+    let phase = Phase::new(
+        angle.format,
+        angle.serial,
+        per_unit,
+        0,
+        fraction,
+        tiny_bits.unwrap_or(fraction),
+        knobs.is_set("multipliers"),
+    );
+    let errors = Budget::default().with("angle reduction", phase.error() * AngleUnit::Radians.turn(64));
+    Some((phase, errors))
 }
 
 /// Adds the knob of the phase, which has nothing to choose where the input is in turns already.
-pub(super) fn with_phase(request: &Request, space: Space) -> Space {
+pub(in super::super) fn with_phase(request: &Request, space: Space) -> Space {
     let is_exact = request.inputs[0].format.ieee().is_none() && request.angle.turn(8).exact_log2().is_some();
     let least = (3 - allowance(request).top()).max(3);
     if is_exact { space.fixed("phase_fraction", least + 12) } else { space.free("phase_fraction", least..=least + 12) }
@@ -38,9 +55,8 @@ pub(super) fn with_phase(request: &Request, space: Space) -> Space {
 /// The curve covers 2^-`fold` of a turn. Over a quadrant the cosine reads a sine, and over an octant both are needed.
 fn readings(request: &Request, phase: &Phase, fold: i32, by_complement: bool) -> Option<Vec<Reading>> {
     let laws = match fold {
-        0 => request.outputs.iter().map(|port| if port.name == "cos" { Law::Cos } else { Law::Sin }).collect(),
         2 => vec![Law::Sin],
-        3 => vec![Law::Cos, Law::Sin],
+        0 | 3 => vec![Law::Cos, Law::Sin],
         _ => return None,
     };
     let length = AngleUnit::Radians.turn(256) >> fold;
@@ -54,16 +70,17 @@ fn readings(request: &Request, phase: &Phase, fold: i32, by_complement: bool) ->
 }
 
 pub(in super::super) fn spaces(request: &Request) -> Vec<Space> {
+    let has_floats = request.outputs.iter().any(floats);
     let fold = if request.outputs.len() == 2 { 3 } else { 2 };
     let variant = |(fold, by_complement): (i32, bool)| {
         let (phase, _) = phase(request, &Knobs::of(&[("phase_fraction", (15 - allowance(request).top()).max(15))]))?;
-        let rounded_to = request.outputs.iter().map(|port| port.format.wires().fraction).max();
+        let rounded_to = request.outputs.iter().map(|port| port.format.wires().fraction).max().filter(|_| !has_floats);
         let readings = readings(request, &phase, fold, by_complement)?;
         let knobs = [("fold", fold), ("complement", by_complement.into())];
         Some(Brief { request, readings, allowance: allowance(request), rounded_to }.offers(&knobs))
     };
     let offers = [(0, false), (fold, false), (fold, true)].into_iter().filter_map(variant).flatten().collect();
-    shortlist(offers).into_iter().map(|space| with_phase(request, space)).collect()
+    shortlist(offers)
 }
 
 struct Circle {
@@ -73,8 +90,13 @@ struct Circle {
     kernels: Vec<Box<dyn Approximation>>,
     /// The kernels' values.
     range: Interval,
-    outputs: Vec<(&'static str, Output)>,
+    /// Of a part, for the angle as it was scaled.
+    errors: Budget,
+    /// Those in fixed point, each with the part that it is.
+    outputs: Vec<(usize, Output)>,
 }
+
+const PARTS: [&str; 2] = ["cos", "sin"];
 
 pub(in super::super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let ((phase, reduction), fold) = (phase(request, knobs)?, knobs.count("fold", 0)?);
@@ -82,15 +104,90 @@ pub(in super::super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dy
     let readings = readings(request, &phase, fold, by_complement)?;
     let kernels: Vec<_> = readings.iter().map(|reading| reading.build(knobs)).collect::<Option<_>>()?;
     let errors = kernels.iter().map(|kernel| kernel.errors()).reduce(Budget::or)?;
-    let range = Interval::new(if fold == 0 { -1 } else { 0 }, 1).widened(&errors.total());
-    let output = |format| Output::new(format, kernels[0].fraction(), &Real::ZERO, errors.clone().plus(&reduction));
-    let outputs = request.outputs.iter().map(|port| (port.name, output(port.format.wires()))).collect();
-    Some(Box::new(Circle { phase, fold, by_complement, kernels, range, outputs }))
+    let (range, errors) =
+        (Interval::new(if fold == 0 { -1 } else { 0 }, 1).widened(&errors.total()), errors.plus(&reduction));
+    let output = |port: &RequestedPort| {
+        let errors = errors.clone().with("angle reduction", phase.raised_angle());
+        (usize::from(port.name == "sin"), Output::new(port.format.wires(), kernels[0].fraction(), &Real::ZERO, errors))
+    };
+    let outputs = request.outputs.iter().filter(|port| !floats(port)).map(output).collect();
+    let circle = Box::new(Circle { phase, fold, by_complement, kernels, range, errors, outputs });
+    Some(if request.outputs.iter().any(floats) { Box::new(FloatSincos::new(request, knobs, circle)?) } else { circle })
+}
+
+/// Whether a part falls in size over this quadrant, and whether it is negative. The cosine is the sine a quadrant on.
+pub(super) fn quadrant_flags(phase: &Signal, name: &str) -> (Signal, Signal) {
+    let [half, quarter] = [-1, -2].map(|at| phase.bit(at));
+    if name == "cos" { (!&quarter, half ^ quarter) } else { (quarter, half) }
 }
 
 impl Circle {
     fn complement_fraction(&self) -> i32 {
         self.phase.fraction().max(COMPLEMENT_BITS)
+    }
+
+    fn part_model(&self, phase: &Real, part: usize) -> Real {
+        if self.fold == 0 {
+            return self.kernels[part].model(phase);
+        }
+        let phase = (phase + Real::new(1 - part, 2)).modulo(0);
+        let (sector, u) = ((&phase << self.fold).to_i32(), (&phase << self.fold).modulo(0));
+        let end = Real::ONE - Real::new(i32::from(self.by_complement), self.complement_fraction());
+        let kernel = &self.kernels[usize::from(self.fold == 3 && [0, 3].contains(&(sector % 4)))];
+        kernel.model(&if sector % 2 == 1 { end - u } else { u }).negated_if(phase >= Real::pow2(-1))
+    }
+
+    /// A kernel's value plus `offset`, for the argument mirrored where the flag is 1.
+    fn read(&self, kernel: usize, name: &str, phase: &Signal, mirrors: &Signal, offset: &Real) -> Signal {
+        let u = (phase << self.fold).after_point();
+        let u = match self.by_complement {
+            true => u.complement_if(mirrors, self.complement_fraction()).after_point(),
+            false => mirrors.add_or_subtract(&u, mirrors).within(&Interval::new(0, 1)),
+        };
+        let value = self.kernels[kernel].circuit(name, &u.named("mirrored"), offset).total(name);
+        value.within(&self.range.map(|end| end + offset))
+    }
+
+    /// For each part, its size and a flag if it is negative. Over a whole turn the size has the sign, and the offset too.
+    fn parts(&self, phase: &Signal, offset: impl Fn(usize) -> Real) -> [(Signal, Signal); 2] {
+        let (zero, eighth) = (phase.circuit().constant(0), phase.bit(-3));
+        let near = |kernel: usize, name: &str| self.read(kernel, name, phase, &eighth, &Real::ZERO).named(name);
+        let octant = (self.fold == 3).then(|| [near(0, "near_cos"), near(1, "near_sin")]);
+        [0, 1].map(|part| match (&octant, quadrant_flags(phase, PARTS[part])) {
+            _ if self.fold == 0 => (self.read(part, PARTS[part], phase, &zero, &offset(part)), zero.clone()),
+            (Some([cos, sin]), (falls, negative)) => ((falls ^ &eighth).select(cos, sin), negative),
+            (None, (falls, negative)) => (self.read(0, PARTS[part], phase, &falls, &Real::ZERO), negative),
+        })
+    }
+}
+
+impl UnitVector for Circle {
+    fn summary(&self) -> String {
+        Design::summary(self)
+    }
+
+    fn phase(&self) -> &Phase {
+        &self.phase
+    }
+
+    fn fraction(&self) -> i32 {
+        self.kernels[0].fraction()
+    }
+
+    fn errors(&self) -> (Budget, Real) {
+        (self.errors.clone(), Real::ZERO)
+    }
+
+    fn fixed_output(&self) -> &Output {
+        &self.outputs[0].1
+    }
+
+    fn model(&self, phase: &Real) -> [Real; 2] {
+        [0, 1].map(|part| self.part_model(phase, part))
+    }
+
+    fn circuit(&self, phase: &Signal) -> [Sum; 2] {
+        self.parts(phase, |_| Real::ZERO).map(|(size, negative)| size.negate_if(&negative).into())
     }
 }
 
@@ -105,46 +202,19 @@ impl Design for Circle {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let reduced = self.phase.model(&inputs[0]);
-        let output = |(at, (name, output)): (usize, &(&str, Output))| {
-            if self.fold == 0 {
-                return output.model(&self.kernels[at].model(&reduced.phase));
-            }
-            // The cosine is the sine a quadrant on.
-            let phase = (&reduced.phase + Real::new(i32::from(*name == "cos"), 2)).modulo(0);
-            let (sector, u) = ((&phase << self.fold).to_i32(), (&phase << self.fold).modulo(0));
-            let end = Real::ONE - Real::new(i32::from(self.by_complement), self.complement_fraction());
-            let kernel = &self.kernels[usize::from(self.fold == 3 && [0, 3].contains(&(sector % 4)))];
-            let size = kernel.model(&if sector % 2 == 1 { end - u } else { u });
-            output.model(&size.negated_if(phase >= Real::pow2(-1)))
-        };
-        Outcome { outputs: self.outputs.iter().enumerate().map(output).collect(), invalid: reduced.invalid }
+        let outputs = self.outputs.iter().map(|(part, output)| output.model(&self.part_model(&reduced.phase, *part)));
+        Outcome { outputs: outputs.collect(), invalid: reduced.invalid }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let reduced = self.phase.circuit("turns", &inputs[0]);
-        let ([half, quarter, eighth], u) =
-            ([-1, -2, -3].map(|at| reduced.phase.bit(at)), (&reduced.phase << self.fold).after_point());
-        let mirrored = |flag: &Signal| match self.by_complement {
-            true => u.complement_if(flag, self.complement_fraction()).after_point().named("mirrored"),
-            false => flag.add_or_subtract(&u, flag).within(&Interval::new(0, 1)).named("mirrored"),
+        let kept = |part: usize| self.outputs.iter().find(|(kept, _)| *kept == part);
+        let parts =
+            self.parts(&reduced.phase, |part| kept(part).map_or(Real::ZERO, |(_, output)| output.offset().clone()));
+        let output = |(part, output): &(usize, Output)| match &parts[*part] {
+            (value, _) if self.fold == 0 => output.finish(PARTS[*part], value),
+            (size, negative) => output.mirrored_circuit(PARTS[*part], size, negative, &Real::ZERO),
         };
-        let value = |at: usize, name: &str, u: &Signal, offset: &Real| {
-            self.kernels[at].circuit(name, u, offset).total(name).within(&self.range.map(|end| end + offset))
-        };
-        let octant = (self.fold == 3).then(|| {
-            let u = mirrored(&eighth);
-            [(0, "near_cos"), (1, "near_sin")].map(|(at, name)| value(at, name, &u, &Real::ZERO).named(name))
-        });
-        let output = |(at, (name, output)): (usize, &(&str, Output))| {
-            let (turned, negative) =
-                if *name == "cos" { (!&quarter, &half ^ &quarter) } else { (quarter.clone(), half.clone()) };
-            let size = match &octant {
-                _ if self.fold == 0 => return output.finish(name, &value(at, name, &u, output.offset())),
-                Some([cos, sin]) => (turned ^ &eighth).select(cos, sin),
-                None => value(0, name, &mirrored(&turned), &Real::ZERO),
-            };
-            output.mirrored_circuit(name, &size, &negative, &Real::ZERO)
-        };
-        Outcome { outputs: self.outputs.iter().enumerate().map(output).collect(), invalid: reduced.invalid.clone() }
+        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid }
     }
 }

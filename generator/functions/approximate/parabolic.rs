@@ -1,7 +1,7 @@
 //! Sine and cosine from one parabola (Muller, 2020). With x the quarter turns from the middle of a quadrant, they are
 //! 3/4 - x² ± x.
 
-use super::circle::{phase, with_phase};
+use super::circle::{phase, quadrant_flags, with_phase};
 use crate::{
     dsl::Signal,
     kernels::{Multiplier, Output, reduce::Phase},
@@ -35,6 +35,7 @@ pub(in super::super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dy
     // The sine grows by at most π/2 in a quarter turn.
     let unread = (x.ulp() - Real::pow2(2 - phase.fraction())).max(Real::ZERO) * Real::new(51, 5);
     let errors = errors
+        .with("angle reduction", phase.raised_angle())
         .with("parabola", formula_error())
         .with("argument bits not read", unread)
         .with("truncated square", squarer.error());
@@ -70,13 +71,11 @@ impl Design for Parabolic {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (reduced, circuit) = (self.phase.circuit("turns", &inputs[0]), inputs[0].circuit());
-        let [half, quarter] = [-1, -2].map(|at| reduced.phase.bit(at));
         let x =
             ((&reduced.phase << 2).after_point().floor(self.x.fraction) - circuit.constant(Real::pow2(-1))).named("x");
         let even = (circuit.constant(Real::new(3, 2)) - self.squarer.circuit("square", &x, &x)).named("even_part");
         let output = |(name, output): &(&str, Output)| {
-            let (falls, negative) =
-                if *name == "cos" { (!&quarter, &half ^ &quarter) } else { (quarter.clone(), half.clone()) };
+            let (falls, negative) = quadrant_flags(&reduced.phase, name);
             output.mirrored_circuit(name, &even.add_or_subtract(&x, &falls), &negative, &Real::ZERO)
         };
         Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid.clone() }

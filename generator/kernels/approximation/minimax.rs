@@ -4,7 +4,7 @@
 //! fitted again to what is left, so that they make up for the rounding. A branch ends once it cannot beat the best.
 
 use super::{Curve, curve::POSITION_BITS};
-use crate::number::Real;
+use crate::number::{Interval, Real};
 use rayon::prelude::*;
 
 const STEP_BITS: i32 = 5;
@@ -119,8 +119,8 @@ impl Grid {
 pub(super) struct Fit {
     /// By power, and then by segment. The constant is not yet rounded.
     pub coefficients: Vec<Vec<Real>>,
-    /// The largest coefficient of each power.
-    pub sizes: Vec<Real>,
+    /// Of each power's coefficients.
+    pub ranges: Vec<Interval>,
     /// Holds between the points of the grid too.
     pub error: Real,
 }
@@ -161,7 +161,7 @@ impl Fit {
         let beyond = curve.derivative(degree + 1) >> ((bits + STEP_BITS) * (degree as i32 + 1) + 3);
         let on_grid = Real::new(fits.iter().map(|(error, _)| *error).max().unwrap_or(0), curve.scale);
         Fit {
-            sizes: coefficients.iter().map(|column| column.iter().map(Real::abs).max().unwrap_or_default()).collect(),
+            ranges: coefficients.iter().map(Interval::around).collect(),
             error: on_grid + beyond * Real::new((1..=degree).product::<usize>(), 0),
             coefficients,
         }

@@ -138,7 +138,11 @@ impl Brief<'_> {
     /// Roughly the cells of a table. Like all the figures in `f64`, it only chooses among sizes.
     fn table_cells(&self, segments: usize, width: f64) -> f64 {
         let in_logic = width * (segments as f64 / 10.0).max(1.0);
-        if self.request.form.bram && segments >= 128 { (in_logic / 70.0).max(24.0) } else { in_logic }
+        if self.request.form.bram && segments >= 128 {
+            90.0 * (width * segments.max(512) as f64 / 18_432.0).ceil()
+        } else {
+            in_logic
+        }
     }
 
     /// The structures that may do, each with its rough size and with these knobs of the caller's.

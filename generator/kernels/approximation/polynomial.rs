@@ -1,5 +1,7 @@
 //! A minimax polynomial for each segment, in z from -1 to 1, by Horner's rule with truncated multipliers.
-//! Each product takes only as many bits of z as its other factor has.
+//!
+//! The digits of each product are those of the sum so far. What recodes that sum, rounds it, and makes up for the bias of
+//! the product before it, are constants: they go into the coefficient's table, and cost nothing.
 
 use super::{Approximation, Brief, Reading, curve::HIGHEST_DERIVATIVE, minimax::Fit, power};
 use crate::{
@@ -13,20 +15,24 @@ use std::sync::Arc;
 const HIGHEST_DEGREE: usize = HIGHEST_DERIVATIVE - 1;
 const MOST_ADDRESS_BITS: i32 = 11;
 
-/// One step of Horner's rule.
-struct Product {
-    z: Fixed,
+/// One step of Horner's rule: a coefficient plus the product before it, times z.
+struct Step {
+    /// Added to every coefficient.
+    constant: Real,
+    /// The bits after the point that the sum is cut to, and its values then.
+    fraction: i32,
+    range: Interval,
+    /// Likewise for z, of which rows in logic take what they need.
+    z_fraction: Option<i32>,
     multiplier: Multiplier,
-    /// Bounds the factor that z multiplies.
-    size: Real,
 }
 
 pub(super) struct Polynomial {
     reading: Reading,
     bits: i32,
     fit: Arc<Fit>,
-    /// From the innermost.
-    products: Vec<Product>,
+    /// From the highest power down.
+    steps: Vec<Step>,
     fraction: i32,
     errors: Budget,
 }
@@ -41,14 +47,13 @@ pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
     let offer = |degree: usize, bits: i32| {
         let widths: Vec<f64> = (0..=degree).map(|order| brief.bits_of(term(order, bits)) + 3.0).collect();
         let product =
-            |width: &f64| if hard { 24.0 * (width / 17.0).ceil().powi(2) + width } else { width * (0.7 * width + 3.0) };
+            |width: &f64| if hard { 24.0 * (width / 17.0).ceil().powi(2) + width } else { width * (0.5 * width + 3.0) };
         let cells = brief.table_cells(reading.curve.segments(bits), widths.iter().sum())
             + widths[1..].iter().map(product).sum::<f64>();
         let space =
             Space::new("polynomial").using(brief.request).fixed("degree", degree as i32).fixed("segment_bits", bits);
-        let space = space
-            .free("entry_fraction", fraction - 1..=fraction + 11)
-            .free("argument_fraction", fraction - 1..=fraction + 8);
+        let space = space.free("entry_fraction", fraction - 1..=fraction + 11);
+        let space = if hard || degree > 1 { space.free("factor_fraction", fraction - 1..=fraction + 8) } else { space };
         (cells, space.free("coefficient_fraction", fraction - 1..=fraction + 6))
     };
     let of_degree = |degree: usize| {
@@ -71,39 +76,53 @@ pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
 impl Polynomial {
     pub fn new(reading: &Reading, bits: i32, fraction: i32, knobs: &Knobs) -> Option<Polynomial> {
         let degree = knobs.count("degree", 1).filter(|&degree| degree as usize <= HIGHEST_DEGREE)?;
-        let (short, argument) =
-            (knobs.fraction("coefficient_fraction")?.min(fraction), knobs.fraction("argument_fraction")?);
-        let curve = &reading.curve;
+        let (short, hard) = (knobs.fraction("coefficient_fraction")?.min(fraction), knobs.is_set("multipliers"));
+        let (curve, factor_fraction) = (&reading.curve, knobs.fraction("factor_fraction").unwrap_or(fraction));
         (bits <= MOST_ADDRESS_BITS).then_some(())?;
         let fit = curve.fits.get([bits, degree, short], || Arc::new(Fit::new(curve, bits, degree as usize, short)));
+        // z is at most 1 in size, so no later product makes an error grow.
         let mut errors = Budget::default().with("polynomial", fit.error.clone());
-        let (mut products, mut size) = (Vec::new(), Real::ZERO);
-        for power in (1..=degree as usize).rev() {
-            size = &size + &fit.sizes[power];
-            // z is at most 1 in size, so no later product makes an error grow.
-            let read = reading.useful(bits + 1 + (argument + size.top()).clamp(0, 80)).max(bits + 1);
-            let z = Fixed::signed((read - bits) as usize, read - bits - 1);
-            let multiplier = Multiplier::new(z, fraction, knobs.is_set("multipliers"));
-            errors = errors
-                .with("argument bits not read", (&size * reading.spread(read)) << (bits + 1))
-                // The last product is low by half its error on average, and the constant makes up for that.
-                .with("truncated products", multiplier.error() >> i32::from(power == 1));
-            let grown = &size + multiplier.error();
-            products.push(Product { z, multiplier, size: std::mem::replace(&mut size, grown) });
+        let mut steps: Vec<Step> = Vec::new();
+        for power in (1..=degree).rev() {
+            let (cut, constant, range) = match steps.last() {
+                None => (short + 1 - degree, Real::ZERO, fit.ranges[power as usize].clone()),
+                Some(last) => {
+                    let cut = factor_fraction.min(fraction);
+                    let low = last.multiplier.error() + Real::pow2(-cut) - Real::pow2(-fraction);
+                    let constant = (low >> 1).ceil(fraction);
+                    errors = errors.with("truncated products", constant.clone());
+                    let size = last.range.magnitude() + &constant;
+                    (cut, constant, fit.ranges[power as usize].widened(&size))
+                }
+            };
+            let range = Interval::new(range.low.floor(cut), range.high.ceil(cut));
+            let read = hard.then(|| {
+                reading.useful(bits + 1 + (factor_fraction + range.magnitude().top()).clamp(0, 80)).max(bits + 1)
+            });
+            let unread = read.map_or(Real::ZERO, |read| (range.magnitude() * reading.spread(read)) << (bits + 1));
+            errors = errors.with("argument bits not read", unread);
+            let multiplier = Multiplier::with_offset(&range, cut, fraction, hard);
+            let (constant, z_fraction) = (constant + multiplier.offset(), read.map(|read| read - bits - 1));
+            steps.push(Step { constant, fraction: cut, range, z_fraction, multiplier });
         }
+        let errors = errors.with("truncated products", steps.last()?.multiplier.error() >> 1);
         let errors = errors.with("rounding of entries", Real::pow2(-fraction - 1));
-        Some(Polynomial { reading: reading.clone(), bits, fit, products, fraction, errors })
+        Some(Polynomial { reading: reading.clone(), bits, fit, steps, fraction, errors })
     }
 
-    fn coefficient(&self, power: usize, segment: usize) -> Real {
-        let bias = self.products.last().filter(|_| power == 0).map_or(Real::ZERO, |last| last.multiplier.error() >> 1);
-        (&self.fit.coefficients[power][segment] + bias).round(self.fraction)
+    /// The entry that a step adds; after the last step, the constant term.
+    fn entry(&self, step: usize, segment: usize) -> Real {
+        let coefficient = &self.fit.coefficients[self.steps.len() - step][segment];
+        match self.steps.get(step) {
+            Some(step) => coefficient + &step.constant,
+            None => (coefficient + (self.steps[step - 1].multiplier.error() >> 1)).round(self.fraction),
+        }
     }
 }
 
 impl Approximation for Polynomial {
     fn summary(&self) -> String {
-        format!("a polynomial of degree {} on each of {} segments", self.products.len(), self.fit.coefficients[0].len())
+        format!("a polynomial of degree {} on each of {} segments", self.steps.len(), self.fit.coefficients[0].len())
     }
 
     fn errors(&self) -> Budget {
@@ -116,29 +135,27 @@ impl Approximation for Polynomial {
 
     fn model(&self, u: &Real) -> Real {
         let (segment, z) = (Reading::segment_model(u, self.bits), (u << (self.bits + 1)).modulo(1) - Real::ONE);
-        let degree = self.products.len();
-        (0..degree).rev().zip(&self.products).fold(self.coefficient(degree, segment), |sum, (power, product)| {
-            self.coefficient(power, segment) + product.multiplier.model(&sum, &z.floor(product.z.fraction))
+        (1..).zip(&self.steps).fold(self.entry(0, segment), |sum, (next, step)| {
+            let z = step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction));
+            self.entry(next, segment) + step.multiplier.model(&z, &sum.floor(step.fraction))
         })
     }
 
     fn circuit(&self, name: &str, u: &Signal, offset: &Real) -> Sum {
-        let (degree, segments) = (self.products.len(), self.fit.coefficients[0].len());
-        let column = |power: usize| {
-            let added = if power == 0 { offset.clone() } else { Real::ZERO };
-            (0..segments).map(|segment| self.coefficient(power, segment) + &added).collect()
+        let (degree, segments) = (self.steps.len(), self.fit.coefficients[0].len());
+        let column = |step: usize| {
+            let added = if step == degree { offset.clone() } else { Real::ZERO };
+            (0..segments).map(|segment| self.entry(step, segment) + &added).collect()
         };
-        let coefficients =
-            self.reading.segment(u, self.bits).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
-        let coefficient = |power: usize| coefficients[power].named(format!("{name}_c{power}"));
+        let entries = self.reading.segment(u, self.bits).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
+        let entry = |step: usize| entries[step].named(format!("{name}_c{}", degree - step));
         // Taking 1 away only inverts the top bit.
-        let sign = (!u.bit(-self.bits - 1)).wrap(Fixed::signed(1, 0));
-        let sum = (0..degree).rev().zip(&self.products).fold(coefficient(degree), |sum, (power, product)| {
-            let places = product.z.fraction;
-            let z = sign.join(&(u.field(-self.bits - 1 - places, places as usize) >> places));
-            let factor =
-                sum.named(format!("{name}_horner{}", power + 1)).within(&Interval::symmetric(product.size.clone()));
-            coefficient(power) + product.multiplier.circuit(&format!("{name}_product{}", power + 1), &factor, &z)
+        let z = (!u.bit(-self.bits - 1)).wrap(Fixed::signed(1, 0)).join(&(u << (self.bits + 1)).after_point());
+        let sum = (1..).zip(&self.steps).fold(entry(0), |sum, (next, step)| {
+            let (power, z) = (degree + 1 - next, step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction)));
+            let factor = sum.named(format!("{name}_horner{power}")).floor(step.fraction);
+            let factor = factor.within(&step.range.map(|end| end + step.multiplier.offset()));
+            entry(next) + step.multiplier.circuit(&format!("{name}_product{power}"), &z, &factor)
         });
         sum.into()
     }

@@ -6,7 +6,7 @@
 use crate::{
     dsl::{Compressor, Signal},
     kernels::{ConstantProduct, FloatInput, GUARD_BITS, Multiplier},
-    number::{Fixed, Format, Real},
+    number::{AngleUnit, Fixed, Format, Real},
 };
 
 #[derive(Debug)]
@@ -124,6 +124,11 @@ impl Phase {
         let Source::Float(window) = &self.source else { return None };
         (window.least_exponent > *window.input.exponents().start())
             .then(|| (&window.reciprocal << (window.least_exponent + 1)).up())
+    }
+
+    /// That phase as an angle in radians, or 0.
+    pub fn raised_angle(&self) -> Real {
+        self.raised_to().unwrap_or_default() * AngleUnit::Radians.turn(64)
     }
 
     pub fn model(&self, wires: &Real) -> Reduced<Real, i32, bool> {
