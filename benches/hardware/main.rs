@@ -1,6 +1,7 @@
 //! Measures cores with the real tools, and rewrites the tables of the manual: `scripts/benchmark [TABLE...]`.
 //! A table stands between `<!-- measured: NAME -->` and `<!-- end -->` in a page under docs/.
 
+mod approximate;
 mod circular;
 mod decimal;
 mod elementary;
@@ -25,6 +26,8 @@ const TABLES: &[Table] = &[
     ("kepler-iterative", kepler::iterative),
     ("kepler-pipelined", kepler::pipelined),
     ("decimal", decimal::methods),
+    ("families", approximate::families),
+    ("auto", approximate::auto),
 ];
 
 fn docs() -> std::path::PathBuf {

@@ -7,10 +7,13 @@ pub struct Core {
     manifest: Value,
 }
 
-fn report(folder: &tempfile::TempDir, words: &str) -> Value {
+fn run(folder: &tempfile::TempDir, words: &str) -> std::process::Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_shiftadd"));
-    let output =
-        command.args(words.split_whitespace()).arg("--json").current_dir(folder).output().expect("the program");
+    command.args(words.split_whitespace()).arg("--json").current_dir(folder).output().expect("the program")
+}
+
+fn report(folder: &tempfile::TempDir, words: &str) -> Value {
+    let output = run(folder, words);
     serde_json::from_slice(&output.stdout)
         .unwrap_or_else(|_| panic!("shiftadd {words}\n{}", String::from_utf8_lossy(&output.stderr)))
 }
@@ -19,6 +22,19 @@ impl Core {
     pub fn new(request: &str) -> Core {
         let folder = tempfile::tempdir().expect("a scratch folder");
         Core { manifest: report(&folder, &format!("generate {request} --name core")), folder }
+    }
+
+    /// `None` if the request is refused, or if its tables would take minutes to synthesise.
+    pub fn if_modest(request: &str) -> Option<Core> {
+        let folder = tempfile::tempdir().expect("a scratch folder");
+        let manifest = serde_json::from_slice(&run(&folder, &format!("generate {request} --name core")).stdout).ok()?;
+        let bytes = std::fs::metadata(folder.path().join("core.v")).ok()?.len();
+        (bytes < 200_000).then_some(Core { folder, manifest })
+    }
+
+    /// On iCE40, without placement.
+    pub fn cells(&self) -> u64 {
+        self.synth("ice40", 0)["cells"].as_u64().expect("a count")
     }
 
     /// A field of the manifest.

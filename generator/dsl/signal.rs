@@ -94,8 +94,10 @@ impl Signal {
                 let is_opposite = self.bits.len() == 1 && self.bits[0].is_inverted();
                 label.name = Some(format!("{}{}", if is_opposite { "not_" } else { "" }, name.as_ref()));
                 label.offset = position.saturating_sub(index);
-                let fraction = self.fraction + index.saturating_sub(position) as i32;
-                label.format = Some(Fixed { fraction, ..self.format() });
+                // The logic may have further bits below this signal's.
+                let (format, below) = (self.format(), index.saturating_sub(position));
+                label.format =
+                    Some(Fixed { width: format.width + below, fraction: self.fraction + below as i32, ..format });
             }
         }
         self.clone()

@@ -50,6 +50,11 @@ impl Multiplier {
         if hard { Multiplier::new(soft.digits_of, fraction, true) } else { soft }
     }
 
+    /// The bits after the point that rows in logic read of the first factor.
+    pub fn bits_read(&self) -> i32 {
+        self.fraction + self.weight(0) + 1
+    }
+
     /// What the second factor must have added to it.
     pub fn offset(&self) -> Real {
         let Digits::Offset(less) = self.digits else { return Real::ZERO };

@@ -23,7 +23,7 @@ pub(super) fn needs_inverters(graph: &Graph, adder: &Node, columns: &Range<usize
 
 /// What a hard multiplier and 18 kilobits of RAM are worth in cells, once the user has offered them.
 const MULTIPLIER: usize = 24;
-const RAM_BLOCK: usize = 90;
+const RAM_BLOCK: usize = 60;
 
 /// The 18 by 18 multipliers that a product takes.
 pub(super) fn multipliers(product: &Node) -> usize {

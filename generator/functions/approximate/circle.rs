@@ -141,7 +141,9 @@ impl Circle {
     fn read(&self, kernel: usize, name: &str, phase: &Signal, mirrors: &Signal, offset: &Real) -> Signal {
         let u = (phase << self.fold).after_point();
         let u = match self.by_complement {
-            true => u.complement_if(mirrors, self.complement_fraction()).after_point(),
+            true => u
+                .complement_if(mirrors, self.kernels.iter().map(|kernel| kernel.bits_read()).fold(1, i32::max))
+                .after_point(),
             false => mirrors.add_or_subtract(&u, mirrors).within(&Interval::new(0, 1)),
         };
         let value = self.kernels[kernel].circuit(name, &u.named("mirrored"), offset).total(name);

@@ -113,12 +113,12 @@ impl Distance {
         (self.excludes_zero.is_none() || t >= self.least()).then_some((t, mirrored))
     }
 
-    /// t, a flag if the result is mirrored, and one if x is outside the domain.
-    pub fn circuit(&self, x: &Signal) -> [Signal; 3] {
+    /// t, a flag if the result is mirrored, and one if x is outside the domain. A complement is taken at `fraction` bits.
+    pub fn circuit(&self, x: &Signal, fraction: i32) -> [Signal; 3] {
         let [zero, one] = [0, 1].map(|value| x.circuit().constant(value));
         let (t, mirrored, at_pole) = match &self.origin {
             Origin::Zero => (x.clone(), zero.clone(), None),
-            Origin::Mirror(true) => (x.complemented_abs(self.fraction), x.is_negative(), None),
+            Origin::Mirror(true) => (x.complemented_abs(fraction), x.is_negative(), None),
             Origin::Mirror(false) => (x.abs(), x.is_negative(), None),
             Origin::AboveOne => (x - one, zero.clone(), None),
             Origin::BelowOne => (one.add_or_subtract(x, &!x.is_negative()), x.is_negative(), None),

@@ -93,13 +93,19 @@ impl Layout {
         }
     }
 
-    pub fn circuit(&self, t: &Signal) -> Signal {
-        let (circuit, t) = (t.circuit(), t.saturate(self.held).named("distance_held"));
+    /// The bits after the point in t that give an even layout's argument `bits` of its own.
+    pub fn fraction_for(&self, bits: i32) -> i32 {
+        (self.held.fraction - self.grid() + bits).clamp(1 - self.held.top(), self.held.fraction)
+    }
+
+    /// t may have been cut to `fraction` bits after the point.
+    pub fn circuit(&self, t: &Signal, fraction: i32) -> Signal {
+        let held = Fixed { width: (self.held.span() + fraction) as usize, fraction, ..self.held };
+        let (circuit, t) = (t.circuit(), t.saturate(held).named("distance_held"));
         match &self.kind {
             Kind::Even { start, span, piece_bits } => (t - circuit.constant(start.clone())) >> (span - piece_bits),
             Kind::Octaves { low, normaliser } => {
                 // What is below the last octave gets a leading 1 of its own, and so becomes one more octave.
-                let Fixed { fraction, .. } = self.held;
                 let below = t.field(-fraction, (low + fraction).max(0) as usize) >> fraction;
                 let marked = t.reaches(*low).select(&t, &(circuit.constant(Real::pow2(*low)).join(&below) >> 1));
                 let ([normal], shift) = normaliser.circuit([("distance", marked.named("distance_marked"))]);

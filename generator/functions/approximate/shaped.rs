@@ -200,8 +200,10 @@ impl Design for Shaped {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let [t, mirrored, invalid] = self.distance.circuit(&inputs[0]);
-        let argument = self.layout.circuit(&t).named("argument");
+        let read = self.parts.iter().map(|part| part.kernel.bits_read()).fold(0, i32::max);
+        let fraction = if self.distance.is_exact() { self.distance.fraction } else { self.layout.fraction_for(read) };
+        let [t, mirrored, invalid] = self.distance.circuit(&inputs[0], fraction);
+        let argument = self.layout.circuit(&t, fraction).named("argument");
         let output = |Part { name, kernel, range, about, output }: &Part| {
             let value = |offset: &Real| {
                 kernel.circuit(name, &argument, offset).total(name).within(&range.map(|end| end + offset))

@@ -44,6 +44,8 @@ pub(crate) trait Approximation: Send + Sync {
     fn errors(&self) -> Budget;
     /// Bits after the point in the result.
     fn fraction(&self) -> i32;
+    /// No later bit after the argument's point is read.
+    fn bits_read(&self) -> i32;
     fn model(&self, u: &Real) -> Real;
     /// The result plus `offset`, which a table absorbs.
     fn circuit(&self, name: &str, u: &Signal, offset: &Real) -> Sum;
@@ -139,7 +141,7 @@ impl Brief<'_> {
     fn table_cells(&self, segments: usize, width: f64) -> f64 {
         let in_logic = width * (segments as f64 / 10.0).max(1.0);
         if self.request.form.bram && segments >= 128 {
-            90.0 * (width * segments.max(512) as f64 / 18_432.0).ceil()
+            60.0 * (width * segments.max(512) as f64 / 18_432.0).ceil()
         } else {
             in_logic
         }

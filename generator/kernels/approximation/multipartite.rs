@@ -162,6 +162,10 @@ impl Approximation for Multipartite {
         self.fraction
     }
 
+    fn bits_read(&self) -> i32 {
+        self.end()
+    }
+
     fn model(&self, u: &Real) -> Real {
         let offset = |field: &Field| {
             let slope = self.slope(field, Reading::segment_model(u, field.slope_bits));

@@ -133,6 +133,11 @@ impl Approximation for Polynomial {
         self.fraction
     }
 
+    fn bits_read(&self) -> i32 {
+        let of = |step: &Step| step.z_fraction.unwrap_or(step.multiplier.bits_read());
+        self.bits + 1 + self.steps.iter().map(of).fold(0, i32::max)
+    }
+
     fn model(&self, u: &Real) -> Real {
         let (segment, z) = (Reading::segment_model(u, self.bits), (u << (self.bits + 1)).modulo(1) - Real::ONE);
         (1..).zip(&self.steps).fold(self.entry(0, segment), |sum, (next, step)| {

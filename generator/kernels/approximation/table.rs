@@ -66,6 +66,10 @@ impl Approximation for Table {
         self.fraction
     }
 
+    fn bits_read(&self) -> i32 {
+        self.bits
+    }
+
     fn model(&self, u: &Real) -> Real {
         self.entry(Reading::segment_model(u, self.bits))
     }

@@ -57,17 +57,19 @@ impl StartTable {
     }
 
     pub fn circuit(&self, sector: &Signal) -> [Signal; 2] {
-        let table = |index: &Signal, bits: i32, part: usize| {
-            index.lookup(&(0..1 << bits).map(|sector| self.model(sector)[part].clone()).collect::<Vec<_>>())
+        let tables = |index: &Signal, bits: i32| {
+            let column = |part: usize| (0..1 << bits).map(|sector| self.model(sector)[part].clone()).collect();
+            <[Signal; 2]>::try_from(index.lookup_each(&[column(0), column(1)])).expect("two columns")
         };
         if self.bits <= StartTable::UNFOLDED_BITS {
-            return [0, 1].map(|part| table(sector, self.bits, part));
+            return tables(sector, self.bits);
         }
         let inner = self.bits - 3;
         let [eighth, quarter, half] = [0, 1, 2].map(|place| sector.bit(inner + place));
         let index =
             sector.field(0, inner as usize).complement_if(&eighth, 0).field(0, inner as usize).named("octant_index");
-        let (cos, sin) = (table(&index, inner, 0).named("octant_cos"), table(&index, inner, 1).named("octant_sin"));
+        let [cos, sin] = tables(&index, inner);
+        let (cos, sin) = (cos.named("octant_cos"), sin.named("octant_sin"));
         let swap = (&eighth ^ &quarter).named("swap");
         let unfold = |negate: Signal, own: &Signal, other: &Signal| {
             let options = [own.clone(), other.clone(), own.complement(self.fraction), other.complement(self.fraction)];

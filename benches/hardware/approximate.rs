@@ -1,0 +1,127 @@
+use crate::measure::{Core, rows};
+use plotters::prelude::*;
+use std::{collections::BTreeMap, sync::Mutex};
+
+struct Panel {
+    title: &'static str,
+    request: &'static str,
+    is_relative: bool,
+    methods: &'static [&'static str],
+}
+
+const PANELS: [Panel; 4] = [
+    Panel {
+        title: "sincos",
+        request: "sincos --width 20",
+        is_relative: false,
+        methods: &["cordic", "hybrid", "table", "multipartite", "polynomial", "parabolic"],
+    },
+    Panel {
+        title: "log2",
+        request: "log2 --input x=ufix20_0 --output y=ufix24_19",
+        is_relative: false,
+        methods: &["cordic", "pseudo-division", "table", "multipartite", "polynomial", "mitchell", "devos"],
+    },
+    Panel {
+        title: "atan",
+        request: "atan --input x=fix20_16 --output angle=fix20_18 --angle radians",
+        is_relative: false,
+        methods: &["hybrid", "table", "multipartite", "polynomial", "rational"],
+    },
+    Panel {
+        title: "rsqrt",
+        request: "rsqrt --input x=binary32 --output y=binary32",
+        is_relative: true,
+        methods: &["digit", "table", "multipartite", "polynomial", "magic", "newton"],
+    },
+];
+
+const ERRORS: [f64; 4] = [6e-2, 4e-3, 4e-4, 1e-5];
+
+/// Cells by error, for each panel and method.
+type Lines = BTreeMap<(&'static str, &'static str), Vec<(f64, f64)>>;
+
+pub fn families() -> Vec<String> {
+    let jobs: Vec<_> =
+        PANELS.iter().flat_map(|panel| panel.methods.iter().map(move |method| (panel, *method))).collect();
+    let (lines, errors) = (Mutex::new(Lines::new()), ERRORS.map(|error| format!("{error:e}")).join(" | "));
+    let table = rows(&format!("function | `--method` | {errors}"), &jobs, |&(panel, method)| {
+        let cells = ERRORS.map(|error| {
+            let bound = if panel.is_relative { format!("{:.4}%", 100.0 * error) } else { format!("{error}abs") };
+            Some(
+                Core::if_modest(&format!("{} --interface valid --method {method} --max-error {bound}", panel.request))?
+                    .cells(),
+            )
+        });
+        let points = ERRORS.iter().zip(cells).filter_map(|(&error, cells)| Some((-error.log2(), cells? as f64)));
+        lines.lock().unwrap().insert((panel.title, method), points.collect());
+        let cells = cells.map(|cells| cells.map_or("-".to_owned(), |cells| cells.to_string()));
+        format!("{} | `{method}` | {}", panel.title, cells.join(" | "))
+    });
+    plot(&lines.into_inner().unwrap()).expect("a plot in docs/");
+    table
+}
+
+/// The general methods keep their colour from panel to panel.
+fn colour(method: &str) -> RGBColor {
+    match method {
+        "cordic" => RGBColor(0x94, 0xa3, 0xb8),
+        "hybrid" | "pseudo-division" | "digit" => RGBColor(0x1c, 0x25, 0x30),
+        "table" => RGBColor(0x00, 0x72, 0xb2),
+        "multipartite" => RGBColor(0x00, 0x9e, 0x73),
+        "polynomial" => RGBColor(0xc2, 0x41, 0x0c),
+        "devos" | "newton" => RGBColor(0xe6, 0x9f, 0x00),
+        _ => RGBColor(0xcc, 0x79, 0xa7),
+    }
+}
+
+fn plot(lines: &Lines) -> Result<(), Box<dyn std::error::Error>> {
+    let path = crate::docs().join("methods.svg");
+    let page = SVGBackend::new(&path, (920, 720)).into_drawing_area();
+    page.fill(&WHITE)?;
+    for (panel, area) in PANELS.iter().zip(page.split_evenly((2, 2))) {
+        let mut chart = ChartBuilder::on(&area);
+        let chart =
+            chart.caption(panel.title, ("sans-serif", 20)).margin(12).x_label_area_size(42).y_label_area_size(58);
+        let mut chart = chart.build_cartesian_2d(3.0..17.5, (50.0..5000.0).log_scale())?;
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc("good bits: -log2 of the bound").y_desc("iCE40 cells").label_style(("sans-serif", 15));
+        let whole = |value: &f64| format!("{value:.0}");
+        mesh.x_max_light_lines(0).x_label_formatter(&whole).y_label_formatter(&whole).draw()?;
+        for method in panel.methods {
+            let (points, colour) = (&lines[&(panel.title, *method)], colour(method));
+            let line = LineSeries::new(points.iter().copied(), colour.filled().stroke_width(2)).point_size(4);
+            chart.draw_series(line)?.label(*method).legend(move |(x, y)| Circle::new((x + 8, y), 4, colour.filled()));
+        }
+        let mut legend = chart.configure_series_labels();
+        legend
+            .position(SeriesLabelPosition::LowerRight)
+            .background_style(WHITE)
+            .label_font(("sans-serif", 15))
+            .draw()?;
+    }
+    Ok(page.present()?)
+}
+
+/// Every method that the planner puts within twice the size of its choice is measured too.
+pub fn auto() -> Vec<String> {
+    rows("cells | 8 bits | 12 bits | 16 bits | 20 bits", &["sincos", "exp", "ln", "tanh"], |function| {
+        let cell = |width: u32| {
+            let request = format!("{function} --width {width} --interface valid");
+            let core = Core::new(&request);
+            let (method, cells) = (core.stated("method").as_str().expect("a method"), core.cells());
+            let candidates = core.stated("choice")["candidates"].as_array().expect("a choice");
+            let estimate = |it: &serde_json::Value| it["estimated_cells"].as_u64().expect("an estimate");
+            let rivals =
+                candidates.iter().filter(|it| estimate(it) <= 2 * estimate(&candidates[0]) && it["method"] != method);
+            let measured = rivals
+                .filter_map(|it| it["method"].as_str())
+                .map(|it| (Core::new(&format!("{request} --method {it}")).cells(), it));
+            match measured.min().filter(|&(least, _)| least < cells) {
+                Some((least, rival)) => format!("`{method}` {cells} (`{rival}` {least})"),
+                None => format!("`{method}` {cells}"),
+            }
+        };
+        format!("{function} | {}", [8, 12, 16, 20].map(cell).join(" | "))
+    })
+}
