@@ -3,7 +3,7 @@
 use super::{Exact, Function, Question, base::Base};
 use crate::{
     dsl::Signal,
-    error::{Result, refuse},
+    error::Result,
     kernels::{
         Clamp, ConstantProduct, GUARD_BITS, Pack, REDUNDANT_CARRY_CHAIN, Scaled,
         approximation::{self, Brief, Fitted, Mitchell, shortlist},
@@ -109,10 +109,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
             .free("log_fraction", bits..=bits + 18)
     };
     let mut spaces = vec![sized("bkm", 1..=bits + 8).fixed("bkm", true)];
-    if request.spec.redundant {
-        if let Some(method) = request.method.filter(|&method| method != "bkm") {
-            refuse!("the method {method} has no carry-save variant; drop --redundant, or use bkm");
-        }
+    if request.wants_carry_save()? {
         return Ok(spaces);
     }
     let half = 1..=bits / 2 + 6;

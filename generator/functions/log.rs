@@ -3,7 +3,7 @@
 use super::{Exact, Function, Question, base::Base};
 use crate::{
     dsl::{Signal, Sum},
-    error::{Result, refuse},
+    error::Result,
     kernels::{
         ConstantProduct, FloatOutput, GUARD_BITS, Output, REDUNDANT_CARRY_CHAIN, Scaled, Summing, Unpack,
         approximation::{self, Brief, Devos, Fitted, Mitchell, Reading, shortlist},
@@ -83,10 +83,7 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
         finished(Space::new(method).free("steps", 1..=steps).free("fraction", bits..=bits + 18))
     };
     let mut spaces = vec![sized("bkm", bits + 8).fixed("bkm", true)];
-    if request.spec.redundant {
-        if let Some(method) = request.method.filter(|&method| method != "bkm") {
-            refuse!("the method {method} has no carry-save variant; drop --redundant, or use bkm");
-        }
+    if request.wants_carry_save()? {
         return Ok(spaces);
     }
     spaces.extend([sized("cordic", bits + 8).fixed("cordic", true), sized("restoring", bits / 2 + 6)]);

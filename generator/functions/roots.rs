@@ -111,18 +111,13 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
         );
     }
     spaces.extend((radical(request) != Radical::Cube).then(Magic::space));
-    // In logic, wide multipliers never beat the digit recurrence.
-    if request.method.is_some() || request.form.dsp || bits <= WIDEST_NEWTON_IN_LOGIC {
-        spaces.extend(Newton::spaces(request, radical(request), bits));
-    }
+    spaces.extend(Newton::spaces(request, radical(request), bits));
     if let Some(reading) = approximation::is_wanted(request).then(|| reading(request)).flatten() {
         let brief = Brief { request, readings: vec![reading], allowance: allowance(request), rounded_to: None };
         spaces.extend(shortlist(brief.offers(&[])));
     }
     Ok(spaces)
 }
-
-const WIDEST_NEWTON_IN_LOGIC: i32 = 36;
 
 fn unpack(request: &Request) -> Unpack {
     Unpack::new(request.inputs[0].format, radical(request) == Radical::Cube)

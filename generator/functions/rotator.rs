@@ -58,11 +58,10 @@ impl Rotator {
         // A last bit of the phase is about one of the residual, whether that is in turns or in radians.
         let needed = (angle_fraction + if tail_fraction.is_some() { 3 } else { 0 }).max(sector_bits + 1);
         let phase_fraction = knobs.count("phase_fraction", 0).unwrap_or(0).max(needed);
-        let per_unit = |bits| Real::ONE.divide(&request.angle.turn(bits), bits);
         let phase = Phase::new(
             angle.format,
             angle.serial,
-            per_unit,
+            request.angle.in_turns(),
             0,
             phase_fraction,
             knobs.count("tiny_bits", 0).unwrap_or(needed),

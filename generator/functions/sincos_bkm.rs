@@ -16,9 +16,7 @@ pub(super) fn is_wanted(request: &Request) -> bool {
 }
 
 pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
-    if let Some(method) = request.method.filter(|&method| method != "bkm") {
-        refuse!("--redundant needs the method bkm; drop it, or drop --method {method}");
-    }
+    request.wants_carry_save()?;
     if let Some(port) = request.outputs.iter().find(|port| port.format.ieee().is_some()) {
         refuse!(
             "the method bkm gives only fixed-point outputs, and `{}` is {}; change its format, or drop --method bkm and --redundant",

@@ -89,8 +89,7 @@ fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let (fraction, phase_fraction, turn) =
         (knobs.count("fraction", 2)?, knobs.count("phase_fraction", 4)?, AngleUnit::Radians.turn(64));
     let (vector, errors) = if knobs.is_set("pseudo") {
-        let per_unit = |bits| Real::ONE.divide(&request.angle.turn(bits), bits);
-        let phase = Phase::new(request.inputs[0].format, false, per_unit, 0, phase_fraction, 0, false);
+        let phase = Phase::new(request.inputs[0].format, false, request.angle.in_turns(), 0, phase_fraction, 0, false);
         let rotation = PseudoRotation::new(knobs.count("steps", 1)?, fraction, knobs.count("angle_fraction", 4)?);
         let errors = rotation.errors().with("angle reduction", (phase.error() + Real::pow2(-phase_fraction)) * &turn);
         (Vector::Pseudo(Box::new(phase), Box::new(rotation)), errors)

@@ -33,6 +33,11 @@ impl AngleUnit {
         self.per_turn().map_or_else(|| Real::pi(bits) << 1, |units| Real::new(units, 0))
     }
 
+    /// The turns in one of this unit, to a number of significant bits.
+    pub(crate) fn in_turns(self) -> impl Fn(i32) -> Real {
+        move |bits| Real::ONE.divide(&self.turn(bits), bits)
+    }
+
     /// An angle in radians, expressed in this unit.
     pub(crate) fn of_radians(self, radians: &Real, bits: i32) -> Real {
         (radians * self.turn(bits)).divide(&AngleUnit::Radians.turn(bits), bits)

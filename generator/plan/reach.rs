@@ -33,7 +33,13 @@ fn least_bound(request: &Request, offering: &dyn Offering) -> Option<(ErrorUnit,
 
 /// The structures on offer depend on the bound that is asked for, so each figure is tried before it is stated.
 fn tightest(request: &Request, offering: &dyn Offering) -> Option<Tolerance> {
-    let (unit, mut high) = least_bound(request, offering)?;
+    // Some structures do not exist at all at the precision that was asked for.
+    let coarser = |bits: i32| {
+        let figure = (request.tolerance.figure.to_real(64) << bits).decimal(5).parse().ok()?;
+        let tolerance = Tolerance { figure, ..request.tolerance.clone() };
+        least_bound(&Request { tolerance, ..request.clone() }, offering)
+    };
+    let (unit, mut high) = (0..=128).step_by(8).find_map(coarser)?;
     let relaxed = |figure: &Real| {
         // Raised by more than rounding to five digits can take off.
         let figure = (figure + (figure >> 14)).decimal(5).parse().ok()?;
@@ -49,7 +55,10 @@ fn tightest(request: &Request, offering: &dyn Offering) -> Option<Tolerance> {
                 .any(|design| meets(&request, design.as_ref()))
         })
     };
-    high = [high.clone()].into_iter().chain((-8..12).map(|rise| &high + (&high << rise))).find(is_met)?;
+    high = [high.clone()]
+        .into_iter()
+        .chain((-8..8).chain((8..=128).step_by(8)).map(|rise| &high + (&high << rise)))
+        .find(is_met)?;
     let mut low = if unit == request.tolerance.unit { request.tolerance.figure.to_real(64) } else { Real::ONE };
     let mut next = &high - (&high >> 5);
     while next > low && &high - &low > &high >> 4 {

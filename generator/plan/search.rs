@@ -14,6 +14,9 @@ use rayon::prelude::*;
 /// Cells of circuits that may be built and costed in refining. It bounds the time without a clock, so that results repeat.
 const EFFORT: usize = 250_000;
 
+/// Between methods area decides, and time only among those within this many hundredths of the smallest.
+const ALIKE: usize = 103;
+
 /// Retiming a larger circuit only to compare it would take too long.
 const LARGEST_RETIMED: usize = 10_000;
 
@@ -94,10 +97,7 @@ pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Pla
             .map(|best| if is_promising(&best) { search.retimed(&best) } else { Ok(best) })
             .collect::<Result<_>>()?;
     }
-    // Between methods area decides, and time only among those within this many hundredths of the smallest.
-    // In a loop a little more area can save many cycles.
-    let margin = if search.form.arch == Arch::Iterative { 125 } else { 102 };
-    let small = bests.iter().filter(|best| Some(100 * best.cells / margin) <= smallest(&bests));
+    let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= smallest(&bests));
     let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
     let weighed = bests.iter().map(|best| (best.space.method, best.cells));
     let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));

@@ -24,7 +24,7 @@ const SPECIAL_OPTIONS: &[(&str, &str)] = &[
     ("serial", ""),
 ];
 
-/// The methods of the functions on decimal ports.
+/// The methods that some function has only on decimal ports.
 const DECIMAL_METHODS: &[&str] = &["bkm", "digit", "pseudo-division"];
 
 #[derive(Clone, Debug)]
@@ -89,7 +89,10 @@ impl Request {
                 binary.name
             );
         }
-        let methods = if binary.is_empty() { DECIMAL_METHODS } else { signature.methods };
+        // The decimal catalogue knows which of these its functions have, and says so.
+        let in_decimal =
+            DECIMAL_METHODS.iter().filter(|method| binary.is_empty() && !signature.methods.contains(method));
+        let methods: Vec<&str> = signature.methods.iter().chain(in_decimal).copied().collect();
 
         let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
         let stem = called.replace('-', "_");
@@ -175,6 +178,16 @@ impl Request {
         let largest = fixed.map(|port| port.format.wires().top()).fold(0, i32::max);
         let needed = |port: &RequestedPort| (largest - port.format.ulp().top()).max(port.format.width() as i32);
         self.outputs.iter().map(needed).fold(0, i32::max) + guard
+    }
+
+    /// `--redundant`, which only BKM has.
+    pub fn wants_carry_save(&self) -> Result<bool> {
+        match self.method {
+            Some(method) if self.spec.redundant && method != "bkm" => {
+                refuse!("the method {method} has no carry-save variant; drop --redundant, or use bkm")
+            }
+            _ => Ok(self.spec.redundant),
+        }
     }
 
     /// Either every port is decimal, or none is.

@@ -52,6 +52,7 @@ fn a_method_that_falls_short_states_a_bound_that_it_meets() {
         ("atan --method rational --angle radians --max-error 1e-3abs", 2.374e-3, 2.5e-3),
         ("sqrt --input x=binary32 --output y=binary32 --method magic --max-error 1%", 3.476, 3.48),
         ("tanh --width 24 --method table", 100.0, 1000.0),
+        ("sqrt --width 100 --method table", 1e23, 1e26),
     ] {
         let refusal = Folder::new().run(&format!("generate {request}"));
         assert_eq!(refusal.status.code(), Some(2), "{request}");
@@ -146,7 +147,7 @@ fn auto_weighs_the_families_and_says_why() {
         ("sincos --width 8", "table"),
         ("sincos --width 24", "hybrid"),
         ("tanh", "polynomial"),
-        ("log2 --max-error 0.1abs", "mitchell"),
+        ("rsqrt --width 64", "newton"),
         ("sqrt --input x=binary32 --output y=binary32 --max-error 4%", "magic"),
     ] {
         let folder = Folder::with_core(request);

@@ -91,6 +91,8 @@ fn a_tail_replaces_half_the_places_or_more() {
 fn a_scale_gives_decibels_and_back() {
     let decibels = Folder::with_core("log10 --input x=bcdfloat4 --output y=bcd6_2 --scale 20");
     assert_eq!(["1000", "1e-9"].map(|x| shown(&decibels, x, "y")), ["60", "-180"]);
+    decibels.edit("core.json", "\"scale\": \"20\"", "\"scale\": \"0\"");
+    decibels.fails("eval core.json 1", 2, "damaged");
     assert_eq!(
         shown(&Folder::with_core("exp10 --input x=bcd5_2 --output y=bcdfloat4 --scale 0.05"), "-40", "y"),
         "0.01"
@@ -158,6 +160,7 @@ fn what_has_no_decimal_form_is_refused() {
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
         ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "use digit"),
+        ("ln --input x=bcd4_2 --output y=bcd4_2 --method table", "use pseudo-division or bkm"),
         ("clog --input re=bcdfloat4 --input im=bcd4_2 --output re=bcdfloat4 --output im=bcd4_2", "the limit is 80"),
     ] {
         Folder::new().fails(&format!("generate {request}"), 2, message);

@@ -58,6 +58,8 @@ impl Folder {
     pub fn tool(&self, program: impl AsRef<std::ffi::OsStr>, words: &str) -> Command {
         let mut command = Command::new(program);
         command.args(shlex::split(words).unwrap()).current_dir(self.0.path());
+        // Most of a short `verify` is compiling Verilator's own runtime.
+        command.env("OBJCACHE", "ccache").env("CCACHE_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/ccache"));
         command
     }
 

@@ -31,16 +31,8 @@ fn allowance(request: &Request) -> Real {
 /// The angle in turns, and what its error changes a sine by.
 pub(super) fn phase(request: &Request, knobs: &Knobs) -> Option<(Phase, Budget)> {
     let (angle, fraction) = (&request.inputs[0], knobs.count("phase_fraction", 3)?);
-    let (per_unit, tiny_bits) = (|bits| Real::ONE.divide(&request.angle.turn(bits), bits), knobs.count("tiny_bits", 0));
-    let phase = Phase::new(
-        angle.format,
-        angle.serial,
-        per_unit,
-        0,
-        fraction,
-        tiny_bits.unwrap_or(fraction),
-        knobs.is_set("multipliers"),
-    );
+    let (tiny_bits, hard) = (knobs.count("tiny_bits", 0).unwrap_or(fraction), knobs.is_set("multipliers"));
+    let phase = Phase::new(angle.format, angle.serial, request.angle.in_turns(), 0, fraction, tiny_bits, hard);
     let errors = Budget::default().with("angle reduction", phase.error() * AngleUnit::Radians.turn(64));
     Some((phase, errors))
 }

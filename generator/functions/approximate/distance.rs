@@ -57,14 +57,22 @@ impl Distance {
             }
             Law::Asin | Law::Acos | Law::Atanh if size.high > Real::pow2(-1) => return None,
             Law::Cot => {
-                let per_unit = |bits| Real::ONE.divide(&request.angle.turn(bits), bits);
-                let phase = Phase::new(input.into(), false, per_unit, 0, knobs.count("phase_fraction", 4)?, 0, false);
+                let phase = Phase::new(
+                    input.into(),
+                    false,
+                    request.angle.in_turns(),
+                    0,
+                    knobs.count("phase_fraction", 4)?,
+                    0,
+                    false,
+                );
                 let pole = Some(tan::pole(request)).filter(|&pole| phase.error() < Real::pow2(pole))?;
                 (fraction, line[1]) = (phase.fraction().max(3), AngleUnit::Radians.turn(256));
                 error = (phase.error() * &line[1] * tan::slope(request)).up();
                 let pole = request.angle.per_turn().map(|_| pole.min(-3));
                 (Origin::Pole(Box::new(phase), pole), Interval::new(0, Real::pow2(-2)), None)
             }
+            _ if law.is_even().is_none() => return None,
             _ if knobs.is_set("complement") && !in_octaves => {
                 fraction = fraction.max(COMPLEMENT_BITS - knobs.fraction("reach")?);
                 (

@@ -143,7 +143,7 @@ struct Part {
     kernel: Box<dyn Approximation>,
     /// The kernel's values.
     range: Interval,
-    /// A mirrored result is this less the curve; `None` if the function is even.
+    /// A mirrored result is this less the curve; `None` if the function is even, or has no mirror.
     about: Option<Real>,
     output: Output,
 }
@@ -169,7 +169,7 @@ pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>>
         Some(Part {
             name: port.name,
             range: reading.curve.range().widened(&kernel.errors().total()),
-            about: (plot.law != Law::Cosh).then_some(about),
+            about: (plot.law.is_even() == Some(false)).then_some(about),
             output: Output::new(format, fraction, &Real::ZERO, errors).wrapping(wraps),
             kernel,
         })

@@ -1,7 +1,7 @@
 //! `exp` and `exp10`. The argument is split greedily into multiples of log 10, which give the decade, and the
 //! logarithms of factors 1 + 10^-j. The result starts at 1 plus what is left, and grows by each factor.
 
-use super::{Calculation, Family, Task, pseudo_division, sizes};
+use super::{Calculation, Family, Task, constant_digits, pseudo_division, sizes};
 use crate::{
     dsl::{Digits, Signal},
     kernels::decimal::{Division, Factor, Number, Tries, Wires},
@@ -29,7 +29,7 @@ struct Exp {
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let ((fraction, places), has_tail) = (sizes(knobs)?, knobs.is_set("tail"));
-    let constant_digits = fraction + if has_tail { places + 9 } else { 0 };
+    let constant_digits = constant_digits(knobs, (fraction, places));
     let (bits, ln_base) = (Tries::bits(constant_digits), task.ln_base(Tries::bits(constant_digits)));
     let log = |value: &Real| value.ln(bits).divide(&ln_base, bits);
     let division =

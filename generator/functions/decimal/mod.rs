@@ -128,6 +128,11 @@ fn sizes(knobs: &Knobs) -> Option<(i32, i32)> {
     Some((fraction, knobs.count("places", 1).filter(|&places| places < fraction)?))
 }
 
+/// The digits to which constants are rounded before they are scaled. With a tail, all those of the residual count.
+fn constant_digits(knobs: &Knobs, (fraction, places): (i32, i32)) -> i32 {
+    fraction + if knobs.is_set("tail") { places + 9 } else { 0 }
+}
+
 pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
     let methods = methods(&request.spec.function);
     let Some(task) = Task::of(request).filter(|_| !methods.is_empty()) else {
@@ -150,7 +155,7 @@ pub(super) fn spaces(request: &Request) -> Result<Vec<Space>> {
 }
 
 pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
-    let task = Task::of(request)?;
+    let task = Task::of(request).filter(|_| Base::check(request).is_ok())?;
     let family = families(&request.spec.function).find(|family| (family.method == "bkm") == knobs.is_set("bkm"))?;
     let calculation = scale::applied(&task, (family.build)(&scale::unscaled(&task), knobs)?);
     let budgets = task.outputs.iter().zip(calculation.errors()).map(|(output, errors)| output.budget(errors));

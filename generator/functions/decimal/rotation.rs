@@ -5,6 +5,7 @@
 use super::{
     Calculation, Family, Task,
     arithmetic::{divided, divider},
+    constant_digits,
     phase::{Floor, Phase},
     pseudo_division, sizes,
 };
@@ -25,7 +26,10 @@ use dashu_base::SquareRoot;
 pub(super) const FAMILY: Family = Family {
     functions: &["tan", "sincos"],
     method: "pseudo-division",
-    space: |task| pseudo_division(relative_digits(task).max(absolute_digits(task, &Real::ONE))),
+    space: |task| {
+        let space = pseudo_division(relative_digits(task).max(absolute_digits(task, &Real::ONE)))?;
+        Ok(if task.is("tan") { space } else { space.free("length_guard", 3..=9) })
+    },
     build,
 };
 
@@ -53,7 +57,7 @@ struct Rotation {
 
 fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     let ((fraction, places), has_tail) = (sizes(knobs)?, knobs.is_set("tail"));
-    let constant_digits = fraction + if has_tail { places + 9 } else { 0 };
+    let constant_digits = constant_digits(knobs, (fraction, places));
     let (bits, least, half) = (Tries::bits(constant_digits), Phase::least(task), Real::pow2(-1));
     let quarter = Real::pi(bits) >> 1;
     let angles = Tries::of_angles(places, constant_digits, &Real::ONE.divide(&quarter, bits));
@@ -81,15 +85,15 @@ fn build(task: &Task, knobs: &Knobs) -> Option<Box<dyn Calculation>> {
     } else {
         // Each square loses ten last digits, which the root halves; the root and the quotient lose one each.
         // With fewer digits than the vector has, cutting its parts short loses three more.
-        let mut absolute = radians;
+        let (mut absolute, short) = (radians, longest + knobs.count("length_guard", 3).unwrap_or(3).min(9));
         if has_tail {
-            relative = relative.with("length and division", times_ten(&Real::from(16), -longest - 2));
+            relative = relative.with("length and division", times_ten(&Real::from(16), 1 - short));
         } else {
             absolute = absolute.with("length and division", tries.last_digits(14));
         }
         let errors =
             task.outputs.iter().map(|output| output.absolute(&absolute, &least).plus(&output.relative(&relative)));
-        (Some(task.kept_parts()), if has_tail { longest + 3 } else { fraction + 1 }, errors.collect())
+        (Some(task.kept_parts()), if has_tail { short } else { fraction + 1 }, errors.collect())
     };
     let tail = has_tail.then(|| Factor::new(&quarter, division.rest_digits(&half), fraction + 1));
     let (floor, phase) = (Floor::of(task), Phase::new(task, fraction, has_tail));

@@ -40,6 +40,17 @@ fn whole(count: usize) -> Real {
 }
 
 impl Law {
+    /// Whether f(-x) is f(x), or else a constant less f(x); `None` if it is neither.
+    pub fn is_even(self) -> Option<bool> {
+        match self {
+            Law::Cos | Law::Cosh => Some(true),
+            Law::Sin | Law::Cot | Law::Sinh | Law::Tanh | Law::Atan | Law::Asin | Law::Acos => Some(false),
+            Law::Asinh | Law::Atanh | Law::Barker => Some(false),
+            Law::Root(order) => (order % 2 != 0).then_some(false),
+            Law::Exp | Law::Ln | Law::Acosh => None,
+        }
+    }
+
     pub fn value(self, x: &Real) -> Real {
         let exp = |x: &Real| x.clone().clamp(Real::from(-HUGE), Real::from(HUGE)).exp(BITS);
         let cosine = || (Real::ONE - x.square()).sqrt(BITS);

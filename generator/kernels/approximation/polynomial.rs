@@ -13,7 +13,7 @@ use crate::{
 use std::sync::Arc;
 
 const HIGHEST_DEGREE: usize = HIGHEST_DERIVATIVE - 1;
-const MOST_ADDRESS_BITS: i32 = 11;
+const MOST_SEGMENT_BITS: i32 = 11;
 
 /// One step of Horner's rule: a coefficient plus the product before it, times z.
 struct Step {
@@ -39,7 +39,7 @@ pub(super) struct Polynomial {
 
 pub(super) fn offers(brief: &Brief) -> Vec<(f64, Space)> {
     let (reading, hard, fraction) = (brief.first(), brief.request.form.dsp, brief.fraction());
-    let most = reading.most_segment_bits(MOST_ADDRESS_BITS);
+    let most = reading.most_segment_bits(MOST_SEGMENT_BITS);
     // The Taylor term of a power, on a segment.
     let term = |order: usize, bits: i32| {
         brief.derivative(order) * power(-(bits + 1) * order as i32) / (1..=order).product::<usize>() as f64
@@ -78,7 +78,7 @@ impl Polynomial {
         let degree = knobs.count("degree", 1).filter(|&degree| degree as usize <= HIGHEST_DEGREE)?;
         let (short, hard) = (knobs.fraction("coefficient_fraction")?.min(fraction), knobs.is_set("multipliers"));
         let (curve, factor_fraction) = (&reading.curve, knobs.fraction("factor_fraction").unwrap_or(fraction));
-        (bits <= MOST_ADDRESS_BITS).then_some(())?;
+        (bits <= MOST_SEGMENT_BITS).then_some(())?;
         let fit = curve.fits.get([bits, degree, short], || Arc::new(Fit::new(curve, bits, degree as usize, short)));
         // z is at most 1 in size, so no later product makes an error grow.
         let mut errors = Budget::default().with("polynomial", fit.error.clone());

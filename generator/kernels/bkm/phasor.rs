@@ -49,9 +49,9 @@ impl Phasor {
         let (steps, fraction) = (knobs.count("steps", 1)?, knobs.count("fraction", LEAST_FRACTION)?);
         let e_mode = EMode::new(steps, fraction, knobs.count("guard_bits", 0)?, request.spec.redundant);
         let (log_fraction, hard) = (e_mode.log_fraction(), knobs.is_set("multipliers"));
-        let per_unit = |bits| Real::ONE.divide(&unit.turn(bits), bits);
         // A last bit of the phase is about one of L.
-        let phase = Phase::new(angle.format, angle.serial, per_unit, 0, log_fraction + 3, log_fraction + 3, hard);
+        let phase =
+            Phase::new(angle.format, angle.serial, unit.in_turns(), 0, log_fraction + 3, log_fraction + 3, hard);
         let sectors = Sectors::new(&phase, SECTOR_BITS, false, true, log_fraction).in_multiplier(hard);
         let to_natural = with_power.then(|| {
             ConstantProduct::new(&rest_format(log_fraction).range(), log_fraction, ln2, log_fraction)
