@@ -1,5 +1,6 @@
 use crate::measure::{Core, rows};
 use plotters::prelude::*;
+use rayon::prelude::*;
 use std::{collections::BTreeMap, sync::Mutex};
 
 struct Panel {
@@ -77,13 +78,13 @@ fn colour(method: &str) -> RGBColor {
 
 fn plot(lines: &Lines) -> Result<(), Box<dyn std::error::Error>> {
     let path = crate::docs().join("methods.svg");
-    let page = SVGBackend::new(&path, (920, 720)).into_drawing_area();
+    let page = SVGBackend::new(&path, (1100, 720)).into_drawing_area();
     page.fill(&WHITE)?;
     for (panel, area) in PANELS.iter().zip(page.split_evenly((2, 2))) {
         let mut chart = ChartBuilder::on(&area);
         let chart =
             chart.caption(panel.title, ("sans-serif", 20)).margin(12).x_label_area_size(42).y_label_area_size(58);
-        let mut chart = chart.build_cartesian_2d(3.0..17.5, (50.0..5000.0).log_scale())?;
+        let mut chart = chart.build_cartesian_2d(3.0..24.0, (50.0..10_000.0).log_scale())?;
         let mut mesh = chart.configure_mesh();
         mesh.x_desc("good bits: -log2 of the bound").y_desc("iCE40 cells").label_style(("sans-serif", 15));
         let whole = |value: &f64| format!("{value:.0}");
@@ -122,6 +123,6 @@ pub fn auto() -> Vec<String> {
                 None => format!("`{method}` {cells}"),
             }
         };
-        format!("{function} | {}", [8, 12, 16, 20].map(cell).join(" | "))
+        format!("{function} | {}", [8, 12, 16, 20].into_par_iter().map(cell).collect::<Vec<_>>().join(" | "))
     })
 }

@@ -59,7 +59,7 @@ fn plot(bars: &[(usize, String, [f64; 2])]) -> Result<(), Box<dyn std::error::Er
     area.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&area);
     let mut chart = chart
-        .margin(14)
+        .margin(22)
         .x_label_area_size(44)
         .y_label_area_size(150)
         .build_cartesian_2d(0.0..9000.0, -0.6..bars.len() as f64 - 0.4)?;

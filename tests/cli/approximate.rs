@@ -148,7 +148,7 @@ fn auto_weighs_the_families_and_says_why() {
         ("sincos --width 24", "hybrid"),
         ("tanh", "polynomial"),
         ("rsqrt --width 64", "newton"),
-        ("sqrt --input x=binary32 --output y=binary32 --max-error 4%", "magic"),
+        ("sqrt --input x=binary32 --output y=binary32 --max-error 4%", "table"),
     ] {
         let folder = Folder::with_core(request);
         let manifest = folder.manifest();

@@ -133,17 +133,18 @@ impl Writer<'_> {
             return format!("{function}({})", self.wiring.read(&node.operands[0], stage));
         }
         let (constant, stride) = (self.wiring.names.claim(&name.to_uppercase()), width.next_power_of_two());
+        // The first entry stands at the top, so the index is inverted. That too keeps the register where it is.
+        let index = inverted(&node.operands[0]);
         if width == 1 {
-            let flags: String =
-                entries.iter().rev().map(|entry| if entry.bit(columns.start) { '1' } else { '0' }).collect();
+            let flags: String = entries.iter().map(|entry| if entry.bit(columns.start) { '1' } else { '0' }).collect();
             self.statement(&format!("localparam [{}:0] {constant} = {}'b{flags};", flags.len() - 1, flags.len()), None);
-            return format!("{constant}[{}]", self.wiring.read(&node.operands[0], stage));
+            return format!("{constant}[{}]", self.wiring.read(&index, stage));
         }
-        let row =
-            |at: usize| format!("  {}{}  // {at}: {}\n", entry(at, stride), if at > 0 { "," } else { " " }, value(at));
-        let rows: String = (0..entries.len()).rev().map(row).collect();
+        let comma = |at: usize| if at + 1 < entries.len() { "," } else { " " };
+        let row = |at: usize| format!("  {}{}  // {at}: {}\n", entry(at, stride), comma(at), value(at));
+        let rows: String = (0..entries.len()).map(row).collect();
         self.statement(&format!("localparam [{}:0] {constant} = {{\n{rows}}};", entries.len() * stride - 1), None);
-        let position = [&vec![Bit::ZERO; stride.ilog2() as usize][..], &node.operands[0]].concat();
+        let position = [vec![Bit::ZERO; stride.ilog2() as usize], index].concat();
         format!("{constant}[{} +: {width}]", self.wiring.read(&position, stage))
     }
 }
