@@ -1,5 +1,8 @@
 //! The first reductions of radix-10 BKM: tables of short factors, picked by leading digits of the residual.
 
+use crate::number::Real;
+use std::sync::LazyLock;
+
 /// A digit of the residual that goes into a table's index.
 pub(super) struct Field {
     pub part: usize,
@@ -22,36 +25,35 @@ fn fields(list: &[(usize, i32, usize)]) -> Vec<Field> {
 }
 
 /// Two digits of -6..6 reach this far.
-const REACH: f64 = 66.0;
+const REACH: i32 = 66;
 
-fn hundredths(value: f64) -> i32 {
-    (100.0 * value).round().clamp(-REACH, REACH) as i32
+/// One, in the half hundredths that the middles of cells are counted in.
+const ONE: i32 = 200;
+
+/// A ratio to the nearest hundredth; ties go away from zero.
+fn hundredths(numerator: i32, denominator: i32) -> i32 {
+    numerator.signum() * ((200 * numerator.abs() + denominator) / (2 * denominator)).min(REACH)
 }
 
 /// The middle of the cell with this sign, tenth and hundredth.
-fn middle(digits: &[i32]) -> f64 {
-    (f64::from(-100 * digits[0] + 10 * digits[1] + digits[2]) + 0.5) / 100.0
+fn middle(digits: &[i32]) -> i32 {
+    2 * (-100 * digits[0] + 10 * digits[1] + digits[2]) + 1
 }
 
-/// The k for which `log` of k/100 is nearest to `target`. The logarithms are exact, so any machine picks the same.
-fn nearest(target: f64, log: fn(i32) -> &'static f64) -> i32 {
-    (-66..=66).min_by(|&a, &b| (log(a) - target).abs().total_cmp(&(log(b) - target).abs())).expect("a factor")
-}
-
-/// The imaginary logarithm of 1 + ik/100, and the logarithm of 1 + k/100.
-fn logs(k: i32) -> &'static [f64; 2] {
-    use crate::number::Real;
-    static LOGS: std::sync::LazyLock<Vec<[f64; 2]>> = std::sync::LazyLock::new(|| {
+/// The k for which the logarithm of 1 + k/100 (part 0), or the angle of 1 + ik/100 (part 1), is nearest to `target`.
+fn nearest(target: i32, part: usize) -> i32 {
+    static LOGS: LazyLock<Vec<[Real; 2]>> = LazyLock::new(|| {
         let hundred = Real::from(100);
-        let logs = |k: i32| [Real::from(k).atan2(&hundred, 64), Real::from(100 + k).divide(&hundred, 96).ln(64)];
-        (-66..=66).map(|k| logs(k).map(|log| log.to_f64())).collect()
+        let logs = |k: i32| [Real::from(100 + k).divide(&hundred, 96).ln(64), Real::from(k).atan2(&hundred, 64)];
+        (-REACH..=REACH).map(|k| logs(k).map(|log| log * Real::from(ONE))).collect()
     });
-    &LOGS[(k + 66) as usize]
+    (-REACH..=REACH).min_by_key(|k| (&LOGS[(k + REACH) as usize][part] - Real::from(target)).abs()).expect("a factor")
 }
 
-fn reciprocal(re: f64, im: f64) -> [i32; 2] {
+/// The reciprocal of a middle, less 1, in hundredths.
+fn reciprocal(re: i32, im: i32) -> [i32; 2] {
     let norm = re * re + im * im;
-    [hundredths(re / norm - 1.0), hundredths(-im / norm)]
+    [hundredths(ONE * re - norm, norm), hundredths(-ONE * im, norm)]
 }
 
 impl Reduction {
@@ -60,14 +62,12 @@ impl Reduction {
         let turn = Reduction {
             fields: fields(&[(1, 0, 1), (1, 1, 4), (1, 2, 4)]),
             places: &[1, 2],
-            factor: |digits| Some(middle(digits)).filter(|b| b.abs() < 0.46).map(|b| [0, nearest(b, |k| &logs(k)[0])]),
+            factor: |digits| Some(middle(digits)).filter(|b| b.abs() < 92).map(|b| [0, nearest(b, 1)]),
         };
         let stretch = Reduction {
             fields: fields(&[(0, 0, 1), (0, 1, 4), (0, 2, 4)]),
             places: &[1, 2],
-            factor: |digits| {
-                Some(middle(digits)).filter(|a| (-0.58..0.46).contains(a)).map(|a| [nearest(a, |k| &logs(k)[1]), 0])
-            },
+            factor: |digits| Some(middle(digits)).filter(|a| (-116..92).contains(a)).map(|a| [nearest(a, 0), 0]),
         };
         if parts == 2 { vec![turn, stretch] } else { vec![stretch] }
     }
@@ -85,7 +85,7 @@ impl Reduction {
             places: &[1, 2],
             factor: |digits| {
                 let tenths: Vec<i32> = digits.chunks(2).map(|pair| 10 * pair[0] + pair[1]).collect();
-                let middle = |part: usize| tenths.get(part).map_or(0.0, |&tenths| (f64::from(tenths) + 0.5) / 10.0);
+                let middle = |part: usize| tenths.get(part).map_or(0, |&tenths| 20 * tenths + 10);
                 ((7..14).contains(&tenths[0]) && middle(1) <= middle(0)).then(|| reciprocal(middle(0), middle(1)))
             },
         };
@@ -93,9 +93,8 @@ impl Reduction {
             fields: fields(&[(0, 1, 1), (0, 2, 4), (1, 1, 1), (1, 2, 4)][..2 * parts]),
             places: &[1, 2],
             factor: |digits| {
-                let offsets: Vec<f64> =
-                    digits.chunks(2).map(|pair| (f64::from(pair[1] - 10 * pair[0]) + 0.5) / 100.0).collect();
-                Some(reciprocal(1.0 + offsets[0], offsets.get(1).copied().unwrap_or(0.0)))
+                let offsets: Vec<i32> = digits.chunks(2).map(|pair| 2 * (pair[1] - 10 * pair[0]) + 1).collect();
+                Some(reciprocal(ONE + offsets[0], offsets.get(1).copied().unwrap_or(0)))
             },
         };
         vec![scale, coarse, fine]
@@ -167,6 +166,7 @@ mod tests {
             let cells: Vec<_> = table.cells().filter_map(|(digits, factor)| Some((middle(&digits), factor?))).collect();
             assert_eq!(cells.len(), count);
             for (middle, factor) in cells {
+                let middle = f64::from(middle) / f64::from(ONE);
                 let [re, im] = [1.0 + f64::from(factor[0]) / 100.0, f64::from(factor[1]) / 100.0];
                 let log = if table.fields[0].part == 1 { im.atan2(re) } else { re.ln() };
                 assert!((middle - log).abs() + 0.005 < 0.019, "{middle}");
