@@ -125,7 +125,8 @@ fn spaces(request: &Request, amplitude: &Real) -> Result<Vec<Space>> {
         + 30;
     let space =
         Space::new("cordic").using(request).free("last_shift", 5..=bits + 12).free("doubled_shifts", 2..=bits + 12);
-    Ok(vec![space.free("fraction", fraction..=most)])
+    // The distance to the root is followed at the working bits, however large e is.
+    Ok(vec![space.free("fraction", fraction..=most.max(bits))])
 }
 
 /// What both equations do with the last vector.

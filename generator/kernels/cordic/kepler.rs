@@ -110,6 +110,10 @@ impl KeplerSteps {
             let part = &orbits.amplitude
                 * if circular { Real::ONE } else { (Real::ONE + Real::from(3) * &off) * (Real::ONE + &mismatch[1]) }
                 + (&drift << 1);
+            // Rounding by δ steers as an M that is off by δ would, so the angle is within B of a root for some such M.
+            // The slope is at most part + 1, which gives |M - g| ≤ δ + (part + 1) B. w differs from that by ε · part
+            // and by δ again. So 2δ is enough. The other 18 are spare, and stay because a narrower w could change the
+            // latency of a saved core.
             let residual = (&part + Real::ONE) * (off + &mismatch[1]) + &rounding * Real::from(20);
             bounds.push((part.up(), residual.up()));
         }
@@ -121,6 +125,9 @@ impl KeplerSteps {
         } else {
             errors.with("rounding near the root", slip + &rounding).times(&Real::new(5, 2))
         };
+        // At M = 0 the angle may stray to the r with g(r) = δ. The test above gives δ < 1/23, and g(1) > 1/7, so r < 1.
+        // There g(r) ≥ r³/6 · (1 - r²/20) ≥ r³/7, so r³ ≤ 7δ. That moves x by e (1 - cos r) ≤ r²/2, or by
+        // e (cosh r - 1) ≤ e sinh r · r/2 = (r + δ) r/2. Both are below 5/4 (7δ)^(2/3).
         let at_zero = if orbits.margin.is_none() {
             (rounding * Real::from(7)).square().cbrt(40) * Real::new(5, 2)
         } else {
