@@ -3,8 +3,9 @@
 use super::{
     gates::index_of,
     graph::{Bit, Graph, NodeId, Op, Pace},
+    trace::Probe,
 };
-use crate::number::{Fixed, UBig};
+use crate::number::{Fixed, Real, UBig};
 use dashu_base::BitTest;
 
 pub(super) struct Run<'a> {
@@ -23,8 +24,12 @@ fn gather(levels: &[bool]) -> UBig {
 }
 
 impl Run<'_> {
-    pub(super) fn pattern(&self, bits: &[Bit]) -> UBig {
-        gather(&self.read(bits))
+    pub(super) fn value(&self, (bits, format): &Probe) -> Real {
+        format.decode(&gather(&self.read(bits)))
+    }
+
+    pub(super) fn outputs(&self) -> Vec<UBig> {
+        self.graph.outputs.iter().map(|port| gather(&self.read(&port.bits))).collect()
     }
 
     fn read(&self, bits: &[Bit]) -> Vec<bool> {
@@ -70,11 +75,15 @@ impl Run<'_> {
 impl Graph {
     /// The bit patterns of the outputs for those of the inputs.
     pub(crate) fn evaluate(&self, inputs: &[UBig]) -> Vec<UBig> {
-        let run = self.run(inputs);
-        self.outputs.iter().map(|port| run.pattern(&port.bits)).collect()
+        self.run(inputs).outputs()
     }
 
     pub(super) fn run(&self, inputs: &[UBig]) -> Run<'_> {
+        self.run_watched(inputs, |_, _| ())
+    }
+
+    /// `watch` sees each cycle of each loop, with the loop's index, and then the end.
+    pub(super) fn run_watched(&self, inputs: &[UBig], mut watch: impl FnMut(&Run, Option<usize>)) -> Run<'_> {
         let mut run = Run { graph: self, levels: self.nodes.iter().map(|node| vec![false; node.width]).collect() };
         let mut serial = None;
         for (port, value) in self.inputs.iter().zip(inputs) {
@@ -85,7 +94,7 @@ impl Graph {
             }
         }
         let mut next = 0;
-        for folded in &self.loops {
+        for (index, folded) in self.loops.iter().enumerate() {
             (next..folded.counter).for_each(|id| run.compute(id));
             let body: Vec<NodeId> = (folded.counter..folded.end).collect();
             next = folded.end;
@@ -101,12 +110,14 @@ impl Graph {
                     run.levels[*node] = vec![bits[bits.len() - 1 - cycle]];
                 }
                 body.iter().for_each(|&id| run.compute(id));
+                watch(&run, Some(index));
                 if folded.pace == Pace::Cycle || cycle + 1 < folded.cycles {
                     run.clock(&body, 1);
                 }
             }
         }
         (next..self.nodes.len()).for_each(|id| run.compute(id));
+        watch(&run, None);
         run
     }
 }

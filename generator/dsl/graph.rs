@@ -230,6 +230,7 @@ pub(crate) struct Graph {
     pub in_serial_loop: bool,
     /// The steps of all recurrences, if they are being followed.
     pub(super) trace: Option<Vec<super::trace::Row<super::trace::Probe>>>,
+    pub(super) claims: super::claim::Claims,
     shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
 }
 

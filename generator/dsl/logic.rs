@@ -142,7 +142,10 @@ impl Signal {
         if limits.high < value.range().low || value.range().high < limits.low {
             return if value.range().high < limits.low { lowest } else { highest };
         }
-        let inside = value.within(&limits);
+        let inside = {
+            let _neither = ((!&under).assumed(), (!&over).assumed());
+            value.within(&limits)
+        };
         if over.as_constant().is_some_and(Real::is_zero) {
             return under.select(&lowest, &inside);
         }

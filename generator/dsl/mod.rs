@@ -7,6 +7,7 @@
 mod arithmetic;
 mod carry_save;
 mod circuit;
+mod claim;
 mod compressor;
 mod decimal;
 mod evaluate;

@@ -94,6 +94,7 @@ impl Step {
     }
 
     /// `value`, narrowed to a range that the caller has proved for each step.
+    #[track_caller]
     pub fn within(&self, value: &Signal, proved: impl Fn(i32) -> Interval) -> Signal {
         value.within(&self.each(proved).into_iter().reduce(|a, b| a.hull(&b)).expect("a step"))
     }
@@ -171,6 +172,8 @@ impl Fold<'_> {
         circuit.style.set(Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false });
         circuit.graph().stop_sharing();
         circuit.graph().in_serial_loop = pace != Pace::Cycle;
+        let index = circuit.graph().loops.len();
+        circuit.graph().claims.open_loop = Some(index);
 
         let lanes = unroll.min(numbers.len());
         let cycles = numbers.len().div_ceil(lanes);
@@ -183,8 +186,11 @@ impl Fold<'_> {
         };
         let (nodes, held): (Vec<_>, Vec<_>) = self.names.iter().enumerate().map(register).unzip();
 
+        // The last cycle may have fewer steps left than the others.
+        let last_lanes = numbers.len() - (cycles - 1) * lanes;
         let mut chain = vec![held.clone()];
         for lane in 0..lanes {
+            let _at_work = cycle.assumed_in(&Interval::new(0, cycles as i32 - 1 - i32::from(lane >= last_lanes)));
             let number = |cycle: usize| (numbers.start + (cycle * lanes + lane) as i32).min(numbers.end - 1);
             let next =
                 step(&Step { cycle: cycle.clone(), numbers: (0..cycles).map(number).collect() }, chain[lane].clone());
@@ -195,8 +201,6 @@ impl Fold<'_> {
                     .collect(),
             );
         }
-        // The last cycle may have fewer steps left than the others.
-        let last_lanes = numbers.len() - (cycles - 1) * lanes;
         let is_last = Step { cycle, numbers: (0..cycles as i32).collect() }.flag(|cycle| cycle as usize == cycles - 1);
         for (at, node) in nodes.into_iter().enumerate() {
             let next =
@@ -211,6 +215,7 @@ impl Fold<'_> {
         graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace });
         graph.stop_sharing();
         graph.in_serial_loop = false;
+        graph.claims.open_loop = None;
         drop(graph);
         circuit.style.set(style);
         let result = if pace == Pace::Beat { &chain[1] } else { &held };
@@ -231,6 +236,7 @@ impl Fold<'_> {
 }
 
 /// `value` in the format of `pattern`, which is known to hold it.
+#[track_caller]
 fn like(value: &Signal, pattern: &Signal) -> Signal {
     value.floor(pattern.fraction()).within(pattern.range())
 }

@@ -124,20 +124,13 @@ impl Signal {
         Signal::new(&self.circuit, self.bits.clone(), self.fraction - places, &self.range << places)
     }
 
-    fn rewired(&self, fraction: i32, range: Interval) -> Signal {
+    pub(super) fn rewired(&self, fraction: i32, range: Interval) -> Signal {
         self.derive(fraction, range, |width| self.columns(fraction, width))
     }
 
     /// Rounded down to `fraction` bits after the point.
     pub fn floor(&self, fraction: i32) -> Signal {
         self.rewired(fraction.min(self.fraction), self.range.map(|end| end.floor(fraction)))
-    }
-
-    /// The same value, narrowed to a range that the caller has proved it to stay in.
-    pub fn within(&self, proved: &Interval) -> Signal {
-        let low = self.range.clamp(&proved.low.ceil(self.fraction));
-        let high = self.range.clamp(&proved.high.floor(self.fraction)).max(low.clone());
-        self.rewired(self.fraction, Interval::new(low, high))
     }
 
     /// Rounded down and wrapped into a format.

@@ -17,9 +17,15 @@ pub(crate) struct Row<Value> {
 
 pub(super) type Probe = (Bits, Fixed);
 
+impl Signal {
+    pub(super) fn probe(&self) -> Probe {
+        let format = self.format();
+        (self.columns(format.fraction, format.width), format)
+    }
+}
+
 fn probe(name: &str, value: &Signal) -> (String, Probe) {
-    let format = value.format();
-    (name.to_owned(), (value.columns(format.fraction, format.width), format))
+    (name.to_owned(), value.probe())
 }
 
 impl Circuit {
@@ -59,9 +65,8 @@ impl Tracer {
 
     pub fn rows(&self, inputs: &[UBig]) -> Vec<Row<Real>> {
         let run = self.0.run(inputs);
-        let read = |probes: &[(String, Probe)]| {
-            probes.iter().map(|(name, (bits, format))| (name.clone(), format.decode(&run.pattern(bits)))).collect()
-        };
+        let read =
+            |probes: &[(String, Probe)]| probes.iter().map(|(name, probe)| (name.clone(), run.value(probe))).collect();
         let row = |row: &Row<Probe>| Row {
             recurrence: row.recurrence.clone(),
             number: row.number,

@@ -258,6 +258,7 @@ impl Design for LogOfSum {
         let (x, zero) = (&inputs[0], inputs[0].circuit().constant(0));
         let (size, negative, invalid) =
             if self.is_acosh() { (x.clone(), zero, !x.reaches(0)) } else { (x.abs(), x.is_negative(), zero) };
+        let _valid = (!&invalid).assumed();
         let sum = (size.floor(self.radicand.fraction()) + self.radicand.root(x).named("root")).named("x_plus_root");
         let logarithm = self.octaves.circuit(&self.split.circuit("sum", &sum)).total("logarithm").named("logarithm");
         Outcome { outputs: vec![self.output.signed_circuit("y", &logarithm, &negative).keep_if(&!&invalid)], invalid }

@@ -228,7 +228,7 @@ impl Design for Direct {
         let invalid = outside(self.radical, &x.is_negative(), &x.is_zero());
         let (size, negative) = match self.radical {
             Radical::Cube => (x.abs().named("x_size"), x.is_negative()),
-            _ => (x.within(&Interval::new(0, x.range().high.clone())), x.circuit().constant(0)),
+            _ => (x.within_where(&!&invalid, &Interval::new(0, x.range().high.clone())), x.circuit().constant(0)),
         };
         Outcome {
             outputs: vec![self.output.signed_circuit("y", &self.root.circuit(&size), &negative).keep_if(&!&invalid)],
@@ -312,6 +312,7 @@ impl Design for Normalised {
             }
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => {
+                let _nonzero = is_nonzero.assumed();
                 (vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1).keep_if(&is_nonzero)
             }
         };

@@ -13,6 +13,40 @@ use crate::{
 use fastrand::Rng;
 use rayon::prelude::*;
 
+/// Moves the binary or decimal points of a request's ports from where they usually are.
+struct Points {
+    farthest: i32,
+    /// All ports move by this much, and each by up to `reach` more.
+    together: i32,
+    reach: i32,
+    /// The share of ports, in quarters, that go anywhere instead.
+    strays: u8,
+}
+
+impl Points {
+    fn new(farthest: i32, reach: i32, rng: &mut Rng) -> Points {
+        let (together, strays) = match rng.u8(..8) {
+            0..4 => (0, 0),
+            4..6 => (Points::anywhere(farthest, rng), 0),
+            6 => (0, 2),
+            _ => (0, 4),
+        };
+        Points { farthest, together, reach, strays }
+    }
+
+    /// The limits themselves come up often.
+    fn anywhere(farthest: i32, rng: &mut Rng) -> i32 {
+        rng.i32(-farthest * 9 / 8..=farthest * 9 / 8).clamp(-farthest, farthest)
+    }
+
+    fn moved(&self, usual: i32, rng: &mut Rng) -> i32 {
+        if rng.u8(..4) < self.strays {
+            return Points::anywhere(self.farthest, rng);
+        }
+        (usual + self.together + rng.i32(-self.reach..=self.reach)).clamp(-self.farthest, self.farthest)
+    }
+}
+
 fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     let mut spec = Spec::new(signature.name);
     let takes = |key: &str| signature.options.contains(&key);
@@ -52,6 +86,7 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     spec.saturation_flag = rng.bool();
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
+    let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);
     let mut port = |rule: &PortRule| {
         if signature.floats.contains(&rule.name) && rng.u8(..4) == 0 {
             return (
@@ -69,11 +104,8 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
             );
         }
         let usual = (rule.default)(rng.usize(2..=widest), &spec);
-        let format = Fixed {
-            signed: usual.signed ^ (rng.u8(..4) == 0),
-            fraction: usual.fraction + rng.i32(-reach..=reach),
-            ..usual
-        };
+        let format =
+            Fixed { signed: usual.signed ^ (rng.u8(..4) == 0), fraction: points.moved(usual.fraction, rng), ..usual };
         (rule.name.to_owned(), format.into())
     };
     (spec.inputs, spec.outputs) =
@@ -103,11 +135,12 @@ fn random_decimal_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     let Spec { angle, max_error, max_error_unit, only, scale, .. } = binary;
     let max_error = max_error.filter(|_| max_error_unit == Some(ErrorUnit::Ulp));
     let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
+    let points = Points::new(Bcd::FARTHEST_POINT, reach, rng);
     let mut port = |rule: &PortRule, is_input: bool| {
         let digits = rng.i32(2..=longest);
         // A floating logarithm of a floating complex number is beyond the limit of working digits.
         let floats = rng.bool() && !(signature.name == "clog" && is_input);
-        let fraction = (!floats).then(|| digits - 1 + rng.i32(-reach..=reach));
+        let fraction = (!floats).then(|| points.moved(digits - 1, rng));
         (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
     };
     let inputs = signature.inputs.iter().map(|rule| port(rule, true)).collect();
@@ -129,6 +162,8 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
             let spec = Spec { max_error: Some(figure), max_error_unit: Some(unit), ..spec.clone() };
             crate::generate(&spec).map_err(|error| format!("at its best of {best}: {error}"))?
         }
+        // Decimal requests are drawn unfiltered, and may be beyond the stated limit.
+        Err(refusal) if refusal.contains("working digits, and the limit is") => return Ok(false),
         other => other?,
     };
     let model = core.model();
@@ -140,13 +175,25 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
     let graphs: Vec<_> =
         others.iter().flatten().chain([&core.datapath.schedule]).map(|schedule| &schedule.graph).collect();
 
-    let vectors = Vectors::at_most(model, if model.request.is_decimal() { 600 } else { 1500 }, rng.u32(..));
+    // A far point can take hundreds of working bits, which are slow to evaluate.
+    let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
+    let count = match (is_far, model.request.is_decimal()) {
+        (true, _) => 100,
+        (_, true) => 600,
+        _ => 1500,
+    };
+    let vectors = Vectors::at_most(model, count, rng.u32(..));
     for index in 0..vectors.len() {
         let inputs = vectors.get(index);
         let (response, at) = (model.evaluate(&inputs), || show(model.inputs(), &inputs));
         let expected = model.words(&response);
         let graph = index as usize % graphs.len();
-        if graphs[graph].evaluate(&inputs) != expected {
+        // Outside the domain the outputs are forced, and no claim is made.
+        let words = match response.invalid {
+            true => graphs[graph].evaluate(&inputs),
+            false => graphs[graph].evaluate_checked(&inputs).map_err(|fault| format!("{fault} at {}", at()))?,
+        };
+        if words != expected {
             return Err(format!("form {graph} of the circuit differs from the model at {}", at()));
         }
         let errors = errors_of(model, &inputs, &response).map_err(|fault| format!("{fault} at {}", at()))?;
@@ -167,6 +214,29 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
 #[test]
 fn random_requests_keep_their_promises() {
     check_all(20, |_| true, acceptable_spec);
+}
+
+#[test]
+fn requests_at_the_limits_keep_their_promises() {
+    let ports = |list: &str| {
+        let ports = list.split(' ').map(|port| port.split_once('=').unwrap());
+        ports.map(|(name, format)| (name.to_owned(), format.parse::<Format>().unwrap())).collect()
+    };
+    for (function, method, inputs, outputs) in [
+        // Zero lies outside the domain of the steps.
+        ("sqrt", "cordic", "x=ufix3_1", "y=binary16"),
+        // A large e magnifies the error of the angle.
+        ("kepler-hyperbolic", "cordic", "m=fix3_0 e=ufix4_-70", "anomaly=fix4_0 ecosh=fix4_0 esinh=fix4_0"),
+        // No input lies in the domain.
+        ("kepler-hyperbolic", "cordic", "m=fix4_2 e=ufix4_8", "anomaly=fix6_3 ecosh=fix6_3 esinh=fix6_3"),
+        ("acosh", "cordic", "x=ufix4_8", "y=ufix6_4"),
+        ("cbrt", "digit", "x=fix12_180", "y=fix12_67"),
+        ("hypot", "cordic", "x=fix10_-200 y=fix10_-200", "magnitude=fix10_-201"),
+    ] {
+        let (inputs, outputs) = (ports(inputs), ports(outputs));
+        let spec = Spec { method: Some(method.to_owned()), inputs, outputs, ..Spec::new(function) };
+        assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{}", spec.command());
+    }
 }
 
 #[test]
@@ -201,5 +271,5 @@ fn check_all(cases: u64, applies: fn(&str) -> bool, draw: fn(&'static Function, 
             Some(format!("no request of {} could be built", function.signature.name))
         })
         .collect();
-    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(20)].join("\n"));
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
 }

@@ -65,7 +65,7 @@ impl Normaliser {
             let small = fits.reduce(|a, b| a & b).expect("a value").named(format!("shift_by_{shift}"));
             values = std::array::from_fn(|at| {
                 let value = &values[at];
-                let shifted = (value << shift).within(&self.range(value.range(), value.fraction()));
+                let shifted = (value << shift).within_where(&small, &self.range(value.range(), value.fraction()));
                 small.select(&shifted, value).named(format!("{}_shifted_{shift}", names[at]))
             });
             amount = (amount << 1).join(&small);

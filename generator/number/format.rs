@@ -20,7 +20,7 @@ pub enum Format {
 
 impl Format {
     pub(crate) const WIDEST: usize = 128;
-    const FARTHEST_POINT: i64 = 256;
+    pub(crate) const FARTHEST_POINT: i64 = 256;
 
     /// Bits on the port.
     pub fn width(self) -> usize {

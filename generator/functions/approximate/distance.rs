@@ -142,6 +142,6 @@ impl Distance {
             Some(false) => t.is_negative(),
             None => at_pole.unwrap_or(zero),
         };
-        [t.within(&self.range), mirrored, invalid.named("outside_domain")]
+        [t.within_where(&!&invalid, &self.range), mirrored, invalid.named("outside_domain")]
     }
 }

@@ -5,7 +5,7 @@ use super::super::polar::{Domain, vector};
 use crate::{
     dsl::{Signal, Sum},
     error::{Result, refuse},
-    kernels::{ConstantProduct, Multiplier, Normaliser, Output, digits::Divider},
+    kernels::{ConstantProduct, GUARD_BITS, Multiplier, Normaliser, Output, digits::Divider},
     number::{Fixed, Interval, Real},
     plan::{Budget, Design, Knobs, Outcome, Space},
     spec::Request,
@@ -113,8 +113,8 @@ pub(in super::super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dy
     let (unit, angle_fraction) = (request.angle, knobs.fraction("angle_fraction")?);
     let worth = |bits| if formula.spans_quadrant { unit.turn(bits) >> 2 } else { unit.of_radians(&Real::ONE, bits) };
     let to_unit = ConstantProduct::new(&divider.range(), divider.fraction(), worth, angle_fraction);
-    let axis =
-        |at: usize| (unit.turn(96) * Real::new([0, 1, 2, 1][at % 4], 2)).negated_if(at >= 4).round(angle_fraction);
+    let turn = unit.turn(angle_fraction.max(0) + 2 * GUARD_BITS);
+    let axis = |at: usize| (&turn * Real::new([0, 1, 2, 1][at % 4], 2)).negated_if(at >= 4).round(angle_fraction);
     let radians = Budget::default()
         .with("formula", Real::new(formula.error, 24))
         .with("argument bits not read", cut.over(&length));

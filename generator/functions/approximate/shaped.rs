@@ -203,6 +203,7 @@ impl Design for Shaped {
         let read = self.parts.iter().map(|part| part.kernel.bits_read()).fold(0, i32::max);
         let fraction = if self.distance.is_exact() { self.distance.fraction } else { self.layout.fraction_for(read) };
         let [t, mirrored, invalid] = self.distance.circuit(&inputs[0], fraction);
+        let _valid = (!&invalid).assumed();
         let argument = self.layout.circuit(&t, fraction).named("argument");
         let output = |Part { name, kernel, range, about, output }: &Part| {
             let value = |offset: &Real| {

@@ -92,6 +92,7 @@ impl Design for Hyperbola {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (m, e, fraction) = (&inputs[0], &inputs[1], self.results.fraction);
+        let _valid = e.assumed_in(&self.results.domain);
         let size = m.abs().named("m_size").floor(fraction);
         let [above, below] = [(0, "m", &size), (1, "e", e)]
             .map(|(at, name, value)| self.leading[at].circuit(name, &value.floor(0)).exponent);

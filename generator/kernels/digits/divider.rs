@@ -60,6 +60,7 @@ impl Divider {
         // Bits of a below these cannot change the quotient.
         let first = a.floor(self.fraction + b.format().fraction) >> self.top;
         let overflows = !(&first - b).is_negative().named("quotient_fits");
+        let _fits = (!&overflows).assumed();
         let bound = Interval::new(if self.cordic { -&b.range().high } else { Real::ZERO }, b.range().high.clone());
         let start = [("remainder", first.within(&bound)), ("quotient", circuit.constant(0))];
         let [_, quotient] =
