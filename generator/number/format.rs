@@ -1,6 +1,6 @@
 //! The formats of ports.
 
-use super::{Bcd, Fixed, Ieee, Interval, Real, UBig};
+use super::{Bcd, Fixed, Ieee, Interval, Real, UBig, spelling};
 use crate::error::{Error, Result, excerpt, refuse};
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
@@ -42,6 +42,11 @@ impl Format {
 
     pub(crate) fn bcd(self) -> Option<Bcd> {
         if let Format::Bcd(bcd) = self { Some(bcd) } else { None }
+    }
+
+    /// Whether the point floats, in binary or in decimal.
+    pub(crate) fn is_floating(self) -> bool {
+        self.ieee().is_some() || self.bcd().is_some_and(Bcd::is_float)
     }
 
     /// The value of a bit pattern, if it stands for a finite number. A decimal fraction is held to 768 bits.
@@ -96,8 +101,8 @@ impl Format {
 
     /// The value of a bit pattern, in decimal.
     pub(crate) fn show(self, bits: &UBig) -> String {
-        let no_number = if self.bcd().is_some() { "not a number" } else { "not finite" };
-        self.decode(bits).map_or_else(|| no_number.to_owned(), |value| value.decimal(self.digits()))
+        let no_number = || self.ieee().map_or("not a number", |ieee| ieee.name_of(bits)).to_owned();
+        self.decode(bits).map_or_else(no_number, |value| value.decimal(self.digits()))
     }
 
     /// Enough decimal digits to tell neighbouring values apart.
@@ -110,34 +115,6 @@ impl From<Fixed> for Format {
     fn from(fixed: Fixed) -> Format {
         Format::Fixed(fixed)
     }
-}
-
-/// The sign, width and fraction of a fixed-point format in any of the common spellings, in lower case.
-fn fixed_fields(text: &str) -> Option<(bool, i64, i64)> {
-    let number = |digits: &str| digits.parse::<i64>().ok();
-    if let Some(fields) = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
-        // Sign bits, integer bits, fraction bits.
-        let [sign @ 0..=1, whole, fraction] = fields.split(',').map(number).collect::<Option<Vec<_>>>()?[..] else {
-            return None;
-        };
-        return Some((sign == 1, whole.checked_add(fraction)?.checked_add(sign)?, fraction));
-    }
-    let (signed, rest) = (!text.starts_with('u'), text.strip_prefix(['u', 's']).unwrap_or(text));
-    if let Some(bits) = rest.strip_prefix('q') {
-        // The sign counts among the integer bits.
-        let (whole, fraction) = bits.split_once('.').unwrap_or((if signed { "1" } else { "0" }, bits));
-        return Some((signed, number(whole)?.checked_add(number(fraction)?)?, number(fraction)?));
-    }
-    let rest = rest.strip_prefix("fix")?;
-    let rest = rest.strip_prefix('_').unwrap_or(rest);
-    // Only the spelling of Simulink may leave out the fraction; it gives the exponent of the last bit.
-    let (width, fraction) = rest.split_once('_').or(text.starts_with(['u', 's']).then_some((rest, "0")))?;
-    let fraction = match (fraction.strip_prefix("en"), fraction.strip_prefix('e')) {
-        (Some(digits), _) => number(digits)?,
-        (_, Some(digits)) => number(digits)?.checked_neg()?,
-        _ => number(fraction)?,
-    };
-    Some((signed, number(width)?, fraction))
 }
 
 /// A decimal format from what follows `bcd`.
@@ -169,13 +146,12 @@ impl FromStr for Format {
         if let Some(rest) = lower.strip_prefix("bcd") {
             return decimal_format(rest, text);
         }
-        let floats = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee);
-        if let Some(format) = floats.into_iter().find(|format| format.to_string() == lower) {
-            return Ok(format);
+        if let Some(ieee) = spelling::floating(&lower) {
+            return Ok(Format::Ieee(ieee));
         }
-        let Some((signed, width, fraction)) = fixed_fields(&lower) else {
+        let Some((signed, width, fraction)) = spelling::fixed(&lower) else {
             refuse!(
-                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or binary16, binary32, binary64, bcdD_F or bcdfloatD",
+                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or ap_fixed<W,I>, binary16, binary32, binary64, bcdD_F or bcdfloatD",
                 excerpt(text)
             );
         };

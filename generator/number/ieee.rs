@@ -61,6 +61,19 @@ impl Ieee {
         self.magnitude_bits(bits) < self.infinity()
     }
 
+    /// What a pattern that is not finite is called.
+    pub(crate) fn name_of(self, bits: &UBig) -> &'static str {
+        match (self.magnitude_bits(bits) == self.infinity(), bits.bit(self.sign_place())) {
+            (true, false) => "inf",
+            (true, true) => "-inf",
+            (false, _) => "nan",
+        }
+    }
+
+    pub(crate) fn with_sign(self, bits: &UBig, negative: bool) -> UBig {
+        self.magnitude_bits(bits) + (UBig::from(negative) << self.sign_place())
+    }
+
     /// The value, reading the largest exponent like any other: infinity is then the next power of two.
     pub(crate) fn value(self, bits: &UBig) -> Real {
         let packed = Real::new(self.magnitude_bits(bits), self.fraction_bits);
@@ -80,7 +93,7 @@ impl Ieee {
         // A normal significand's leading 1 completes the exponent field.
         let packed = Real::from(binade - self.min_exponent()) + (value.abs() >> binade).round(self.fraction_bits);
         let magnitude = packed.code(self.fraction_bits).unsigned_abs().min(self.infinity());
-        magnitude + (UBig::from(value.is_negative()) << self.sign_place())
+        self.with_sign(&magnitude, value.is_negative())
     }
 
     pub(crate) fn range(self) -> Interval {

@@ -10,6 +10,7 @@ mod format;
 mod ieee;
 mod interval;
 mod real;
+mod spelling;
 
 pub use angle::AngleUnit;
 pub use bcd::Bcd;
