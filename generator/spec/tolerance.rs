@@ -44,24 +44,26 @@ impl Tolerance {
         (self.unit == ErrorUnit::Percent).then(|| self.figure.to_real(64).divide(&Real::from(100), 64))
     }
 
-    pub(super) fn check(&self, name: &str, format: Format) -> Result<()> {
-        let floats = format.ieee().is_some() || format.bcd().is_some_and(|bcd| bcd.is_float());
+    /// Refuses a bound that no core could meet on this output.
+    pub fn check(&self, name: &str, format: Format) -> Result<()> {
+        let unmet = format!("--max-error {self} cannot be met: rounding alone costs up to half an ulp");
         match self.unit {
-            ErrorUnit::Absolute if floats => {
-                refuse!(
-                    "`{name}` is {format}, whose error grows with its value; give --max-error in ulps or as a percentage"
-                )
+            ErrorUnit::Absolute if format.is_floating() => {
+                // A decimal core has no relative bound, so a percentage would gain nothing.
+                let units = if format.ieee().is_some() { "in ulps or as a percentage" } else { "in ulps" };
+                refuse!("`{name}` is {format}, whose error grows with its value; give --max-error {units}")
             }
             ErrorUnit::Percent if self.share().is_some_and(|share| share <= Real::ZERO || share >= Real::ONE) => {
                 refuse!("--max-error {self} is out of range; give more than 0% and less than 100%")
             }
             _ if self.millionths(format) > IBig::from(MILLION / 2) => Ok(()),
-            unit => {
-                let half =
-                    if unit == ErrorUnit::Ulp { "0.5".to_owned() } else { (format.ulp() >> 1).decimal(8) + "abs" };
-                refuse!(
-                    "--max-error {self} cannot be met: rounding alone costs up to half an ulp; give more than {half}, or widen the output"
-                )
+            ErrorUnit::Absolute => {
+                let half = (format.ulp() >> 1).decimal(8);
+                refuse!("{unmet}; give more than {half}abs, or give `{name}` more bits after the point")
+            }
+            _ => {
+                let example = if format.is_floating() { "0.01%" } else { "1e-3abs" };
+                refuse!("{unmet}; give more than 0.5, or add a unit, as in {example}, if the figure is not in ulps")
             }
         }
     }
