@@ -34,16 +34,12 @@ impl Error {
         }
     }
 
-    /// An error for a word that is not among `known`, with the nearest of them.
+    /// An error for a word that is not among `known`, with the one that may be meant.
     pub(crate) fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
         let known: Vec<&str> = known.into_iter().collect();
         let typed = excerpt(word);
-        let likeness = |name: &str| strsim::jaro(&typed.to_lowercase(), name);
-        let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let hint = match nearest {
-            Some(name) if likeness(name) > 0.7 => format!("; did you mean `{name}`?"),
-            _ => ".".to_owned(),
-        };
+        let hint =
+            crate::hint::nearest(&typed, &known).map_or(".".to_owned(), |name| format!("; did you mean `{name}`?"));
         Error::Request(format!("unknown {what} `{typed}`{hint} The choices are: {}", known.join(", ")))
     }
 }

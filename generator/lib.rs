@@ -26,6 +26,7 @@ mod files;
 mod flow;
 mod functions;
 mod generated;
+mod hint;
 mod kernels;
 mod number;
 mod plan;
