@@ -3,8 +3,10 @@ use super::{
     steps::{self, Steps},
 };
 use crate::{
-    Model, UBig,
+    Format, Model, Real, UBig,
     files::{Samples, read_value},
+    number::Interval,
+    spec::RequestedPort,
 };
 use anyhow::bail;
 use serde_json::{Map, Value, json};
@@ -20,7 +22,7 @@ Examples:
 pub(super) struct Eval {
     /// The NAME.json that generate wrote
     manifest: PathBuf,
-    /// A value for each input, sample after sample: decimals, or bit patterns after 0x [default: read standard input]
+    /// A value for each input, sample after sample: decimals, inf, nan, or bit patterns after 0x [default: read standard input]
     #[arg(value_name = "VALUE")]
     values: Vec<String>,
     /// Read samples from CSV or columns of text, one a line; a header may name the columns
@@ -43,9 +45,9 @@ impl Eval {
         if ports.len() == 1 && words.len() != self.values.len() {
             bail!("a comma in a value is ambiguous here; write a decimal point, and separate samples by spaces");
         }
+        let names = ports.iter().map(|port| port.name).collect::<Vec<_>>().join(", ");
         if !words.len().is_multiple_of(ports.len()) {
-            let names: Vec<&str> = ports.iter().map(|port| port.name).collect();
-            bail!("each sample needs {} values ({}), but {} were given", ports.len(), names.join(", "), words.len());
+            bail!("each sample needs {} values ({names}), but {} were given", ports.len(), words.len());
         }
         let samples: Box<dyn Iterator<Item = crate::Result<Vec<UBig>>>> = if words.is_empty() {
             Box::new(Samples::open(self.file.as_deref(), ports, self.raw)?)
@@ -54,6 +56,12 @@ impl Eval {
                 |words: &[&str]| ports.iter().zip(words).map(|(port, word)| read_value(word, port, self.raw)).collect();
             Box::new(words.chunks(ports.len()).map(sample).collect::<crate::Result<Vec<_>>>()?.into_iter().map(Ok))
         };
+        let mut samples = samples.peekable();
+        // As a filter between programs, nothing in is nothing out.
+        if samples.peek().is_none() && !(self.raw && self.file.is_none()) {
+            let source = self.file.map_or("standard input".to_owned(), |path| path.display().to_string());
+            bail!("{source} holds no sample; write one a line, with a value for each input ({names})");
+        }
         // A JSON array is written piece by piece, so that a long file needs no memory.
         let (mut opening, mut sequence) = ("[", model.sequence());
         let steps = self.steps.then(|| Steps::of(&model));
@@ -73,7 +81,7 @@ impl Eval {
                 let words = model.words(&model.evaluate(&seen));
                 console.line(words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))?;
             } else {
-                console.line(text(&record(&sample, &seen)))?;
+                console.line(text(&model, &record(&sample, &seen)))?;
             }
         }
         if console.json {
@@ -83,31 +91,58 @@ impl Eval {
     }
 }
 
+/// Whether an exact value lies beyond its port's range. An angle that wraps has no such end.
+fn saturates(model: &Model, port: &RequestedPort, exact: &Real) -> bool {
+    let (format, range) = (port.format, port.format.range());
+    let wraps = port.name == "angle" && matches!(format, Format::Fixed(fixed) if model.request.angle.wraps(fixed));
+    // The exact value has a last bit too.
+    let doubt = range.magnitude() >> (format.width() as i32 + 20);
+    !wraps && !range.widened(&doubt).contains(&Interval::point(exact.clone()))
+}
+
 /// `seen` is the sample as the model takes it.
 fn record(model: &Model, sample: &[UBig], seen: &[UBig]) -> Value {
     let response = model.evaluate(seen);
     let judged = model.judge(seen, &response).unwrap_or_default();
-    let port = |format: crate::Format, bits: &UBig| json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
+    let port = |format: Format, bits: &UBig| json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
     let inputs: Map<_, _> =
         model.inputs().zip(sample).map(|((name, format), bits)| (name.to_owned(), port(format, bits))).collect();
     let outputs = model.outputs().zip(&response.outputs).enumerate().map(|(at, ((name, format), bits))| {
         let (mut output, judged) = (port(format, bits), judged.get(at).and_then(Option::as_ref));
         output["exact"] = json!(judged.map(|judged| judged.exact.decimal(format.digits() + 3)));
         output["error_ulp"] = json!(judged.map(|judged| judged.error.to_f64()));
+        output["saturated"] = json!(judged.is_some_and(|it| saturates(model, &model.request.outputs[at], &it.exact)));
         (name.to_owned(), output)
     });
     json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid, "saturated": response.saturated})
 }
 
-fn text(record: &Value) -> String {
+/// The exponentials stop growing and shrinking far outside every format, so digits from out there would be false.
+fn credible(exact: &str) -> String {
+    let sign = if exact.starts_with('-') { "-" } else { "" };
+    match exact.split_once('e').and_then(|(_, power)| power.parse().ok()).unwrap_or(0) {
+        1000.. => format!("beyond {sign}1e1000"),
+        ..-1000 => format!("between 0 and {sign}1e-1000"),
+        _ => exact.to_owned(),
+    }
+}
+
+fn text(model: &Model, record: &Value) -> String {
     let ports = |side: &str| record[side].as_object().into_iter().flatten();
     let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
     let shown =
         |(name, port): (&String, &Value)| format!("{name} = {} ({})", word(&port["value"]), word(&port["bits"]));
     let mut lines = vec![ports("inputs").map(shown).collect::<Vec<_>>().join(", ")];
-    for (name, port) in ports("outputs") {
+    for ((name, port), (_, format)) in ports("outputs").zip(model.outputs()) {
+        let exact = word(&port["exact"]);
         let verdict = match port["error_ulp"].as_f64() {
-            Some(error) => format!("exact {}, error {error:+.3} ulp", word(&port["exact"])),
+            Some(_) if port["saturated"] == true => {
+                let Interval { low, high } = format.range();
+                // A range holds zero, so a value below it is negative.
+                let end = if exact.starts_with('-') { low } else { high }.decimal(format.digits());
+                format!("exact {}, saturated: {format} ends at {end}", credible(&exact))
+            }
+            Some(error) => format!("exact {}, error {error:+.3} ulp", credible(&exact)),
             None if record["invalid"] == true => "invalid: outside the domain".to_owned(),
             None => "no bound for this input".to_owned(),
         };

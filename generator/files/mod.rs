@@ -1,10 +1,15 @@
 //! Reading what people save, and writing files whole or not at all.
 
+mod columns;
+mod marks;
+mod rows;
 mod samples;
 mod specs;
+mod value;
 
-pub(crate) use samples::{Samples, read_value};
+pub(crate) use samples::Samples;
 pub(crate) use specs::{read_document, specs_in};
+pub(crate) use value::read_value;
 
 use crate::error::{Error, Result, refuse};
 use std::{
