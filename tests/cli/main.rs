@@ -11,6 +11,7 @@ mod flows;
 mod forms;
 mod kepler;
 mod manual;
+mod oracle;
 mod reduce;
 mod refusals;
 #[cfg(feature = "rust-hdl")]
