@@ -22,6 +22,14 @@ fn repeated(digit: u8, count: i32) -> Real {
     Real::new(((IBig::ONE << (4 * count as usize)) - 1) / 15 * digit, 0)
 }
 
+/// Drops an adder's note of the constant that it adds, which gives nibbles their binary value.
+fn unnoted(sum: Signal) -> Signal {
+    for (node, _) in sum.columns(0, sum.format().top().max(0) as usize).into_iter().filter_map(Bit::source) {
+        sum.circuit.graph().nodes[node].label.note.take_if(|note| note.starts_with("adds "));
+    }
+    sum
+}
+
 impl Digits {
     /// The lowest `count` nibbles of a whole number.
     pub fn new(bits: &Signal, count: i32) -> Digits {
@@ -114,7 +122,7 @@ impl Digits {
     /// With 6 added to each digit where the flag is 1, so that a nibble overflows when its digit does.
     fn biased_if(&self, flag: &Signal) -> Signal {
         let bias = flag.lookup(&[Real::ZERO, repeated(6, self.count)]);
-        (&self.bits + bias).field(0, 4 * self.count as usize).with_role("biased")
+        unnoted(&self.bits + bias).field(0, 4 * self.count as usize).with_role("biased")
     }
 
     /// `self + term`, or `self - term` where the flag is 1; and a flag for the carry or the borrow.
@@ -122,7 +130,7 @@ impl Digits {
     pub fn add_or_subtract(&self, term: &Digits, subtract: &Signal) -> (Digits, Signal) {
         let (width, adding) = (4 * self.count as usize, !subtract);
         let term = term.window(0, self.count).biased_if(&adding);
-        let sum = self.bits.add_or_subtract(&term, subtract).with_role("binary");
+        let sum = unnoted(self.bits.add_or_subtract(&term, subtract)).with_role("binary");
         let above = |value: &Signal| value.columns(-4, width).into_iter().step_by(4).collect::<Vec<_>>();
         let mut graph = self.bits.circuit.graph();
         let operands = graph.gate(Gate::Xor, &[above(&self.bits), above(&term)], "half_sums");

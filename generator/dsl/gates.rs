@@ -180,7 +180,7 @@ impl Graph {
 }
 
 /// Drops the index bits that are constant or choose between equals, and turns inverted ones upright.
-pub(super) fn without_idle_bits<T: Clone + PartialEq>(index: &[Bit], options: &[T]) -> (Bits, Vec<T>) {
+pub(crate) fn without_idle_bits<T: Clone + PartialEq>(index: &[Bit], options: &[T]) -> (Bits, Vec<T>) {
     let (mut index, mut options) = (index.to_vec(), options.to_vec());
     for place in (0..index.len()).rev() {
         let half = |level: bool| -> Vec<T> {

@@ -27,6 +27,7 @@ pub use circuit::Circuit;
 pub(crate) use circuit::Style;
 pub use compressor::Compressor;
 pub use decimal::Digits;
+pub(crate) use gates::without_idle_bits;
 pub use recurrence::Step;
 pub use signal::Signal;
 pub use sum::Sum;

@@ -44,11 +44,11 @@ impl Signal {
             let in_ram = self.circuit.style.get().block_ram && index.len() >= LEAST_RAM_ADDRESS_BITS;
             let mut graph = self.circuit.graph();
             let op = if in_ram { Op::Memory(entries) } else { Op::Table(entries) };
-            let mut node = graph.share(op, vec![index], width, if in_ram { "ram" } else { "constant" });
+            let mut node = graph.share(op, vec![index], width, if in_ram { "ram" } else { "table" });
             graph.nodes[node].label.values = values.into_iter().cloned().collect();
             if in_ram {
                 let entry = graph.bits(node);
-                node = graph.share(Op::Buffer, vec![entry], width, "constant");
+                node = graph.share(Op::Buffer, vec![entry], width, "entry");
             }
             graph.bits(node)
         })

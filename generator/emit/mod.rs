@@ -3,6 +3,7 @@
 mod names;
 pub(crate) mod pins;
 pub(crate) mod plot;
+mod simplify;
 pub(crate) mod software;
 mod template;
 pub(crate) mod verilog;

@@ -1,6 +1,11 @@
 //! Gives every live node a name of its own.
 
-use crate::{dsl::graph::Op, schedule::Schedule, spec::is_keyword};
+use super::simplify::Table;
+use crate::{
+    dsl::graph::{NodeId, Op},
+    schedule::Schedule,
+    spec::is_keyword,
+};
 use std::collections::HashSet;
 
 /// Hands out identifiers that differ from each other and from every keyword.
@@ -46,9 +51,20 @@ impl Names {
                 Some(name) if node.op == Op::Input => name.clone(),
                 _ if schedule.live[id].is_empty() => continue,
                 Some(name) => self.claim(name),
-                None => self.claim(&format!("{}_{}", reader[id], node.label.role)),
+                None => self.claim(&format!("{}_{}", reader[id], role(schedule, id))),
             };
         }
         names
+    }
+}
+
+/// What an unnamed node is to its reader.
+fn role(schedule: &Schedule, id: NodeId) -> &'static str {
+    let node = &schedule.graph.nodes[id];
+    match (&node.op, node.label.role) {
+        (Op::Table(_), _) if Table::of(schedule, id).index.is_empty() => "constant",
+        // A shift that needs no multiplexer leaves its role on the adder before it.
+        (Op::Add, "shifted") => "sum",
+        (_, role) => role,
     }
 }

@@ -9,6 +9,7 @@ mod min_cut;
 mod retime;
 mod tasks;
 mod timing;
+mod twins;
 
 use crate::{
     dsl::{
@@ -21,6 +22,7 @@ use crate::{
 use std::ops::Range;
 use tasks::Tasks;
 use timing::{Delays, Picoseconds};
+pub(crate) use twins::Twins;
 
 /// A graph with every live node in a stage.
 #[derive(Debug)]

@@ -20,3 +20,4 @@ mod support;
 mod sweep;
 mod synth;
 mod verify;
+mod verilog;

@@ -1,13 +1,15 @@
 //! Verilog-2005 from a schedule. Every vector is unsigned and every width explicit, so no tool has to infer one.
 
+mod block;
 mod control;
 mod logic;
+mod table;
 mod wiring;
 
 use super::{pins::Pins, render};
 use crate::{
     dsl::graph::{NodeId, Op, Pace, Port},
-    schedule::Schedule,
+    schedule::{Schedule, Twins},
     spec::{Arch, Form},
 };
 use serde_json::json;
@@ -16,7 +18,9 @@ use wiring::Wiring;
 /// The text of a module. `header` holds the lines of its opening comment.
 pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &Form) -> String {
     let (pins, pauses) = (Pins::of_graph(form, &schedule.graph), form.stalls() || form.clock_enable);
-    let mut writer = Writer { schedule, wiring: Wiring::new(name, schedule), pauses, lines: Vec::new() };
+    let reset = (form.arch != Arch::Combinational).then(|| pins.reset().1.trim_start_matches('!').to_owned());
+    let (wiring, twins) = (Wiring::new(name, schedule), Twins::new(schedule));
+    let mut writer = Writer { schedule, wiring, twins, pauses, reset, lines: Vec::new() };
     (0..schedule.graph.loops.len()).for_each(|index| writer.input_loop(index, &pins));
     (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
     let result = |port: &Port| fill(&writer.wiring.read(&port.bits, schedule.ranks), "", "      ");
@@ -37,6 +41,9 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
 struct Writer<'a> {
     schedule: &'a Schedule,
     wiring: Wiring<'a>,
+    twins: Twins,
+    /// The reset's port, if there is a clock.
+    reset: Option<String>,
     /// Whether registers wait for `advance`.
     pauses: bool,
     lines: Vec<String>,
@@ -59,32 +66,23 @@ impl Writer<'_> {
     fn stage(&mut self, stage: usize) {
         let schedule = self.schedule;
         self.heading(&if schedule.ranks == 0 { "Datapath".to_owned() } else { format!("Stage {}", stage + 1) });
-        let memory = |node: NodeId| {
-            if let Op::Memory(entries) = &schedule.graph.nodes[node].op { Some((node, entries)) } else { None }
-        };
-        let is_plain = |&node: &NodeId| schedule.graph.nodes[node].in_loop.is_none() && memory(node).is_none();
-        for node in schedule.live_nodes().filter(|&node| schedule.stage[node] == stage).filter(is_plain) {
-            self.logic(node);
-        }
+        let is_memory = |node: &NodeId| matches!(schedule.graph.nodes[*node].op, Op::Memory(_));
+        let nodes_of = |stage: usize| schedule.live_nodes().filter(move |&node| schedule.stage[node] == stage);
+        let is_plain = |node: &NodeId| schedule.graph.nodes[*node].in_loop.is_none() && !is_memory(node);
+        self.logic(nodes_of(stage).filter(is_plain));
         if schedule.ranks == 0 {
             return;
         }
         let folded = schedule.loops().find(|&(_, rank)| rank == stage + 1).map(|(index, _)| index);
+        let guard = self.guard(folded.map(|index| format!("!{}", self.wiring.running(index))));
+        nodes_of(stage + 1).filter(is_memory).for_each(|node| self.memory(node, &guard));
         let mut updates = Vec::new();
-        for (node, entries) in
-            schedule.live_nodes().filter(|&node| schedule.stage[node] == stage + 1).filter_map(memory)
-        {
-            let entry = self.table(node, entries, stage, &mut Vec::new());
-            self.logic(node);
-            updates.push(format!("{} <= {entry};", self.wiring.name(node, stage + 1)));
-        }
         for (node, bits) in self.wiring.registered_at(stage + 1) {
             let (register, value) = (self.wiring.declare(node, stage + 1), self.wiring.read(&bits, stage));
             self.statement(&format!("reg  {register};"), None);
             updates.push(format!("{} <= {value};", self.wiring.name(node, stage + 1)));
         }
-        let idle = folded.map(|index| format!("!{}", self.wiring.running(index)));
-        self.clocked(idle, &updates);
+        self.clocked(&guard, &updates);
         if let Some(index) = folded {
             self.loop_body(index, stage + 1);
         }
@@ -94,7 +92,7 @@ impl Writer<'_> {
     fn body(&mut self, index: usize, start_stage: usize, stage: usize) -> Vec<[String; 3]> {
         let schedule = self.schedule;
         let body = || schedule.live_nodes().filter(|&node| schedule.graph.nodes[node].in_loop == Some(index));
-        body().for_each(|node| self.logic(node));
+        self.logic(body());
         let register = |id: NodeId| {
             let operands: Vec<_> = schedule.graph.nodes[id].operands_for(&schedule.live[id]).collect();
             [
@@ -110,9 +108,15 @@ impl Writer<'_> {
         let folded = &self.schedule.graph.loops[index];
         self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
         let running = self.wiring.running(index).to_owned();
-        let update = |[name, start, next]: [String; 3]| format!("{name} <= {running} ? {next} : {start};");
+        let update = |[name, start, next]: [String; 3]| {
+            if next == start {
+                format!("{name} <= {next};")
+            } else {
+                format!("{name} <= {running} ? {next} : {start};")
+            }
+        };
         let updates: Vec<String> = self.body(index, rank - 1, rank).into_iter().map(update).collect();
-        self.clocked(None, &updates);
+        self.clocked(&self.guard(None), &updates);
     }
 
     /// A loop that follows the input. A serial one starts afresh as the last bit's result moves on,
@@ -152,12 +156,16 @@ impl Writer<'_> {
         }
     }
 
-    fn clocked(&mut self, condition: Option<String>, updates: &[String]) {
+    /// The `if` that enables registers, or nothing if they always load.
+    fn guard(&self, condition: Option<String>) -> String {
+        let conditions: Vec<String> = self.pauses.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
+        if conditions.is_empty() { String::new() } else { format!(" if ({})", conditions.join(" && ")) }
+    }
+
+    fn clocked(&mut self, guard: &str, updates: &[String]) {
         if updates.is_empty() {
             return;
         }
-        let conditions: Vec<String> = self.pauses.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
-        let guard = if conditions.is_empty() { String::new() } else { format!(" if ({})", conditions.join(" && ")) };
         self.statement(&format!("always @(posedge clk){guard} begin\n  {}\nend", updates.join("\n  ")), None);
     }
 }
@@ -168,7 +176,11 @@ pub(crate) fn fill(text: &str, first: &str, rest: &str) -> String {
     let (mut filled, mut indent, mut text) = (String::new(), first, text);
     while indent.len() + text.len() > COLUMNS {
         let code = &text[..text.find("  //").unwrap_or(text.len())];
-        let gaps = || code.match_indices(' ').map(|(at, _)| at).filter(|&at| at > 20 && indent.len() + at <= COLUMNS);
+        let gaps = || {
+            code.match_indices(' ')
+                .map(|(at, _)| at)
+                .filter(|&at| at > 20 && !code[..at].ends_with(" =") && indent.len() + at <= COLUMNS)
+        };
         let Some(gap) = gaps().next_back().filter(|_| indent.len() + code.len() > COLUMNS) else { break };
         filled += &format!("{indent}{}\n", &text[..gap]);
         (indent, text) = (rest, &text[gap + 1..]);

@@ -6,7 +6,10 @@ use crate::{
     number::UBig,
     schedule::Schedule,
 };
-use std::{collections::BTreeMap, ops::Range};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::Range,
+};
 
 /// A node's value in one stage: its own wire, or a register further down.
 struct Vector {
@@ -21,6 +24,8 @@ pub(super) struct Wiring<'a> {
     /// By stage and node.
     vectors: BTreeMap<(usize, NodeId), Vector>,
     running: Vec<String>,
+    /// The nodes read since this was last emptied.
+    pub sources: BTreeSet<NodeId>,
 }
 
 impl<'a> Wiring<'a> {
@@ -33,16 +38,22 @@ impl<'a> Wiring<'a> {
         for (id, name) in names.of_nodes(schedule).into_iter().enumerate().filter(|(_, name)| !name.is_empty()) {
             let (node, born) = (&schedule.graph.nodes[id], schedule.stage[id]);
             let vector = |name: String, span: Range<usize>| Vector { name, span, read: vec![false; node.width] };
+            // A vector of one bit has no range to say which bit it is.
+            let stem = |span: &Range<usize>| match span.len() {
+                1 if node.width > 1 => format!("{name}_bit{}", span.start + node.label.offset),
+                _ => name.clone(),
+            };
             for stage in born + 1.. {
                 let mut needed = (0..node.width).filter(|&bit| last[id][bit] >= stage);
                 let Some(low) = needed.next() else { break };
-                let name = names.claim(&format!("{name}_q{}", stage - born));
-                vectors.insert((stage, id), vector(name, low..needed.next_back().unwrap_or(low) + 1));
+                let span = low..needed.next_back().unwrap_or(low) + 1;
+                vectors.insert((stage, id), vector(names.claim(&format!("{}_q{}", stem(&span), stage - born)), span));
             }
             let span = if node.op == Op::Input { 0..node.width } else { schedule.live[id].clone() };
-            vectors.insert((born, id), vector(name, span));
+            let own = stem(&span);
+            vectors.insert((born, id), vector(if own == name { own } else { names.claim(&own) }, span));
         }
-        Wiring { schedule, names, vectors, running }
+        Wiring { schedule, names, vectors, running, sources: BTreeSet::new() }
     }
 
     pub fn name(&self, node: NodeId, stage: usize) -> &str {
@@ -89,6 +100,7 @@ impl<'a> Wiring<'a> {
         let part = |(_, length, run): (usize, usize, Run)| match run {
             Run::Constant(value) => literal(&value, length),
             Run::Wires { node, low, count, inverted } => {
+                self.sources.insert(node);
                 self.vectors.get_mut(&(stage, node)).expect("a value that has reached this stage").read
                     [low..low + count]
                     .fill(true);
