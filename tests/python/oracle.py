@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -316,22 +317,30 @@ def check(entry: dict[str, Any], request: dict[str, Any], folder: str) -> None:
                 raise ValueError(f"{port} is {mp.nstr(true, 30)} at {record}")
 
 
+def fault_in(job: tuple[dict[str, Any], dict[str, Any]]) -> str | None:
+    entry, request = job
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            check(entry, request, folder)
+        except ValueError as fault:
+            return f"{entry['name']} {json.dumps(request)}: {fault}"
+    return None
+
+
 def main() -> None:
-    catalogue, faults, count = json.loads(run(["list", "--json"])), [], 0
+    catalogue = json.loads(run(["list", "--json"]))
     if unmatched := {entry["name"] for entry in catalogue} ^ ORACLES.keys():
         sys.exit(f"the catalogue and ORACLES differ in {sorted(unmatched)}")
-    for entry in catalogue:
-        if sys.argv[2:] and entry["name"] not in sys.argv[2:]:
-            continue
-        for request in requests(entry, ORACLES[entry["name"]]):
-            count += 1
-            with tempfile.TemporaryDirectory() as folder:
-                try:
-                    check(entry, request, folder)
-                except ValueError as fault:
-                    faults.append(f"{entry['name']} {json.dumps(request)}: {fault}")
-    print(*faults, f"{count - len(faults)} of {count} requests agree", sep="\n")
-    sys.exit(bool(faults) or not count)
+    jobs = [
+        (entry, request)
+        for entry in catalogue
+        if entry["name"] in (sys.argv[2:] or ORACLES)
+        for request in requests(entry, ORACLES[entry["name"]])
+    ]
+    with ProcessPoolExecutor() as pool:
+        faults = [fault for fault in pool.map(fault_in, jobs) if fault]
+    print(*faults, f"{len(jobs) - len(faults)} of {len(jobs)} requests agree", sep="\n")
+    sys.exit(bool(faults) or not jobs)
 
 
 if __name__ == "__main__":
