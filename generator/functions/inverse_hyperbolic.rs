@@ -77,9 +77,9 @@ fn spaces(request: &Request) -> Result<Vec<Space>> {
         .free("log_steps", 1..=bits + 8)
         .free("fraction", bits..=bits + 18)
         .free("log_fraction", bits..=bits + 16);
-    let wide =
-        precision(request, &request.inputs[0].format.range().magnitude().max(Real::ONE), request.outputs[0].format)?
-            .max(bits);
+    // However coarse the output, the root must be good to `bits`, or the logarithm's error has no bound.
+    let largest = request.inputs[0].format.range().magnitude().max(Real::ONE);
+    let wide = precision(request, &largest, request.outputs[0].format)?.max(bits + largest.top() - 1);
     let space = match request.spec.function.as_str() {
         "asinh" => space
             .free("steps", 1..=wide / 2 + 8)

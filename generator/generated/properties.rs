@@ -230,6 +230,8 @@ fn requests_at_the_limits_keep_their_promises() {
         // No input lies in the domain.
         ("kepler-hyperbolic", "cordic", "m=fix4_2 e=ufix4_8", "anomaly=fix6_3 ecosh=fix6_3 esinh=fix6_3"),
         ("acosh", "cordic", "x=ufix4_8", "y=ufix6_4"),
+        // The output is coarser than any logarithm.
+        ("asinh", "cordic", "x=ufix5_-40", "y=fix3_-38"),
         ("cbrt", "digit", "x=fix12_180", "y=fix12_67"),
         ("hypot", "cordic", "x=fix10_-200 y=fix10_-200", "magnitude=fix10_-201"),
     ] {
