@@ -16,6 +16,7 @@
 //!
 //! To describe a datapath of your own, see [`dsl`] and [`Datapath`].
 
+mod catalogue;
 mod choice;
 mod cli;
 mod datapath;
@@ -28,18 +29,22 @@ mod functions;
 mod generated;
 mod hint;
 mod kernels;
+mod layers;
+mod math;
+mod memo;
 mod number;
 mod plan;
+mod range;
 #[cfg(feature = "rust-hdl")]
 pub mod rust_hdl;
 mod schedule;
 mod spec;
 
+pub use catalogue::markley;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
-pub use functions::markley;
 pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
 pub use spec::{Arch, Emit, ErrorUnit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

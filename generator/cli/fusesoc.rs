@@ -29,7 +29,7 @@ fn generated_files(input: &Path) -> anyhow::Result<Vec<(String, String)>> {
     let mut specs = specs_in(parameters)?;
     // FuseSoC takes every core file that it finds here for one of the generator's results.
     specs.iter_mut().for_each(|spec| spec.emit.clear());
-    let cores = generate_all(&specs)?;
+    let cores = generate_all(&specs, None)?;
     let sources: Vec<String> = cores.iter().map(|core| format!("{}.v", core.name())).collect();
     let description = render(
         "fusesoc.core",

@@ -37,7 +37,7 @@ pub(super) struct Generate {
 
 impl Generate {
     pub fn run(self, console: &mut Console) -> Verdict {
-        let (mut specs, from_manifest) = self.spec.as_deref().map_or(Ok((vec![Spec::default()], false)), load_specs)?;
+        let (mut specs, saved) = self.spec.as_deref().map_or(Ok((vec![Spec::default()], None)), load_specs)?;
         for spec in &mut specs {
             spec.function = self.function.clone().unwrap_or(spec.function.clone());
             spec.name = self.name.clone().or(spec.name.take());
@@ -46,20 +46,24 @@ impl Generate {
             }
             self.options.clone().apply(spec)?;
         }
-        let cores = generate_all(&specs)?;
+        let cores = generate_all(&specs, saved.as_ref().and_then(Option::as_ref))?;
         let files: Vec<_> = cores.iter().flat_map(|core| core.files()).collect();
 
-        let source = self.spec.and_then(|path| path.canonicalize().ok()).filter(|_| !from_manifest);
+        let source = self.spec.and_then(|path| path.canonicalize().ok()).filter(|_| saved.is_none());
         if let Some((name, _)) =
             files.iter().find(|(name, _)| source.is_some() && source == self.dir.join(name).canonicalize().ok())
         {
             bail!("{name} would overwrite the spec file; choose another --dir or --name");
         }
         let written = write_all(&self.dir, &files)?;
+        for core in &cores {
+            core.manifest.warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", core.name()));
+        }
         let manifests: Vec<_> = cores.iter().map(|core| &core.manifest).collect();
         console.report(&if let [one] = &manifests[..] { json!(one) } else { json!(manifests) }, || {
-            let facts =
-                cores.iter().flat_map(|core| [vec![String::new(), format!("{}:", core.name())], core.facts()].concat());
+            let facts = cores.iter().flat_map(|core| {
+                [vec![String::new(), format!("{}:", core.name())], core.facts(), core.manifest.notes.clone()].concat()
+            });
             std::iter::once(super::wrote(&written)).chain(facts).collect()
         })?;
         Ok(true)

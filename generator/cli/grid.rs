@@ -63,7 +63,7 @@ fn values(flag: &str, text: &str) -> Result<Vec<String>> {
     // The commas of a format such as (1,1,14) separate nothing.
     let mut depth = 0;
     let separates = |letter: char| {
-        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        depth += i32::from("(<".contains(letter)) - i32::from(")>".contains(letter));
         letter == ',' && depth == 0
     };
     for item in list.split(separates).map(str::trim) {

@@ -3,20 +3,27 @@
 use crate::{
     AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Reset, Spec, Target,
     error::{Result, excerpt, refuse},
-    spec::Tolerance,
+    spec::{Tolerance, is_auto},
 };
 use std::collections::BTreeMap;
 
-fn port(text: &str) -> Result<(String, Format)> {
-    let Some((name, format)) = text.split_once('=') else {
+fn format(written: &str) -> Result<Format> {
+    let format = written.parse::<Format>()?;
+    // Some spellings mean different things to different people.
+    if !written.trim().eq_ignore_ascii_case(&format.to_string()) {
+        eprintln!("note: {} is {format}", excerpt(written.trim()));
+    }
+    Ok(format)
+}
+
+/// A port's name, and its format unless that is `auto`.
+type Port = (String, Option<Format>);
+
+fn port(text: &str) -> Result<Port> {
+    let Some((name, written)) = text.split_once('=') else {
         refuse!("`{}` should be PORT=FORMAT, such as angle=fix16_16", excerpt(text));
     };
-    let (name, written, format) = (name.trim().to_lowercase(), format.trim(), format.parse::<Format>()?);
-    // Some spellings mean different things to different people.
-    if !written.eq_ignore_ascii_case(&format.to_string()) {
-        eprintln!("note: {} is {format}", excerpt(written));
-    }
-    Ok((name, format))
+    Ok((name.trim().to_lowercase(), (!is_auto(written)).then(|| format(written)).transpose()?))
 }
 
 #[derive(clap::Args, Clone, Debug)]
@@ -24,12 +31,18 @@ pub(super) struct CoreOptions {
     /// Give every port a sensible format of W bits, 2 to 128 [default: 16]
     #[arg(long, value_name = "W", help_heading = "Ports", allow_negative_numbers = true)]
     width: Option<u64>,
+    /// Give every port this format, such as fix16_15 or binary32
+    #[arg(long, value_name = "F", value_parser = format, help_heading = "Ports")]
+    format: Option<Format>,
     /// One input's format, such as x=fix16_15 (16 bits, 15 after the point); repeatable
     #[arg(long, value_name = "PORT=FORMAT", value_parser = port, help_heading = "Ports")]
-    input: Vec<(String, Format)>,
-    /// One output's format; repeatable
+    input: Vec<Port>,
+    /// One output's format, or auto for one that holds every result; repeatable
     #[arg(long, value_name = "PORT=FORMAT", value_parser = port, help_heading = "Ports")]
-    output: Vec<(String, Format)>,
+    output: Vec<Port>,
+    /// Give every output that --output does not name a format that holds every result
+    #[arg(long, help_heading = "Ports")]
+    fit: bool,
     /// Keep these outputs, and drop the logic of the rest
     #[arg(long, value_name = "PORT,...", value_delimiter = ',', help_heading = "Ports")]
     only: Vec<String>,
@@ -58,6 +71,9 @@ pub(super) struct CoreOptions {
     /// The algorithm; `shiftadd list` names them [default: auto, the cheapest]
     #[arg(long, help_heading = "Arithmetic")]
     method: Option<String>,
+    /// Make an odd or even function so bit for bit; signed outputs then saturate at plus and minus their largest value
+    #[arg(long, help_heading = "Arithmetic")]
+    symmetric: bool,
     /// Remove the CORDIC gain from rotate and polar, or leave it in [default: unit]
     #[arg(long, ignore_case = true, help_heading = "Arithmetic")]
     gain: Option<Gain>,
@@ -121,13 +137,13 @@ pub(super) struct CoreOptions {
     bram: bool,
 }
 
-fn set_ports(ports: &mut BTreeMap<String, Format>, given: Vec<(String, Format)>) -> Result<()> {
+fn set_ports(ports: &mut BTreeMap<String, Format>, given: &[Port]) -> Result<()> {
     for (at, (name, format)) in given.iter().enumerate() {
         if given[..at].iter().any(|(earlier, _)| earlier == name) {
             refuse!("the port `{}` is given twice; remove one", excerpt(name));
         }
         ports.retain(|known, _| !known.trim().eq_ignore_ascii_case(name));
-        ports.insert(name.clone(), *format);
+        ports.extend(format.map(|format| (name.clone(), format)));
     }
     Ok(())
 }
@@ -136,8 +152,12 @@ impl CoreOptions {
     /// Lays the flags that were given over a spec.
     pub fn apply(self, spec: &mut Spec) -> Result<()> {
         // A width speaks for every port, so it also replaces the formats of a spec file.
-        if self.width.is_some() {
+        if self.width.is_some() || self.format.is_some() {
+            (spec.width, spec.format) = (self.width, self.format);
             spec.inputs.clear();
+        }
+        if self.width.is_some() || self.format.is_some() || self.fit {
+            spec.fitted.clear();
             spec.outputs.clear();
         }
         // These two exclude each other, so either flag replaces both.
@@ -147,8 +167,15 @@ impl CoreOptions {
         if let Some(Tolerance { figure, unit }) = self.max_error {
             (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
         }
-        set_ports(&mut spec.inputs, self.input)?;
-        set_ports(&mut spec.outputs, self.output)?;
+        if let Some((name, _)) = self.input.iter().find(|(_, format)| format.is_none()) {
+            refuse!("only an output can be auto; give the input `{}` a format, such as fix16_15", excerpt(name));
+        }
+        set_ports(&mut spec.inputs, &self.input)?;
+        set_ports(&mut spec.outputs, &self.output)?;
+        spec.fitted.retain(|fitted| self.output.iter().all(|(name, _)| !fitted.trim().eq_ignore_ascii_case(name)));
+        spec.fitted.extend(self.output.into_iter().filter(|(_, format)| format.is_none()).map(|(name, _)| name));
+        spec.fit |= self.fit;
+        spec.symmetric |= self.symmetric;
         if !self.only.is_empty() {
             spec.only = self.only;
         }
@@ -163,7 +190,6 @@ impl CoreOptions {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }
         lay_over!(
-            width,
             angle,
             interface,
             method,

@@ -25,10 +25,9 @@ mod sincos_float;
 mod tan;
 mod unified;
 
-pub use kepler::markley;
-
 use crate::{
     error::{Error, Result},
+    layers::symmetric::Symmetry,
     number::{Fixed, Real, UBig},
     plan::{Build, Design, Knobs, Offering, Space},
     spec::{PortRule, Request, Signature},
@@ -79,6 +78,9 @@ pub(crate) struct Function {
 
 impl Offering for &'static Function {
     fn spaces(&self, request: &Request) -> Result<Vec<Space>> {
+        if request.spec.symmetric && request.function.name != "nco" {
+            return self.spaces(&Symmetry::of(request)?.1);
+        }
         if request.is_decimal() {
             return decimal::spaces(request);
         }
@@ -86,6 +88,10 @@ impl Offering for &'static Function {
     }
 
     fn design(&self, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
+        if request.spec.symmetric && request.function.name != "nco" {
+            let (layer, inner) = Symmetry::of(request).ok()?;
+            return Some(layer.around(self.design(&inner, knobs)?));
+        }
         if request.is_decimal() { decimal::build(request, knobs) } else { approximate::build(self, request, knobs) }
     }
 }

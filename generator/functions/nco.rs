@@ -5,7 +5,7 @@ use crate::{
     dsl::Signal,
     error::{Result, refuse},
     number::{Fixed, Format, Real},
-    plan::{Budget, Design, Knobs, Outcome},
+    plan::{Budget, Design, Knobs, Offering, Outcome},
     spec::{PortRule, Request, RequestedPort, Signature},
 };
 
@@ -27,7 +27,7 @@ pub(super) static NCO: Function = Function {
         methods: &["cordic", "hybrid", "table", "multipartite", "polynomial", "parabolic"],
         options: &["tone"],
     },
-    spaces: |request| (SINCOS.spaces)(&of_sincos(request)?),
+    spaces: |request| (&SINCOS).spaces(&of_sincos(request)?),
     build,
     exact: |question| (SINCOS.exact)(&Question { inputs: &[&question.inputs[0] + &question.inputs[1]], ..*question }),
 };
@@ -45,7 +45,11 @@ fn of_sincos(request: &Request) -> Result<Request> {
         format: turns(frequency.fraction.max(phase.fraction) as usize).into(),
         ..request.inputs[1].clone()
     };
-    Ok(Request { inputs: vec![angle], ..request.clone() })
+    let sincos = &crate::catalogue::SINCOS;
+    let output =
+        |port: &RequestedPort| RequestedPort { rule: &sincos.outputs[usize::from(port.name == "sin")], ..port.clone() };
+    let outputs = request.outputs.iter().map(output).collect();
+    Ok(Request { function: sincos, math: Vec::new(), inputs: vec![angle], outputs, ..request.clone() })
 }
 
 struct Oscillator {
@@ -57,7 +61,7 @@ struct Oscillator {
 fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     let inner = of_sincos(request).ok()?;
     let (accumulator, angle) = (turns(request.inputs[0].format.width()), inner.inputs[0].format.wires());
-    Some(Box::new(Oscillator { sincos: (SINCOS.build)(&inner, knobs)?, accumulator, angle }))
+    Some(Box::new(Oscillator { sincos: (&SINCOS).design(&inner, knobs)?, accumulator, angle }))
 }
 
 impl Design for Oscillator {

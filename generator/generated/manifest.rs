@@ -7,7 +7,7 @@ use crate::{
     files::{read_document, specs_in},
     number::{Format, IBig},
     plan::{Choice, Knobs, Plan},
-    spec::{RequestedPort, Spec},
+    spec::{Request, RequestedPort, Spec},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -33,6 +33,12 @@ pub(crate) struct Manifest {
     pub latency: usize,
     pub interval: usize,
     pub variable_latency: bool,
+    /// Outputs that saturate or never change.
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// The same, where the formats were left to `--width`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
     pub plan: Knobs,
@@ -103,7 +109,7 @@ impl Manifest {
             generator: concat!("shiftadd ", env!("CARGO_PKG_VERSION")).to_owned(),
             name: request.name.clone(),
             function: request.spec.function.clone(),
-            method: plan.method.to_owned(),
+            method: plan.method,
             choice: plan.choice,
             structure: model.design.summary(),
             inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
@@ -114,10 +120,25 @@ impl Manifest {
             latency: datapath.latency(),
             interval: datapath.interval(),
             variable_latency: false,
+            warnings: Vec::new(),
+            notes: Vec::new(),
             tuning,
             plan: plan.knobs,
             spec: request.spec.options(),
         }
+    }
+
+    /// Whether a request is for this core, under whatever name and with whatever further files.
+    pub(super) fn is_for(&self, request: &Request) -> bool {
+        let essence = |mut options: Map<String, Value>| {
+            options.retain(|key, _| key != "name" && key != "emit");
+            options
+        };
+        essence(self.spec.clone()) == essence(request.spec.options())
+    }
+
+    pub(super) fn plan(&self) -> Plan {
+        Plan { method: self.method.clone(), knobs: self.plan.clone(), choice: self.choice.clone() }
     }
 
     /// Reads a manifest, and rebuilds the model from its saved plan.
@@ -158,10 +179,12 @@ fn is_manifest(json: &Value) -> Result<bool> {
     }
 }
 
-/// The specs in a spec file or a manifest, and whether it was a manifest.
-pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, bool)> {
+/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, unless its plan fails its spec.
+pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, Option<Option<Manifest>>)> {
     let mut json = read_document(path)?;
-    let specs = is_manifest(&json)
-        .and_then(|is_manifest| Ok((specs_in(if is_manifest { json["spec"].take() } else { json })?, is_manifest)));
+    let specs = is_manifest(&json).and_then(|is_manifest| {
+        let specs = specs_in(if is_manifest { json["spec"].take() } else { json })?;
+        Ok((specs, is_manifest.then(|| Manifest::load(path).ok().map(|(manifest, _)| manifest))))
+    });
     specs.map_err(|error| error.at(path.display()))
 }

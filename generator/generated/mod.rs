@@ -24,8 +24,9 @@ use crate::{
     files::write_all,
     functions,
     plan::{cheapest, describe},
+    range,
     schedule::Schedule,
-    spec::{Request, Spec},
+    spec::{Form, Request, Spec},
 };
 use std::path::{Path, PathBuf};
 
@@ -38,25 +39,46 @@ pub struct Core {
 
 /// Plans the cheapest core that meets a request.
 pub fn generate(spec: &Spec) -> Result<Core> {
+    generate_as(spec, None)
+}
+
+/// If a saved manifest has the same request, the core keeps its plan and its latency.
+fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
     let function = functions::find(&spec.function)?;
-    let request = Request::new(spec, &function.signature)?;
-    let plan = cheapest(&request, &function)?;
-    let model = Model::new(function, request, &plan.knobs).expect("the knobs that the search built");
+    let mut request = Request::new(spec, &function.signature)?;
+    if spec.fit || !spec.fitted.is_empty() {
+        request = Request::new(
+            &Spec { fit: false, fitted: Vec::new(), ..range::fitted(spec, &request)? },
+            &function.signature,
+        )?;
+    }
+    let saved = saved.filter(|saved| saved.is_for(&request));
+    let plan = saved.map_or_else(|| cheapest(&request, &function), |saved| Ok(saved.plan()))?;
+    let model = Model::new(function, request, &plan.knobs).expect("knobs that were built before");
     let Request { name, form, .. } = &model.request;
-    let schedule = Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit))?;
-    let datapath = Datapath::scheduled(name, form, schedule.retimed())?;
-    let manifest = Manifest::new(&model, &datapath, plan, tuning::Tuning::of(&model.request, datapath.interval())?);
+    let draft = |form: &Form| Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit));
+    let mut schedule = draft(form)?;
+    if let Some(saved) = saved.filter(|saved| saved.latency != schedule.latency()) {
+        let pinned = Form { latency: Some(saved.latency), ..form.clone() };
+        Form { mhz: None, ..pinned.clone() }.check()?;
+        schedule = draft(&pinned)?;
+    }
+    let (schedule, faults) = rayon::join(|| schedule.retimed(), || range::warnings(&model.request, &model.gain));
+    let datapath = Datapath::scheduled(name, form, schedule)?;
+    let mut manifest = Manifest::new(&model, &datapath, plan, tuning::Tuning::of(&model.request, datapath.interval())?);
+    let is_bare = saved.map_or(spec.is_bare(), |saved| !saved.notes.is_empty());
+    *if is_bare { &mut manifest.notes } else { &mut manifest.warnings } = faults;
     Ok(Core { model, datapath, manifest })
 }
 
 /// Several cores for one folder, so of different names.
-pub(crate) fn generate_all(specs: &[Spec]) -> Result<Vec<Core>> {
+pub(crate) fn generate_all(specs: &[Spec], saved: Option<&Manifest>) -> Result<Vec<Core>> {
     let mut cores: Vec<Core> = Vec::new();
     for (at, spec) in specs.iter().enumerate() {
         if spec.function.is_empty() {
             refuse!("the spec names no function; add one, such as \"function\": \"sincos\"");
         }
-        let core = generate(spec)
+        let core = generate_as(spec, saved)
             .map_err(|error| if specs.len() > 1 { error.at(format_args!("core {}", at + 1)) } else { error })?;
         if cores.iter().any(|other| other.name().eq_ignore_ascii_case(core.name())) {
             refuse!("two cores are named {}; give each a name of its own", core.name());

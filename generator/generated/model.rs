@@ -2,6 +2,7 @@
 
 use super::Manifest;
 use crate::{
+    catalogue::Role,
     emit::pins::Pins,
     error::Result,
     functions::{self, Function, Question},
@@ -98,9 +99,12 @@ impl Model {
             self.inputs().zip(inputs).map(|((_, format), bits)| format.wires().decode(bits)).collect();
         let outcome = self.design.model(&values);
         let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
-        for ((_, format), value) in self.outputs().zip(&outcome.outputs) {
-            let held =
-                if format.bcd().is_some() { format.wires().wrap(value) } else { format.wires().range().clamp(value) };
+        for (port @ &RequestedPort { format, .. }, value) in self.request.outputs.iter().zip(&outcome.outputs) {
+            let held = if format.bcd().is_some() {
+                format.wires().wrap(value)
+            } else {
+                self.request.limits(port).clamp(value)
+            };
             let bits = format.wires().bits(&held);
             response.saturated |= held != *value || format.decode(&bits).is_none() && !outcome.invalid;
             response.outputs.push(bits);
@@ -142,7 +146,8 @@ impl Model {
             gain: &self.gain,
             bits: self.exact_bits,
         };
-        let outputs = self.request.outputs.iter().zip(&response.outputs).zip((self.function.exact)(&question)?);
+        let exact = if self.request.math.is_empty() { (self.function.exact)(&question)? } else { self.exact(&values)? };
+        let outputs = self.request.outputs.iter().zip(&response.outputs).zip(exact);
         Some(
             outputs
                 .map(|((port, bits), exact)| {
@@ -150,6 +155,17 @@ impl Model {
                 })
                 .collect(),
         )
+    }
+
+    /// With the gain in the lengths, and without the angle of a vector that is too short for its bound.
+    fn exact(&self, inputs: &[Real]) -> Option<Vec<Option<Real>>> {
+        let least = &self.request.min_magnitude;
+        let value = |(port, value): (&RequestedPort, Real)| match port.rule.role {
+            Role::Length => Some(value * &self.gain),
+            Role::Angle if inputs.iter().map(Real::square).sum::<Real>() < least.square() => None,
+            _ => Some(value),
+        };
+        Some(self.request.outputs.iter().zip(self.request.exact(inputs)?).map(value).collect())
     }
 
     /// Whether each output is within the share of its exact value that was asked for, and one ulp.
@@ -164,9 +180,10 @@ impl Model {
 
     fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {
         match port.format {
-            Format::Fixed(fixed) if port.name == "angle" && self.request.angle.wraps(fixed) => {
+            Format::Fixed(fixed) if self.request.wraps(port) => {
                 (fixed.decode(bits) - exact).signed_modulo(fixed.span() - 1) << fixed.fraction
             }
+            Format::Fixed(_) => port.format.error(bits, &self.request.limits(port).clamp(exact)),
             format => format.error(bits, exact),
         }
     }

@@ -83,7 +83,7 @@ fn random_spec(signature: &Signature, rng: &mut Rng) -> Spec {
     (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
     spec.method = rng.choice([&["auto"], signature.methods].concat()).map(str::to_owned);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
-    spec.saturation_flag = rng.bool();
+    (spec.saturation_flag, spec.symmetric) = (rng.bool(), rng.u8(..6) == 0);
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
     let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);

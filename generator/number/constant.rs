@@ -12,16 +12,21 @@ pub struct Constant {
     text: String,
     numerator: IBig,
     denominator: IBig,
-    irrational: Option<String>,
+    irrational: Option<Irrational>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Irrational {
+    Pi,
+    Ln(i32),
 }
 
 impl Constant {
     /// The value to `bits` significant bits; exact if it is a short binary fraction.
     pub fn to_real(&self, bits: i32) -> Real {
-        let factor = match self.irrational.as_deref() {
-            Some("pi") => Real::pi(bits + 4),
-            Some("ln2") => Real::from(2).ln(bits + 4),
-            Some(_) => Real::from(10).ln(bits + 4),
+        let factor = match self.irrational {
+            Some(Irrational::Pi) => Real::pi(bits + 4),
+            Some(Irrational::Ln(of)) => Real::from(of).ln(bits + 4),
             None => Real::ONE,
         };
         (factor * Real::new(self.numerator.clone(), 0)).divide(&Real::new(self.denominator.clone(), 0), bits + 2)
@@ -37,6 +42,10 @@ impl Constant {
         }
     }
 
+    pub(crate) fn parts(&self) -> (&IBig, &IBig, Option<Irrational>) {
+        (&self.numerator, &self.denominator, self.irrational)
+    }
+
     /// The numerator and denominator, if the constant is rational.
     pub(crate) fn as_ratio(&self) -> Option<(&IBig, &IBig)> {
         self.irrational.is_none().then_some((&self.numerator, &self.denominator))
@@ -49,7 +58,9 @@ impl FromStr for Constant {
     fn from_str(written: &str) -> Result<Constant> {
         let text = written.to_lowercase().replace('π', "pi").split_whitespace().collect::<String>();
         let (top, bottom) = text.split_once('/').unwrap_or((&text, "1"));
-        let named = ["pi", "ln2", "ln10"].into_iter().find_map(|name| Some((name, top.strip_suffix(name)?)));
+        let named = [("pi", Irrational::Pi), ("ln2", Irrational::Ln(2)), ("ln10", Irrational::Ln(10))]
+            .into_iter()
+            .find_map(|(name, value)| Some((value, top.strip_suffix(name)?)));
         let factor = match named {
             Some((_, sign @ ("" | "-" | "+"))) => format!("{sign}1"),
             Some((_, factor)) => factor.strip_suffix('*').unwrap_or(factor).to_owned(),
@@ -65,7 +76,7 @@ impl FromStr for Constant {
         if c <= IBig::ZERO {
             refuse!("`{}` must have a divisor above zero", excerpt(written.trim()));
         }
-        Ok(Constant { numerator: a * d, denominator: b * c, irrational: named.map(|(name, _)| name.to_owned()), text })
+        Ok(Constant { numerator: a * d, denominator: b * c, irrational: named.map(|(value, _)| value), text })
     }
 }
 

@@ -33,7 +33,7 @@ impl Decimal {
     }
 
     /// A numerator, and a positive denominator.
-    pub(super) fn as_ratio(&self) -> (IBig, IBig) {
+    pub(crate) fn as_ratio(&self) -> (IBig, IBig) {
         let power = |exponent: i32| power_of_ten(exponent.max(0)).code(0);
         (&self.digits * power(self.exponent), power(-self.exponent))
     }

@@ -19,6 +19,24 @@ fn real(result: FpResult<Float>) -> Real {
     if mantissa.is_zero() { Real::ZERO } else { Real::new(mantissa, -exponent as i32) }
 }
 
+/// Declares the functions of one argument, each with its name in `dashu-float`.
+macro_rules! elementary {
+    ($($variant:ident $method:ident),*) => {
+        #[derive(Clone, Copy)]
+        pub(crate) enum Elementary { $($variant),* }
+
+        impl Real {
+            /// The argument must be inside the function's domain.
+            pub(crate) fn apply(&self, function: Elementary, bits: i32) -> Real {
+                real(with(bits, |context, cache| match function {
+                    $(Elementary::$variant => context.$method(&self.repr(), cache)),*
+                }))
+            }
+        }
+    };
+}
+elementary!(Exp exp, Ln ln, Log2 log2, Log10 log10, Atan atan, Asin asin, Sinh sinh, Tanh tanh, Asinh asinh, Acosh acosh, Atanh atanh);
+
 impl Real {
     fn repr(&self) -> Repr<2> {
         let (mantissa, exponent) = self.parts();
@@ -37,12 +55,12 @@ impl Real {
 
     /// The natural logarithm of a positive value, to `bits` significant bits.
     pub fn ln(&self, bits: i32) -> Real {
-        real(with(bits, |context, cache| context.ln(&self.repr(), cache)))
+        self.apply(Elementary::Ln, bits)
     }
 
     /// The exponential of a value of moderate size, to `bits` significant bits.
     pub fn exp(&self, bits: i32) -> Real {
-        real(with(bits, |context, cache| context.exp(&self.repr(), cache)))
+        self.apply(Elementary::Exp, bits)
     }
 
     pub(crate) fn cbrt(&self, bits: i32) -> Real {

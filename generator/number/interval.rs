@@ -54,6 +54,19 @@ impl Interval {
         Interval::around(&[self.low.ceil(fraction), self.high.floor(fraction)])
     }
 
+    pub(crate) fn is_point(&self) -> bool {
+        self.low == self.high
+    }
+
+    pub(crate) fn holds_zero(&self) -> bool {
+        self.low <= Real::ZERO && !self.high.is_negative()
+    }
+
+    /// The absolute values.
+    pub(crate) fn abs(&self) -> Interval {
+        Interval::new(self.low.clone().max(-&self.high).max(Real::ZERO), self.magnitude())
+    }
+
     pub(crate) fn negated(&self) -> Interval {
         Interval::new(-&self.high, -&self.low)
     }

@@ -9,14 +9,17 @@ mod fixed;
 mod format;
 mod ieee;
 mod interval;
+mod ladder;
 mod real;
 mod spelling;
 
 pub use angle::AngleUnit;
 pub use bcd::Bcd;
 pub use constant::Constant;
+pub(crate) use constant::Irrational;
 pub use dashu_int::{IBig, UBig};
 pub use decimal::Decimal;
+pub(crate) use elementary::Elementary;
 pub use fixed::Fixed;
 pub use format::Format;
 pub use ieee::Ieee;

@@ -1,7 +1,6 @@
 //! Exact binary fractions: the arithmetic of models, constants and error bounds.
 
 use super::{IBig, binary_operator, scaling_operators};
-use dashu_base::{BitTest, UnsignedAbs};
 use std::cmp::Ordering;
 
 /// An integer times a power of two. Sums, differences, products and shifts are exact;
@@ -100,7 +99,12 @@ impl Real {
 
     /// The `n` with 2^(n-1) ≤ |self| < 2^n. Zero lies far below every other value.
     pub(crate) fn top(&self) -> i32 {
-        if self.is_zero() { -(1 << 20) } else { self.exponent + (&self.mantissa).unsigned_abs().bit_len() as i32 }
+        if self.is_zero() { -(1 << 20) } else { self.exponent + self.length() }
+    }
+
+    fn length(&self) -> i32 {
+        let words = self.mantissa.as_sign_words().1;
+        words.last().map_or(0, |last| words.len() as u32 * dashu_int::Word::BITS - last.leading_zeros()) as i32
     }
 
     /// The fewest bits after the point that hold the value, if it is not zero.
@@ -125,8 +129,7 @@ impl Real {
 
     /// The quotient, rounded toward zero with at least `bits` significant bits.
     pub(crate) fn divide(&self, divisor: &Real, bits: i32) -> Real {
-        let length = |value: &Real| (&value.mantissa).unsigned_abs().bit_len() as i32;
-        let shift = (bits + 1 + length(divisor) - length(self)).max(0);
+        let shift = (bits + 1 + divisor.length() - self.length()).max(0);
         Real {
             mantissa: (&self.mantissa << shift as usize) / &divisor.mantissa,
             exponent: self.exponent - divisor.exponent - shift,
@@ -188,7 +191,7 @@ impl std::ops::Neg for &Real {
 impl std::ops::Neg for Real {
     type Output = Real;
     fn neg(self) -> Real {
-        -&self
+        Real { mantissa: -self.mantissa, exponent: self.exponent }
     }
 }
 
@@ -206,7 +209,15 @@ impl From<i32> for Real {
 
 impl Ord for Real {
     fn cmp(&self, other: &Real) -> Ordering {
-        (self - other).mantissa.cmp(&IBig::ZERO)
+        if self.exponent == other.exponent {
+            return self.mantissa.cmp(&other.mantissa);
+        }
+        let by_size = if self.is_negative() { other.top().cmp(&self.top()) } else { self.top().cmp(&other.top()) };
+        other
+            .is_negative()
+            .cmp(&self.is_negative())
+            .then(by_size)
+            .then_with(|| (self - other).mantissa.cmp(&IBig::ZERO))
     }
 }
 

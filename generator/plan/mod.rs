@@ -100,9 +100,20 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
             }
             None => value.overflows(wires),
         };
-        saturated = saturated | overflows;
         let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
-        circuit.output(port.name, wires, &held.named(format!("{}_saturated", port.name)));
+        // Under --symmetric the most negative code gives way to its neighbour.
+        let is_lowest = match held.range().low < request.limits(port).low {
+            true => held.is_negative() & held.field(-wires.fraction, wires.width - 1).is_zero(),
+            false => circuit.constant(0),
+        };
+        let overflows = overflows | &is_lowest;
+        let role = if overflows.as_constant().is_some_and(Real::is_zero) { "result" } else { "saturated" };
+        saturated = saturated | overflows;
+        let held = match is_lowest.as_constant() {
+            Some(flag) if flag.is_zero() => held,
+            _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
+        };
+        circuit.output(port.name, wires, &held.named(format!("{}_{role}", port.name)));
     }
     circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
     if request.spec.saturation_flag {

@@ -46,7 +46,7 @@ struct Search<'a> {
 }
 
 pub(crate) struct Plan {
-    pub method: &'static str,
+    pub method: String,
     pub knobs: Knobs,
     /// `None` if the request named the method.
     pub choice: Option<Choice>,
@@ -101,7 +101,7 @@ pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Pla
     let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
     let weighed = bests.iter().map(|best| (best.space.method, best.cells));
     let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));
-    Ok(Plan { method: space.method, knobs: space.knobs(point), choice })
+    Ok(Plan { method: space.method.to_owned(), knobs: space.knobs(point), choice })
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not

@@ -15,7 +15,7 @@ pub(crate) use tolerance::Tolerance;
 
 use crate::{
     choice::choice,
-    number::{AngleUnit, Constant, Decimal, Format},
+    number::{AngleUnit, Constant, Decimal, Format, Interval, Real},
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -82,12 +82,17 @@ pub struct Spec {
     pub inputs: BTreeMap<String, Format>,
     #[serde(alias = "output")]
     pub outputs: BTreeMap<String, Format>,
+    pub format: Option<Format>,
+    pub fit: bool,
+    /// The outputs that flags and files give as `auto`.
+    pub fitted: Vec<String>,
     pub only: Vec<String>,
     pub angle: Option<AngleUnit>,
     pub method: Option<String>,
     pub max_error: Option<Decimal>,
     /// Flags and files write it after the figure, as in `1e-3abs`.
     pub max_error_unit: Option<ErrorUnit>,
+    pub symmetric: bool,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,
     pub max_eccentricity: Option<Decimal>,
@@ -115,6 +120,11 @@ pub struct Spec {
     pub emit: Vec<Emit>,
 }
 
+/// Whether an output's format is left to fit the inputs.
+pub(crate) fn is_auto(format: &str) -> bool {
+    format.trim().eq_ignore_ascii_case("auto")
+}
+
 impl Spec {
     /// A request for a function, with every option at its default.
     pub fn new(function: &str) -> Spec {
@@ -124,6 +134,25 @@ impl Spec {
     /// The constant of `reduce`.
     pub(crate) fn modulus(&self) -> Constant {
         self.constant.clone().unwrap_or_else(|| "pi/2".parse().expect("a constant"))
+    }
+
+    /// Where `reduce` promises its remainder to lie.
+    pub(crate) fn remainders(&self, bits: i32) -> Interval {
+        let modulus = self.modulus().to_real(bits);
+        let is_positive = self.range == Some(Remainder::Positive);
+        let range = if is_positive { Interval::new(0, modulus) } else { Interval::symmetric(modulus >> 1) };
+        range.widened(&self.slack.as_ref().map_or(Real::ZERO, |slack| slack.to_real(64)))
+    }
+
+    /// Whether an output is to get a format that fits the inputs.
+    pub(crate) fn fits(&self, output: &str) -> bool {
+        let is_it = |name: &String| name.trim().eq_ignore_ascii_case(output);
+        self.fitted.iter().any(is_it) || self.fit && !self.outputs.keys().any(is_it)
+    }
+
+    /// Whether every format is left to `--width`.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.inputs.is_empty() && self.outputs.is_empty() && self.format.is_none() && self.scale.is_none()
     }
 
     pub(crate) fn tolerance(&self) -> Tolerance {
@@ -157,6 +186,13 @@ impl Spec {
             let Tolerance { figure, unit } = text.parse()?;
             options["max_error"] = figure.to_string().into();
             options.extend((unit != ErrorUnit::Ulp).then(|| ("max_error_unit".to_owned(), unit.to_string().into())));
+        }
+        if let Some(serde_json::Value::Object(outputs)) = options.get_mut("outputs") {
+            let is_auto = |format: &serde_json::Value| format.as_str().is_some_and(is_auto);
+            let fitted: Vec<String> =
+                outputs.iter().filter(|(_, format)| is_auto(format)).map(|(name, _)| name.clone()).collect();
+            outputs.retain(|_, format| !is_auto(format));
+            options.extend((!fitted.is_empty()).then(|| ("fitted".to_owned(), fitted.into())));
         }
         serde_json::from_value(options.into()).map_err(|cause| crate::Error::Request(cause.to_string()))
     }
@@ -202,6 +238,9 @@ impl Spec {
                 Value::Object(ports) => words.extend(ports.iter().flat_map(|(port, format)| {
                     [flag.trim_end_matches('s').to_owned(), format!("{port}={}", word(format))]
                 })),
+                Value::Array(ports) if key == "fitted" => {
+                    words.extend(ports.iter().flat_map(|port| ["--output".to_owned(), format!("{}=auto", word(port))]))
+                }
                 Value::Array(items) => words.extend([flag, items.iter().map(word).collect::<Vec<_>>().join(",")]),
                 Value::Bool(_) => words.push(flag),
                 _ => words.extend([flag, word(value)]),

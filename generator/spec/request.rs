@@ -1,9 +1,11 @@
 //! A spec that has been checked against its function, with every default filled in.
 
-use super::{Arch, Emit, Form, Gain, PortRule, Signature, Spec, Tolerance, check_module_name};
+use super::{Arch, Emit, Form, Gain, Signature, Spec, Tolerance, check_module_name};
 use crate::{
+    catalogue::{self, Role},
     error::{Error, Result, refuse},
-    number::{AngleUnit, Format, IBig, Real},
+    math::{Accuracy, Expr},
+    number::{AngleUnit, Format, IBig, Interval, Real},
 };
 use std::collections::BTreeMap;
 
@@ -30,6 +32,7 @@ const DECIMAL_METHODS: &[&str] = &["bkm", "digit", "pseudo-division"];
 #[derive(Clone, Debug)]
 pub(crate) struct RequestedPort {
     pub name: &'static str,
+    pub rule: &'static catalogue::Port,
     pub format: Format,
     pub serial: bool,
     /// The unit in which the port reads an angle.
@@ -40,6 +43,10 @@ pub(crate) struct RequestedPort {
 pub(crate) struct Request {
     /// The same request with nothing left to a default that could change.
     pub spec: Spec,
+    pub function: &'static catalogue::Function,
+    /// Of the outputs that are kept.
+    pub math: Vec<Expr>,
+    pub floats: &'static [&'static str],
     pub name: String,
     pub inputs: Vec<RequestedPort>,
     /// Those that are kept.
@@ -66,8 +73,13 @@ impl Request {
         if !(2..=Format::WIDEST as u64).contains(&width) {
             refuse!("--width {width} is out of range; a port has 2 to {} bits", Format::WIDEST);
         }
-        let mut inputs = ports("input", signature.inputs, &spec.inputs, width as usize, spec)?;
-        let mut outputs = ports("output", signature.outputs, &spec.outputs, width as usize, spec)?;
+        if spec.width.is_some() && spec.format.is_some() {
+            refuse!("--width and --format both give every port a format; give one");
+        }
+        let function = catalogue::CATALOGUE.iter().find(|it| it.name == signature.name).expect("a description");
+        spec.fitted.iter().try_for_each(|name| find_port("output", function.outputs, name).map(drop))?;
+        let mut inputs = ports("input", function.inputs, &spec.inputs, width as usize, spec)?;
+        let mut outputs = ports("output", function.outputs, &spec.outputs, width as usize, spec)?;
         // The serial port is the last input.
         inputs.last_mut().into_iter().for_each(|port| port.serial = spec.serial);
         if let Some(port) = inputs
@@ -77,9 +89,13 @@ impl Request {
         {
             refuse!("the port `{}` of {called} cannot be {}; give it a fixed-point format", port.name, port.format);
         }
-        let kept = kept_outputs(spec, signature, &called)?;
+        let kept = kept_outputs(spec, function, &called)?;
         outputs.retain(|port| kept.contains(&port.name));
 
+        let is_fitted = |port: &&mut RequestedPort| spec.fits(port.name);
+        if let Some(decimal) = inputs.iter().find(|port| port.format.bcd().is_some()) {
+            outputs.iter_mut().filter(is_fitted).for_each(|port| port.format = decimal.format);
+        }
         let (decimal, binary): (Vec<_>, Vec<_>) =
             inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
         if let (Some(decimal), Some(binary)) = (decimal.first(), binary.first()) {
@@ -114,7 +130,7 @@ impl Request {
         // A quotient is exact, so beside a remainder the bound is the remainder's alone.
         outputs
             .iter()
-            .filter(|port| port.name != "k" || outputs.len() == 1)
+            .filter(|port| (port.name != "k" || outputs.len() == 1) && !spec.fits(port.name))
             .try_for_each(|port| tolerance.check(port.name, port.format))?;
         let min_magnitude = spec.min_magnitude.as_ref().map_or(Real::ZERO, |least| least.to_real(64));
         if min_magnitude.is_negative() {
@@ -133,6 +149,9 @@ impl Request {
             function: signature.name.to_owned(),
             name: Some(name.clone()),
             width: None,
+            format: None,
+            fit: false,
+            fitted: Vec::new(),
             inputs: formats(&inputs),
             outputs: formats(&outputs),
             only: outputs
@@ -152,7 +171,11 @@ impl Request {
             emit,
             ..spec.clone()
         };
+        let math = function.outputs.iter().zip((function.math)(&full)).filter(|(port, _)| kept.contains(&port.name));
         Ok(Request {
+            math: math.map(|(_, expr)| expr).collect(),
+            function,
+            floats: signature.floats,
             spec: full,
             name,
             inputs,
@@ -178,6 +201,32 @@ impl Request {
         let largest = fixed.map(|port| port.format.wires().top()).fold(0, i32::max);
         let needed = |port: &RequestedPort| (largest - port.format.ulp().top()).max(port.format.width() as i32);
         self.outputs.iter().map(needed).fold(0, i32::max) + guard
+    }
+
+    /// The exact value of each kept output; `None` outside the domain.
+    pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
+        let value = |(port, expr): (&RequestedPort, &Expr)| {
+            let (least, guard) = (port.format.on_rung(&IBig::ONE), 64);
+            expr.at(inputs, Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - least.top() })
+                .ok()?
+        };
+        self.outputs.iter().zip(&self.math).map(value).collect()
+    }
+
+    pub fn may_float(&self, port: &RequestedPort) -> bool {
+        self.floats.contains(&port.name)
+    }
+
+    /// Whether an output is an angle that spans one turn, and so wraps rather than saturates.
+    pub fn wraps(&self, port: &RequestedPort) -> bool {
+        matches!(port.format, Format::Fixed(format) if port.rule.role == Role::Angle && port.unit.wraps(format))
+    }
+
+    /// The values at which a fixed-point output is held.
+    pub fn limits(&self, port: &RequestedPort) -> Interval {
+        let range = port.format.wires().range();
+        let is_trimmed = self.spec.symmetric && range.low.is_negative() && !self.wraps(port);
+        if is_trimmed { Interval::symmetric(range.high) } else { range }
     }
 
     /// `--redundant`, which only BKM has.
@@ -224,14 +273,14 @@ fn tidy(word: &str) -> String {
     word.trim().to_lowercase()
 }
 
-fn find_port(side: &str, rules: &[PortRule], written: &str) -> Result<&'static str> {
+fn find_port(side: &str, rules: &[catalogue::Port], written: &str) -> Result<&'static str> {
     let names = || rules.iter().map(|rule| rule.name);
     names().find(|&name| name == tidy(written)).ok_or_else(|| Error::unknown(&format!("{side} port"), written, names()))
 }
 
 fn ports(
     side: &str,
-    rules: &[PortRule],
+    rules: &'static [catalogue::Port],
     given: &BTreeMap<String, Format>,
     width: usize,
     spec: &Spec,
@@ -247,29 +296,29 @@ fn ports(
             refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
         }
     }
-    let unit = |name: &str| match name {
-        "angle" => spec.angle.unwrap_or_default(),
-        "frequency" | "phase" => AngleUnit::Turns,
-        _ => AngleUnit::Radians,
+    let port = |rule: &'static catalogue::Port| {
+        let common = spec.format.filter(|_| !matches!(rule.role, Role::Count | Role::Mode));
+        let format = formats.get(rule.name).copied().or(common).unwrap_or_else(|| (rule.default)(width, spec).into());
+        RequestedPort { name: rule.name, rule, format, serial: false, unit: rule.unit(spec) }
     };
-    let format =
-        |rule: &PortRule| formats.get(rule.name).copied().unwrap_or_else(|| (rule.default)(width, spec).into());
-    Ok(rules
-        .iter()
-        .map(|rule| RequestedPort { name: rule.name, format: format(rule), serial: false, unit: unit(rule.name) })
-        .collect())
+    if let Some(format) = spec.format.filter(|format| format.width() < 2) {
+        refuse!("--format {format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
+    }
+    Ok(rules.iter().map(port).collect())
 }
 
-fn kept_outputs(spec: &Spec, signature: &Signature, called: &str) -> Result<Vec<&'static str>> {
+fn kept_outputs(spec: &Spec, signature: &catalogue::Function, called: &str) -> Result<Vec<&'static str>> {
     let only =
         spec.only.iter().map(|written| find_port("output", signature.outputs, written)).collect::<Result<Vec<_>>>()?;
     match signature.aliases.iter().find(|(alias, _)| *alias == called) {
-        Some(&(_, port)) => match spec.outputs.keys().chain(&spec.only).find(|written| tidy(written) != port) {
-            Some(other) => {
-                refuse!("{called} has only the output `{port}`; use {} to get `{}`", signature.name, tidy(other))
+        Some(&(_, port)) => {
+            match spec.outputs.keys().chain(&spec.only).chain(&spec.fitted).find(|written| tidy(written) != port) {
+                Some(other) => {
+                    refuse!("{called} has only the output `{port}`; use {} to get `{}`", signature.name, tidy(other))
+                }
+                None => Ok(vec![port]),
             }
-            None => Ok(vec![port]),
-        },
+        }
         None if only.is_empty() => Ok(signature.outputs.iter().map(|rule| rule.name).collect()),
         None => Ok(only),
     }

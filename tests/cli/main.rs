@@ -12,12 +12,14 @@ mod forms;
 mod kepler;
 mod manual;
 mod oracle;
+mod ranges;
 mod reduce;
 mod refusals;
 #[cfg(feature = "rust-hdl")]
 mod rust_hdl;
 mod support;
 mod sweep;
+mod symmetric;
 mod synth;
 mod verify;
 mod verilog;

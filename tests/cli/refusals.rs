@@ -155,3 +155,9 @@ fn the_bound_that_a_refusal_suggests_is_met_and_is_the_best() {
         "{units:?}"
     );
 }
+
+#[test]
+fn a_floating_output_is_not_sent_to_an_absolute_bound() {
+    let report = Folder::new().ok("generate sqrt --format bcdfloat4 --max-error 1%");
+    assert!(report.contains("a --max-error in ulps can make it smaller"), "{report}");
+}

@@ -9,9 +9,10 @@ use crate::{
     dsl::{Signal, Sum},
     kernels::{
         Output,
-        approximation::{Approximation, Brief, Law, Plot, Reading, shortlist},
+        approximation::{Approximation, Brief, Plot, Reading, shortlist},
         reduce::Phase,
     },
+    math::{Expr, Singular, x},
     number::{AngleUnit, Interval, Real},
     plan::{Budget, Design, Knobs, Outcome, Space, slack},
     spec::{Request, RequestedPort},
@@ -46,19 +47,19 @@ pub(in super::super) fn with_phase(request: &Request, space: Space) -> Space {
 
 /// The curve covers 2^-`fold` of a turn. Over a quadrant the cosine reads a sine, and over an octant both are needed.
 fn readings(request: &Request, phase: &Phase, fold: i32, by_complement: bool) -> Option<Vec<Reading>> {
-    let laws = match fold {
-        2 => vec![Law::Sin],
-        0 | 3 => vec![Law::Cos, Law::Sin],
+    let waves = match fold {
+        2 => vec![x().sin()],
+        0 | 3 => vec![x().cos(), x().sin()],
         _ => return None,
     };
     let length = AngleUnit::Radians.turn(256) >> fold;
-    let reading = |law: Law| {
-        let mut plot = Plot::of(law, Real::ZERO, length.clone(), -allowance(request).top());
+    let reading = |wave: Expr| {
+        let mut plot = Plot::of(wave, Singular::Nowhere, [Real::ZERO, length.clone()], -allowance(request).top());
         // An exact mirror takes 0 to the very end.
         plot.pieces.extend((fold > 0 && !by_complement).then(|| [length.clone(), Real::ZERO]));
         Some(Reading { curve: plot.curve()?, grid: (!by_complement).then(|| phase.fraction() - fold) })
     };
-    laws.into_iter().map(reading).collect()
+    waves.into_iter().map(reading).collect()
 }
 
 pub(in super::super) fn spaces(request: &Request) -> Vec<Space> {

@@ -3,8 +3,10 @@
 
 use super::{super::tan, COMPLEMENT_BITS};
 use crate::{
+    catalogue::Parity,
     dsl::Signal,
-    kernels::{approximation::Law, reduce::Phase},
+    kernels::reduce::Phase,
+    math::Singular,
     number::{AngleUnit, Fixed, Interval, Real},
     plan::Knobs,
     spec::Request,
@@ -30,33 +32,32 @@ pub(super) struct Distance {
     pub fraction: i32,
     /// A negative t is outside the domain, and so is 0 if this is `Some(true)`.
     excludes_zero: Option<bool>,
-    /// The law's x is the first plus t times the second.
+    /// The curve's x is the first plus t times the second.
     line: [Real; 2],
     /// What the reduction may change the result by.
     pub error: Real,
 }
 
 impl Distance {
-    /// `stretch` scales x for an exponential. `in_octaves` measures from a singularity rather than from 0.
-    pub fn new(request: &Request, knobs: &Knobs, law: Law, stretch: Real, in_octaves: bool) -> Option<Distance> {
+    /// `in_octaves` measures from a singularity rather than from 0.
+    pub fn new(request: &Request, knobs: &Knobs, in_octaves: bool) -> Option<Distance> {
         let input = request.inputs[0].format.wires();
         let (size, mut fraction) = (Interval::new(0, input.range().magnitude()), input.fraction);
-        let (mut line, mut error) = ([Real::ZERO, stretch], Real::ZERO);
-        let (origin, range, excludes_zero) = match law {
-            Law::Exp => (Origin::Zero, input.range(), None),
-            Law::Ln | Law::Root(2 | -2) => {
-                (Origin::Zero, Interval::new(0, input.range().high), Some(law != Law::Root(2)))
-            }
-            Law::Acosh => {
+        let (mut line, mut error) = ([Real::ZERO, Real::ONE], Real::ZERO);
+        let is_mirrored = request.outputs.iter().all(|port| port.rule.parity(0) != Parity::Neither);
+        let excludes = |x: i32| Some(request.exact(&[x.into()]).is_none());
+        let (origin, range, excludes_zero) = match request.function.singular {
+            Singular::AtZero if !is_mirrored => (Origin::Zero, Interval::new(0, input.range().high), excludes(0)),
+            Singular::AtOne => {
                 (fraction, line) = (fraction.max(0), [Real::ONE, Real::ONE]);
-                (Origin::AboveOne, Interval::new(0, (input.range().high - Real::ONE).max(Real::ONE)), Some(false))
+                (Origin::AboveOne, Interval::new(0, (input.range().high - Real::ONE).max(Real::ONE)), excludes(1))
             }
-            Law::Asin | Law::Acos | Law::Atanh if in_octaves => {
+            Singular::AtBothOnes if in_octaves => {
                 (fraction, line) = (fraction.max(0), [Real::ONE, -Real::ONE]);
-                (Origin::BelowOne, Interval::new(0, 1), Some(law == Law::Atanh))
+                (Origin::BelowOne, Interval::new(0, 1), excludes(1))
             }
-            Law::Asin | Law::Acos | Law::Atanh if size.high > Real::pow2(-1) => return None,
-            Law::Cot => {
+            Singular::AtBothOnes if size.high > Real::pow2(-1) => return None,
+            Singular::AtQuarterTurns => {
                 let phase = Phase::new(
                     input.into(),
                     false,
@@ -72,7 +73,7 @@ impl Distance {
                 let pole = request.angle.per_turn().map(|_| pole.min(-3));
                 (Origin::Pole(Box::new(phase), pole), Interval::new(0, Real::pow2(-2)), None)
             }
-            _ if law.is_even().is_none() => return None,
+            _ if !is_mirrored => (Origin::Zero, input.range(), None),
             _ if knobs.is_set("complement") && !in_octaves => {
                 fraction = fraction.max(COMPLEMENT_BITS - knobs.fraction("reach")?);
                 (
@@ -90,7 +91,7 @@ impl Distance {
         !matches!(self.origin, Origin::Mirror(true))
     }
 
-    /// The least t of a law that is singular at 0.
+    /// The least t of a function that is singular at 0.
     pub fn least(&self) -> Real {
         Real::new(i32::from(self.excludes_zero == Some(true)), self.fraction)
     }

@@ -18,13 +18,16 @@ use crate::{
 
 /// The structures that read a function of one input from tables, directly.
 pub(super) fn spaces(function: &Function, request: &Request) -> Vec<Space> {
-    let applies = is_wanted(request) && function.signature.methods.contains(&"table") && request.inputs.len() == 1;
+    let applies = is_wanted(request)
+        && function.signature.methods.contains(&"table")
+        && request.inputs.len() == 1
+        && !request.math.is_empty();
     if applies { shaped::spaces(request).into_iter().chain(whole::space(request)).collect() } else { Vec::new() }
 }
 
 pub(super) fn build(function: &'static Function, request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>> {
     match () {
-        () if knobs.is_set("whole") => whole::build(function, request),
+        () if knobs.is_set("whole") => whole::build(request),
         () if knobs.is_set("shaped") => shaped::build(request, knobs),
         () => (function.build)(request, knobs),
     }

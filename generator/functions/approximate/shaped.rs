@@ -1,45 +1,18 @@
 //! A function of one fixed-point input, as a curve over the distance from its hardest point, and a sign.
 
-use super::{
-    super::{base::Base, tan},
-    distance::Distance,
-    layout::Layout,
-};
+use super::{super::tan, distance::Distance, layout::Layout};
 use crate::{
+    catalogue::Parity,
     dsl::Signal,
     kernels::{
         Output,
-        approximation::{Approximation, Brief, Law, Plot, Reading, shortlist},
-        factors::ln2,
+        approximation::{Approximation, Brief, Plot, Reading, shortlist},
     },
+    math::{Accuracy, Expr, Singular, x},
     number::{Fixed, Interval, Real},
     plan::{Budget, Design, Knobs, Outcome, Space, slack},
     spec::{Request, RequestedPort},
 };
-
-const BITS: i32 = 256;
-
-fn law(request: &Request, output: &RequestedPort) -> Option<Law> {
-    Some(match (request.spec.function.as_str(), output.name) {
-        ("exp" | "exp2" | "exp10", _) => Law::Exp,
-        ("ln" | "log2" | "log10", _) => Law::Ln,
-        ("sqrt", _) => Law::Root(2),
-        ("rsqrt", _) => Law::Root(-2),
-        ("cbrt", _) => Law::Root(3),
-        ("tan", _) => Law::Cot,
-        ("atan", _) => Law::Atan,
-        ("asin", _) => Law::Asin,
-        ("acos", _) => Law::Acos,
-        (_, "sinh") => Law::Sinh,
-        (_, "cosh") => Law::Cosh,
-        ("tanh", _) => Law::Tanh,
-        ("asinh", _) => Law::Asinh,
-        ("acosh", _) => Law::Acosh,
-        ("atanh", _) => Law::Atanh,
-        ("barker", _) => Law::Barker,
-        _ => return None,
-    })
-}
 
 /// The distance and the layout of a request, and a plot of each output without its pieces.
 struct Frame {
@@ -51,43 +24,47 @@ struct Frame {
 impl Frame {
     fn new(request: &Request, knobs: &Knobs) -> Option<Frame> {
         request.inputs.iter().chain(&request.outputs).all(|port| port.format.ieee().is_none()).then_some(())?;
-        let plot = |port: &RequestedPort| {
-            let (law, format) = (law(request, port)?, port.format.wires());
-            let factor = match law {
-                Law::Ln => Base::of(request).per_natural(BITS),
-                _ if port.name == "angle" => request.angle.of_radians(&Real::ONE, BITS),
-                _ => Real::ONE,
-            };
-            let ceiling = (port.name != "angle").then(|| Real::new(9, 3 - format.top()));
+        let (singular, in_octaves) = (request.function.singular, knobs.is_set("octaves"));
+        let plot = |(port, expr): (&RequestedPort, &Expr)| Plot {
+            // Measured in radians back from its pole, the tangent is the cotangent.
+            expr: if singular == Singular::AtQuarterTurns { x().cos() / x().sin() } else { expr.clone() },
+            singular,
+            pieces: Vec::new(),
+            ceiling: (port.name != "angle").then(|| Real::new(9, 3 - port.format.wires().top())),
             // A loose bound needs no more of the curve than a tight one on a coarser port.
-            Some(Plot { law, factor, pieces: Vec::new(), ceiling, fraction: -slack(request, port.format).top() })
+            fraction: -slack(request, port.format).top(),
         };
-        let plots: Vec<Plot> = request.outputs.iter().map(plot).collect::<Option<_>>()?;
-        let (law, in_octaves) = (plots[0].law, knobs.is_set("octaves"));
-        let stretch = if law == Law::Exp { Base::of(request).to_binary(BITS) * ln2(BITS) } else { Real::ONE };
-        let is_singular = matches!(law, Law::Ln | Law::Root(_) | Law::Cot | Law::Acosh);
-        let is_entire = matches!(law, Law::Exp | Law::Sinh | Law::Cosh | Law::Tanh);
-        (if in_octaves { !is_entire } else { !is_singular }).then_some(())?;
-        Some(Frame { distance: Distance::new(request, knobs, law, stretch, in_octaves)?, plots, in_octaves })
+        match singular {
+            Singular::Nowhere | Singular::ImaginaryAxis => !in_octaves,
+            Singular::AtZero | Singular::AtOne | Singular::AtQuarterTurns => in_octaves,
+            Singular::ComplexPair(_) | Singular::AtBothOnes => true,
+        }
+        .then_some(())?;
+        let plots = request.outputs.iter().zip(&request.math).map(plot).collect();
+        Some(Frame { distance: Distance::new(request, knobs, in_octaves)?, plots, in_octaves })
     }
 
-    /// What holding t inside `held` changes an output by. Each is monotonic in t.
-    fn holding_error(&self, plot: &Plot, held: &Interval) -> Real {
+    /// What holding t inside `held` changes an output by.
+    fn holding_error(&self, plot: &Plot, held: &Interval) -> Option<Real> {
         let Interval { low, high } = &self.distance.range;
-        let value = |t: &Real| plot.value(&self.distance.x(t));
         let moved = [(low, &held.low), (high, &held.high)].into_iter().filter(|(end, held)| end != held);
-        moved.map(|(end, held)| (value(end) - value(held)).abs().up()).max().unwrap_or_default()
+        let spread =
+            |(end, held)| plot.values(&self.distance.x(held), &self.distance.x(end)).map(|it| (it.high - it.low).up());
+        moved.map(spread).try_fold(Real::ZERO, |most, spread| Some(most.max(spread?)))
     }
 
     fn layout(&self, request: &Request, reach: i32) -> Option<Layout> {
-        let low = match self.plots[0].law {
+        let low = match self.plots[0].singular {
             _ if !self.in_octaves => {
-                let is_flat = |plot: &Plot, t: &Real| plot.ceiling == Some(plot.value(&self.distance.x(t)).abs());
+                let is_flat = |plot: &Plot, t: &Real| {
+                    let x = self.distance.x(t);
+                    plot.ceiling.is_some() && plot.ceiling == plot.values(&x, &x).map(|values| values.abs().low)
+                };
                 return Layout::even(&self.distance, reach, |t| self.plots.iter().any(|plot| is_flat(plot, t)));
             }
-            Law::Atan | Law::Asinh | Law::Barker => 0,
+            Singular::ComplexPair(_) => 0,
             // Nearer to the pole than this, the tangent saturates.
-            Law::Cot => -request.outputs[0].format.wires().top().max(0) - 3,
+            Singular::AtQuarterTurns => -request.outputs[0].format.wires().top().max(0) - 3,
             _ => -self.distance.fraction,
         };
         Layout::octaves(&self.distance, reach, low)
@@ -105,24 +82,29 @@ impl Frame {
 const WIDEST_UNREDUCED: usize = 12;
 
 pub(super) fn spaces(request: &Request) -> Vec<Space> {
+    if request.outputs.iter().any(|port| matches!(port.rule.parity(0), Parity::Sine | Parity::Cosine)) {
+        return Vec::new();
+    }
     let (input, formats) = (request.inputs[0].format, request.outputs.iter().map(|port| port.format));
     let allowance = formats.clone().map(|format| slack(request, format)).min().unwrap_or_default();
     let rounded_to = formats.map(|format| format.wires().fraction).max();
     let variant = |(octaves, complement): (bool, bool)| {
         let mut knobs = vec![("shaped", 1), ("octaves", octaves.into()), ("complement", complement.into())];
-        let law = law(request, &request.outputs[0])?;
-        if law == Law::Cot {
+        let singular = request.function.singular;
+        if singular == Singular::AtQuarterTurns {
             // Enough that the phase takes no more than an eighth of the allowance.
             let needed = (tan::slope(request).top() - allowance.top()).max(-tan::pole(request)).max(0);
             knobs.push(("phase_fraction", needed + 6 + input.width().ilog2() as i32));
         }
-        let is_reduced_better = matches!(law, Law::Ln | Law::Root(_)) && input.width() > WIDEST_UNREDUCED;
-        (!is_reduced_better && (!complement || input.wires().signed && law != Law::Exp)).then_some(())?;
+        let is_reduced_better = singular == Singular::AtZero && input.width() > WIDEST_UNREDUCED;
+        (!is_reduced_better
+            && (!complement || input.wires().signed && request.outputs[0].rule.parity(0) != Parity::Neither))
+            .then_some(())?;
 
         let exact = Frame::new(request, &Knobs::of(&[&knobs[..], &[("complement", 0)]].concat()))?;
         let error = |reach: i32| {
             let (_, held) = Layout::held(&exact.distance, reach)?;
-            exact.plots.iter().map(|plot| exact.holding_error(plot, &held)).max()
+            exact.plots.iter().try_fold(Real::ZERO, |most, plot| Some(most.max(exact.holding_error(plot, &held)?)))
         };
         let top = Fixed::holding(&exact.distance.range, exact.distance.fraction).top();
         let reaches: Vec<i32> = (-exact.distance.fraction..top).collect();
@@ -159,17 +141,21 @@ pub(super) fn build(request: &Request, knobs: &Knobs) -> Option<Box<dyn Design>>
     let layout = frame.layout(request, knobs.fraction("reach")?)?;
     let part = |((port, plot), reading): ((&RequestedPort, &Plot), Reading)| {
         let (kernel, format) = (reading.build(knobs)?, port.format.wires());
-        let exact_about = if plot.law == Law::Acos { request.angle.turn(BITS) >> 1 } else { Real::ZERO };
+        let parity = port.rule.parity(0);
+        let exact_about = match parity {
+            Parity::OddAroundMiddle => plot.expr.at(&[Real::ZERO], Accuracy { bits: 256, fraction: 600 }).ok()?? << 1,
+            _ => Real::ZERO,
+        };
         let about_fraction = exact_about.fraction().map(|bits| bits.min(format.fraction + 6));
         let fraction = about_fraction.map_or(kernel.fraction(), |bits| bits.max(kernel.fraction()));
         let about = exact_about.round(fraction);
-        let errors = (kernel.errors().with("large inputs held", frame.holding_error(plot, &layout.range)))
+        let errors = (kernel.errors().with("large inputs held", frame.holding_error(plot, &layout.range)?))
             .with("angle reduction", frame.distance.error.clone() + (&about - exact_about).abs());
         let wraps = port.name == "angle" && request.angle.wraps(format);
         Some(Part {
             name: port.name,
             range: reading.curve.range().widened(&kernel.errors().total()),
-            about: (plot.law.is_even() == Some(false)).then_some(about),
+            about: matches!(parity, Parity::Odd | Parity::OddAroundMiddle).then_some(about),
             output: Output::new(format, fraction, &Real::ZERO, errors).wrapping(wraps),
             kernel,
         })

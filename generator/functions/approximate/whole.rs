@@ -1,9 +1,8 @@
 //! A table of the rounded result for every input pattern.
 
-use super::super::{Function, Question};
 use crate::{
     dsl::Signal,
-    kernels::{GUARD_BITS, approximation::MOST_ADDRESS_BITS},
+    kernels::approximation::MOST_ADDRESS_BITS,
     number::{Real, UBig},
     plan::{Budget, Design, Outcome, Space},
     spec::Request,
@@ -20,25 +19,21 @@ pub(super) fn space(request: &Request) -> Option<Space> {
 }
 
 struct Whole {
-    function: &'static Function,
     request: Request,
 }
 
-pub(super) fn build(function: &'static Function, request: &Request) -> Option<Box<dyn Design>> {
+pub(super) fn build(request: &Request) -> Option<Box<dyn Design>> {
     let fits = matches!(&request.inputs[..], [input] if input.format.width() as i32 <= MOST_ADDRESS_BITS);
-    fits.then(|| Box::new(Whole { function, request: request.clone() }) as _)
+    fits.then(|| Box::new(Whole { request: request.clone() }) as _)
 }
 
 impl Whole {
     /// A result beyond a fixed-point port is left just outside it if the core is to flag that.
     fn row(&self, pattern: &UBig) -> Outcome<Real, bool> {
         let request = &self.request;
-        let exact = request.inputs[0].format.decode(pattern).and_then(|x| {
-            let bits = request.exact_bits(GUARD_BITS);
-            (self.function.exact)(&Question { request, inputs: &[x], response: &[], gain: &Real::ONE, bits })
-        });
+        let exact = request.inputs[0].format.decode(pattern).and_then(|x| request.exact(&[x]));
         let output = |at: usize| {
-            let (port, value) = (&request.outputs[at], exact.as_ref().and_then(|values| values[at].as_ref()));
+            let (port, value) = (&request.outputs[at], exact.as_ref().map(|values| &values[at]));
             let wires = port.format.wires();
             match (port.format.ieee(), value.map(|value| value.round(wires.fraction))) {
                 (Some(ieee), _) => Real::new(value.map_or(ieee.quiet_nan(), |value| ieee.encode(value)), 0),

@@ -1,11 +1,12 @@
 //! A function as pieces laid side by side, each over one unit of the argument.
 //!
 //! Each piece is cut into cells, and a cell holds its Taylor polynomial in integers. That gives values quickly, and bounds
-//! on all derivatives. By Cauchy's estimate, terms shrink at least eightfold on a cell within an eighth of the law's radius.
+//! on all derivatives. The first term that is left out is enclosed over the whole cell, which bounds Lagrange's remainder.
 
-use super::{Law, minimax::Fit};
+use super::minimax::Fit;
 use crate::{
     kernels::Memo,
+    math::{Expr, Singular},
     number::{Interval, Real},
 };
 use rayon::prelude::*;
@@ -14,11 +15,11 @@ use std::sync::Arc;
 /// What a curve is to show.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Plot {
-    pub law: Law,
-    pub factor: Real,
-    /// Where the law's x starts in each piece, and how far it runs. A last piece of no length is only read at its start.
+    pub expr: Expr,
+    pub singular: Singular,
+    /// Where x starts in each piece, and how far it runs. A last piece of no length is only read at its start.
     pub pieces: Vec<[Real; 2]>,
-    /// A piece that lies wholly beyond this size is flat at it. The law must then be monotonic.
+    /// A piece that lies wholly beyond this size is flat at it.
     pub ceiling: Option<Real>,
     /// About the bits after the point that are wanted of it.
     pub fraction: i32,
@@ -30,6 +31,7 @@ const GUARD: i32 = 24;
 const WIDEST: i32 = 89;
 pub(super) const POSITION_BITS: i32 = 36;
 const MOST_CELL_BITS: i32 = 7;
+const MOST_TERMS: usize = 42;
 const MOST_CELLS: usize = 2048;
 pub(super) const HIGHEST_DERIVATIVE: usize = 8;
 
@@ -48,13 +50,22 @@ pub(crate) struct Curve {
 
 impl Plot {
     /// One piece, from `start` for `length`.
-    pub fn of(law: Law, start: Real, length: Real, fraction: i32) -> Plot {
-        Plot { law, factor: Real::ONE, pieces: vec![[start, length]], ceiling: None, fraction }
+    pub fn of(expr: Expr, singular: Singular, [start, length]: [Real; 2], fraction: i32) -> Plot {
+        Plot { expr, singular, pieces: vec![[start, length]], ceiling: None, fraction }
     }
 
-    pub fn value(&self, x: &Real) -> Real {
-        let value = self.law.value(x) * &self.factor;
-        self.ceiling.as_ref().map_or(value.clone(), |ceiling| Interval::symmetric(ceiling.clone()).clamp(&value))
+    /// Encloses the values from one x to another, held under the ceiling. The precision doubles while it is too low
+    /// for the value at the first.
+    pub fn values(&self, from: &Real, to: &Real) -> Option<Interval> {
+        let over = |x: Interval, bits: i32| {
+            let limits = self.ceiling.clone().map(Interval::symmetric);
+            Some(self.expr.over(&[x], bits)?.map(|end| limits.as_ref().map_or(end.clone(), |limits| limits.clamp(end))))
+        };
+        let is_enough = |&bits: &i32| {
+            over(Interval::point(from.clone()), bits)
+                .is_none_or(|it| (it.high - it.low).top() < -self.fraction - 2 * GUARD)
+        };
+        over(Interval::around([from, to]), (1..8).map(|doublings| 64 << doublings).find(is_enough)?)
     }
 
     /// `None` if it needs too many bits, or comes too near a singularity.
@@ -64,48 +75,74 @@ impl Plot {
         CURVES.get(self.clone(), || self.drawn().map(Arc::new))
     }
 
+    /// The one value of a piece that has no length, or that lies beyond the ceiling.
     fn flat(&self, [start, length]: &[Real; 2]) -> Option<Real> {
         if length.is_zero() {
-            return Some(self.value(start));
+            // Outside the domain any value will do.
+            return Some(
+                self.values(start, start).map_or(Real::ZERO, |values| values.low.round(self.fraction + 2 * GUARD)),
+            );
         }
         let ceiling = self.ceiling.as_ref()?;
-        Some(self.value(start)).filter(|value| value.abs() == *ceiling && *value == self.value(&(start + length)))
+        self.values(start, &(start + length)).filter(|it| it.is_point() && it.low.abs() == *ceiling).map(|it| it.low)
+    }
+
+    /// How fast a function without a singularity changes, as the C of exp(C x).
+    fn rate(&self) -> Option<Real> {
+        let terms = self.expr.series_over(&Interval::new(0, 0), &Real::ONE, 3, 64)?;
+        Some(terms[1].abs().low.max((terms[2].abs().low << 1).sqrt(64)))
+    }
+
+    /// The Taylor polynomial on a cell, in units.
+    fn cell(&self, x: &Real, half: &Real) -> Option<Vec<i128>> {
+        let (scale, cell) = (self.fraction + GUARD, Interval::point(x.clone()).widened(&half.abs()));
+        let bits = 48 + (x.top() - half.top()).max(0);
+        let size =
+            self.expr.series_at(x, half, 2, (bits + 48, scale))?.iter().map(Real::abs).sum::<Real>().top() + scale;
+        // Terms shrink about eightfold on a cell that keeps clear of every singularity.
+        let fewest = (size < WIDEST).then(|| (size.max(0) as usize + 9).div_ceil(3).max(HIGHEST_DERIVATIVE + 1))?;
+        let is_enough = |&count: &usize| {
+            self.expr
+                .series_over(&cell, half, count + 1, bits)
+                .is_some_and(|terms| terms[count].magnitude() <= Real::pow2(1 - scale))
+        };
+        let count = (fewest..=MOST_TERMS).step_by(3).find(is_enough)?;
+        self.units(&self.expr.series_at(x, half, count, (bits + size.max(0) + 16, scale + 48))?)
+    }
+
+    fn units(&self, terms: &[Real]) -> Option<Vec<i128>> {
+        let scale = self.fraction + GUARD;
+        terms
+            .iter()
+            .map(|term| i128::try_from(term.round(scale).code(scale)).ok().filter(|code| code.abs() >> WIDEST == 0))
+            .collect()
     }
 
     fn drawn(&self) -> Option<Curve> {
         let (scale, flats): (_, Vec<_>) =
             (self.fraction + GUARD, self.pieces.iter().map(|piece| self.flat(piece)).collect());
+        let rate = if self.singular == Singular::Nowhere { self.rate()? } else { Real::ONE };
         // A cell's middle and half its length.
         let cell = |at: usize, bits: i32| {
             let [start, length] = &self.pieces[at >> bits];
             (start + length * Real::new(2 * (at % (1 << bits)) + 1, bits + 1), length >> (bits + 1))
         };
-        let converges = |at: usize, bits: i32| {
+        let is_clear = |at: usize, bits: i32| {
             let (x, half) = cell(at, bits);
-            flats[at >> bits].is_some() || half.abs() << 3 <= self.law.radius(&x)
+            flats[at >> bits].is_some() || (half.abs() * &rate) << 3 <= self.singular.reach(&x)
         };
-        let cell_bits = (0..=MOST_CELL_BITS)
+        let cut = |bits: i32| {
+            let terms = |at: usize| match (&flats[at >> bits], cell(at, bits)) {
+                (Some(value), _) => self.units(std::slice::from_ref(value)),
+                (None, (x, half)) => self.cell(&x, &half),
+            };
+            Some((bits, (0..self.pieces.len() << bits).into_par_iter().map(terms).collect::<Option<Vec<_>>>()?))
+        };
+        let (cell_bits, cells) = (0..=MOST_CELL_BITS)
             .take_while(|bits| self.pieces.len() << bits <= MOST_CELLS)
-            .find(|&bits| (0..self.pieces.len() << bits).all(|at| converges(at, bits)))?;
-        let terms = |at: usize| {
-            let terms = match &flats[at >> cell_bits] {
-                Some(value) => vec![value.clone()],
-                None => {
-                    let (x, half) = cell(at, cell_bits);
-                    let series = |count| self.law.series(&x, &half, count).into_iter().map(|term| term * &self.factor);
-                    // The term k is at most 2^(5 - 3k) times this size, so those left out sum to under half a unit.
-                    let size = Some(series(2).map(|term| term.abs()).sum::<Real>().top() + scale)
-                        .filter(|&size| size < WIDEST)?;
-                    series((size.max(0) as usize + 9).div_ceil(3).max(HIGHEST_DERIVATIVE + 1)).collect()
-                }
-            };
-            let integer = |term: &Real| {
-                i128::try_from(term.round(scale).code(scale)).ok().filter(|code| code.abs() >> WIDEST == 0)
-            };
-            terms.iter().map(integer).collect()
-        };
-        let cells: Vec<Vec<i128>> =
-            (0..self.pieces.len() << cell_bits).into_par_iter().map(terms).collect::<Option<_>>()?;
+            .filter(|&bits| (0..self.pieces.len() << bits).all(|at| is_clear(at, bits)))
+            .take(2)
+            .find_map(cut)?;
         let derivative = |order: usize| {
             let largest = cells.iter().map(|terms| derivative_bound(terms, order)).max().unwrap_or_default();
             (largest >> (scale - (cell_bits + 1) * order as i32)).up()
@@ -150,7 +187,7 @@ impl Curve {
         &self.range
     }
 
-    /// Bounds the error of a value: under two units for each of at most 33 terms.
+    /// Bounds the error of a value: a unit and a half for each term, and two for the remainder.
     pub(super) fn error(&self) -> Real {
         Real::new(67, self.scale)
     }

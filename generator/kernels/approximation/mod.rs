@@ -5,7 +5,6 @@
 
 mod curve;
 mod devos;
-mod law;
 mod magic;
 mod minimax;
 mod mitchell;
@@ -18,7 +17,6 @@ mod table;
 
 pub(crate) use curve::{Curve, Plot};
 pub(crate) use devos::Devos;
-pub(crate) use law::Law;
 pub(crate) use magic::Magic;
 pub(crate) use mitchell::Mitchell;
 pub(crate) use newton::Newton;

@@ -1,12 +1,13 @@
 //! Powers, logarithms and roots of a significand, by a table or a polynomial.
 
-use super::{Approximation, Law, Plot, Reading};
+use super::{Approximation, Plot, Reading};
 use crate::{
     dsl::{Signal, Sum},
     kernels::{
         digits::Radical,
         factors::{Logarithm, Power, ln2},
     },
+    math::{Expr, Singular, x},
     number::{Interval, Real},
     plan::{Budget, Knobs},
 };
@@ -33,13 +34,17 @@ pub(crate) struct Fitted {
 impl Fitted {
     /// 2^f, for an f with `grid` bits after the point. `fraction` is about the bits that are wanted after it.
     pub fn power(grid: i32, fraction: i32) -> Option<Reading> {
-        Some(Reading { curve: Plot::of(Law::Exp, Real::ZERO, ln2(192), fraction).curve()?, grid: Some(grid) })
+        Some(Reading {
+            curve: Plot::of(x().exp(), Singular::Nowhere, [Real::ZERO, ln2(192)], fraction).curve()?,
+            grid: Some(grid),
+        })
     }
 
     /// `factor` · ln(1 + f).
     pub fn logarithm(factor: Real, grid: i32, fraction: i32) -> Option<Reading> {
         Some(Reading {
-            curve: Plot { factor, ..Plot::of(Law::Ln, Real::ONE, Real::ONE, fraction) }.curve()?,
+            curve: Plot::of(x().ln() * Expr::from(&factor), Singular::AtZero, [Real::ONE, Real::ONE], fraction)
+                .curve()?,
             grid: Some(grid),
         })
     }
@@ -47,7 +52,9 @@ impl Fitted {
     /// ((1 + f) · 2^octave)^(1/`order`), with a piece for each octave.
     pub fn root(order: i32, grid: i32, fraction: i32) -> Option<Reading> {
         let pieces = (0..order.abs()).map(|octave| [Real::pow2(octave), Real::pow2(octave)]).collect();
-        let curve = Plot { law: Law::Root(order), factor: Real::ONE, pieces, ceiling: None, fraction }.curve()?;
+        let curve =
+            Plot { expr: x().pow(Expr::ratio(1, order)), singular: Singular::AtZero, pieces, ceiling: None, fraction }
+                .curve()?;
         Some(Reading { curve, grid: Some(grid) })
     }
 

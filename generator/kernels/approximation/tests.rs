@@ -1,7 +1,10 @@
-//! The curves against the laws' own values, and the kernels against their published errors (Muller, 2020; Villwock).
+//! The curves against the functions' own values, and the kernels against their published errors (Muller, 2020; Villwock).
 
 use super::{minimax::Grid, *};
-use crate::kernels::factors::{Logarithm, Power};
+use crate::{
+    kernels::factors::{Logarithm, Power},
+    math::{Accuracy, Singular, x},
+};
 
 fn grid(bits: i32) -> impl Iterator<Item = Real> {
     (0..1 << bits).map(move |at| Real::new(at, bits))
@@ -16,36 +19,21 @@ fn assert_near(found: f64, published: f64, digit: f64) {
 }
 
 #[test]
-fn every_series_agrees_with_its_law() {
-    use Law::*;
-    let laws = [
-        Sin,
-        Cos,
-        Cot,
-        Exp,
-        Sinh,
-        Cosh,
-        Tanh,
-        Ln,
-        Root(2),
-        Root(-2),
-        Root(3),
-        Root(-3),
-        Atan,
-        Asin,
-        Acos,
-        Asinh,
-        Atanh,
-        Barker,
-    ];
-    for (law, start) in laws.map(|law| (law, Real::new(3, 3))).into_iter().chain([(Acosh, Real::new(5, 2))]) {
-        let curve = Plot::of(law, start.clone(), Real::pow2(-1), 56).curve().unwrap();
-        for u in grid(5) {
-            let exact = |u: &Real| law.value(&(&start + (u >> 1)));
-            assert!((curve.at(0, 0, &u) - exact(&u)).abs() <= curve.error(), "{law:?} at {u:?}");
-            let slope = (exact(&(&u + Real::pow2(-40))) - exact(&(&u - Real::pow2(-40)))) << 39;
-            assert!((curve.slope_at(0, 0, &u) - &slope).abs() <= curve.slope_error(), "{law:?} at {u:?}");
-            assert!(slope.abs() <= *curve.derivative(1));
+fn every_curve_agrees_with_its_function() {
+    let described =
+        crate::catalogue::CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && it.inputs[0].name != "angle");
+    for function in described {
+        let start = if function.singular == Singular::AtOne { Real::new(5, 2) } else { Real::new(3, 3) };
+        for expr in (function.math)(&crate::Spec::default()) {
+            let curve = Plot::of(expr.clone(), function.singular, [start.clone(), Real::pow2(-1)], 56).curve().unwrap();
+            for u in grid(4) {
+                let exact =
+                    |u: &Real| expr.at(&[&start + (u >> 1)], Accuracy { bits: 160, fraction: 200 }).unwrap().unwrap();
+                assert!((curve.at(0, 0, &u) - exact(&u)).abs() <= curve.error(), "{} at {u:?}", function.name);
+                let slope = (exact(&(&u + Real::pow2(-40))) - exact(&(&u - Real::pow2(-40)))) << 39;
+                assert!((curve.slope_at(0, 0, &u) - &slope).abs() <= curve.slope_error(), "{} at {u:?}", function.name);
+                assert!(slope.abs() <= *curve.derivative(1));
+            }
         }
     }
 }
@@ -96,7 +84,7 @@ fn magic_roots_are_those_of_the_published_constants() {
 /// slope and the offset quarters that.
 #[test]
 fn a_bipartite_logarithm_has_a_quarter_of_the_uncentred_error() {
-    let curve = Plot::of(Law::Ln, Real::pow2(-1), Real::pow2(-1), 30).curve().unwrap();
+    let curve = Plot::of(x().ln(), Singular::AtZero, [Real::pow2(-1), Real::pow2(-1)], 30).curve().unwrap();
     let knobs = Knobs::of(&[("segment_bits", 9), ("offset_bits_1", 5), ("slope_bits_1", 4), ("entry_fraction", 30)]);
     let kernel = Reading { curve, grid: Some(14) }.build(&knobs).unwrap();
     let found = worst(14, |u| kernel.model(u).to_f64() - ((1.0 + u.to_f64()) / 2.0).ln());

@@ -1,0 +1,115 @@
+//! The circular functions and their inverses.
+
+use super::function::{Function, Parity::*, Port, Role};
+use crate::{
+    math::{Expr, Singular, x},
+    number::{AngleUnit, Fixed, Format},
+    spec::{Gain, Spec},
+};
+
+fn unit(spec: &Spec) -> Expr {
+    Expr::radians_in(spec.angle.unwrap_or_default())
+}
+
+fn cos_sin(radians: Expr) -> Vec<Expr> {
+    vec![radians.cos(), radians.sin()]
+}
+
+pub(crate) static SINCOS: Function = Function {
+    name: "sincos",
+    summary: "cosine and sine of any angle",
+    aliases: &[("sin", "sin"), ("cos", "cos")],
+    inputs: &[Port::ANGLE],
+    outputs: &[Port::signed::<1>("cos").being(&[Cosine]), Port::signed::<1>("sin").being(&[Sine])],
+    math: |spec| cos_sin(x() * unit(spec)),
+    ..Function::PLAIN
+};
+
+/// The frequency is summed from sample to sample, and the mathematics takes that sum in its place.
+pub(crate) static NCO: Function = Function {
+    name: "nco",
+    summary: "oscillator: cosine and sine of an accumulated phase",
+    inputs: &[
+        Port::new("frequency", |width, _| {
+            let width = (2 * width).min(Format::WIDEST);
+            Fixed::unsigned(width, width as i32)
+        })
+        .role(Role::Turns),
+        Port::unsigned::<0>("phase").role(Role::Turns),
+    ],
+    outputs: &[Port::signed::<1>("cos"), Port::signed::<1>("sin")],
+    math: |_| cos_sin((x() + Expr::input(1)) * Expr::radians_in(AngleUnit::Turns)),
+    ..Function::PLAIN
+};
+
+pub(crate) static ROTATE: Function = Function {
+    name: "rotate",
+    summary: "a vector turned anticlockwise by any angle",
+    inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y"), Port::ANGLE],
+    // A corner of the input square turns to √2, so results take one more integer bit.
+    outputs: &[Port::signed::<2>("x").role(Role::Length), Port::signed::<2>("y").role(Role::Length)],
+    math: |spec| {
+        let [x, y, angle] = Expr::inputs();
+        let angle = angle * unit(spec);
+        vec![&x * angle.cos() - &y * angle.sin(), x * angle.sin() + y * angle.cos()]
+    },
+    ..Function::PLAIN
+};
+
+pub(crate) static POLAR: Function = Function {
+    name: "polar",
+    summary: "length and angle of a vector",
+    aliases: &[("atan2", "angle"), ("hypot", "magnitude")],
+    inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y")],
+    outputs: &[
+        // Room for √2, or for √2 times the gain.
+        Port::new("magnitude", |width, spec| {
+            Fixed::unsigned(width, width as i32 - if spec.gain == Some(Gain::Raw) { 2 } else { 1 })
+        })
+        .role(Role::Length)
+        .being(&[Even, Even]),
+        Port::ANGLE.being(&[Neither, OddOffZero]),
+    ],
+    math: |spec| {
+        let [x, y] = Expr::inputs();
+        vec![(x.pow(2) + y.pow(2)).sqrt(), y.atan2(&x) / unit(spec)]
+    },
+    ..Function::PLAIN
+};
+
+pub(crate) static TAN: Function = Function {
+    name: "tan",
+    summary: "tangent of any angle",
+    inputs: &[Port::ANGLE],
+    outputs: &[Port::signed::<4>("y").being(&[Odd])],
+    math: |spec| vec![(x().sin() / x().cos()).of([x() * unit(spec)])],
+    singular: Singular::AtQuarterTurns,
+    ..Function::PLAIN
+};
+
+pub(crate) static ATAN: Function = Function {
+    name: "atan",
+    summary: "arctangent",
+    inputs: &[Port::halved::<true>("x")],
+    outputs: &[Port::ANGLE.being(&[Odd])],
+    math: |spec| vec![x().atan() / unit(spec)],
+    singular: Singular::ComplexPair(1),
+    ..Function::PLAIN
+};
+
+pub(crate) static ASIN: Function = Function {
+    name: "asin",
+    summary: "arcsine",
+    inputs: &[Port::signed::<2>("x")],
+    math: |spec| vec![x().asin() / unit(spec)],
+    singular: Singular::AtBothOnes,
+    ..ATAN
+};
+
+pub(crate) static ACOS: Function = Function {
+    name: "acos",
+    summary: "arccosine",
+    outputs: &[Port::ANGLE.being(&[OddAroundMiddle])],
+    math: |spec| vec![(Expr::pi() / 2 - x().asin()) / unit(spec)],
+    ..ASIN
+};

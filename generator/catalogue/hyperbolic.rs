@@ -1,0 +1,53 @@
+//! The hyperbolic functions and their inverses.
+
+use super::function::{Function, Parity::*, Port};
+use crate::math::{Singular, x};
+
+pub(crate) static SINHCOSH: Function = Function {
+    name: "sinhcosh",
+    summary: "hyperbolic sine and cosine",
+    aliases: &[("sinh", "sinh"), ("cosh", "cosh")],
+    inputs: &[Port::signed::<3>("x")],
+    outputs: &[Port::signed::<6>("sinh").being(&[Odd]), Port::signed::<6>("cosh").being(&[Even])],
+    math: |_| vec![x().sinh(), x().cosh()],
+    ..Function::PLAIN
+};
+
+pub(crate) static TANH: Function = Function {
+    name: "tanh",
+    summary: "hyperbolic tangent",
+    inputs: &[Port::signed::<3>("x")],
+    outputs: &[Port::signed::<1>("y").being(&[Odd])],
+    math: |_| vec![x().tanh()],
+    singular: Singular::ImaginaryAxis,
+    ..Function::PLAIN
+};
+
+pub(crate) static ASINH: Function = Function {
+    name: "asinh",
+    summary: "inverse hyperbolic sine",
+    inputs: &[Port::signed::<8>("x")],
+    outputs: &[Port::signed::<4>("y").being(&[Odd])],
+    math: |_| vec![x().asinh()],
+    singular: Singular::ComplexPair(1),
+    ..Function::PLAIN
+};
+
+pub(crate) static ACOSH: Function = Function {
+    name: "acosh",
+    summary: "inverse hyperbolic cosine",
+    inputs: &[Port::unsigned::<4>("x")],
+    outputs: &[Port::unsigned::<2>("y")],
+    math: |_| vec![x().acosh()],
+    singular: Singular::AtOne,
+    ..Function::PLAIN
+};
+
+pub(crate) static ATANH: Function = Function {
+    name: "atanh",
+    summary: "inverse hyperbolic tangent",
+    inputs: &[Port::signed::<1>("x")],
+    math: |_| vec![x().atanh()],
+    singular: Singular::AtBothOnes,
+    ..ASINH
+};

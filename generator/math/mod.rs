@@ -1,0 +1,16 @@
+//! Mathematics as expressions. One evaluator, in interval arithmetic, gives an expression's value at a point, its
+//! image of a box, and its Taylor series. Every result carries its own error, so no working precision is assumed.
+
+mod evaluate;
+mod exact;
+mod expr;
+mod primitives;
+mod rounding;
+mod series;
+mod singular;
+mod value;
+
+pub(crate) use expr::{Derivative, Expr, Primitive, x};
+pub(crate) use rounding::is_beyond;
+pub(crate) use singular::Singular;
+pub(crate) use value::Accuracy;

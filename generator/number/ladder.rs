@@ -1,0 +1,38 @@
+//! The finite values of a format in their order. Each has a whole number, its rung; zero is on rung 0.
+
+use super::{
+    Bcd, Format, IBig, Real,
+    bcd::{ten, times_ten},
+};
+use dashu_base::{DivRemEuclid, UnsignedAbs};
+
+impl Format {
+    /// The lowest and the highest rung.
+    pub(crate) fn rungs(self) -> [IBig; 2] {
+        let highest: IBig = match self {
+            Format::Fixed(fixed) => return [fixed.range().low, fixed.range().high].map(|end| end.code(fixed.fraction)),
+            Format::Ieee(ieee) => IBig::from(ieee.infinity()) - 1,
+            Format::Bcd(bcd) if bcd.is_float() => ten(bcd.digits - 1) * 9 * (2 * Bcd::LAST_DECADE + 1),
+            Format::Bcd(bcd) => ten(bcd.digits) - 1,
+        };
+        [-&highest, highest]
+    }
+
+    pub(crate) fn on_rung(self, rung: &IBig) -> Real {
+        let size = match self {
+            Format::Fixed(fixed) => return Real::new(rung.clone(), fixed.fraction),
+            Format::Ieee(ieee) => ieee.value(&rung.unsigned_abs()),
+            Format::Bcd(_) if rung.is_zero() => Real::ZERO,
+            Format::Bcd(Bcd { fraction: Some(fraction), .. }) => {
+                times_ten(&Real::new(rung.unsigned_abs(), 0), -fraction)
+            }
+            Format::Bcd(Bcd { digits, .. }) => {
+                let (decades, rest) =
+                    (IBig::from(rung.unsigned_abs()) - IBig::ONE).div_rem_euclid(ten(digits - 1) * IBig::from(9));
+                let exponent = Real::new(decades, 0).to_i32() - Bcd::LAST_DECADE;
+                times_ten(&Real::new(ten(digits - 1) + rest, 0), exponent + 1 - digits)
+            }
+        };
+        size.negated_if(*rung < IBig::ZERO)
+    }
+}

@@ -1,0 +1,89 @@
+//! `--fit` and `--output PORT=auto`: a format that holds every result.
+
+use super::search::Search;
+use crate::{
+    catalogue::Role,
+    error::{Result, refuse},
+    math::{Accuracy, Expr, is_beyond},
+    number::{Bcd, Fixed, Format, Interval, Real, bcd::decade},
+    spec::{Gain, Request, RequestedPort, Spec},
+};
+
+const SPLITS: usize = 400;
+
+/// A range as people read it.
+pub(super) fn shown(range: &Interval) -> String {
+    let end = |end: &Real| {
+        if is_beyond(end) { format!("{}infinity", if end.is_negative() { "-" } else { "" }) } else { end.decimal(6) }
+    };
+    format!("{} to {}", end(&range.low), end(&range.high))
+}
+
+/// A format for a range of results, or `None` if there is none within the limits.
+pub(super) fn holding(request: &Request, port: &RequestedPort, range: &Interval) -> Option<Format> {
+    let values = || request.inputs.iter().filter(|input| input.rule.role == Role::Value).map(|input| input.format);
+    let widest = request.inputs.iter().map(|input| input.format).max_by_key(|format| format.width())?;
+    let fixed =
+        |fraction: i32| Fixed::holding(&Interval::new(range.low.floor(fraction), range.high.ceil(fraction)), fraction);
+    (!is_beyond(&range.magnitude())).then_some(())?;
+    let format = match widest {
+        Format::Bcd(Bcd { digits, fraction: Some(_) }) => {
+            let finest = digits - 1 - if range.magnitude().is_zero() { 0 } else { decade(&range.magnitude()) };
+            let formats =
+                [finest, finest - 1].map(|fraction| Bcd { digits, fraction: Some(fraction.min(Bcd::FARTHEST_POINT)) });
+            Format::Bcd(
+                formats.into_iter().find(|format| format.range().contains(range) && finest > -Bcd::FARTHEST_POINT)?,
+            )
+        }
+        Format::Bcd(_) => widest,
+        Format::Ieee(_) if request.may_float(port) => widest,
+        _ if port.rule.role == Role::Length && values().all(|format| format.ieee().is_none()) => {
+            let format = fixed(values().map(|format| format.wires().fraction).max()?);
+            Fixed { width: format.width.max(2), ..format }.into()
+        }
+        _ => {
+            let (width, turn) = (widest.width(), port.unit.format(widest.width()));
+            let finest = (width as i32 - range.magnitude().top()).min(Format::FARTHEST_POINT as i32);
+            let format = (finest - 3..=finest).rev().map(fixed).find(|format| format.width <= width)?;
+            if port.rule.role == Role::Angle && port.unit.wraps(turn) && turn.fraction >= format.fraction {
+                return Some(turn.into());
+            }
+            (format.top() <= Format::WIDEST as i32).then_some(Fixed { width, ..format })?.into()
+        }
+    };
+    (format.range().contains(range) && (format.bcd().is_some() || format.width() <= Format::WIDEST)).then_some(format)
+}
+
+/// The spec with a format for each output that is to be fitted.
+pub(crate) fn fitted(spec: &Spec, request: &Request) -> Result<Spec> {
+    let (mut fitted, width) = (spec.clone(), request.inputs.iter().map(|port| port.format.width()).max().unwrap_or(2));
+    for (at, port) in request.outputs.iter().enumerate().filter(|(_, port)| spec.fits(port.name)) {
+        let Some(expr) = request.math.get(at) else {
+            fitted.outputs.insert(port.name.to_owned(), (port.rule.default)(width, spec).into());
+            continue;
+        };
+        // No CORDIC here has a larger gain.
+        let is_raw = request.gain == Gain::Raw && port.rule.role == Role::Length;
+        let expr = expr * if is_raw { Expr::ratio(1647, 1000) } else { 1.into() };
+        let mut search = Search::new(request, &expr, Accuracy { bits: width as i32 + 48, fraction: 1400 });
+        // Past the first splits, only a bound that costs a bit is worth more.
+        let format = |range: Option<Interval>| holding(request, port, &range?);
+        search.narrow(SPLITS, |it| format(it.bound()).is_some() && format(it.bound()) == format(it.attained()));
+        let Some(range) = search.range() else {
+            refuse!(
+                "no input is inside the domain, so `{}` has no range to fit; change the formats of the inputs",
+                port.name
+            );
+        };
+        let Some(format) = holding(request, port, &range) else {
+            refuse!(
+                "no format of up to {} bits holds `{name}`, whose results run from {}; give the inputs a smaller range, or let it saturate with --output {name}=FORMAT",
+                Format::WIDEST,
+                shown(&range),
+                name = port.name
+            );
+        };
+        fitted.outputs.insert(port.name.to_owned(), format);
+    }
+    Ok(fitted)
+}

@@ -1,0 +1,85 @@
+//! Outputs that are right but useless: those that saturate, and those that never change.
+
+use super::{
+    fit::{holding, shown},
+    search::Search,
+};
+use crate::{
+    catalogue::Role,
+    math::{Accuracy, Expr, is_beyond},
+    number::{Fixed, Format, Interval, Real},
+    spec::{Request, RequestedPort},
+};
+
+const SPLITS: usize = 48;
+
+fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<String> {
+    let (name, format) = (port.name, port.format);
+    let is_held = |range: &Interval| {
+        format.ieee().is_some() || request.wraps(port) || format.range().widened(&format.ulp()).contains(range)
+    };
+    let is_constant = |range: &Interval| {
+        format.encode(&range.low) == format.encode(&range.high) && !request.wraps(port) || range.is_point()
+    };
+    let mut search = Search::new(request, expr, Accuracy { bits: format.width() as i32 + 32, fraction: 1400 });
+    search.narrow(SPLITS, |it| {
+        it.bound().is_some_and(|bound| is_held(&bound)) && it.attained().is_some_and(|range| !is_constant(&range))
+    });
+    let Some(range) = search.range() else {
+        return Some(format!(
+            "out_{name} never changes: no input is inside the domain; change the formats of the inputs"
+        ));
+    };
+    let fitting = holding(request, port, &range).filter(|fitting| *fitting != format);
+    let wider = match format {
+        Format::Fixed(Fixed { fraction, .. }) if !is_beyond(&range.magnitude()) && !is_held(&range) => Some(
+            Fixed::holding(&range.map(|end| end.abs().ceil(fraction).negated_if(end.is_negative())), fraction).into(),
+        ),
+        _ => None,
+    };
+    let mend =
+        match (fitting, wider.filter(|wider: &Format| wider.width() <= Format::WIDEST && Some(*wider) != fitting)) {
+            (Some(fitting), Some(wider)) => {
+                Some(format!("use --fit, which gives {name}={fitting}, or keep the steps with --output {name}={wider}"))
+            }
+            (Some(format), None) => Some(format!("use --fit, which gives {name}={format}")),
+            (None, wider) => wider.map(|wider| format!("use --output {name}={wider}")),
+        };
+    let attained = search.attained()?;
+    if range.is_point() {
+        let angle = request.inputs.iter().find(|input| input.rule.role == Role::Angle);
+        let mend = angle.map_or("change the formats of the inputs".to_owned(), |angle| {
+            let spanning = angle.unit.format(angle.format.width().min(Format::WIDEST));
+            format!(
+                "in_angle is {} in {}; use --input angle={spanning} to span one turn, or another --angle",
+                angle.format, angle.unit
+            )
+        });
+        return Some(format!(
+            "out_{name} never changes: the exact result is {} for every input; {mend}",
+            range.low.decimal(6)
+        ));
+    }
+    let fault = match () {
+        () if is_constant(&range) => "never changes",
+        () if !is_held(&attained) => "saturates",
+        () => return None,
+    };
+    let mend = mend.unwrap_or(
+        "no format holds them, so give the inputs a smaller range, or add --saturation-flag to see when".to_owned(),
+    );
+    let steps = if format.is_floating() { String::new() } else { format!(" in steps of {}", format.ulp().decimal(3)) };
+    Some(format!(
+        "out_{name} {fault}: the exact results run from {}, and {format} holds {}{steps}; {mend}",
+        shown(&attained),
+        shown(&format.range())
+    ))
+}
+
+/// `gain` is what the core leaves in its lengths.
+pub(crate) fn warnings(request: &Request, gain: &Real) -> Vec<String> {
+    let of = |(port, expr): (&RequestedPort, &Expr)| {
+        warning(request, port, &(expr * if port.rule.role == Role::Length { gain.into() } else { Expr::from(1) }))
+    };
+    request.outputs.iter().zip(&request.math).filter_map(of).collect()
+}
