@@ -26,7 +26,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("model.py", include_str!("templates/model.py.j2")),
     ("model.h", include_str!("templates/model.h.j2")),
     ("data_sheet.html", include_str!("templates/data_sheet.html.j2")),
-    ("ports.h", include_str!("../../sim/ports.h.j2")),
+    ("device.cpp", include_str!("../../sim/device.cpp.j2")),
 ];
 
 pub(crate) fn render(name: &str, values: &serde_json::Value) -> String {

@@ -126,7 +126,7 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
         spectrum: None,
     };
     let bar = progress::bar(count, "building");
-    let simulator = match Simulator::build(&manifest, &model, &verilog, options.trace.is_some(), options.timeout)? {
+    let simulator = match Simulator::build(&manifest, &model, &verilog, count, options.trace.is_some(), options.timeout)? {
         Ok(simulator) => simulator,
         Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
     };

@@ -22,17 +22,23 @@ const MAKE: Wanted = Wanted { names: &["make", "gmake"], setting: "SHIFTADD_MAKE
 const COMPILER: Wanted =
     Wanted { names: &["g++", "c++", "clang++"], setting: "SHIFTADD_CXX", install: "apt-get install g++" };
 
+const FLAGS: &str = "--cc --exe --prefix Vcore --Mdir . -o harness --x-assign unique --x-initial unique -Wno-fatal -Werror-PINMISSING";
+/// Up to this many cycles, optimising a core takes longer than it saves.
+const SHORT_RUN: u64 = 200_000;
+
 pub(super) struct Simulator {
     folder: tempfile::TempDir,
     traces: bool,
 }
 
 impl Simulator {
+    /// Builds for a run of so many `samples`, if that is known.
     /// The inner error is Verilator's or the compiler's objection to the Verilog.
     pub fn build(
         manifest: &Manifest,
         model: &Model,
         verilog: &[u8],
+        samples: Option<u64>,
         traces: bool,
         limit: Duration,
     ) -> Result<std::result::Result<Simulator, String>> {
@@ -40,10 +46,12 @@ impl Simulator {
         let values =
             model.pins().values(&manifest.name, json!({"latency": manifest.latency, "interval": manifest.interval}));
         let (source, top) = (format!("{}.v", manifest.name), format!("{}_plain", manifest.name));
-        let (ports, plain) = (render("ports.h", &values), render("plain_ports.v", &values));
+        let (device, plain) = (render("device.cpp", &values), render("plain_ports.v", &values));
         let folder = scratch(&[
             (&source, verilog),
-            ("ports.h", ports.as_bytes()),
+            ("device.cpp", device.as_bytes()),
+("device.h", include_bytes!("../../sim/device.h")),
+("harness.mk", include_bytes!("../../sim/harness.mk")),
             ("plain.sv", plain.as_bytes()),
             ("harness.cpp", include_bytes!("../../sim/harness.cpp")),
         ])?;
@@ -53,26 +61,17 @@ impl Simulator {
             ));
         }
 
-        let mut words =
-            vec!["--cc", "--exe", "--prefix", "Vcore", "--Mdir", ".", "-o", "harness", "--top-module", &top];
-        words.extend([
-            "--x-assign",
-            "unique",
-            "--x-initial",
-            "unique",
-            "-Wno-fatal",
-            "-Werror-PINMISSING",
-            &source,
-            "plain.sv",
-            "harness.cpp",
-        ]);
+        let is_short = samples.is_some_and(|samples| samples <= SHORT_RUN / manifest.interval.max(1) as u64);
+        let mut words: Vec<&str> = FLAGS.split(' ').collect();
+        words.extend(["--top-module", &top, &source, "plain.sv", "harness.cpp"]);
         words.extend(traces.then_some("--trace"));
         let verilated = verilator.run(folder.path(), &words, limit)?;
         if !verilated.success {
             return Ok(Err(format!("Verilator rejects {source}:\n{}", verilated.complaint())));
         }
+        let effort = if is_short { "CORE_OPT=-O0 VM_PARALLEL_BUILDS=0" } else { "CORE_OPT=-O1" };
         let jobs = format!("-j{}", rayon::current_num_threads());
-        let mut words = ["-f", "Vcore.mk", &jobs, "OPT_FAST=-O1", "OPT_GLOBAL=-O0"].map(str::to_owned).to_vec();
+        let mut words = ["-f", "harness.mk", &jobs].into_iter().chain(effort.split(' ')).map(str::to_owned).collect::<Vec<_>>();
         words.extend(["CXX", "LINK"].map(|variable| format!("{variable}={}", compiler.quoted())));
         let compiled = make.run(folder.path(), &words, limit)?;
         if !compiled.success {
