@@ -52,15 +52,14 @@ enum Command {
     },
 }
 
-/// Where a command's report goes, and in which form.
-struct Console<'a> {
-    out: &'a mut dyn Write,
+/// Standard output, in the form that was asked for.
+struct Console {
     json: bool,
 }
 
-impl Console<'_> {
+impl Console {
     fn line(&mut self, text: impl std::fmt::Display) -> anyhow::Result<()> {
-        Ok(writeln!(self.out, "{text}")?)
+        Ok(writeln!(std::io::stdout(), "{text}")?)
     }
 
     /// Prints a report as JSON or as lines of text.
@@ -107,8 +106,8 @@ fn arguments() -> Vec<std::ffi::OsString> {
 /// Runs the `shiftadd` program on this process's arguments.
 pub fn run() -> ExitCode {
     let line = CommandLine::parse_from(arguments());
-    let mut stdout = std::io::stdout().lock();
-    let console = &mut Console { out: &mut stdout, json: line.json };
+
+    let console = &mut Console { json: line.json };
     let verdict = match line.command {
         Command::Generate(command) => command.run(console),
         Command::Eval(command) => command.run(console),

@@ -1,9 +1,10 @@
-use super::{Console, Verdict, grid::Grid, synth::EffortOptions, table::aligned};
+use super::{Console, Verdict, grid::Grid, table::aligned};
 use crate::{
     files::write_all,
     flow::{
-        Shard,
+        Shard, quoted,
         sweep::{Limits, Options, Report, job_array, sweep},
+        synth::Effort,
     },
 };
 use anyhow::bail;
@@ -44,7 +45,7 @@ pub(super) struct Sweep {
     #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = clap::value_parser!(u64).range(2..=1000))]
     slurm: Option<u64>,
     #[command(flatten)]
-    effort: EffortOptions,
+    effort: Effort,
     #[command(flatten)]
     grid: Grid,
     #[command(flatten)]
@@ -65,7 +66,7 @@ impl Sweep {
         for folder in [&self.dir, &cache] {
             std::fs::create_dir_all(folder).map_err(crate::Error::file("make the folder", folder))?;
         }
-        let effort = (!self.no_synth).then(|| self.effort.effort());
+        let effort = (!self.no_synth).then_some(self.effort);
         let options = Options { effort, vectors: self.vectors, shard: self.shard, limits: self.limits, cache: &cache };
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or(0).into()).build()?;
         let report = threads.install(|| sweep(&jobs, &options))?;
@@ -86,8 +87,7 @@ impl Sweep {
         }
         let script = job_array(&words, shards, self.jobs.unwrap_or(1).into())?;
         let path = write_all(&self.dir, &[("sweep.sbatch".to_owned(), script)])?.remove(0);
-        let [script, dir] =
-            [&path, &self.dir].map(|path| shlex::try_quote(&path.to_string_lossy()).unwrap_or_default().into_owned());
+        let [script, dir] = [&path, &self.dir].map(quoted);
         let commands =
             [format!("sbatch --wait {script}"), format!("shiftadd merge {dir}/shard-*-of-{shards}.json --dir {dir}")];
         let report = serde_json::json!({"script": path.to_string_lossy(), "commands": commands});

@@ -6,7 +6,7 @@ use crate::{
     Target,
     flow::synth::{Effort, Report, synthesise},
 };
-use std::{path::PathBuf, time::Duration};
+use std::path::PathBuf;
 
 /// Measure a core's area with Yosys and its Fmax with nextpnr
 ///
@@ -20,23 +20,7 @@ pub(super) struct Synth {
     #[arg(long, ignore_case = true)]
     target: Option<Target>,
     #[command(flatten)]
-    effort: EffortOptions,
-}
-
-#[derive(clap::Args)]
-pub(super) struct EffortOptions {
-    /// Placements to try, of which the median counts; 0 gives area alone
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..=100))]
-    seeds: u32,
-    /// Seconds after which a run of a tool is stopped
-    #[arg(long, value_name = "SECONDS", default_value_t = 900, value_parser = clap::value_parser!(u32).range(1..))]
-    timeout: u32,
-}
-
-impl EffortOptions {
-    pub fn effort(&self) -> Effort {
-        Effort { seeds: self.seeds, timeout: Duration::from_secs(self.timeout.into()) }
-    }
+    effort: Effort,
 }
 
 fn text(report: &Report) -> Vec<String> {
@@ -65,7 +49,7 @@ fn text(report: &Report) -> Vec<String> {
 
 impl Synth {
     pub fn run(self, console: &mut Console) -> Verdict {
-        let report = synthesise(&self.manifest, self.target, self.effort.effort())?;
+        let report = synthesise(&self.manifest, self.target, self.effort)?;
         console.report(&report, || text(&report))?;
         Ok(report.fits != Some(false))
     }

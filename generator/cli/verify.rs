@@ -6,7 +6,7 @@ use crate::flow::{
     Shard,
     verify::{Options, Report, verify},
 };
-use std::{path::PathBuf, time::Duration};
+use std::path::PathBuf;
 
 /// Run a core's Verilog under Verilator against the model, and the model against the exact function
 ///
@@ -21,41 +21,19 @@ Examples:
 pub(super) struct Verify {
     /// The NAME.json that generate wrote; NAME.v is read from beside it
     manifest: PathBuf,
-    /// Try every input, up to 40 input bits
-    #[arg(long, conflicts_with_all = ["vectors", "file"])]
-    exhaustive: bool,
-    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "file")]
-    vectors: Option<u64>,
-    /// Try the samples of a CSV file or of columns of text
-    #[arg(long, value_name = "FILE")]
-    file: Option<PathBuf>,
-    /// Seed of the random inputs, gaps and initial state
-    #[arg(long, default_value_t = 1)]
-    seed: u32,
-    /// Write a VCD waveform [default: NAME.vcd beside the manifest]
-    #[arg(long, value_name = "FILE", num_args = 0..=1)]
-    trace: Option<Option<PathBuf>>,
-    /// Check only share I of N, counted from 1; `shiftadd merge` joins the --json reports
-    #[arg(long, value_name = "I/N", default_value = "1/1")]
-    shard: Shard,
-    /// Seconds after which a step of the build is stopped
-    #[arg(long, value_name = "SECONDS", default_value_t = 900)]
-    timeout: u32,
+    #[command(flatten)]
+    options: Options,
 }
 
 impl Verify {
     pub fn run(self, console: &mut Console) -> Verdict {
-        let Verify { manifest, exhaustive, vectors, file, seed, trace, shard, timeout } = self;
-        let trace = trace.map(|path| path.unwrap_or_else(|| manifest.with_extension("vcd")));
+        let trace = self.options.trace_file(&self.manifest);
         if let Some(path) =
             trace.as_ref().filter(|path| path.extension().is_some_and(|ending| ending == "json" || ending == "v"))
         {
             anyhow::bail!("--trace would put a waveform in {}; name a .vcd file", path.display());
         }
-        let options =
-            Options { exhaustive, vectors, file, seed, shard, trace, timeout: Duration::from_secs(timeout.into()) };
-        print(&verify(&manifest, &options)?, console)
+        print(&verify(&self.manifest, &self.options)?, console)
     }
 }
 

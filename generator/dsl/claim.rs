@@ -1,35 +1,11 @@
 //! Claims: ranges that a description says its signals keep. Tests record them, and check them on each sample.
 
-use super::{Circuit, Signal, trace::Probe};
+use super::{
+    Circuit, Signal,
+    probe::{Claim, Claims, Statement},
+};
 use crate::number::Interval;
 use std::panic::Location;
-
-/// That a signal lies in a range.
-#[derive(Clone, Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "only tests check claims"))]
-struct Statement {
-    value: Probe,
-    range: Interval,
-}
-
-#[derive(Clone, Debug)]
-#[cfg_attr(not(test), expect(dead_code, reason = "only tests check claims"))]
-struct Claim {
-    statement: Statement,
-    /// It is made only for the samples and cycles in which all of these hold.
-    conditions: Vec<Statement>,
-    in_loop: Option<usize>,
-    source: &'static Location<'static>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Claims {
-    made: Vec<Claim>,
-    /// The conditions of whatever is claimed now.
-    conditions: Vec<Statement>,
-    /// The loop whose body is being described.
-    pub open_loop: Option<usize>,
-}
 
 impl Signal {
     /// The same value, narrowed to a range that the caller has proved it to stay in.
@@ -128,7 +104,7 @@ mod tests {
 
     /// The values of a four-bit input that break a claim, each with the message.
     fn breaches(unroll: Option<usize>, describe: impl Fn(Signal) -> Signal) -> Vec<(u8, String)> {
-        let style = Style { unroll, longest_carry_chain: [usize::MAX; 2], block_ram: false };
+        let style = Style { unroll, ..Style::PLAIN };
         let graph = Circuit::elaborate(style, |circuit| _ = describe(circuit.input("x", NIBBLE)));
         (0..16u8).filter_map(|x| Some((x, graph.evaluate_checked(&[x.into()]).err()?))).collect()
     }

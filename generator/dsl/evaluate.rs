@@ -3,7 +3,7 @@
 use super::{
     gates::index_of,
     graph::{Bit, Graph, NodeId, Op, Pace},
-    trace::Probe,
+    probe::Probe,
 };
 use crate::number::{Fixed, Real, UBig};
 use dashu_base::BitTest;

@@ -81,10 +81,9 @@ impl Graph {
     pub(super) fn gate(&mut self, gate: Gate, operands: &[Bits], role: &'static str) -> Bits {
         let mut operands = operands.to_vec();
         if let (Gate::Xor, [values, flags]) = (gate, &mut operands[..]) {
-            values
-                .iter_mut()
-                .zip(flags)
-                .for_each(|(value, flag)| (*value, *flag) = self.cancelled(*value, *flag).unwrap_or((*value, *flag)));
+            for (value, flag) in values.iter_mut().zip(flags) {
+                (*value, *flag) = self.cancelled(*value, *flag).unwrap_or((*value, *flag));
+            }
         }
         self.by_column(Op::Gate(gate), None, &operands, role, |column| match gate {
             Gate::And if column.contains(&Bit::ZERO) => Some(Bit::ZERO),

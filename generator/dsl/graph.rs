@@ -1,100 +1,9 @@
 //! The dataflow graph. Nodes are hardware; shifts, slices and inversions are only wiring between them.
 
+pub(crate) use super::bit::{Bit, Bits, NodeId, Run, inverted, runs, sign_extended, sources};
+use super::probe::{Claims, Probe, Row};
 use crate::number::{Fixed, Real, UBig};
 use std::{collections::HashMap, ops::Range, sync::Arc};
-
-pub(crate) type NodeId = usize;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Bit {
-    Const(bool),
-    Wire { node: u32, index: u32, inverted: bool },
-}
-
-/// Least significant first.
-pub(crate) type Bits = Vec<Bit>;
-
-impl Bit {
-    pub const ZERO: Bit = Bit::Const(false);
-    pub const ONE: Bit = Bit::Const(true);
-
-    /// The node and the bit of it that drive this one.
-    pub fn source(self) -> Option<(NodeId, usize)> {
-        match self {
-            Bit::Const(_) => None,
-            Bit::Wire { node, index, .. } => Some((node as usize, index as usize)),
-        }
-    }
-
-    pub fn is_inverted(self) -> bool {
-        matches!(self, Bit::Wire { inverted: true, .. })
-    }
-
-    pub fn inverted_if(self, invert: bool) -> Bit {
-        match self {
-            Bit::Const(value) => Bit::Const(value ^ invert),
-            Bit::Wire { node, index, inverted } => Bit::Wire { node, index, inverted: inverted ^ invert },
-        }
-    }
-}
-
-impl std::ops::Not for Bit {
-    type Output = Bit;
-    fn not(self) -> Bit {
-        self.inverted_if(true)
-    }
-}
-
-/// Neighbouring bits that can be read at once.
-pub(crate) enum Run {
-    Constant(UBig),
-    /// `count` bits of a node from `low` up. A single one may fill a longer run.
-    Wires {
-        node: NodeId,
-        low: usize,
-        count: usize,
-        inverted: bool,
-    },
-}
-
-/// The runs of some bits from the lowest up, each with its position and length.
-pub(crate) fn runs(bits: &[Bit]) -> Vec<(usize, usize, Run)> {
-    let (mut runs, mut at) = (Vec::new(), 0);
-    while let rest @ &[first, ..] = &bits[at..] {
-        let (length, run) = match first.source() {
-            None => {
-                let length = rest.iter().take_while(|bit| bit.source().is_none()).count();
-                (
-                    length,
-                    Run::Constant(
-                        rest[..length]
-                            .iter()
-                            .rev()
-                            .fold(UBig::ZERO, |value, &bit| (value << 1) + u8::from(bit == Bit::ONE)),
-                    ),
-                )
-            }
-            Some((node, low)) => {
-                let inverted = first.is_inverted();
-                let count = (0..)
-                    .zip(rest)
-                    .take_while(|(at, bit)| bit.source() == Some((node, low + at)) && bit.is_inverted() == inverted)
-                    .count();
-                (
-                    count.max(rest.iter().take_while(|&&bit| bit == first).count()),
-                    Run::Wires { node, low, count, inverted },
-                )
-            }
-        };
-        runs.push((at, length, run));
-        at += length;
-    }
-    runs
-}
-
-pub(crate) fn inverted(bits: &[Bit]) -> Bits {
-    bits.iter().map(|&bit| !bit).collect()
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {
@@ -229,21 +138,20 @@ pub(crate) struct Graph {
     /// While set, every new node belongs to the open loop: its input changes with each step.
     pub in_serial_loop: bool,
     /// The steps of all recurrences, if they are being followed.
-    pub(super) trace: Option<Vec<super::trace::Row<super::trace::Probe>>>,
-    pub(super) claims: super::claim::Claims,
+    pub(super) trace: Option<Vec<Row<Probe>>>,
+    pub(super) claims: Claims,
     shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
 }
 
 impl Graph {
     /// Adds a node that is like no other.
     pub fn push(&mut self, op: Op, operands: Vec<Bits>, width: usize, role: &'static str) -> NodeId {
-        let sources = || operands.iter().flatten().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
-        let depth =
-            sources().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
+        let read = || sources(operands.iter().flatten()).map(|(node, _)| &self.nodes[node]);
+        let depth = read().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
         let open_loop = self.loops.len();
         let varies = matches!(op, Op::State | Op::Counter)
             || self.in_serial_loop
-            || sources().any(|node| node.in_loop == Some(open_loop));
+            || read().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };
         self.nodes.push(Node { op, operands, width, label, depth, in_loop: varies.then_some(open_loop) });
         self.nodes.len() - 1
@@ -262,14 +170,19 @@ impl Graph {
 
     /// Whether some of these bits come straight from full adders.
     pub fn reads_compressor(&self, bits: &[Bit]) -> bool {
-        let mut sources = bits.iter().filter_map(|bit| bit.source()).map(|(node, _)| &self.nodes[node]);
-        sources.any(|node| node.op == Op::Gate(Gate::Xor) && node.operands.len() == 3)
+        sources(bits)
+            .map(|(node, _)| &self.nodes[node])
+            .any(|node| node.op == Op::Gate(Gate::Xor) && node.operands.len() == 3)
     }
 
     /// What an accumulator's register adds with each sample.
     pub fn summed_input(&self, register: NodeId) -> &[Bit] {
         let (adder, _) = self.nodes[register].operands[1][0].source().expect("an accumulator's adder");
         &self.nodes[adder].operands[1]
+    }
+
+    pub fn serial_wire(&self) -> Option<Bit> {
+        self.inputs.iter().find(|port| port.beats() > 1).map(|port| port.bits[0])
     }
 
     /// Transfers that one sample takes.

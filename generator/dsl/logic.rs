@@ -157,10 +157,8 @@ impl Signal {
 
     /// Divided by 2^(`amount` · `stride`), exactly: a barrel shifter. `amount` is an unsigned whole number.
     pub fn shift_right_by(&self, amount: &Signal, stride: i32) -> Signal {
-        let places = (0..amount.format().top().max(0)).rev();
-        places.fold(self.clone(), |value, place| {
-            let shifted = amount.bit(place).select(&(&value >> (stride << place)), &value);
-            shifted.with_role("shifted")
+        (0..amount.format().top().max(0)).rev().fold(self.clone(), |value, place| {
+            amount.bit(place).select(&(&value >> (stride << place)), &value).with_role("shifted")
         })
     }
 

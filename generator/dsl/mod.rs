@@ -5,6 +5,7 @@
 //! so all forms give the same bits. Misuse, such as a table of the wrong length, panics.
 
 mod arithmetic;
+mod bit;
 mod carry_save;
 mod circuit;
 mod claim;
@@ -14,6 +15,8 @@ mod evaluate;
 mod gates;
 pub(crate) mod graph;
 mod logic;
+mod ports;
+mod probe;
 mod recurrence;
 mod serial;
 mod signal;

@@ -110,7 +110,6 @@ impl Circuit {
         start: [(&str, Signal); N],
         step: impl Fn(&Step, [Signal; N]) -> [Signal; N],
     ) -> [Signal; N] {
-        let sized = |state: Vec<Signal>| <[Signal; N]>::try_from(state).expect("as many values as went in");
         let step = |number: &Step, state: Vec<Signal>| step(number, sized(state)).to_vec();
         sized(Recurrence { circuit: self, name, numbers, step: &step }.run(start.to_vec()))
     }
@@ -119,6 +118,10 @@ impl Circuit {
     pub(crate) fn folds(&self) -> bool {
         self.style.get().unroll.is_some()
     }
+}
+
+pub(super) fn sized<const N: usize>(state: Vec<Signal>) -> [Signal; N] {
+    state.try_into().expect("as many values as went in")
 }
 
 pub(super) struct Recurrence<'a> {
@@ -169,7 +172,7 @@ impl Fold<'_> {
         let Recurrence { circuit, name, numbers, step } = self.recurrence;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
-        circuit.style.set(Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false });
+        circuit.style.set(Style::PLAIN);
         circuit.graph().stop_sharing();
         circuit.graph().in_serial_loop = pace != Pace::Cycle;
         let index = circuit.graph().loops.len();

@@ -3,7 +3,7 @@
 use super::{
     Circuit, Signal, Step,
     graph::{Pace, Port},
-    recurrence::{Fold, Recurrence},
+    recurrence::{Fold, Recurrence, sized},
 };
 use crate::number::Fixed;
 
@@ -33,11 +33,10 @@ impl Circuit {
         start: [(&str, Signal); N],
         step: impl Fn(&Step, &Signal, [Signal; N]) -> [Signal; N],
     ) -> [Signal; N] {
-        let sized = |state: Vec<Signal>| <[Signal; N]>::try_from(state).expect("as many values as went in");
         let step = |number: &Step, bit: &Signal, state: Vec<Signal>| step(number, bit, sized(state)).to_vec();
         let serial = self.graph().serial.clone();
         if serial == Some(value.columns(format.fraction, format.width)) {
-            let wire = self.graph().inputs.iter().find(|port| port.beats() > 1).expect("the serial port").bits[0];
+            let wire = self.graph().serial_wire().expect("the serial port");
             return sized(self.over_beats(name, format, &self.flag(wire), start.to_vec(), step));
         }
         // The bits still to come are one more part of the state.

@@ -2,7 +2,7 @@
 
 use super::{
     Circuit,
-    graph::{Bit, Bits, Label},
+    graph::{Bit, Bits, Label, sources},
 };
 use crate::number::{Fixed, Interval, Real, scaling_operators};
 
@@ -80,7 +80,7 @@ impl Signal {
     /// Adders on the longest path from an input.
     pub(super) fn depth(&self) -> u32 {
         let graph = self.circuit.graph();
-        self.bits.iter().filter_map(|bit| bit.source()).map(|(node, _)| graph.nodes[node].depth).max().unwrap_or(0)
+        sources(&self.bits).map(|(node, _)| graph.nodes[node].depth).max().unwrap_or(0)
     }
 
     /// Names the logic that makes this signal, unless it has a name already.
@@ -114,7 +114,7 @@ impl Signal {
     }
 
     fn relabelled(&self, change: impl FnOnce(&mut Label)) -> Signal {
-        if let Some((node, _)) = self.bits.iter().filter_map(|bit| bit.source()).max() {
+        if let Some((node, _)) = sources(&self.bits).max() {
             change(&mut self.circuit.graph().nodes[node].label);
         }
         self.clone()

@@ -16,10 +16,9 @@ impl Signal {
         for column in columns {
             let range = Interval::around(column);
             let format = Fixed::holding(&range, column.iter().filter_map(Real::fraction).max().unwrap_or(0));
-            words
-                .iter_mut()
-                .zip(column)
-                .for_each(|(word, value)| *word = &*word + Real::new(format.bits(value), -lowest));
+            for (word, value) in words.iter_mut().zip(column) {
+                *word = &*word + Real::new(format.bits(value), -lowest);
+            }
             fields.push((lowest, format, range));
             lowest += format.width as i32;
         }

@@ -2,20 +2,10 @@
 
 use super::{
     Circuit, Signal, Step, Style,
-    graph::{Bits, Graph},
+    graph::Graph,
+    probe::{Probe, Row},
 };
-use crate::number::{Fixed, Real, UBig};
-
-/// The registers before a step and the digits that it chooses, or the registers after the last step.
-#[derive(Clone, Debug)]
-pub(crate) struct Row<Value> {
-    pub recurrence: String,
-    pub number: Option<i32>,
-    pub registers: Vec<(String, Value)>,
-    pub digits: Vec<(String, Value)>,
-}
-
-pub(super) type Probe = (Bits, Fixed);
+use crate::number::{Real, UBig};
 
 impl Signal {
     pub(super) fn probe(&self) -> Probe {
@@ -56,8 +46,7 @@ pub(crate) struct Tracer(Graph);
 
 impl Tracer {
     pub fn new(describe: impl FnOnce(&Circuit)) -> Tracer {
-        let style = Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false };
-        Tracer(Circuit::elaborate(style, |circuit| {
+        Tracer(Circuit::elaborate(Style::PLAIN, |circuit| {
             circuit.graph().trace = Some(Vec::new());
             describe(circuit);
         }))

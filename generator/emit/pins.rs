@@ -66,25 +66,14 @@ impl Pins {
         outputs: impl Iterator<Item = (&'a str, Fixed, usize)>,
     ) -> Pins {
         let fields = |ports: Vec<(&str, Fixed, usize)>| {
-            let (own, mut low) = (ports.len(), 0);
-            let field = |(at, (name, format, beats)): (usize, (&str, Fixed, usize))| {
+            let (mut fields, mut low, own) = (Vec::new(), 0, ports.len());
+            for (name, format, beats) in ports.into_iter().chain(form.side_bands().map(|(name, bits)| (name, bits, 1)))
+            {
+                let (wires, signed, is_side) = (format.width / beats, format.signed && beats == 1, fields.len() >= own);
+                fields.push(Field { name: name.to_owned(), wires, range: range(wires), beats, signed, is_side, low });
                 low += format.width;
-                Field {
-                    name: name.to_owned(),
-                    wires: format.width / beats,
-                    range: range(format.width / beats),
-                    beats,
-                    signed: format.signed && beats == 1,
-                    is_side: at >= own,
-                    low: low - format.width,
-                }
-            };
-            ports
-                .into_iter()
-                .chain(form.side_bands().map(|(name, format)| (name, format, 1)))
-                .enumerate()
-                .map(field)
-                .collect()
+            }
+            fields
         };
         Pins { form: form.clone(), inputs: fields(inputs.collect()), outputs: fields(outputs.collect()) }
     }

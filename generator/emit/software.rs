@@ -2,7 +2,7 @@
 
 use super::{names::Names, render};
 use crate::{
-    dsl::graph::{Bit, Gate, NodeId, Op, Pace, Port, Run, runs},
+    dsl::graph::{Bit, Gate, NodeId, Op, Pace, Port, Run, runs, sign_extended},
     number::UBig,
     schedule::Schedule,
 };
@@ -87,11 +87,8 @@ impl Writer<'_> {
     }
 
     fn call(&self, function: &str, arguments: &[&dyn std::fmt::Display]) -> String {
-        format!(
-            "{}_{function}({})",
-            self.prefix,
-            arguments.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ")
-        )
+        let arguments: Vec<String> = arguments.iter().map(ToString::to_string).collect();
+        format!("{}_{function}({})", self.prefix, arguments.join(", "))
     }
 
     /// A constant as a table's entry.
@@ -157,9 +154,8 @@ impl Writer<'_> {
             return;
         }
         let width = live.len();
-        let extended = |factor: &[Bit]| (0..width).map(|at| factor[at.min(factor.len() - 1)]).collect::<Vec<_>>();
-        let read =
-            |operand: &[Bit]| if node.op == Op::Multiply { self.read(&extended(operand)) } else { self.read(operand) };
+        let is_product = node.op == Op::Multiply;
+        let read = |bits: &[Bit]| if is_product { self.read(&sign_extended(bits, width)) } else { self.read(bits) };
         let operands: Vec<String> = node.operands_for(live).map(read).collect();
         let both = |function: &str, a: &String, b: &String| self.call(function, &[a, b]);
         let value = match (&node.op, &operands[..]) {
@@ -226,11 +222,7 @@ impl Writer<'_> {
             self.assign(&self.names[id].clone(), &start, true);
         }
         // What follows a serial loop reads its last step's logic, so that step stands outside the loop's braces.
-        let serial = graph
-            .inputs
-            .iter()
-            .find(|port| port.beats() > 1 && pace == Pace::Beat)
-            .and_then(|port| port.bits[0].source());
+        let serial = graph.serial_wire().filter(|_| pace == Pace::Beat).and_then(Bit::source);
         let whole = serial.map(|(wire, _)| (wire, self.names[wire].clone()));
         let step = |writer: &mut Self, cycle: &str| {
             if !writer.schedule.live[counter].is_empty() {

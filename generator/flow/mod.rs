@@ -22,3 +22,8 @@ fn digest(pieces: &[&[u8]]) -> String {
         .fold(Sha256::new(), |hash, piece| hash.chain_update((piece.len() as u64).to_le_bytes()).chain_update(piece));
     hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
+
+/// Some text as one word of a shell command.
+pub(crate) fn quoted(word: impl AsRef<std::ffi::OsStr>) -> String {
+    shlex::try_quote(&word.as_ref().to_string_lossy()).unwrap_or_default().into_owned()
+}

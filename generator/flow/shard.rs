@@ -40,6 +40,12 @@ impl Shard {
     }
 }
 
+impl Default for Shard {
+    fn default() -> Shard {
+        Shard::WHOLE
+    }
+}
+
 impl std::str::FromStr for Shard {
     type Err = Error;
 

@@ -21,15 +21,9 @@ impl Errors {
     }
 
     pub fn record(&mut self, error: f64, input: impl FnOnce() -> String) {
-        let worst_input = if self.samples == 0 || error.abs() > self.max_ulp { input() } else { String::new() };
-        self.merge(Errors {
-            name: String::new(),
-            samples: 1,
-            max_ulp: error.abs(),
-            rms_ulp: error,
-            mean_ulp: error,
-            worst_input,
-        });
+        let (max_ulp, name) = (error.abs(), String::new());
+        let worst_input = if self.samples == 0 || max_ulp > self.max_ulp { input() } else { String::new() };
+        self.merge(Errors { name, samples: 1, max_ulp, rms_ulp: error, mean_ulp: error, worst_input });
     }
 
     pub fn merge(&mut self, other: Errors) {
@@ -66,10 +60,9 @@ pub(crate) fn measure(model: &Model, vectors: &super::Vectors) -> crate::Result<
         let at = || show(model.inputs(), &inputs);
         let errors = errors_of(model, &inputs, &model.evaluate(&inputs))
             .map_err(|fault| crate::Error::Request(format!("{fault}, at {}", at())))?;
-        outputs
-            .iter_mut()
-            .zip(errors)
-            .for_each(|(output, error)| error.into_iter().for_each(|error| output.record(error, at)));
+        for (output, error) in outputs.iter_mut().zip(errors) {
+            error.into_iter().for_each(|error| output.record(error, at));
+        }
     }
     Ok(outputs)
 }

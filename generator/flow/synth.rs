@@ -14,7 +14,7 @@ use crate::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use std::{collections::BTreeSet, path::Path, time::Duration};
+use std::{collections::BTreeSet, path::Path};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Report {
@@ -37,12 +37,14 @@ pub(crate) struct Report {
     pub tools: Vec<String>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(clap::Args, Clone, Copy)]
 pub(crate) struct Effort {
-    /// Placements to try; 0 gives area alone.
+    /// Placements to try, of which the median counts; 0 gives area alone
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..=100))]
     pub seeds: u32,
-    /// For each run of a tool.
-    pub timeout: Duration,
+    /// Seconds after which a run of a tool is stopped
+    #[arg(long, value_name = "SECONDS", default_value_t = 900, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
 }
 
 /// The tools for one part, found and ready.

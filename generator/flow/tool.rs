@@ -11,6 +11,8 @@ use std::{
 };
 use wait_timeout::ChildExt;
 
+pub(super) type Seconds = u32;
+
 /// A program, where to look for it, and how to get it.
 pub(super) struct Wanted {
     /// Tried in this order on `PATH`.
@@ -23,7 +25,7 @@ pub(super) struct Wanted {
 #[derive(Clone, Debug)]
 pub(super) struct Tool {
     name: &'static str,
-    path: PathBuf,
+    pub path: PathBuf,
 }
 
 /// How a run that did not hang ended.
@@ -37,12 +39,8 @@ impl Finished {
     pub fn complaint(&self) -> String {
         let lines: Vec<&str> = self.output.lines().collect();
         let first_error = lines.iter().position(|line| line.to_lowercase().contains("error"));
-        lines[first_error.unwrap_or(lines.len().saturating_sub(6))..]
-            .iter()
-            .take(6)
-            .copied()
-            .collect::<Vec<_>>()
-            .join("\n")
+        let start = first_error.unwrap_or(lines.len().saturating_sub(6));
+        lines[start..lines.len().min(start + 6)].join("\n")
     }
 }
 
@@ -67,23 +65,18 @@ impl Wanted {
 }
 
 impl Tool {
-    /// The path as one word of a shell command.
-    pub fn quoted(&self) -> String {
-        shlex::try_quote(&self.path.to_string_lossy()).unwrap_or_default().into_owned()
-    }
-
     pub fn is_yowasp(&self) -> bool {
         self.path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("yowasp"))
     }
 
     /// What the tool says that it is.
-    pub fn version(&self, limit: Duration) -> Result<String> {
+    pub fn version(&self, limit: Seconds) -> Result<String> {
         let said = self.succeed(scratch(&[])?.path(), &["-V"], limit)?;
         Ok(said.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default().trim().to_owned())
     }
 
     /// Like `run`, where a failure is an error. Returns what the tool printed.
-    pub fn succeed(&self, folder: &Path, words: &[&str], limit: Duration) -> Result<String> {
+    pub fn succeed(&self, folder: &Path, words: &[&str], limit: Seconds) -> Result<String> {
         let finished = self.run(folder, words, limit)?;
         if !finished.success {
             return Err(Error::Tool(format!("{} failed:\n{}", self.name, finished.complaint())));
@@ -92,24 +85,22 @@ impl Tool {
     }
 
     /// Runs the tool in a folder, and stops it and all that it started once `limit` has passed.
-    pub fn run<Word: AsRef<OsStr>>(&self, folder: &Path, words: &[Word], limit: Duration) -> Result<Finished> {
+    pub fn run<Word: AsRef<OsStr>>(&self, folder: &Path, words: &[Word], limit: Seconds) -> Result<Finished> {
         // A file, not a pipe: a pipe would stay open as long as anything that the tool started lives.
         let mut log = tempfile::tempfile_in(folder).map_err(Error::file("write in", folder))?;
-        let (output, errors) = log
-            .try_clone()
-            .and_then(|output| Ok((output, log.try_clone()?)))
-            .map_err(Error::file("write in", folder))?;
+        let [output, errors] = [(); 2].map(|()| log.try_clone().map_err(Error::file("write in", folder)));
         let mut command = Command::new(&self.path);
-        command.args(words).current_dir(folder).stdin(Stdio::null()).stdout(output).stderr(errors);
+        command.args(words).current_dir(folder).stdin(Stdio::null()).stdout(output?).stderr(errors?);
         let mut child = command.spawn().map_err(Error::file("run", &self.path))?;
-        let Some(status) = child.wait_timeout(limit).map_err(Error::file("wait for", &self.path))? else {
+        let Some(status) =
+            child.wait_timeout(Duration::from_secs(limit.into())).map_err(Error::file("wait for", &self.path))?
+        else {
             let signal = kill_tree::Config { signal: "SIGKILL".to_owned(), ..Default::default() };
             _ = kill_tree::blocking::kill_tree_with_config(child.id(), &signal);
             _ = child.kill().and_then(|()| child.wait());
+            let name = self.name;
             return Err(Error::Tool(format!(
-                "{} hit the time limit of {} s and was stopped; raise --timeout",
-                self.name,
-                limit.as_secs()
+                "{name} hit the time limit of {limit} s and was stopped; raise --timeout"
             )));
         };
         let mut output = Vec::new();

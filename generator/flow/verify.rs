@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Model,
-    error::{Error, Result, refuse},
+    error::{Result, refuse},
     files::{Samples, copy_file, folder_of, write_all},
     generated::Manifest,
     number::UBig,
@@ -18,7 +18,6 @@ use std::{
     io::{BufRead, BufReader, BufWriter, Write},
     path::{Path, PathBuf},
     sync::mpsc,
-    time::Duration,
 };
 
 const EXHAUSTIVE_BY_DEFAULT: usize = 20;
@@ -26,18 +25,38 @@ const EXHAUSTIVE_AT_MOST: usize = 40;
 /// Results are checked in parallel, this many at a time.
 const BATCH: usize = 2048;
 
+#[derive(clap::Args)]
 pub(crate) struct Options {
-    pub exhaustive: bool,
-    /// Sample this many inputs, even where all could be tried by default.
-    pub vectors: Option<u64>,
-    pub file: Option<PathBuf>,
-    pub seed: u32,
-    pub shard: Shard,
-    pub trace: Option<PathBuf>,
-    pub timeout: Duration,
+    /// Try every input, up to 40 input bits
+    #[arg(long, conflicts_with_all = ["vectors", "file"])]
+    exhaustive: bool,
+    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "file")]
+    vectors: Option<u64>,
+    /// Try the samples of a CSV file or of columns of text
+    #[arg(long, value_name = "FILE")]
+    file: Option<PathBuf>,
+    /// Seed of the random inputs, gaps and initial state
+    #[arg(long, default_value_t = 1)]
+    seed: u32,
+    /// Write a VCD waveform [default: NAME.vcd beside the manifest]
+    #[arg(long, value_name = "FILE", num_args = 0..=1)]
+    trace: Option<Option<PathBuf>>,
+    /// Check only share I of N, counted from 1; `shiftadd merge` joins the --json reports
+    #[arg(long, value_name = "I/N", default_value = "1/1")]
+    shard: Shard,
+    /// Seconds after which a step of the build is stopped
+    #[arg(long, value_name = "SECONDS", default_value_t = 900)]
+    timeout: u32,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+impl Options {
+    pub fn trace_file(&self, manifest: &Path) -> Option<PathBuf> {
+        self.trace.clone().map(|path| path.unwrap_or_else(|| manifest.with_extension("vcd")))
+    }
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Report {
     pub name: String,
     pub passed: bool,
@@ -113,23 +132,22 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     let settings = serde_json::json!([manifest, options.seed, options.vectors, options.file, exhaustive]).to_string();
     let mut report = Report {
         name: manifest.name.clone(),
-        passed: false,
-        failure: None,
-        vectors: 0,
+
         exhaustive,
         shard: options.shard,
         run: super::digest(&[&verilog, settings.as_bytes()]),
         error_bound_ulp: manifest.error_bound_ulp,
-        max_error_ulp: 0.0,
+
         outputs: Errors::of_outputs(&model),
-        sfdr_db: None,
-        spectrum: None,
+        ..Report::default()
     };
+
     let bar = progress::bar(count, "building");
-    let simulator = match Simulator::build(&manifest, &model, &verilog, count, options.trace.is_some(), options.timeout)? {
-        Ok(simulator) => simulator,
-        Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
-    };
+    let simulator =
+        match Simulator::build(&manifest, &model, &verilog, count, options.trace.is_some(), options.timeout)? {
+            Ok(simulator) => simulator,
+            Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
+        };
     bar.set_message("verifying");
     bar.reset_eta();
 
@@ -170,8 +188,8 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     if report.failure.is_none() && report.vectors == 0 && options.shard == Shard::WHOLE {
         refuse!("the file holds no sample, so nothing was checked");
     }
-    if let Some((waveform, wanted)) = simulator.waveform().zip(options.trace.as_ref()) {
-        copy_file(&waveform, wanted)?;
+    if let Some((waveform, wanted)) = simulator.waveform().zip(options.trace_file(path)) {
+        copy_file(&waveform, &wanted)?;
     }
     if model.accumulates() && report.failure.is_none() && options.shard.index == 1 {
         let (sfdr, svg) = super::spectrum::measure(&simulator, &manifest, &model)?;
@@ -181,7 +199,7 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     Ok(report.concluded())
 }
 
-fn feed(samples: Stream, core: impl Write, sent: mpsc::Sender<Vec<UBig>>) -> std::result::Result<(), Error> {
+fn feed(samples: Stream, core: impl Write, sent: mpsc::Sender<Vec<UBig>>) -> Result<()> {
     let mut core = BufWriter::new(core);
     for sample in samples {
         let sample = sample?;

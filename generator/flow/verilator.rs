@@ -1,6 +1,6 @@
 //! Builds a core's Verilog and the harness into a simulator.
 
-use super::tool::{Wanted, scratch};
+use super::tool::{Seconds, Wanted, scratch};
 use crate::{
     emit::render,
     error::{Error, Result},
@@ -10,7 +10,6 @@ use serde_json::json;
 use std::{
     path::PathBuf,
     process::{Child, Command, Stdio},
-    time::Duration,
 };
 
 const VERILATOR: Wanted = Wanted {
@@ -22,7 +21,8 @@ const MAKE: Wanted = Wanted { names: &["make", "gmake"], setting: "SHIFTADD_MAKE
 const COMPILER: Wanted =
     Wanted { names: &["g++", "c++", "clang++"], setting: "SHIFTADD_CXX", install: "apt-get install g++" };
 
-const FLAGS: &str = "--cc --exe --prefix Vcore --Mdir . -o harness --x-assign unique --x-initial unique -Wno-fatal -Werror-PINMISSING";
+const FLAGS: &str =
+    "--cc --exe --prefix Vcore --Mdir . -o harness --x-assign unique --x-initial unique -Wno-fatal -Werror-PINMISSING";
 /// Up to this many cycles, optimising a core takes longer than it saves.
 const SHORT_RUN: u64 = 200_000;
 
@@ -40,7 +40,7 @@ impl Simulator {
         verilog: &[u8],
         samples: Option<u64>,
         traces: bool,
-        limit: Duration,
+        limit: Seconds,
     ) -> Result<std::result::Result<Simulator, String>> {
         let (verilator, make, compiler) = (VERILATOR.find()?, MAKE.find()?, COMPILER.find()?);
         let values =
@@ -50,8 +50,8 @@ impl Simulator {
         let folder = scratch(&[
             (&source, verilog),
             ("device.cpp", device.as_bytes()),
-("device.h", include_bytes!("../../sim/device.h")),
-("harness.mk", include_bytes!("../../sim/harness.mk")),
+            ("device.h", include_bytes!("../../sim/device.h")),
+            ("harness.mk", include_bytes!("../../sim/harness.mk")),
             ("plain.sv", plain.as_bytes()),
             ("harness.cpp", include_bytes!("../../sim/harness.cpp")),
         ])?;
@@ -71,8 +71,9 @@ impl Simulator {
         }
         let effort = if is_short { "CORE_OPT=-O0 VM_PARALLEL_BUILDS=0" } else { "CORE_OPT=-O1" };
         let jobs = format!("-j{}", rayon::current_num_threads());
-        let mut words = ["-f", "harness.mk", &jobs].into_iter().chain(effort.split(' ')).map(str::to_owned).collect::<Vec<_>>();
-        words.extend(["CXX", "LINK"].map(|variable| format!("{variable}={}", compiler.quoted())));
+        let mut words =
+            ["-f", "harness.mk", &jobs].into_iter().chain(effort.split(' ')).map(str::to_owned).collect::<Vec<_>>();
+        words.extend(["CXX", "LINK"].map(|variable| format!("{variable}={}", super::quoted(&compiler.path))));
         let compiled = make.run(folder.path(), &words, limit)?;
         if !compiled.success {
             return Ok(Err(format!(

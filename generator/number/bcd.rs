@@ -14,8 +14,13 @@ pub(crate) fn ten(power: i32) -> IBig {
 
 /// `value` · 10^`power`.
 pub(crate) fn times_ten(value: &Real, power: i32) -> Real {
+    times_ten_to(value, power, BITS)
+}
+
+/// Likewise, rounded toward zero to `bits` significant bits or more.
+pub(super) fn times_ten_to(value: &Real, power: i32, bits: i32) -> Real {
     let factor = Real::new(ten(power.abs()), 0);
-    if power < 0 { value.divide(&factor, BITS) } else { value * factor }
+    if power < 0 { value.divide(&factor, bits) } else { value * factor }
 }
 
 /// The exponent of a value's first digit.

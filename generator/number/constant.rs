@@ -3,7 +3,7 @@
 use super::{Decimal, IBig, Real};
 use crate::error::{Error, Result, excerpt, refuse};
 use serde::{Deserialize, Serialize};
-use std::{fmt, str::FromStr};
+use std::str::FromStr;
 
 /// A decimal, times an optional `pi`, `ln2` or `ln10`, over an optional decimal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,22 +80,4 @@ impl FromStr for Constant {
     }
 }
 
-impl TryFrom<serde_json::Value> for Constant {
-    type Error = Error;
-
-    fn try_from(value: serde_json::Value) -> Result<Constant> {
-        value.as_str().map_or_else(|| value.to_string().parse(), str::parse)
-    }
-}
-
-impl From<Constant> for String {
-    fn from(constant: Constant) -> String {
-        constant.text
-    }
-}
-
-impl fmt::Display for Constant {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.text)
-    }
-}
+super::kept_as_text!(Constant);

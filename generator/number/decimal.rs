@@ -1,10 +1,13 @@
 //! Numbers as people write and read them.
 
-use super::{IBig, Real};
+use super::{
+    IBig, Real,
+    bcd::{ten, times_ten_to},
+};
 use crate::error::{Error, Result, excerpt, refuse};
 use dashu_base::UnsignedAbs;
 use serde::{Deserialize, Serialize};
-use std::{fmt, str::FromStr};
+use std::str::FromStr;
 
 const LONGEST_TEXT: usize = 1200;
 const LARGEST_EXPONENT: i32 = 2000;
@@ -18,30 +21,21 @@ pub struct Decimal {
     exponent: i32,
 }
 
-fn power_of_ten(exponent: i32) -> Real {
-    Real::new(IBig::from(10).pow(exponent.unsigned_abs() as usize), 0)
-}
-
-fn times_power_of_ten(value: &Real, exponent: i32, bits: i32) -> Real {
-    if exponent >= 0 { value * power_of_ten(exponent) } else { value.divide(&power_of_ten(exponent), bits) }
-}
-
 impl Decimal {
     /// The value, rounded toward zero to `bits` significant bits or more.
     pub fn to_real(&self, bits: i32) -> Real {
-        times_power_of_ten(&Real::new(self.digits.clone(), 0), self.exponent, bits)
+        times_ten_to(&Real::new(self.digits.clone(), 0), self.exponent, bits)
     }
 
     /// A numerator, and a positive denominator.
     pub(crate) fn as_ratio(&self) -> (IBig, IBig) {
-        let power = |exponent: i32| power_of_ten(exponent.max(0)).code(0);
-        (&self.digits * power(self.exponent), power(-self.exponent))
+        (&self.digits * ten(self.exponent.max(0)), ten((-self.exponent).max(0)))
     }
 
     /// The value in millionths, rounded up.
     pub(crate) fn millionths(&self) -> IBig {
         let bits = 4 * self.text.len() as i32 + 64;
-        times_power_of_ten(&Real::new(self.digits.clone(), 0), self.exponent + 6, bits).ceil(0).code(0)
+        times_ten_to(&Real::new(self.digits.clone(), 0), self.exponent + 6, bits).ceil(0).code(0)
     }
 }
 
@@ -79,25 +73,7 @@ impl FromStr for Decimal {
     }
 }
 
-impl TryFrom<serde_json::Value> for Decimal {
-    type Error = Error;
-
-    fn try_from(value: serde_json::Value) -> Result<Decimal> {
-        value.as_str().map_or_else(|| value.to_string().parse(), str::parse)
-    }
-}
-
-impl From<Decimal> for String {
-    fn from(decimal: Decimal) -> String {
-        decimal.text
-    }
-}
-
-impl fmt::Display for Decimal {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.text)
-    }
-}
+super::kept_as_text!(Decimal);
 
 impl Real {
     /// The leading `count` decimal digits of the magnitude, rounded, and the first one's power of ten.
@@ -105,7 +81,7 @@ impl Real {
         // log10(2) is just under 0.30103, so this starts at or below the true power.
         let mut power = ((i64::from(self.top()) - 1) * 30103).div_euclid(100_000) as i32 - 1;
         loop {
-            let scaled = times_power_of_ten(&self.abs(), count as i32 - 1 - power, 4 * count as i32 + 32);
+            let scaled = times_ten_to(&self.abs(), count as i32 - 1 - power, 4 * count as i32 + 32);
             let digits = scaled.round(0).code(0).unsigned_abs().to_string();
             if digits.len() <= count {
                 return (digits, power);

@@ -106,3 +106,10 @@ impl Ieee {
         (self.value(bits) - &exact) << (self.fraction_bits - self.binade(&exact))
     }
 }
+
+impl Real {
+    /// The exact value of a finite `f64`.
+    pub fn from_f64(value: f64) -> Real {
+        Ieee::BINARY64.value(&value.to_bits().into())
+    }
+}

@@ -68,3 +68,29 @@ macro_rules! scaling_operators {
     };
 }
 pub(crate) use scaling_operators;
+
+/// Lets a type with a field `text` print as that text, and be read from a JSON string or number.
+macro_rules! kept_as_text {
+    ($type:ty) => {
+        impl TryFrom<serde_json::Value> for $type {
+            type Error = $crate::Error;
+
+            fn try_from(value: serde_json::Value) -> $crate::Result<$type> {
+                value.as_str().map_or_else(|| value.to_string().parse(), str::parse)
+            }
+        }
+
+        impl From<$type> for String {
+            fn from(number: $type) -> String {
+                number.text
+            }
+        }
+
+        impl std::fmt::Display for $type {
+            fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                out.write_str(&self.text)
+            }
+        }
+    };
+}
+use kept_as_text;

@@ -142,11 +142,6 @@ impl Real {
         if &quotient * divisor == *self { quotient } else { &quotient + Real::pow2(quotient.exponent) }
     }
 
-    /// The exact value of a finite `f64`.
-    pub fn from_f64(value: f64) -> Real {
-        super::Ieee::BINARY64.value(&value.to_bits().into())
-    }
-
     /// The nearest `f64` or its neighbour, for reports.
     pub fn to_f64(&self) -> f64 {
         if self.is_zero() {

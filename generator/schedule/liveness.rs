@@ -1,6 +1,6 @@
 //! Finds the bits that an output depends on.
 
-use crate::dsl::graph::{Bit, Graph, Op, Pace};
+use crate::dsl::graph::{Bit, Graph, Op, Pace, sources};
 use std::ops::Range;
 
 /// For each node, the span from its lowest to its highest live bit.
@@ -36,7 +36,7 @@ pub(super) fn live_bits(graph: &Graph) -> Vec<Range<usize>> {
 }
 
 fn mark(live: &mut [Range<usize>], bits: &[Bit]) {
-    for (node, index) in bits.iter().filter_map(|bit| bit.source()) {
+    for (node, index) in sources(bits) {
         let span = &mut live[node];
         *span = if span.start == span.end { index..index + 1 } else { span.start.min(index)..span.end.max(index + 1) };
     }

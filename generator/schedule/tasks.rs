@@ -2,7 +2,7 @@
 
 use super::timing::{Delays, Picoseconds};
 use crate::{
-    dsl::graph::{Bit, Graph, NodeId, Op, Pace},
+    dsl::graph::{Bit, Graph, NodeId, Op, Pace, sources},
     error::{Result, refuse},
 };
 use std::{collections::BTreeMap, ops::Range};
@@ -61,9 +61,7 @@ impl Tasks {
 
         let mut readers: Vec<Vec<Vec<(usize, usize)>>> = vec![Vec::new(); graph.nodes.len()];
         let mut read = |bits: &[Bit], task: usize, later: usize| {
-            for (node, index) in
-                bits.iter().filter_map(|bit| bit.source()).filter(|&(node, _)| task_of[node] != Some(task))
-            {
+            for (node, index) in sources(bits).filter(|&(node, _)| task_of[node] != Some(task)) {
                 readers[node].resize(graph.nodes[node].width, Vec::new());
                 if !readers[node][index].contains(&(task, later)) {
                     readers[node][index].push((task, later));

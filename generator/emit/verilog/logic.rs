@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::{
-    dsl::graph::{Bit, Gate, NodeId, Op, inverted},
+    dsl::graph::{Bit, Gate, NodeId, Op, inverted, sign_extended},
     emit::simplify::Choice,
     number::Fixed,
 };
@@ -26,7 +26,11 @@ impl Writer<'_> {
         match &node.op {
             Op::Input | Op::Counter | Op::State | Op::Memory(_) => unreachable!("a port or a register"),
             Op::Buffer => self.wiring.read(operands[0], stage),
-            Op::Multiply => self.product(&operands, node.width, stage),
+            // The factors are sign-extended to the product's width, which synthesis undoes.
+            Op::Multiply => {
+                let [a, b] = [0, 1].map(|at| self.wiring.read(&sign_extended(operands[at], node.width), stage));
+                format!("$signed({a}) * $signed({b})")
+            }
             Op::Gate(gate) => {
                 let inputs: Vec<String> = operands.iter().map(|operand| self.wiring.read(operand, stage)).collect();
                 match (gate, &inputs[..]) {
@@ -100,22 +104,8 @@ impl Writer<'_> {
         }
         let mut carry_in = vec![Bit::ZERO; a.len()];
         carry_in[0] = carry;
-        let mut terms = vec![first];
-        terms.extend(
-            [b, &carry_in]
-                .iter()
-                .filter(|term| term.iter().any(|&bit| bit != Bit::ZERO))
-                .map(|term| self.wiring.read(term, stage)),
-        );
+        let more = [b, &carry_in].into_iter().filter(|term| term.iter().any(|&bit| bit != Bit::ZERO));
+        let terms: Vec<String> = [first].into_iter().chain(more.map(|term| self.wiring.read(term, stage))).collect();
         terms.join(" + ")
-    }
-
-    /// The factors are sign-extended to the product's width, which synthesis undoes.
-    fn product(&mut self, factors: &[&[Bit]], width: usize, stage: usize) -> String {
-        let extended = |factor: &&[Bit]| {
-            let bits: Vec<Bit> = (0..width).map(|at| factor[at.min(factor.len() - 1)]).collect();
-            format!("$signed({})", self.wiring.read(&bits, stage))
-        };
-        factors.iter().map(extended).collect::<Vec<_>>().join(" * ")
     }
 }

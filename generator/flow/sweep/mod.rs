@@ -1,7 +1,7 @@
 //! Many cores, measured side by side.
 
 mod cache;
-mod page;
+mod files;
 mod point;
 mod report;
 mod slurm;

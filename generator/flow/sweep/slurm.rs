@@ -3,6 +3,7 @@
 use crate::{
     emit::render,
     error::{Error, Result},
+    flow::quoted,
 };
 use std::path::Path;
 
@@ -10,13 +11,12 @@ use std::path::Path;
 pub(crate) fn job_array(words: &[String], shards: u64, threads: usize) -> Result<String> {
     let program = std::env::current_exe().map_err(Error::file("find", Path::new("this program")))?;
     let folder = std::env::current_dir().map_err(Error::file("find", Path::new("the present folder")))?;
-    let quoted = |word: &str| shlex::try_quote(word).unwrap_or_default().into_owned();
     let values = serde_json::json!({
         "shards": shards,
         "threads": threads,
-        "folder": quoted(&folder.to_string_lossy()),
-        "program": quoted(&program.to_string_lossy()),
-        "words": words.iter().map(|word| quoted(word)).collect::<Vec<_>>(),
+        "folder": quoted(folder),
+        "program": quoted(program),
+        "words": words.iter().map(quoted).collect::<Vec<_>>(),
     });
     Ok(render("sweep.sbatch", &values))
 }

@@ -1,10 +1,11 @@
-//! A sweep as one self-contained HTML page.
+//! A sweep as JSON, as CSV and as one self-contained HTML page.
 
 use super::{Point, Report};
 use crate::emit::{
     plot::{Axis, Dot, pareto},
     render,
 };
+use crate::flow::Shard;
 use serde_json::json;
 
 type Measure = (Axis, fn(&Point) -> Option<f64>);
@@ -26,7 +27,7 @@ fn plot(report: &Report, (across, x): &Measure, (up, y): &Measure) -> Option<Str
     (!dots.is_empty()).then(|| pareto(across, up, &dots))
 }
 
-pub(super) fn html(report: &Report) -> String {
+fn html(report: &Report) -> String {
     let mut plots: Vec<String> =
         [LATENCY, SPEED, ERROR].iter().filter_map(|across| plot(report, across, &AREA)).collect();
     if plots.is_empty() {
@@ -45,4 +46,36 @@ pub(super) fn html(report: &Report) -> String {
         "sweep.html",
         &json!({"function": report.function, "plots": plots, "columns": columns, "rows": rows, "best": best}),
     )
+}
+
+impl Report {
+    /// A shard gives only its JSON, to be merged.
+    pub fn files(&self) -> Vec<(String, String)> {
+        let json = serde_json::to_string_pretty(self).expect("plain data") + "\n";
+        match self.shard {
+            Shard::WHOLE => {
+                vec![("sweep.json".into(), json), ("sweep.csv".into(), self.csv()), ("sweep.html".into(), html(self))]
+            }
+            Shard { index, count } => vec![(format!("shard-{index}-of-{count}.json"), json)],
+        }
+    }
+
+    fn csv(&self) -> String {
+        // A spreadsheet would take a cell that starts with one of these for a formula.
+        let as_text =
+            |cell: String| if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell };
+        let cells = |point: &Point| {
+            let verdicts = [("pareto", point.pareto), ("best", self.best == Some(point.index))]
+                .map(|(name, is)| (name, is.to_string()));
+            let texts = [("trouble", point.trouble().unwrap_or_default()), ("command", point.command.clone())];
+            [&[("point", point.label.clone())][..], &point.figures(), &verdicts, &texts].concat()
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header: Vec<String> = cells(&Point::default()).into_iter().map(|(name, _)| name.to_owned()).collect();
+        let rows = self.points.iter().map(|point| cells(point).into_iter().map(|(_, cell)| as_text(cell)).collect());
+        std::iter::once(header)
+            .chain(rows)
+            .for_each(|row: Vec<String>| writer.write_record(row).expect("writing to memory"));
+        String::from_utf8(writer.into_inner().expect("writing to memory")).expect("text")
+    }
 }
