@@ -157,13 +157,3 @@ fn auto_weighs_the_families_and_says_why() {
         assert!(folder.read("core.v").contains(manifest["choice"]["reason"].as_str().unwrap()));
     }
 }
-
-#[test]
-fn hard_blocks_beat_flopoco() {
-    for (width, most) in [(16, [124, 2, 3]), (24, [284, 6, 3])] {
-        let folder = Folder::with_core(&format!("sincos --width {width} --dsp --bram --interface valid --target xc7"));
-        let report = folder.json("synth core.json --target xc7");
-        let used = ["luts", "dsps", "rams"].map(|field| report[field].as_u64().unwrap());
-        assert!(used[0] < most[0] && (1..=most[1]).contains(&used[1]) && (1..=most[2]).contains(&used[2]), "{used:?}");
-    }
-}

@@ -46,6 +46,7 @@ fn the_saturation_flag_marks_just_the_results_that_did_not_fit() {
 /// `verify` ties the Verilog under Verilator to `eval` on these very inputs.
 #[test]
 fn the_c_and_python_models_equal_the_verilog() {
+    let mypy_cache = Folder::new();
     for request in [
         "sincos --angle radians",
         "polar --width 20 --arch iterative --unroll 2 --saturation-flag --user-width 3",
@@ -67,7 +68,7 @@ fn the_c_and_python_models_equal_the_verilog() {
 
         let script = "import core\nfor line in open('samples.csv'): print(*(f'{v:x}' for v in core.evaluate(*eval(f'[{line}]'))))";
         assert_eq!(succeed(folder.tool(python(), "-c").arg(script)), expected, "{request}");
-        succeed(&mut folder.tool("mypy", "--strict core.py"));
+        succeed(folder.tool("mypy", "--strict core.py --cache-dir").arg(mypy_cache.path("")));
 
         let calls: String =
             samples.iter().map(|sample| format!("show(core_evaluate({}u));\n", sample.replace(',', "u,"))).collect();

@@ -8,20 +8,16 @@ fn count(report: &serde_json::Value, field: &str) -> u64 {
 }
 
 #[test]
-fn every_target_is_measured() {
+fn the_targets_with_a_router_are_measured() {
     let folder = Folder::with_core("sincos --width 10 --method cordic");
     let verilog = folder.read("core.v");
-    for target in ["ice40", "ecp5", "xc7"] {
+    for target in ["ice40", "ecp5"] {
         let report = folder.json(&format!("synth core.json --target {target}"));
         assert!(
             count(&report, "luts") > 200 && count(&report, "ffs") > 200 && count(&report, "carries") > 20,
             "{report}"
         );
         assert_eq!(count(&report, "rams") + count(&report, "dsps"), 0);
-        if target == "xc7" {
-            assert!(report["fmax_mhz"].is_null());
-            continue;
-        }
         assert!((80.0..500.0).contains(&report["fmax_mhz"].as_f64().unwrap()), "{report}");
         let path = report["critical_path"].as_array().unwrap();
         assert!(
@@ -65,7 +61,8 @@ fn more_ports_than_pins_are_still_measured() {
 
 #[test]
 fn a_core_that_does_not_fit_says_so() {
-    Folder::with_core("rotate --width 16 --latency 200").fails("synth core.json", 1, "does not fit");
+    // The iCE40 UP5K has eight multipliers of 16 bits.
+    Folder::with_core("mul --width 50 --dsp").fails("synth core.json", 1, "does not fit");
 }
 
 #[test]
@@ -79,16 +76,18 @@ fn a_tool_that_hangs_is_stopped() {
 }
 
 #[test]
-fn hard_blocks_replace_logic_when_offered() {
+fn hard_blocks_replace_logic_when_offered_and_beat_flopoco() {
     let plain = Folder::with_core("sincos").json("synth core.json --target xc7");
-    let folder = Folder::with_core("sincos --dsp --bram");
-    folder.lint_and_verify(3000);
-    let hard = folder.json("synth core.json --target xc7");
-    assert_eq!(count(&plain, "rams") + count(&plain, "dsps"), 0);
-    assert!(
-        count(&hard, "rams") > 0 && count(&hard, "dsps") > 0 && count(&hard, "luts") < count(&plain, "luts") / 2,
-        "{hard}"
-    );
+    assert!(count(&plain, "luts") > 200 && count(&plain, "ffs") > 200 && count(&plain, "carries") > 20, "{plain}");
+    assert!(count(&plain, "rams") + count(&plain, "dsps") == 0 && plain["fmax_mhz"].is_null(), "{plain}");
+    for (width, most) in [(16, [124, 2, 3]), (24, [284, 6, 3])] {
+        let folder = Folder::with_core(&format!("sincos --width {width} --dsp --bram --interface valid --target xc7"));
+        let hard = folder.json("synth core.json");
+        let [luts, dsps, rams] = ["luts", "dsps", "rams"].map(|field| count(&hard, field));
+        assert!(luts < most[0] && (1..=most[1]).contains(&dsps) && (1..=most[2]).contains(&rams), "{hard}");
+        assert!(width > 16 || luts < count(&plain, "luts") / 2, "{hard}");
+    }
+    Folder::with_core("sincos --dsp --bram").lint_and_verify(3000);
 }
 
 #[test]
