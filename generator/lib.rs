@@ -16,6 +16,8 @@
 //!
 //! To describe a datapath of your own, see [`dsl`] and [`Datapath`].
 
+mod blocks;
+mod budget;
 mod catalogue;
 mod choice;
 mod cli;
@@ -25,16 +27,18 @@ mod emit;
 mod error;
 mod files;
 mod flow;
-mod functions;
-mod generated;
 mod hint;
-mod kernels;
 mod layers;
 mod math;
 mod memo;
+mod methods;
 mod number;
 mod plan;
+mod ports;
+mod product;
 mod range;
+mod registry;
+mod request;
 #[cfg(feature = "rust-hdl")]
 pub mod rust_hdl;
 mod schedule;
@@ -45,6 +49,6 @@ pub use catalogue::markley;
 pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
-pub use generated::{Core, Model, Response, generate};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
+pub use product::{Core, Model, Response, generate};
 pub use spec::{Arch, Emit, ErrorUnit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

@@ -4,7 +4,7 @@ use crate::{
     Core, Spec, UBig,
     emit::{pins::Field, render},
     error::{Result, refuse},
-    generated::Cycles,
+    product::Cycles,
 };
 use ::rust_hdl::prelude::*;
 use dashu_base::BitTest;

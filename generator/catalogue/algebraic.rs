@@ -4,10 +4,10 @@ use super::function::{Function, Parity::*, Port, Role};
 use crate::{
     math::{Expr, Singular, x},
     number::Fixed,
-    spec::Spec,
+    spec::{Spec, Special},
 };
 
-pub(crate) static SQRT: Function = Function {
+pub(crate) const SQRT: Function = Function {
     name: "sqrt",
     summary: "square root",
     inputs: &[Port::halved::<false>("x")],
@@ -17,7 +17,7 @@ pub(crate) static SQRT: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static RSQRT: Function = Function {
+pub(crate) const RSQRT: Function = Function {
     name: "rsqrt",
     summary: "one over the square root",
     outputs: &[Port::new("y", |width, _| Fixed::unsigned(width, (width - width / 4) as i32 - 1))],
@@ -25,7 +25,7 @@ pub(crate) static RSQRT: Function = Function {
     ..SQRT
 };
 
-pub(crate) static CBRT: Function = Function {
+pub(crate) const CBRT: Function = Function {
     name: "cbrt",
     summary: "cube root",
     inputs: &[Port::halved::<true>("x")],
@@ -34,7 +34,7 @@ pub(crate) static CBRT: Function = Function {
     ..SQRT
 };
 
-pub(crate) static MUL: Function = Function {
+pub(crate) const MUL: Function = Function {
     name: "mul",
     summary: "a times b",
     inputs: &[Port::signed::<1>("a"), Port::signed::<1>("b")],
@@ -43,7 +43,7 @@ pub(crate) static MUL: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static DIV: Function = Function {
+pub(crate) const DIV: Function = Function {
     name: "div",
     summary: "a divided by b",
     inputs: &[Port::halved::<true>("a"), Port::halved::<true>("b")],
@@ -60,9 +60,10 @@ fn remainder_format(width: usize, spec: &Spec) -> Fixed {
     Fixed { signed, width, fraction: width as i32 - i32::from(signed) - top }
 }
 
-pub(crate) static REDUCE: Function = Function {
+pub(crate) const REDUCE: Function = Function {
     name: "reduce",
     summary: "remainder and quotient by a constant",
+    options: &[Special::Constant, Special::Range, Special::Slack, Special::Serial],
     inputs: &[Port::halved::<true>("x")],
     outputs: &[Port::new("r", remainder_format), Port::new("k", |_, _| Fixed::unsigned(2, 0)).role(Role::Count)],
     math: |_| Vec::new(),

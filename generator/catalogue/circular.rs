@@ -4,7 +4,7 @@ use super::function::{Function, Parity::*, Port, Role};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Format},
-    spec::{Gain, Spec},
+    spec::{Gain, Spec, Special},
 };
 
 fn unit(spec: &Spec) -> Expr {
@@ -15,9 +15,10 @@ fn cos_sin(radians: Expr) -> Vec<Expr> {
     vec![radians.cos(), radians.sin()]
 }
 
-pub(crate) static SINCOS: Function = Function {
+pub(crate) const SINCOS: Function = Function {
     name: "sincos",
     summary: "cosine and sine of any angle",
+    options: &[Special::Serial],
     aliases: &[("sin", "sin"), ("cos", "cos")],
     inputs: &[Port::ANGLE],
     outputs: &[Port::signed::<1>("cos").being(&[Cosine]), Port::signed::<1>("sin").being(&[Sine])],
@@ -26,9 +27,10 @@ pub(crate) static SINCOS: Function = Function {
 };
 
 /// The frequency is summed from sample to sample, and the mathematics takes that sum in its place.
-pub(crate) static NCO: Function = Function {
+pub(crate) const NCO: Function = Function {
     name: "nco",
     summary: "oscillator: cosine and sine of an accumulated phase",
+    options: &[Special::Tone],
     inputs: &[
         Port::new("frequency", |width, _| {
             let width = (2 * width).min(Format::WIDEST);
@@ -42,9 +44,10 @@ pub(crate) static NCO: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ROTATE: Function = Function {
+pub(crate) const ROTATE: Function = Function {
     name: "rotate",
     summary: "a vector turned anticlockwise by any angle",
+    options: &[Special::Gain, Special::Serial],
     inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y"), Port::ANGLE],
     // A corner of the input square turns to √2, so results take one more integer bit.
     outputs: &[Port::signed::<2>("x").role(Role::Length), Port::signed::<2>("y").role(Role::Length)],
@@ -56,9 +59,10 @@ pub(crate) static ROTATE: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static POLAR: Function = Function {
+pub(crate) const POLAR: Function = Function {
     name: "polar",
     summary: "length and angle of a vector",
+    options: &[Special::Gain, Special::MinMagnitude],
     aliases: &[("atan2", "angle"), ("hypot", "magnitude")],
     inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y")],
     outputs: &[
@@ -77,7 +81,7 @@ pub(crate) static POLAR: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static TAN: Function = Function {
+pub(crate) const TAN: Function = Function {
     name: "tan",
     summary: "tangent of any angle",
     inputs: &[Port::ANGLE],
@@ -87,7 +91,7 @@ pub(crate) static TAN: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ATAN: Function = Function {
+pub(crate) const ATAN: Function = Function {
     name: "atan",
     summary: "arctangent",
     inputs: &[Port::halved::<true>("x")],
@@ -97,7 +101,7 @@ pub(crate) static ATAN: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ASIN: Function = Function {
+pub(crate) const ASIN: Function = Function {
     name: "asin",
     summary: "arcsine",
     inputs: &[Port::signed::<2>("x")],
@@ -106,7 +110,7 @@ pub(crate) static ASIN: Function = Function {
     ..ATAN
 };
 
-pub(crate) static ACOS: Function = Function {
+pub(crate) const ACOS: Function = Function {
     name: "acos",
     summary: "arccosine",
     outputs: &[Port::ANGLE.being(&[OddAroundMiddle])],

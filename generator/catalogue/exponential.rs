@@ -4,30 +4,31 @@ use super::function::{Function, Parity::*, Port};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Interval, Real},
-    spec::Spec,
+    spec::{Spec, Special},
 };
 
 fn scale(spec: &Spec) -> Expr {
     spec.scale.as_ref().map_or(1.into(), Expr::from)
 }
 
-pub(crate) static EXP: Function = Function {
+pub(crate) const EXP: Function = Function {
     name: "exp",
     summary: "e to the power of x",
+    options: &[Special::Scale],
     inputs: &[Port::signed::<4>("x")],
     outputs: &[Port::unsigned::<4>("y")],
     math: |spec| vec![(x() * scale(spec)).exp()],
     ..Function::PLAIN
 };
 
-pub(crate) static EXP2: Function = Function {
+pub(crate) const EXP2: Function = Function {
     name: "exp2",
     summary: "2 to the power of x",
     math: |spec| vec![Expr::from(2).pow(x() * scale(spec))],
     ..EXP
 };
 
-pub(crate) static EXP10: Function = Function {
+pub(crate) const EXP10: Function = Function {
     name: "exp10",
     summary: "10 to the power of x",
     math: |spec| vec![Expr::from(10).pow(x() * scale(spec))],
@@ -41,9 +42,10 @@ fn logarithm_format(log: fn(&Expr) -> Expr, width: usize, spec: &Spec) -> Fixed 
     Fixed::signed(width, width as i32 - 1 - top)
 }
 
-pub(crate) static LN: Function = Function {
+pub(crate) const LN: Function = Function {
     name: "ln",
     summary: "natural logarithm",
+    options: &[Special::Scale],
     inputs: &[Port::halved::<false>("x")],
     outputs: &[Port::new("y", |width, spec| logarithm_format(Expr::ln, width, spec))],
     math: |spec| vec![x().ln() * scale(spec)],
@@ -51,7 +53,7 @@ pub(crate) static LN: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static LOG2: Function = Function {
+pub(crate) const LOG2: Function = Function {
     name: "log2",
     summary: "logarithm to the base 2",
     outputs: &[Port::new("y", |width, spec| logarithm_format(Expr::log2, width, spec))],
@@ -59,7 +61,7 @@ pub(crate) static LOG2: Function = Function {
     ..LN
 };
 
-pub(crate) static LOG10: Function = Function {
+pub(crate) const LOG10: Function = Function {
     name: "log10",
     summary: "logarithm to the base 10",
     outputs: &[Port::new("y", |width, spec| logarithm_format(Expr::log10, width, spec))],
@@ -67,7 +69,7 @@ pub(crate) static LOG10: Function = Function {
     ..LN
 };
 
-pub(crate) static CEXP: Function = Function {
+pub(crate) const CEXP: Function = Function {
     name: "cexp",
     summary: "exponential of a complex number",
     inputs: &[Port::signed::<1>("re"), Port::signed::<3>("im")],
@@ -76,7 +78,7 @@ pub(crate) static CEXP: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static CLOG: Function = Function {
+pub(crate) const CLOG: Function = Function {
     name: "clog",
     summary: "natural logarithm of a complex number",
     inputs: &[Port::signed::<1>("re"), Port::signed::<1>("im")],

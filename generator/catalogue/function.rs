@@ -3,7 +3,7 @@
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed},
-    spec::Spec,
+    spec::{Spec, Special},
 };
 
 #[derive(Debug)]
@@ -14,6 +14,8 @@ pub(crate) struct Function {
     pub aliases: &'static [(&'static str, &'static str)],
     pub inputs: &'static [Port],
     pub outputs: &'static [Port],
+    /// Beside `--angle`, which goes with its ports.
+    pub options: &'static [Special],
     /// Each output as an expression of the inputs, undefined outside the domain.
     /// Empty if more than one answer is right.
     pub math: fn(&Spec) -> Vec<Expr>,
@@ -28,9 +30,26 @@ impl Function {
         aliases: &[],
         inputs: &[],
         outputs: &[],
+        options: &[],
         math: |_| vec![x()],
         singular: Singular::Nowhere,
     };
+
+    /// Its name and its aliases.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        std::iter::once(self.name).chain(self.aliases.iter().map(|(alias, _)| *alias))
+    }
+
+    pub fn takes(&self, option: Special) -> bool {
+        let has_angle = || self.inputs.iter().chain(self.outputs).any(|port| port.role == Role::Angle);
+        self.options.contains(&option) || option == Special::Angle && has_angle()
+    }
+}
+
+impl PartialEq for Function {
+    fn eq(&self, other: &Function) -> bool {
+        self.name == other.name
+    }
 }
 
 /// What a port's number stands for.

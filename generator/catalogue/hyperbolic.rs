@@ -3,7 +3,7 @@
 use super::function::{Function, Parity::*, Port};
 use crate::math::{Singular, x};
 
-pub(crate) static SINHCOSH: Function = Function {
+pub(crate) const SINHCOSH: Function = Function {
     name: "sinhcosh",
     summary: "hyperbolic sine and cosine",
     aliases: &[("sinh", "sinh"), ("cosh", "cosh")],
@@ -13,7 +13,7 @@ pub(crate) static SINHCOSH: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static TANH: Function = Function {
+pub(crate) const TANH: Function = Function {
     name: "tanh",
     summary: "hyperbolic tangent",
     inputs: &[Port::signed::<3>("x")],
@@ -23,7 +23,7 @@ pub(crate) static TANH: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ASINH: Function = Function {
+pub(crate) const ASINH: Function = Function {
     name: "asinh",
     summary: "inverse hyperbolic sine",
     inputs: &[Port::signed::<8>("x")],
@@ -33,7 +33,7 @@ pub(crate) static ASINH: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ACOSH: Function = Function {
+pub(crate) const ACOSH: Function = Function {
     name: "acosh",
     summary: "inverse hyperbolic cosine",
     inputs: &[Port::unsigned::<4>("x")],
@@ -43,7 +43,7 @@ pub(crate) static ACOSH: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static ATANH: Function = Function {
+pub(crate) const ATANH: Function = Function {
     name: "atanh",
     summary: "inverse hyperbolic tangent",
     inputs: &[Port::signed::<1>("x")],

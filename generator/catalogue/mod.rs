@@ -12,6 +12,8 @@ pub(crate) use self::{algebraic::*, circular::*, exponential::*, hyperbolic::*, 
 pub(crate) use function::{Function, Parity, Port, Role};
 pub use kepler::markley;
 
+use crate::error::{Error, Result};
+
 pub(crate) static CATALOGUE: &[&Function] = &[
     &SINCOS,
     &ROTATE,
@@ -45,3 +47,10 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &BARKER,
     &REDUCE,
 ];
+
+/// The function with this name or alias.
+pub(crate) fn find(name: &str) -> Result<&'static Function> {
+    let all = || CATALOGUE.iter().copied();
+    let found = all().find(|function| function.names().any(|known| known.eq_ignore_ascii_case(name.trim())));
+    found.ok_or_else(|| Error::unknown("function", name, all().flat_map(Function::names)))
+}

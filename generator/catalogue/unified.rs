@@ -9,7 +9,7 @@ use crate::{
     spec::Spec,
 };
 
-pub(crate) static UNIFIED: Function = Function {
+pub(crate) const UNIFIED: Function = Function {
     name: "unified",
     summary: "one CORDIC for all coordinates and modes",
     inputs: &[

@@ -6,7 +6,7 @@ use crate::{
     Format, Model, Real, UBig,
     files::{Samples, read_value},
     number::Interval,
-    spec::RequestedPort,
+    request::RequestedPort,
 };
 use anyhow::bail;
 use serde_json::{Map, Value, json};

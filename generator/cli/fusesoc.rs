@@ -2,7 +2,7 @@ use super::{Console, Verdict};
 use crate::{
     emit::render,
     files::{read_text, specs_in, write_all},
-    generated::generate_all,
+    product::generate_all,
 };
 use anyhow::{anyhow, bail};
 use serde_json::{Value, json};

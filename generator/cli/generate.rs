@@ -2,7 +2,7 @@ use super::{Console, Verdict, options::CoreOptions};
 use crate::{
     Emit, Spec,
     files::write_all,
-    generated::{generate_all, load_specs},
+    product::{generate_all, load_specs},
 };
 use anyhow::bail;
 use serde_json::json;

@@ -4,8 +4,9 @@ use super::{
 };
 use crate::{
     Spec,
-    functions::{CATALOGUE, decimal, find},
-    spec::{PortRule, Signature},
+    catalogue::{CATALOGUE, Function, Port, find},
+    registry::support,
+    spec::Method,
 };
 use serde_json::{Value, json};
 
@@ -18,29 +19,34 @@ pub(super) struct List {
 
 const DEFAULT_WIDTH: usize = 16;
 
-fn names(ports: &[PortRule]) -> String {
+fn names(ports: &[Port]) -> String {
     ports.iter().map(|port| port.name).collect::<Vec<_>>().join(", ")
 }
 
-fn record(signature: &Signature) -> Value {
-    let port = |port: &PortRule| json!({"name": port.name, "default_format": (port.default)(DEFAULT_WIDTH, &Spec::default()).to_string()});
+fn listed(methods: &[Method]) -> String {
+    methods.iter().map(Method::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn record(function: &'static Function) -> Value {
+    let port = |port: &Port| json!({"name": port.name, "default_format": (port.default)(DEFAULT_WIDTH, &Spec::default()).to_string()});
+    let support = support(function);
     json!({
-        "name": signature.name,
-        "summary": signature.summary,
-        "aliases": signature.aliases.iter().map(|(alias, port)| json!({"name": alias, "output": port})).collect::<Value>(),
-        "inputs": signature.inputs.iter().map(port).collect::<Value>(),
-        "outputs": signature.outputs.iter().map(port).collect::<Value>(),
-        "methods": ([&["auto"], signature.methods].concat()),
-        "options": signature.options,
-        "floating_ports": signature.floats,
-    "decimal_methods": decimal::methods(signature.name),
+        "name": function.name,
+        "summary": function.summary,
+        "aliases": function.aliases.iter().map(|(alias, port)| json!({"name": alias, "output": port})).collect::<Value>(),
+        "inputs": function.inputs.iter().map(port).collect::<Value>(),
+        "outputs": function.outputs.iter().map(port).collect::<Value>(),
+        "methods": (["auto".to_owned()].into_iter().chain(support.methods.iter().map(Method::to_string)).collect::<Value>()),
+        "options": support.options.iter().map(|option| option.key()).collect::<Value>(),
+        "floating_ports": support.floats,
+    "decimal_methods": support.decimal_methods,
     })
 }
 
-fn in_brief(signatures: &[&Signature]) -> Vec<String> {
+fn in_brief(functions: &[&'static Function]) -> Vec<String> {
     let mut rows = vec![row!["function", "inputs", "outputs", "computes", "methods beside auto"]];
-    for it in signatures {
-        rows.push(row![it.name, names(it.inputs), names(it.outputs), it.summary, it.methods.join(", ")]);
+    for it in functions {
+        rows.push(row![it.name, names(it.inputs), names(it.outputs), it.summary, listed(&support(it).methods)]);
         rows.extend(
             it.aliases
                 .iter()
@@ -50,23 +56,23 @@ fn in_brief(signatures: &[&Signature]) -> Vec<String> {
     aligned(&rows)
 }
 
-fn in_full(signature: &Signature) -> Vec<String> {
-    let mut rows = Vec::new();
-    for (side, ports) in [("input", signature.inputs), ("output", signature.outputs)] {
+fn in_full(function: &'static Function) -> Vec<String> {
+    let (mut rows, support) = (Vec::new(), support(function));
+    for (side, ports) in [("input", function.inputs), ("output", function.outputs)] {
         let format =
-            |port: &PortRule| format!("{} at --width {DEFAULT_WIDTH}", (port.default)(DEFAULT_WIDTH, &Spec::default()));
+            |port: &Port| format!("{} at --width {DEFAULT_WIDTH}", (port.default)(DEFAULT_WIDTH, &Spec::default()));
         rows.extend(ports.iter().map(|port| row![format!("  {side}"), port.name, format(port)]));
     }
-    let mut lines = [vec![format!("{}: {}", signature.name, signature.summary)], aligned(&rows)].concat();
-    lines.push(format!("methods: auto, {}", signature.methods.join(", ")));
+    let mut lines = [vec![format!("{}: {}", function.name, function.summary)], aligned(&rows)].concat();
+    lines.push(format!("methods: auto, {}", listed(&support.methods)));
     lines.extend(
-        (!signature.floats.is_empty())
-            .then(|| format!("may be binary16, binary32 or binary64: {}", signature.floats.join(", "))),
+        (!support.floats.is_empty())
+            .then(|| format!("may be binary16, binary32 or binary64: {}", support.floats.join(", "))),
     );
-    let decimal = decimal::methods(signature.name);
-    lines.extend((!decimal.is_empty()).then(|| format!("methods on decimal formats: auto, {}", decimal.join(", "))));
-    lines.extend(signature.options.iter().map(|key| format!("option: --{}", key.replace('_', "-"))));
-    lines.extend(signature.aliases.iter().map(|(alias, port)| format!("alias: {alias}, with only the output {port}")));
+    let decimal = &support.decimal_methods;
+    lines.extend((!decimal.is_empty()).then(|| format!("methods on decimal formats: auto, {}", listed(decimal))));
+    lines.extend(support.options.iter().map(|option| format!("option: {option}")));
+    lines.extend(function.aliases.iter().map(|(alias, port)| format!("alias: {alias}, with only the output {port}")));
     lines
 }
 
@@ -74,13 +80,13 @@ impl List {
     pub fn run(self, console: &mut Console) -> Verdict {
         match self.function {
             Some(name) => {
-                let signature = &find(&name)?.signature;
-                console.report(&record(signature), || in_full(signature))?;
+                let function = find(&name)?;
+                console.report(&record(function), || in_full(function))?;
             }
             None => {
-                let signatures: Vec<&Signature> = CATALOGUE.iter().map(|function| &function.signature).collect();
-                console.report(&signatures.iter().map(|signature| record(signature)).collect::<Value>(), || {
-                    in_brief(&signatures)
+                let functions: Vec<&Function> = CATALOGUE.to_vec();
+                console.report(&functions.iter().map(|function| record(function)).collect::<Value>(), || {
+                    in_brief(&functions)
                 })?;
             }
         }

@@ -77,7 +77,7 @@ fn wrote(paths: &[std::path::PathBuf]) -> String {
 
 fn completions(shell: clap_complete::Shell, console: &mut Console) -> Verdict {
     // Only here are the functions a closed list; elsewhere a wrong name gets our own message.
-    let functions: Vec<&str> = crate::functions::CATALOGUE.iter().flat_map(|function| function.names()).collect();
+    let functions: Vec<&str> = crate::catalogue::CATALOGUE.iter().flat_map(|function| function.names()).collect();
     let offer =
         |command: clap::Command| command.mut_arg("function", |function| function.value_parser(functions.clone()));
     let mut line = ["generate", "sweep", "list"]

@@ -54,7 +54,7 @@ pub(super) struct Sweep {
 
 impl Sweep {
     pub fn run(self, console: &mut Console) -> Verdict {
-        crate::functions::find(&self.function)?;
+        crate::catalogue::find(&self.function)?;
         let jobs = self.grid.jobs(&self.function)?;
         if self.no_synth && self.limits.need_synthesis() {
             bail!("limits on area and speed need synthesis; drop them or --no-synth");

@@ -4,7 +4,7 @@ use super::value::{angle_unit, is_value};
 use crate::{
     error::{Result, refuse},
     number::AngleUnit,
-    spec::RequestedPort,
+    request::RequestedPort,
 };
 
 /// What the two parts of a vector are also called.

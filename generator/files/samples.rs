@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     number::UBig,
-    spec::RequestedPort,
+    request::RequestedPort,
 };
 use std::{
     collections::VecDeque,

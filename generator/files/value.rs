@@ -3,7 +3,7 @@
 use crate::{
     error::{Result, excerpt, refuse},
     number::{AngleUnit, Constant, Format, Interval, Real, UBig},
-    spec::RequestedPort,
+    request::RequestedPort,
 };
 use dashu_base::BitTest;
 

@@ -11,7 +11,7 @@ mod tool;
 pub(crate) mod verify;
 mod verilator;
 
-use crate::generated::Vectors;
+use crate::product::Vectors;
 pub(crate) use shard::Shard;
 
 /// A hash of some pieces of content, in hex.

@@ -5,8 +5,8 @@ use crate::{
     Model, UBig,
     emit::plot,
     error::{Error, Result},
-    generated::Manifest,
     number::Real,
+    product::Manifest,
 };
 use rustfft::{FftPlanner, num_complex::Complex};
 use std::io::Write;

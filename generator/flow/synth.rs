@@ -8,7 +8,7 @@ use crate::{
     emit::render,
     error::Result,
     files::read_report,
-    generated::{Manifest, Model},
+    product::{Manifest, Model},
     spec::{Arch, Target},
 };
 use rayon::prelude::*;

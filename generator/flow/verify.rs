@@ -9,8 +9,8 @@ use crate::{
     Model,
     error::{Result, refuse},
     files::{Samples, copy_file, folder_of, write_all},
-    generated::Manifest,
     number::UBig,
+    product::Manifest,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -4,7 +4,7 @@ use super::tool::{Seconds, Wanted, scratch};
 use crate::{
     emit::render,
     error::{Error, Result},
-    generated::{Manifest, Model},
+    product::{Manifest, Model},
 };
 use serde_json::json;
 use std::{

@@ -1,3 +1,80 @@
 //! Layers around a core. Each turns a request into a simpler one, and the core for that into one for the whole.
+//! So a layer serves every method.
 
-pub(crate) mod symmetric;
+mod oscillator;
+mod symmetric;
+
+use crate::{
+    budget::Budget,
+    catalogue::{Function, NCO, SINCOS},
+    dsl::Signal,
+    error::Result,
+    number::Real,
+    plan::{Built, Design, Outcome},
+    request::Request,
+};
+use std::sync::Arc;
+
+trait Layer: Send + Sync {
+    /// What it does, in a phrase.
+    fn summary(&self) -> String;
+
+    fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
+
+    fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal>;
+}
+
+/// A layer, if the request needs it. The request becomes the one inside.
+type Peel = fn(&mut Request) -> Result<Option<Arc<dyn Layer>>>;
+
+/// From the outside in.
+const PEELS: &[Peel] = &[oscillator::peel, symmetric::peel];
+
+/// The function whose methods serve this one.
+pub(crate) fn core_of(function: &'static Function) -> &'static Function {
+    if function == &NCO { &SINCOS } else { function }
+}
+
+pub(crate) struct Layers {
+    layers: Vec<Arc<dyn Layer>>,
+    /// What is left for a method to do.
+    pub core: Request,
+}
+
+impl Layers {
+    pub fn peel(request: &Request) -> Result<Layers> {
+        let mut core = request.clone();
+        let layers = PEELS.iter().filter_map(|peel| peel(&mut core).transpose()).collect::<Result<_>>()?;
+        Ok(Layers { layers, core })
+    }
+
+    pub fn around(&self, built: Built) -> Built {
+        let design =
+            self.layers.iter().rev().fold(built.design, |inner, layer| Box::new(Layered(layer.clone(), inner)));
+        Built { design, ..built }
+    }
+}
+
+struct Layered(Arc<dyn Layer>, Box<dyn Design>);
+
+impl Design for Layered {
+    fn summary(&self) -> String {
+        format!("{}, {}", self.0.summary(), self.1.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.1.budgets()
+    }
+
+    fn gain(&self) -> Real {
+        self.1.gain()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        self.0.model(self.1.as_ref(), inputs)
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        self.0.circuit(self.1.as_ref(), inputs)
+    }
+}

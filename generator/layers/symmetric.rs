@@ -1,15 +1,17 @@
 //! `--symmetric`. The core inside sees only the size of an input, and a sine or cosine only the first quadrant. The signs
 //! are put back by exact negation, and a result that must equal its own opposite is made zero. So no bound changes.
 
+use super::Layer;
 use crate::{
+    blocks::greedy::Greedy,
     catalogue::Parity,
     dsl::Signal,
     error::{Result, refuse},
-    kernels::digits::Greedy,
     number::{Fixed, Format, Interval, Real},
-    plan::{Budget, Design, Outcome},
-    spec::{Request, RequestedPort},
+    plan::{Design, Outcome},
+    request::{Request, RequestedPort},
 };
+use std::sync::Arc;
 
 /// The way from an angle to the first quadrant.
 struct Quadrants {
@@ -120,57 +122,53 @@ impl Fold {
     }
 }
 
-pub(crate) struct Symmetry {
+struct Symmetry {
     folds: Vec<Fold>,
     /// Each with whether it wraps.
     outputs: Vec<(RequestedPort, bool)>,
 }
 
+pub(super) fn peel(inner: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
+    if !std::mem::take(&mut inner.spec.symmetric) {
+        return Ok(None);
+    }
+    let (mut folds, request) = (Vec::new(), inner.clone());
+    for (place, port) in request.inputs.iter().enumerate() {
+        let parities = || request.outputs.iter().map(|output| output.rule.parity(place));
+        if parities().any(|parity| matches!(parity, Parity::Neither | Parity::OddAroundMiddle)) {
+            continue;
+        }
+        let is_wave = parities().any(|parity| matches!(parity, Parity::Sine | Parity::Cosine));
+        let half_turn = port.unit.per_turn().map(|turn| Real::new(turn, 1));
+        let quadrants = match (
+            half_turn.filter(|half| is_wave && half >> 1 <= port.format.range().magnitude()),
+            port.format,
+        ) {
+            (Some(half_turn), Format::Fixed(format)) => Some(Quadrants::new(format, half_turn)),
+            (Some(_), format) => refuse!(
+                "--symmetric takes whole half turns off the angle, which {format} cannot; give it a fixed-point format, or use --angle radians"
+            ),
+            (None, _) => None,
+        };
+        let fold = Fold { place, format: port.format, quadrants };
+        inner.inputs[place] = RequestedPort { format: fold.inner_format(), serial: false, ..port.clone() };
+        folds.push(fold);
+    }
+    if folds.is_empty() {
+        refuse!("{} is neither odd nor even; drop --symmetric", request.spec.function);
+    }
+    // A negative result inside may be a positive one outside.
+    for port in inner.outputs.iter_mut().filter(|port| !request.wraps(port)) {
+        if let Format::Fixed(Fixed { signed: false, width, fraction }) = port.format {
+            let signed = Fixed::signed(width + 1, fraction);
+            port.format = Fixed { width: signed.width + usize::from(port.unit.wraps(signed)), ..signed }.into();
+        }
+    }
+    let outputs = request.outputs.iter().map(|port| (port.clone(), request.wraps(port))).collect();
+    Ok(Some(Arc::new(Symmetry { folds, outputs })))
+}
+
 impl Symmetry {
-    /// The layer, and the request inside it.
-    pub fn of(request: &Request) -> Result<(Symmetry, Request)> {
-        let (mut folds, mut inner, mut applies) = (Vec::new(), request.clone(), false);
-        inner.spec.symmetric = false;
-        for (place, port) in request.inputs.iter().enumerate() {
-            let parities = || request.outputs.iter().map(|output| output.rule.parity(place));
-            if parities().any(|parity| matches!(parity, Parity::Neither | Parity::OddAroundMiddle)) {
-                continue;
-            }
-            applies = true;
-            let is_wave = parities().any(|parity| matches!(parity, Parity::Sine | Parity::Cosine));
-            let half_turn = port.unit.per_turn().map(|turn| Real::new(turn, 1));
-            let quadrants = match (
-                half_turn.filter(|half| is_wave && half >> 1 <= port.format.range().magnitude()),
-                port.format,
-            ) {
-                (Some(half_turn), Format::Fixed(format)) => Some(Quadrants::new(format, half_turn)),
-                (Some(_), format) => refuse!(
-                    "--symmetric takes whole half turns off the angle, which {format} cannot; give it a fixed-point format, or use --angle radians"
-                ),
-                (None, _) => None,
-            };
-            let fold = Fold { place, format: port.format, quadrants };
-            inner.inputs[place] = RequestedPort { format: fold.inner_format(), serial: false, ..port.clone() };
-            folds.push(fold);
-        }
-        if !applies {
-            refuse!("{} is neither odd nor even; drop --symmetric", request.spec.function);
-        }
-        // A negative result inside may be a positive one outside.
-        for port in inner.outputs.iter_mut().filter(|port| !request.wraps(port)) {
-            if let Format::Fixed(Fixed { signed: false, width, fraction }) = port.format {
-                let signed = Fixed::signed(width + 1, fraction);
-                port.format = Fixed { width: signed.width + usize::from(port.unit.wraps(signed)), ..signed }.into();
-            }
-        }
-        let outputs = request.outputs.iter().map(|port| (port.clone(), request.wraps(port))).collect();
-        Ok((Symmetry { folds, outputs }, inner))
-    }
-
-    pub fn around(self, inner: Box<dyn Design>) -> Box<dyn Design> {
-        Box::new(Symmetric(self, inner))
-    }
-
     /// For each fold, whether an output is odd under it, and whether it can vanish.
     fn kinds(&self, port: &RequestedPort) -> impl Iterator<Item = (usize, bool)> {
         let parities = self.folds.iter().map(|fold| port.rule.parity(fold.place));
@@ -179,28 +177,18 @@ impl Symmetry {
     }
 }
 
-struct Symmetric(Symmetry, Box<dyn Design>);
-
-impl Design for Symmetric {
+impl Layer for Symmetry {
     fn summary(&self) -> String {
-        format!("signs taken off and put back, {}", self.1.summary())
+        "signs taken off and put back".to_owned()
     }
 
-    fn budgets(&self) -> Vec<Budget> {
-        self.1.budgets()
-    }
-
-    fn gain(&self) -> Real {
-        self.1.gain()
-    }
-
-    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let (Symmetric(layer, inner), mut inputs) = (self, inputs.to_vec());
-        let folded: Vec<_> = layer.folds.iter().map(|fold| fold.model(&inputs[fold.place])).collect();
-        layer.folds.iter().zip(&folded).for_each(|(fold, folded)| inputs[fold.place] = folded.size.clone());
+    fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool> {
+        let mut inputs = inputs.to_vec();
+        let folded: Vec<_> = self.folds.iter().map(|fold| fold.model(&inputs[fold.place])).collect();
+        self.folds.iter().zip(&folded).for_each(|(fold, folded)| inputs[fold.place] = folded.size.clone());
         let Outcome { outputs, invalid } = inner.model(&inputs);
         let output = |((port, wraps), value): (&(RequestedPort, bool), Real)| {
-            let flags = || layer.kinds(port).zip(&folded);
+            let flags = || self.kinds(port).zip(&folded);
             let negates = flags().fold(false, |sum, ((odd, _), it)| sum ^ it.negates[odd]);
             match port.format {
                 _ if !invalid && flags().any(|((odd, can), it)| can && it.vanishes[odd]) => Real::ZERO,
@@ -213,16 +201,16 @@ impl Design for Symmetric {
                 _ => value,
             }
         };
-        Outcome { outputs: layer.outputs.iter().zip(outputs).map(output).collect(), invalid }
+        Outcome { outputs: self.outputs.iter().zip(outputs).map(output).collect(), invalid }
     }
 
-    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (Symmetric(layer, inner), mut inputs, never) = (self, inputs.to_vec(), inputs[0].circuit().constant(0));
-        let folded: Vec<_> = layer.folds.iter().map(|fold| fold.circuit(&inputs[fold.place])).collect();
-        layer.folds.iter().zip(&folded).for_each(|(fold, folded)| inputs[fold.place] = folded.size.clone());
+    fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (mut inputs, never) = (inputs.to_vec(), inputs[0].circuit().constant(0));
+        let folded: Vec<_> = self.folds.iter().map(|fold| fold.circuit(&inputs[fold.place])).collect();
+        self.folds.iter().zip(&folded).for_each(|(fold, folded)| inputs[fold.place] = folded.size.clone());
         let Outcome { outputs, invalid } = inner.circuit(&inputs);
         let output = |((port, wraps), value): (&(RequestedPort, bool), Signal)| {
-            let flags = || layer.kinds(port).zip(&folded);
+            let flags = || self.kinds(port).zip(&folded);
             let negates = flags().fold(never.clone(), |sum, ((odd, _), it)| sum ^ &it.negates[odd]);
             let vanishes =
                 flags().filter(|((_, can), _)| *can).fold(never.clone(), |any, ((odd, _), it)| any | &it.vanishes[odd]);
@@ -239,6 +227,6 @@ impl Design for Symmetric {
             }
             .named(format!("{}_unfolded", port.name))
         };
-        Outcome { outputs: layer.outputs.iter().zip(outputs).map(output).collect(), invalid }
+        Outcome { outputs: self.outputs.iter().zip(outputs).map(output).collect(), invalid }
     }
 }

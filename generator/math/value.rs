@@ -47,7 +47,11 @@ impl Expr {
             let is_short = || value.high.floor(accuracy.bits - 24 - least.top()) >= value.low;
             let is_tight = width <= least.top() - accuracy.bits && (is_careful || value.is_point() || !is_short());
             let is_negligible = value.magnitude().top() <= 1 - LIMIT || is_careful && width <= -accuracy.fraction;
-            if !evaluator.has_gap.get() && (is_tight || is_negligible || least.top() >= LIMIT) {
+            // A factor can bring the inner end of an infinite value back inside the limits, but not this far.
+            if !evaluator.has_gap.get() && least.top() > LIMIT / 2 && value.magnitude().top() >= LIMIT {
+                return Ok(Some(Real::pow2(LIMIT - 1).negated_if(value.high.is_negative())));
+            }
+            if !evaluator.has_gap.get() && (is_tight || is_negligible) {
                 return Ok(Some(if least.top() < -LIMIT {
                     Real::ZERO
                 } else {

@@ -18,7 +18,18 @@ pub enum Format {
     Bcd(Bcd),
 }
 
+/// A format as binary hardware sees it.
+pub(crate) enum Binary {
+    /// Fixed point, or the bare wires of a decimal format.
+    Fixed(Fixed),
+    Ieee(Ieee),
+}
+
 impl Format {
+    pub(crate) fn binary(self) -> Binary {
+        self.ieee().map_or(Binary::Fixed(self.wires()), Binary::Ieee)
+    }
+
     pub(crate) const WIDEST: usize = 128;
     pub(crate) const FARTHEST_POINT: i64 = 256;
 

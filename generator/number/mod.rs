@@ -21,6 +21,7 @@ pub use dashu_int::{IBig, UBig};
 pub use decimal::Decimal;
 pub(crate) use elementary::Elementary;
 pub use fixed::Fixed;
+pub(crate) use format::Binary;
 pub use format::Format;
 pub use ieee::Ieee;
 pub use interval::Interval;

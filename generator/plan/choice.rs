@@ -1,5 +1,6 @@
 //! What `auto` weighed, and why it took what it did.
 
+use crate::spec::Method;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -11,14 +12,14 @@ pub(crate) struct Choice {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Weighed {
-    pub method: String,
+    pub method: Method,
     pub estimated_cells: usize,
 }
 
 impl Choice {
-    pub(super) fn new(chosen: &str, weighed: impl Iterator<Item = (&'static str, usize)>) -> Choice {
+    pub(super) fn new(chosen: Method, weighed: impl Iterator<Item = (Method, usize)>) -> Choice {
         let mut candidates: Vec<_> =
-            weighed.map(|(method, estimated_cells)| Weighed { method: method.to_owned(), estimated_cells }).collect();
+            weighed.map(|(method, estimated_cells)| Weighed { method, estimated_cells }).collect();
         candidates.sort_by_key(|it| (it.estimated_cells, it.method != chosen));
         let reason = match &candidates[..] {
             [_] => "the only method of a fair size that meets the bound".to_owned(),

@@ -1,11 +1,17 @@
 //! The refusal of a request that no plan meets, with the tightest `--max-error` that one does.
 
-use super::{Design, Offering, meets, search::offered};
+use super::{
+    design::{Design, meets},
+    search::Offered,
+};
 use crate::{
     error::Error,
     number::{Real, bcd},
-    spec::{ErrorUnit, Request, Tolerance},
+    request::Request,
+    spec::{ErrorUnit, Tolerance},
 };
+
+type Offering = fn(&Request) -> Offered;
 
 /// A number of six significant digits, by its rank among them. Near half an ulp, neighbours are a millionth apart.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,30 +45,19 @@ impl Figure {
 }
 
 /// The most accurate design of each structure that is offered for a request.
-fn finest_designs(request: &Request, offering: &dyn Offering) -> impl Iterator<Item = Box<dyn Design>> {
-    let spaces = offered(request, offering).unwrap_or_default();
-    spaces.into_iter().filter_map(move |space| offering.design(request, &space.knobs(&space.generous())))
+fn finest_designs(request: &Request, offering: Offering) -> impl Iterator<Item = Box<dyn Design>> {
+    offering(request).spaces.into_iter().filter_map(|space| Some(space.at(&space.generous())?.design))
 }
 
 /// The search for the tightest bound in one unit. The structures on offer depend on the bound that is asked for,
 /// so each figure is tried before it is stated.
 struct Reach<'a> {
     request: &'a Request,
-    offering: &'a dyn Offering,
+    offering: Offering,
     unit: ErrorUnit,
 }
 
 impl Reach<'_> {
-    /// `None` if the program would not take this figure.
-    fn asking(&self, figure: Figure) -> Option<Request> {
-        let (mut request, tolerance) = (self.request.clone(), figure.in_unit(self.unit));
-        let bounded = |name: &str| name != "k" || request.outputs.len() == 1;
-        let mut ports = request.outputs.iter().filter(|port| bounded(port.name));
-        ports.try_for_each(|port| tolerance.check(port.name, port.format)).ok()?;
-        (request.spec.max_error, request.spec.max_error_unit) = (Some(tolerance.figure.clone()), Some(self.unit));
-        Some(Request { tolerance, ..request })
-    }
-
     /// About the least figure that a design meets, if it has a bound in this unit.
     fn needed_by(&self, design: &dyn Design) -> Option<Figure> {
         let figures = self.request.outputs.iter().zip(design.budgets()).map(|(port, budget)| {
@@ -80,7 +75,7 @@ impl Reach<'_> {
 
     /// Whether a figure is met, and the least that the structures offered for it need.
     fn probe(&self, figure: Figure) -> (bool, Option<Figure>) {
-        let Some(request) = self.asking(figure) else { return (false, None) };
+        let Some(request) = self.request.with_tolerance(figure.in_unit(self.unit)) else { return (false, None) };
         let designs: Vec<_> = finest_designs(&request, self.offering).collect();
         let needed = designs.iter().filter_map(|design| self.needed_by(design.as_ref())).min();
         (designs.iter().any(|design| meets(&request, design.as_ref())), needed)
@@ -117,7 +112,7 @@ impl Reach<'_> {
 }
 
 /// In the request's own unit, or in ulps where no share of the exact value bounds the error.
-fn tightest(request: &Request, offering: &dyn Offering) -> Option<Tolerance> {
+fn tightest(request: &Request, offering: Offering) -> Option<Tolerance> {
     let Tolerance { figure, unit } = &request.tolerance;
     let reach = |unit, refused: &Real| Reach { request, offering, unit }.tightest(Figure::at_most(refused));
     // Every percentage allows one ulp, so that is refused as well.
@@ -125,12 +120,12 @@ fn tightest(request: &Request, offering: &dyn Offering) -> Option<Tolerance> {
         .or_else(|| (*unit == ErrorUnit::Percent).then(|| reach(ErrorUnit::Ulp, &Real::ONE))?)
 }
 
-fn auto_meets(request: &Request, offering: &dyn Offering) -> bool {
+fn auto_meets(request: &Request, offering: Offering) -> bool {
     let request = Request { method: None, ..request.clone() };
     finest_designs(&request, offering).any(|design| meets(&request, design.as_ref()))
 }
 
-pub(super) fn refusal(request: &Request, offering: &dyn Offering) -> Error {
+pub(crate) fn refusal(request: &Request, offering: Offering) -> Error {
     let method = request.method.map_or("no method can".to_owned(), |method| format!("the method {method} cannot"));
     let has_other = request.method.is_some() && auto_meets(request, offering);
     Error::Request(match tightest(request, offering) {

@@ -1,13 +1,19 @@
 //! Finds the cheapest plan whose derived bound meets the request.
 //!
-//! Each structure gets one balanced set of widths; the best few are then improved by trading one knob against the
+//! Each structure gets one balanced set of sizes; the best few are then improved by trading one size against the
 //! others. The cost is that of the scheduled circuit itself, so no kernel needs a cost formula.
 
-use super::{Choice, Knobs, Offering, Space, describe, meets, reach};
+use super::{
+    choice::Choice,
+    design::{describe, meets},
+    space::Space,
+    structure::Built,
+};
 use crate::{
-    error::Result,
+    error::{Error, Result},
+    request::Request,
     schedule::Schedule,
-    spec::{Arch, Form, Request},
+    spec::{Arch, Form, Method},
 };
 use rayon::prelude::*;
 
@@ -31,9 +37,20 @@ fn cost(cells: usize, schedule: &Schedule) -> u64 {
 
 type Point = Vec<i32>;
 
+/// Each point builds its design, unless its sizes make no sense.
+pub(super) type Designs = Space<Option<Built>>;
+
+/// What the methods offer for a request.
+#[derive(Default)]
+pub(crate) struct Offered {
+    pub spaces: Vec<Designs>,
+    /// Why some of them offer nothing.
+    pub refusal: Option<Error>,
+}
+
 #[derive(Clone)]
 struct Candidate<'a> {
-    space: &'a Space,
+    space: &'a Designs,
     point: Point,
     cells: usize,
     cost: u64,
@@ -41,67 +58,30 @@ struct Candidate<'a> {
 
 struct Search<'a> {
     request: &'a Request,
-    offering: &'a dyn Offering,
     form: Form,
 }
 
-pub(crate) struct Plan {
-    pub method: String,
-    pub knobs: Knobs,
+pub(crate) struct Chosen {
+    pub method: Method,
+    pub built: Built,
     /// `None` if the request named the method.
     pub choice: Option<Choice>,
 }
 
-pub(super) fn offered(request: &Request, offering: &dyn Offering) -> Result<Vec<Space>> {
-    let mut spaces = offering.spaces(request)?;
-    spaces.retain(|space| request.method.map_or(!space.is_last_resort, |method| method == space.method));
-    Ok(spaces)
-}
-
-pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Plan> {
-    let (spaces, search) = (offered(request, offering)?, Search { request, offering, form: costed_form(request) });
-    let start = |is_last_resort: bool| -> Vec<_> {
-        let tried = spaces.par_iter().filter(|space| space.is_last_resort == is_last_resort);
-        tried.filter_map(|space| Some(search.costed(space, search.balanced(space)?))).collect()
-    };
-    let (mut ranked, mut refusal) = (Vec::new(), None);
-    for start in Some(start(false)).filter(|starts| !starts.is_empty()).unwrap_or_else(|| start(true)) {
-        match start {
-            Ok(candidate) => ranked.push(candidate),
-            Err(error) => _ = refusal.get_or_insert(error),
-        }
+/// `None` if no plan meets the bound.
+pub(crate) fn cheapest(request: &Request, Offered { spaces, refusal }: Offered) -> Result<Option<Chosen>> {
+    let search = Search { request, form: costed_form(request) };
+    let (ranked, failure) = search.ranked(&spaces);
+    if ranked.is_empty() {
+        return failure.or(refusal).map_or(Ok(None), Err);
     }
-    ranked.sort_by_key(|candidate| candidate.cost);
-    let mut bests: Vec<Candidate> = Vec::new();
-    for candidate in &ranked {
-        bests.extend(bests.iter().all(|best| best.space.method != candidate.space.method).then(|| candidate.clone()));
-    }
-    let smallest = |bests: &[Candidate]| bests.iter().map(|best| best.cells).min();
-    let Some(least) = smallest(&bests) else {
-        return Err(refusal.unwrap_or_else(|| reach::refusal(request, offering)));
-    };
-    let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= 2 * least);
-    let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
-    for best in bests.iter_mut().filter(|best| is_promising(best)) {
-        let (method, close) = (best.space.method, best.cost + best.cost / 12);
-        for start in ranked.iter().filter(|start| start.space.method == method && start.cost <= close) {
-            let refined = search.refined(start.clone(), &mut effort);
-            if refined.cost < best.cost {
-                *best = refined;
-            }
-        }
-    }
-    if is_contested {
-        bests = bests
-            .into_par_iter()
-            .map(|best| if is_promising(&best) { search.retimed(&best) } else { Ok(best) })
-            .collect::<Result<_>>()?;
-    }
-    let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= smallest(&bests));
+    let bests = search.best_of_each_method(&ranked)?;
+    let least = bests.iter().map(|best| best.cells).min();
+    let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= least);
     let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
     let weighed = bests.iter().map(|best| (best.space.method, best.cells));
     let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));
-    Ok(Plan { method: space.method.to_owned(), knobs: space.knobs(point), choice })
+    Ok(space.at(point).map(|built| Chosen { method: space.method, built, choice }))
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not
@@ -109,7 +89,7 @@ pub(crate) fn cheapest(request: &Request, offering: &dyn Offering) -> Result<Pla
 fn costed_form(request: &Request) -> Form {
     let form = &request.form;
     let arch = match form.arch {
-        _ if request.method == Some("cordic") => Arch::Pipelined,
+        _ if request.method == Some(Method::Cordic) => Arch::Pipelined,
         _ if form.mhz.is_some() => return form.clone(),
         Arch::Iterative => Arch::Iterative,
         Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
@@ -118,29 +98,65 @@ fn costed_form(request: &Request) -> Form {
 }
 
 /// `point` moved by `step`, kept inside the space.
-fn moved(space: &Space, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
-    let ranges = space.free.iter().map(|(_, range)| range);
-    ranges
+fn moved(space: &Designs, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
+    space
+        .sizes
+        .iter()
         .zip(point)
         .enumerate()
-        .map(|(knob, (range, value))| (value + step(knob)).clamp(*range.start(), *range.end()))
+        .map(|(size, (range, value))| (value + step(size)).clamp(*range.start(), *range.end()))
         .collect()
 }
 
 impl<'a> Search<'a> {
-    fn meets(&self, space: &Space, point: &[i32]) -> bool {
-        self.offering
-            .design(self.request, &space.knobs(point))
-            .is_some_and(|design| meets(self.request, design.as_ref()))
+    /// One balanced candidate of each space, the cheapest first; and why one could not be scheduled.
+    fn ranked(&self, spaces: &'a [Designs]) -> (Vec<Candidate<'a>>, Option<Error>) {
+        let start = |is_last_resort: bool| -> Vec<_> {
+            let tried = spaces.par_iter().filter(|space| space.is_last_resort == is_last_resort);
+            tried.filter_map(|space| Some(self.costed(space, self.balanced(space)?))).collect()
+        };
+        let (starts, mut failure) =
+            (Some(start(false)).filter(|starts| !starts.is_empty()).unwrap_or_else(|| start(true)), None);
+        let mut ranked: Vec<_> =
+            starts.into_iter().filter_map(|it| it.map_err(|error| _ = failure.get_or_insert(error)).ok()).collect();
+        ranked.sort_by_key(|candidate| candidate.cost);
+        (ranked, failure)
     }
 
-    /// Every knob the same distance above the least that it could be on its own, then trimmed.
-    fn balanced(&self, space: &Space) -> Option<Point> {
+    /// Those within twice the smallest are refined, and retimed if they have a rival.
+    fn best_of_each_method(&self, ranked: &[Candidate<'a>]) -> Result<Vec<Candidate<'a>>> {
+        let mut bests: Vec<Candidate> = Vec::new();
+        for candidate in ranked {
+            bests.extend(
+                bests.iter().all(|best| best.space.method != candidate.space.method).then(|| candidate.clone()),
+            );
+        }
+        let least = bests.iter().map(|best| best.cells).min().unwrap_or(0);
+        let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= 2 * least);
+        let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
+        for best in bests.iter_mut().filter(|best| is_promising(best)) {
+            let (method, close) = (best.space.method, best.cost + best.cost / 12);
+            for start in ranked.iter().filter(|start| start.space.method == method && start.cost <= close) {
+                *best = std::cmp::min_by_key(best.clone(), self.refined(start.clone(), &mut effort), |it| it.cost);
+            }
+        }
+        bests
+            .into_par_iter()
+            .map(|best| if is_contested && is_promising(&best) { self.retimed(&best) } else { Ok(best) })
+            .collect()
+    }
+
+    fn meets(&self, space: &Designs, point: &[i32]) -> bool {
+        space.at(point).is_some_and(|built| meets(self.request, built.design.as_ref()))
+    }
+
+    /// Every size the same distance above the least that it could be on its own, then trimmed.
+    fn balanced(&self, space: &Designs) -> Option<Point> {
         let most = Some(space.generous()).filter(|most| self.meets(space, most))?;
-        let least = |knob: usize| {
-            let values: Vec<i32> = space.free[knob].1.clone().collect();
+        let least = |size: usize| {
+            let values: Vec<i32> = space.sizes[size].clone().collect();
             let fails = |&value: &i32| {
-                !self.meets(space, &moved(space, &most, |at| if at == knob { value - most[at] } else { 0 }))
+                !self.meets(space, &moved(space, &most, |at| if at == size { value - most[at] } else { 0 }))
             };
             values[values.partition_point(fails).min(values.len() - 1)]
         };
@@ -149,11 +165,11 @@ impl<'a> Search<'a> {
         Some(self.trimmed(space, raised, None))
     }
 
-    /// Turns down every knob but `keep` as far as the bound allows.
-    fn trimmed(&self, space: &Space, mut point: Point, keep: Option<usize>) -> Point {
-        for knob in (0..point.len()).filter(|&knob| Some(knob) != keep) {
+    /// Turns down every size but `keep` as far as the bound allows.
+    fn trimmed(&self, space: &Designs, mut point: Point, keep: Option<usize>) -> Point {
+        for size in (0..point.len()).filter(|&size| Some(size) != keep) {
             loop {
-                let lower = moved(space, &point, |at| -i32::from(at == knob));
+                let lower = moved(space, &point, |at| -i32::from(at == size));
                 if lower == point || !self.meets(space, &lower) {
                     break;
                 }
@@ -163,8 +179,8 @@ impl<'a> Search<'a> {
         point
     }
 
-    fn drafted(&self, space: &Space, point: &[i32]) -> Result<Schedule> {
-        let design = self.offering.design(self.request, &space.knobs(point)).expect("a point that met the bound");
+    fn drafted(&self, space: &Designs, point: &[i32]) -> Result<Schedule> {
+        let design = space.at(point).expect("a point that met the bound").design;
         Schedule::draft(&self.form, |circuit| describe(self.request, design.as_ref(), circuit))
     }
 
@@ -175,7 +191,7 @@ impl<'a> Search<'a> {
         Ok(Candidate { cells, cost: cost(cells, &schedule), ..candidate.clone() })
     }
 
-    fn costed(&self, space: &'a Space, point: Point) -> Result<Candidate<'a>> {
+    fn costed(&self, space: &'a Designs, point: Point) -> Result<Candidate<'a>> {
         let schedule = self.drafted(space, &point)?;
         let cells = schedule.cells();
         Ok(Candidate { space, point, cells, cost: cost(cells, &schedule) })
@@ -187,12 +203,12 @@ impl<'a> Search<'a> {
         loop {
             let Some(left) = effort.checked_sub(best.cells * 2 * best.point.len()) else { return best };
             *effort = left;
-            let trade = |knob: usize, own: i32, others: i32| {
-                let point = moved(space, &best.point, |at| if at == knob { own } else { others });
-                self.meets(space, &point).then(|| self.trimmed(space, point, Some(knob)))
+            let trade = |size: usize, own: i32, others: i32| {
+                let point = moved(space, &best.point, |at| if at == size { own } else { others });
+                self.meets(space, &point).then(|| self.trimmed(space, point, Some(size)))
             };
             let trades =
-                (0..best.point.len()).into_par_iter().flat_map_iter(|knob| [trade(knob, 1, 0), trade(knob, -1, 2)]);
+                (0..best.point.len()).into_par_iter().flat_map_iter(|size| [trade(size, 1, 0), trade(size, -1, 2)]);
             let mut neighbours: Vec<Point> = trades.flatten().collect();
             neighbours.retain(|point| seen.insert(point.clone()));
             let costed: Vec<_> =

@@ -6,7 +6,8 @@ use crate::{
     error::{Result, refuse},
     math::{Accuracy, Expr, is_beyond},
     number::{Bcd, Fixed, Format, Interval, Real, bcd::decade},
-    spec::{Gain, Request, RequestedPort, Spec},
+    request::{Request, RequestedPort},
+    spec::{Gain, Spec},
 };
 
 const SPLITS: usize = 400;

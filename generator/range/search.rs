@@ -4,7 +4,7 @@ use crate::{
     catalogue::Role,
     math::{Accuracy, Expr},
     number::{Format, IBig, Interval, Real},
-    spec::{Request, RequestedPort},
+    request::{Request, RequestedPort},
 };
 use dashu_base::BitTest;
 

@@ -8,7 +8,7 @@ use crate::{
     catalogue::Role,
     math::{Accuracy, Expr, is_beyond},
     number::{Fixed, Format, Interval, Real},
-    spec::{Request, RequestedPort},
+    request::{Request, RequestedPort},
 };
 
 const SPLITS: usize = 48;

@@ -91,7 +91,7 @@ impl Form {
         Form { arch, ..Form::of(&Spec::default()) }
     }
 
-    pub(super) fn of(spec: &Spec) -> Form {
+    pub(crate) fn of(spec: &Spec) -> Form {
         Form {
             arch: spec.arch.unwrap_or_default(),
             unroll: spec.unroll.unwrap_or(1),

@@ -2,14 +2,12 @@
 
 mod form;
 mod identifier;
-mod request;
-mod signature;
+mod method;
 mod tolerance;
 
 pub use form::{Arch, Form, Interface, Reset, Target};
 pub(crate) use identifier::{check_module_name, is_keyword};
-pub(crate) use request::{Request, RequestedPort};
-pub(crate) use signature::{PortRule, Signature};
+pub(crate) use method::{Method, Special};
 pub use tolerance::ErrorUnit;
 pub(crate) use tolerance::Tolerance;
 

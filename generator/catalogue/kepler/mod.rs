@@ -9,6 +9,7 @@ use super::function::{Function, Parity::*, Port};
 use crate::{
     math::{Derivative, Expr, Primitive, Singular, x},
     number::{Interval, Real},
+    spec::Special,
 };
 
 // Each anomaly rises with M, and at any one M it moves one way with e.
@@ -23,9 +24,10 @@ static HYPERBOLIC: Primitive = Primitive::new(
     Derivative::None,
 );
 
-pub(crate) static KEPLER: Function = Function {
+pub(crate) const KEPLER: Function = Function {
     name: "kepler",
     summary: "eccentric anomaly E, from M = E - e sin E",
+    options: &[Special::MaxEccentricity],
     inputs: &[Port::signed::<3>("m"), Port::unsigned::<1>("e")],
     outputs: &[
         Port::signed::<4>("anomaly").being(&[Odd]),
@@ -40,9 +42,10 @@ pub(crate) static KEPLER: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static KEPLER_HYPERBOLIC: Function = Function {
+pub(crate) const KEPLER_HYPERBOLIC: Function = Function {
     name: "kepler-hyperbolic",
     summary: "hyperbolic anomaly H, from M = e sinh H - H",
+    options: &[Special::MinEccentricity],
     inputs: &[Port::signed::<6>("m"), Port::unsigned::<3>("e")],
     outputs: &[
         Port::signed::<4>("anomaly").being(&[Odd]),
@@ -58,7 +61,7 @@ pub(crate) static KEPLER_HYPERBOLIC: Function = Function {
     ..Function::PLAIN
 };
 
-pub(crate) static BARKER: Function = Function {
+pub(crate) const BARKER: Function = Function {
     name: "barker",
     summary: "parabolic anomaly D, from M = D + D^3/3",
     inputs: &[Port::signed::<6>("m")],

@@ -71,7 +71,7 @@ pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
 fn fill(point: &mut Point, spec: &Spec, synthesisers: &Synthesisers, options: &Options) -> Result<()> {
     let core = crate::generate(spec)?;
     let (model, verilog, cache) = (core.model(), core.verilog(), Cache(options.cache));
-    point.method = Some(core.manifest.method.clone());
+    point.method = Some(core.manifest.method.to_string());
     (point.latency, point.interval) = (Some(core.latency()), Some(core.interval()));
     point.error_bound_ulp = Some(core.error_bound_ulp());
 

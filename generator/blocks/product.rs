@@ -1,0 +1,129 @@
+//! Multiplication by a constant: a small table for each group of input bits, and their sum.
+
+use super::constants::GUARD_BITS;
+use crate::{
+    dsl::{Signal, Sum},
+    number::{Fixed, Interval, Real},
+};
+use std::sync::OnceLock;
+
+/// A table of this many inputs is one LUT a bit on every FPGA.
+const GROUP_BITS: usize = 4;
+
+#[derive(Debug)]
+pub(crate) struct ConstantProduct {
+    constant: Real,
+    /// The input bits that are used. Lower ones would change the product by less than its last bit.
+    used: Fixed,
+    /// The middle of what the unused bits can be worth.
+    unused_mean: Real,
+    fraction: i32,
+    /// The product is only wanted modulo 2^span.
+    span: Option<i32>,
+    input: Interval,
+    /// The rounded constant, if a hard multiplier takes the place of the tables.
+    hard_factor: Option<Real>,
+    tables: OnceLock<Vec<Vec<Real>>>,
+}
+
+impl ConstantProduct {
+    /// `constant` gives the factor to a number of significant bits. A power of two costs nothing and is exact.
+    pub fn new(input: &Interval, input_fraction: i32, constant: impl Fn(i32) -> Real, fraction: i32) -> Self {
+        let size = constant(GUARD_BITS).top();
+        let constant = constant((fraction + size + input.magnitude().top()).max(0) + GUARD_BITS);
+        let used_fraction =
+            if constant.exact_log2().is_some() { input_fraction } else { input_fraction.min(fraction + size) };
+        ConstantProduct {
+            used: Fixed::holding(input, used_fraction),
+            unused_mean: (Real::pow2(-used_fraction) - Real::pow2(-input_fraction)) >> 1,
+            constant,
+            fraction,
+            span: None,
+            input: input.clone(),
+            hard_factor: None,
+            tables: OnceLock::new(),
+        }
+    }
+
+    /// Keeps the tables narrow when the caller drops all bits from 2^`span` up.
+    pub fn modulo(self, span: i32) -> Self {
+        ConstantProduct { span: Some(span), ..self }
+    }
+
+    pub fn in_multiplier(self, hard: bool) -> Self {
+        let hard_factor = hard.then(|| self.constant.round(self.fraction + self.used.top()));
+        ConstantProduct { hard_factor, ..self }
+    }
+
+    pub fn constant(&self) -> &Real {
+        &self.constant
+    }
+
+    /// Bits after the point in the product.
+    pub fn fraction(&self) -> i32 {
+        self.constant.exact_log2().map_or(self.fraction, |exponent| self.used.fraction - exponent)
+    }
+
+    /// Half a bit for each table, and the input bits that are not used.
+    pub fn error(&self) -> Real {
+        if self.constant.exact_log2().is_some() {
+            return Real::ZERO;
+        }
+        if self.hard_factor.is_some() {
+            // Half a bit from the constant, one from rounding down, and all of the unused input bits.
+            return (Real::new(3, self.fraction + 1) + ((&self.unused_mean * self.constant.abs()) << 1)).up();
+        }
+        (Real::new(self.groups().count(), self.fraction + 1) + &self.unused_mean * self.constant.abs()).up()
+    }
+
+    /// The values of the product, unless it is taken modulo a span.
+    pub fn range(&self) -> Interval {
+        (&self.input * Interval::point(self.constant.clone())).widened(&self.error()).on_grid(self.fraction())
+    }
+
+    /// The groups of input bits from the top, each as the format that reads its value.
+    fn groups(&self) -> impl Iterator<Item = Fixed> {
+        (0..self.used.width).step_by(GROUP_BITS).map(|above| {
+            let width = GROUP_BITS.min(self.used.width - above);
+            let below = (self.used.width - above - width) as i32;
+            Fixed { signed: self.used.signed && above == 0, width, fraction: self.used.fraction - below }
+        })
+    }
+
+    fn tables(&self) -> impl Iterator<Item = (Fixed, &Vec<Real>)> {
+        let table = |(place, group): (usize, Fixed)| {
+            let entry = |index: u8| {
+                let value =
+                    group.decode(&index.into()) + if place == 0 { self.unused_mean.clone() } else { Real::ZERO };
+                let product = (value * &self.constant).round(self.fraction);
+                self.span.filter(|&span| product.top() > span).map_or(product.clone(), |span| product.modulo(span))
+            };
+            (0..1 << group.width).map(entry).collect()
+        };
+        self.groups().zip(self.tables.get_or_init(|| self.groups().enumerate().map(table).collect()))
+    }
+
+    pub fn model(&self, value: &Real) -> Real {
+        if self.constant.exact_log2().is_some() {
+            return value * &self.constant;
+        }
+        if let Some(factor) = &self.hard_factor {
+            return (value.floor(self.used.fraction) * factor).floor(self.fraction);
+        }
+        let index = |group: Fixed| (value.modulo(group.span()) << group.fraction).to_i32() as usize;
+        self.tables().map(|(group, table)| table[index(group)].clone()).sum()
+    }
+
+    pub fn circuit(&self, value: &Signal) -> Sum {
+        if let Some(exponent) = self.constant.exact_log2() {
+            return (value << exponent).into();
+        }
+        if let Some(factor) = &self.hard_factor {
+            let product = value.floor(self.used.fraction).hard_product(&value.circuit().constant(factor.clone()));
+            return product.noted(format!("times {}", factor.decimal(8))).floor(self.fraction).into();
+        }
+        let index = |group: Fixed| value.field(-group.fraction, group.width);
+        self.tables()
+            .fold(Sum::new(value.circuit()), |sum, (group, table)| sum.plus_lookup(&index(group), table.clone()))
+    }
+}

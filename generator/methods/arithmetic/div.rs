@@ -1,0 +1,59 @@
+//! Quotients, a bit a step.
+
+use crate::methods::prelude::*;
+
+struct Div {
+    divider: Divider,
+    output: Output,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct DivPlan {
+    cordic: bool,
+    fraction: i32,
+}
+
+impl Plan for DivPlan {
+    const NAME: &str = "div";
+    const OFFERS: &[Offer] = &[Offer::new(&[&DIV], &[Method::Cordic, Method::Digit], Formats::Fixed)];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        // One bit below the last rounds correctly, however tight the bound.
+        let enough = request.outputs[0].format.wires().fraction + 1;
+        let fractions = enough - 3 - Real::new(request.max_error(), 19).top().clamp(0, 128)..=enough;
+        let space =
+            |(method, cordic)| Space::new(method, [fractions.clone()], move |[fraction]| DivPlan { cordic, fraction });
+        Ok([(Method::Digit, false), (Method::Cordic, true)].map(space).into())
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let (format, fraction) = (request.outputs[0].format.wires(), self.fraction);
+        let largest = request.inputs[0].format.range().magnitude() << request.inputs[1].format.wires().fraction;
+        let divider = Divider::new(format.top().min(largest.top()), fraction, self.cordic).saturating();
+        Some(Box::new(Div { divider, output: Output::of_signed_floor(format, fraction, Budget::default()) }))
+    }
+}
+
+impl Design for Div {
+    fn summary(&self) -> String {
+        self.divider.summary()
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.output.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (a, b) = (&inputs[0], &inputs[1]);
+        let quotient =
+            self.output.signed_model(&self.divider.model(&a.abs(), &b.abs()), a.is_negative() != b.is_negative());
+        Outcome { outputs: vec![if b.is_zero() { Real::ZERO } else { quotient }], invalid: b.is_zero() }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (a, b) = (&inputs[0], &inputs[1]);
+        let (invalid, negative) = (b.is_zero().named("by_zero"), (a.is_negative() ^ b.is_negative()).named("negative"));
+        let quotient = self.divider.circuit(&a.abs().named("a_size"), &b.abs().named("b_size"));
+        Outcome { outputs: vec![self.output.signed_circuit("y", &quotient, &negative).keep_if(&!&invalid)], invalid }
+    }
+}

@@ -1,0 +1,5 @@
+//! Products and quotients.
+
+pub(crate) mod div;
+pub(crate) mod linear;
+pub(crate) mod mul;

@@ -1,0 +1,82 @@
+//! Rotates a vector by an angle.
+
+use super::{
+    rotator::{Part, Rotator, RotatorPlan, TurnsPlan},
+    start::quarter_turns,
+};
+use crate::{methods::prelude::*, spec::Gain};
+
+struct Rotate {
+    /// Divides x and y by the gain first, while they are narrow and the angle is being prepared.
+    prescale: [ConstantProduct; 2],
+    gain: Real,
+    rotator: Rotator,
+    outputs: Vec<Part>,
+}
+
+/// The length of the longest vector that the inputs make.
+fn longest_vector(request: &Request) -> Real {
+    request.inputs[0].format.range().magnitude().hypot_up(&request.inputs[1].format.range().magnitude())
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct RotatePlan(RotatorPlan);
+
+impl Plan for RotatePlan {
+    const NAME: &str = "rotate";
+    const OFFERS: &[Offer] = &[Offer::new(&[&ROTATE], &[Method::Cordic, Method::Hybrid], Formats::FloatingAngle)];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let length = longest_vector(request);
+        let bits = request.precision_of_all(&length)?;
+        let tail = (Rotator::may_have_tail(request) || request.method.is_some()).then_some((Method::Hybrid, true));
+        let kinds = [(Method::Cordic, false)].into_iter().chain(tail);
+        Ok(kinds.map(|(method, tail)| Rotator::space(request, method, &length, bits, tail).map(RotatePlan)).collect())
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let rotator = Rotator::new(request, &self.0, TurnsPlan::default(), 2, true)?;
+        let length = longest_vector(request);
+        let bits = (rotator.fraction + length.top()).max(GUARD_BITS) + 2 * GUARD_BITS;
+        let (gain, factor) = match request.gain {
+            Gain::Raw => (rotator.gain(bits), Real::ONE),
+            Gain::Unit => (Real::ONE, Real::ONE.divide(&rotator.gain(bits), bits)),
+        };
+        let prescale = [0, 1].map(|part| {
+            let format = request.inputs[part].format.wires();
+            ConstantProduct::new(&format.range(), format.fraction, |_| factor.clone(), rotator.fraction)
+                .in_multiplier(request.form.dsp)
+        });
+        let start_error = prescale[0].error().max(prescale[1].error());
+        let rotator = rotator.of_vector((length * &gain).up(), start_error);
+        Some(Box::new(Rotate { prescale, gain, outputs: rotator.outputs(request, ["x", "y"]), rotator }))
+    }
+}
+
+impl Design for Rotate {
+    fn summary(&self) -> String {
+        format!("a turn by right angles, {}", self.rotator.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.outputs.iter().map(|(.., output)| output.budget()).collect()
+    }
+
+    fn gain(&self) -> Real {
+        self.gain.clone()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let vector = [0, 1].map(|part| self.prescale[part].model(&inputs[part]));
+        self.rotator
+            .model(&self.outputs, &inputs[2], |quadrant| quarter_turns::model(&vector, quadrant, self.rotator.fraction))
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let vector = [(0, "x_over_gain"), (1, "y_over_gain")].map(|(part, name)| {
+            self.prescale[part].circuit(&inputs[part]).total(name).within(&self.prescale[part].range()).named(name)
+        });
+        let start = |quadrant: &Signal| quarter_turns::circuit(&vector, quadrant, self.rotator.fraction);
+        self.rotator.circuit(&self.outputs, &inputs[2], start)
+    }
+}

@@ -1,0 +1,170 @@
+//! What `sincos` and `rotate` share: reduce the angle, start from its sector, rotate, round.
+
+use super::{rotation::Rotation, sector::Sectors};
+use crate::{
+    methods::{prelude::*, reduction::phase::Phase},
+    spec::Arch,
+};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct RotatorPlan {
+    steps: i32,
+    pub fraction: i32,
+    /// With a linear tail, the bits to which that finishes the angle.
+    tail_fraction: Option<i32>,
+    angle_fraction: i32,
+}
+
+/// The way from an angle to turns.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct TurnsPlan {
+    /// The least bits after the point.
+    pub fraction: i32,
+    /// A floating angle is scaled up to 2^-this turns; by default, to about its last bit.
+    pub tiny_bits: Option<i32>,
+}
+
+impl TurnsPlan {
+    /// With at least `needed` bits after the point.
+    pub fn phase(self, angle: &RequestedPort, needed: i32, hard: bool) -> Option<Phase> {
+        let tiny_bits = Some(self.tiny_bits.unwrap_or(needed)).filter(|&bits| bits >= 0)?;
+        Some(Phase::new(
+            angle.format,
+            angle.serial,
+            angle.unit.in_turns(),
+            0,
+            self.fraction.max(needed),
+            tiny_bits,
+            hard,
+        ))
+    }
+}
+
+pub(crate) struct Rotator {
+    /// Bits after the point in the vector.
+    pub fraction: i32,
+    /// The angle in turns.
+    pub phase: Phase,
+    sectors: Sectors,
+    rotation: Rotation,
+    /// The exact result is no longer.
+    length: Real,
+    /// The start vector's parts are off by this before they are turned to their sector.
+    start_error: Real,
+}
+
+/// A fixed-point output, and the part of the vector that it is.
+pub(crate) type Part = (&'static str, usize, Output);
+
+impl Rotator {
+    /// A tail in logic is unrolled by nature, which is not what the user of an iterative core has asked for.
+    pub fn may_have_tail(request: &Request) -> bool {
+        request.form.arch != Arch::Iterative || request.form.dsp
+    }
+
+    /// The significant bits that fixed-point results up to `length` need.
+    pub fn precision(request: &Request, length: &Real) -> Result<Option<i32>> {
+        let fixed = request.outputs.iter().filter(|port| port.format.ieee().is_none());
+        Ok(fixed.map(|port| request.precision(length, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
+    }
+
+    /// The sizes to search for `bits` significant bits of `length`, with or without a linear tail.
+    pub fn space(request: &Request, method: Method, length: &Real, bits: i32, tail: bool) -> Space<RotatorPlan> {
+        let steps = if tail { i32::from(!request.form.dsp)..=bits / 2 + 6 } else { 1..=bits + 10 };
+        let (least, tails) = (bits - length.top(), if tail { bits - 2..=bits + 10 } else { 0..=0 });
+        Space::new(
+            method,
+            [steps, least..=least + 18, tails, bits.max(4) - 2..=bits + 20],
+            move |[steps, fraction, last, angle_fraction]| RotatorPlan {
+                steps,
+                fraction,
+                tail_fraction: tail.then_some(last),
+                angle_fraction,
+            },
+        )
+    }
+
+    /// For a unit vector that starts exact; see `of_vector`.
+    pub fn new(
+        request: &Request,
+        plan: &RotatorPlan,
+        turns: TurnsPlan,
+        sector_bits: i32,
+        around_zero: bool,
+    ) -> Option<Rotator> {
+        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction }, hard) = (plan, request.form.dsp);
+        require(steps >= 0 && angle_fraction >= 0 && tail_fraction.is_none_or(|bits| bits >= 0))?;
+        // A last bit of the phase is about one of the residual, whether that is in turns or in radians.
+        let needed = (angle_fraction + if tail_fraction.is_some() { 3 } else { 0 }).max(sector_bits + 1);
+        let phase = turns.phase(request.inputs.last()?, needed, hard)?;
+        let sectors =
+            Sectors::new(&phase, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction).in_multiplier(hard);
+        let rotation = Rotation::new(&sectors, steps, fraction, tail_fraction, hard);
+        Some(Rotator { fraction, phase, sectors, rotation, length: Real::ONE, start_error: Real::ZERO })
+    }
+
+    pub fn of_vector(self, length: Real, start_error: Real) -> Rotator {
+        Rotator { length, start_error, ..self }
+    }
+
+    /// The errors of each part of the result, and its bias, for the angle as the phase has it.
+    pub fn errors(&self) -> (Budget, Real) {
+        (self.rotation.errors(&self.sectors, &self.length, &self.start_error), self.rotation.bias())
+    }
+
+    /// Those of the two outputs that are kept and in fixed point.
+    pub fn outputs(&self, request: &Request, names: [&'static str; 2]) -> Vec<Part> {
+        let (errors, bias) = self.errors();
+        let errors = errors.with("angle reduction", self.phase.raised_angle() * &self.length);
+        let output = |(part, name): (usize, &'static str)| {
+            let format = request.output(name).filter(|format| format.ieee().is_none())?;
+            let output = Output::new(format.wires(), self.fraction, &bias, errors.clone());
+            Some((name, part, output.of_value_in(&Interval::symmetric(self.length.clone()))))
+        };
+        names.into_iter().enumerate().filter_map(output).collect()
+    }
+
+    pub fn gain(&self, bits: i32) -> Real {
+        self.rotation.gain(bits)
+    }
+
+    pub fn summary(&self) -> String {
+        self.rotation.summary()
+    }
+
+    pub fn vector_model(&self, phase: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> [Real; 2] {
+        let (sector, residual) = self.sectors.model(phase);
+        self.rotation.model(start(sector), residual)
+    }
+
+    pub fn vector_circuit(&self, phase: &Signal, start: impl FnOnce(&Signal) -> [Signal; 2]) -> [Sum; 2] {
+        let (sector, residual) = self.sectors.circuit(phase);
+        let rounding = (&self.start_error + Real::pow2(-self.fraction)) << 1;
+        self.rotation.circuit(
+            start(&sector),
+            residual,
+            self.length.over(&self.gain(64)) + rounding + (&self.length >> 56),
+        )
+    }
+
+    pub fn model(&self, outputs: &[Part], angle: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> Outcome<Real, bool> {
+        let reduced = self.phase.model(angle);
+        let vector = self.vector_model(&reduced.phase, start);
+        Outcome {
+            outputs: outputs.iter().map(|(_, part, output)| output.model(&vector[*part])).collect(),
+            invalid: reduced.invalid,
+        }
+    }
+
+    pub fn circuit(
+        &self,
+        outputs: &[Part],
+        angle: &Signal,
+        start: impl FnOnce(&Signal) -> [Signal; 2],
+    ) -> Outcome<Signal, Signal> {
+        let reduced = self.phase.circuit("turns", angle);
+        let vector = self.vector_circuit(&reduced.phase, start);
+        let outputs = outputs.iter().map(|(name, part, output)| output.circuit(name, vector[*part].clone())).collect();
+        Outcome { outputs, invalid: reduced.invalid }
+    }
+}

@@ -1,0 +1,136 @@
+//! Sine and cosine: a constant vector, rotated.
+
+use super::{
+    circle::{self, CirclePlan},
+    rotator::{Part, Rotator, RotatorPlan, TurnsPlan},
+    sincos_float::{self, FloatSincos, NearZeroPlan, UnitVector},
+    start::StartTable,
+};
+use crate::methods::{curves::fitted::CurvePlan, prelude::*, reduction::phase::Phase};
+
+/// The largest start table in LUTs: beyond it, a step is always cheaper than doubling the table.
+const MOST_TABLE_BITS: i32 = 9;
+/// With block RAM: 2048 entries for an octant.
+const MOST_RAM_TABLE_BITS: i32 = 14;
+
+struct Sincos {
+    table_bits: i32,
+    start: StartTable,
+    rotator: Rotator,
+    /// Those in fixed point.
+    outputs: Vec<Part>,
+}
+
+impl UnitVector for Sincos {
+    fn phase(&self) -> &Phase {
+        &self.rotator.phase
+    }
+
+    fn fraction(&self) -> i32 {
+        self.rotator.fraction
+    }
+
+    fn errors(&self) -> (Budget, Real) {
+        self.rotator.errors()
+    }
+
+    fn fixed_output(&self) -> &Output {
+        &self.outputs[0].2
+    }
+
+    fn parts_model(&self, phase: &Real) -> [Real; 2] {
+        self.rotator.vector_model(phase, |sector| self.start.model(sector).clone())
+    }
+
+    fn parts_circuit(&self, phase: &Signal) -> [Sum; 2] {
+        self.rotator.vector_circuit(phase, |sector| self.start.circuit(sector))
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct SincosPlan {
+    vector: Vector,
+    turns: TurnsPlan,
+    /// For floating outputs.
+    near_zero: Option<NearZeroPlan>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Vector {
+    Rotation { table_bits: i32, rotator: RotatorPlan },
+    Curve(CirclePlan),
+}
+
+impl Plan for SincosPlan {
+    const NAME: &str = "sincos";
+    const OFFERS: &[Offer] = &[Offer::new(
+        &[&SINCOS],
+        &[Method::Cordic, Method::Hybrid, Method::Table, Method::Multipartite, Method::Polynomial],
+        Formats::Binary,
+    )];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let (fixed_bits, float_bits) =
+            (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
+        let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
+        let finished = |space: Space<Vector>, phase_fractions| match float_bits {
+            Some(bits) => sincos_float::space(request, space, bits, fixed_bits)
+                .map(|(vector, turns, near)| SincosPlan { vector, turns, near_zero: Some(near) }),
+            None => space.and([phase_fractions], |vector, [fraction]| SincosPlan {
+                vector,
+                turns: TurnsPlan { fraction, tiny_bits: None },
+                near_zero: None,
+            }),
+        };
+        let curves = CurvePlan::is_wanted(request).then(|| circle::spaces(request)).into_iter().flatten();
+        let mut spaces: Vec<_> =
+            curves.map(|space| finished(space.map(Vector::Curve), circle::phase_fractions(request))).collect();
+        for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
+            for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
+                // A table of the four quadrants is just step 0.
+                let method = if table_bits == 2 && !tail { Method::Cordic } else { Method::Hybrid };
+                let space = Rotator::space(request, method, &Real::ONE, bits, tail);
+                spaces.push(finished(space.map(move |rotator| Vector::Rotation { table_bits, rotator }), 0..=0));
+            }
+        }
+        Ok(spaces)
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let vector: Box<dyn UnitVector> = match &self.vector {
+            Vector::Curve(plan) => Box::new(circle::build(request, plan, self.turns)?),
+            &Vector::Rotation { table_bits, ref rotator } => {
+                require((2..=MOST_RAM_TABLE_BITS).contains(&table_bits))?;
+                let rotator = Rotator::new(request, rotator, self.turns, table_bits, false)?;
+                let bits = rotator.fraction.max(0) + GUARD_BITS;
+                let start = StartTable::new(table_bits, rotator.fraction, Real::ONE.divide(&rotator.gain(bits), bits));
+                Box::new(Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator })
+            }
+        };
+        let has_floats = request.outputs.iter().any(|port| port.format.ieee().is_some());
+        Some(if has_floats {
+            Box::new(FloatSincos::new(request, self.turns, self.near_zero?, vector)?)
+        } else {
+            vector
+        })
+    }
+}
+
+impl Design for Sincos {
+    fn summary(&self) -> String {
+        format!("a start vector for each of {} sectors, {}", 1 << self.table_bits, self.rotator.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.outputs.iter().map(|(.., output)| output.budget()).collect()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        self.rotator.model(&self.outputs, &inputs[0], |sector| self.start.model(sector).clone())
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        self.rotator.circuit(&self.outputs, &inputs[0], |sector| self.start.circuit(sector))
+    }
+}

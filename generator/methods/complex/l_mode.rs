@@ -1,0 +1,199 @@
+//! L-mode: drives E to 1, which adds its logarithm to L.
+//!
+//! The state is w = 2^n · (E - 1), and a step is w ← 2 · (w + d + d · w · 2^-n).
+
+use super::{accumulator::Accumulator, constants::StepLogs, factor};
+use crate::methods::prelude::*;
+use std::ops::Range;
+
+/// From here on the parts are coupled so weakly that each picks its digit alone.
+const FIRST_STEP: i32 = 4;
+
+/// With fewer bits after the point, rounding could push w past its bound.
+const LEAST_FRACTION: i32 = 7;
+
+/// Neither part of w is ever larger.
+fn residual_bound() -> Real {
+    Real::new(3, 1)
+}
+
+/// The logarithm of x + i · y, for x in [1/2, 1) and y in [0, 1).
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct LModePlan {
+    steps: i32,
+    product_steps: i32,
+    residual_fraction: i32,
+    log_fraction: i32,
+}
+
+#[derive(Debug)]
+pub(crate) struct LMode {
+    steps: Range<i32>,
+    /// From this step on, the product d · w · 2^-n is too small to be worth its adders.
+    linear_from: i32,
+    /// A part of w.
+    residual: Accumulator,
+    /// A part of L.
+    sum: Accumulator,
+    logs: StepLogs,
+    hard: bool,
+}
+
+impl LMode {
+    /// The sizes to search for `bits` bits after the point.
+    pub fn space(bits: i32) -> Space<LModePlan> {
+        let sizes = [
+            1..=bits + 8,
+            0..=bits / 2 + 6,
+            (bits - 4).max(LEAST_FRACTION)..=bits + 14,
+            bits.max(LEAST_FRACTION)..=bits + 20,
+        ];
+        Space::new(Method::Bkm, sizes, |[steps, product_steps, residual_fraction, log_fraction]| LModePlan {
+            steps,
+            product_steps,
+            residual_fraction,
+            log_fraction,
+        })
+    }
+
+    pub fn new(plan: &LModePlan, redundant: bool, hard: bool) -> Option<LMode> {
+        require(
+            plan.steps >= 1
+                && plan.log_fraction >= LEAST_FRACTION
+                && plan.product_steps >= 0
+                && plan.residual_fraction >= LEAST_FRACTION,
+        )?;
+        let steps = FIRST_STEP..FIRST_STEP + plan.steps;
+        let sum = Accumulator { fraction: plan.log_fraction, redundant };
+        Some(LMode {
+            linear_from: FIRST_STEP + plan.product_steps,
+            residual: Accumulator { fraction: plan.residual_fraction, redundant },
+            logs: StepLogs::new(steps.clone(), sum.fraction),
+            hard,
+            sum,
+            steps,
+        })
+    }
+
+    /// How far from 1 each part of E may start.
+    pub fn reach() -> Real {
+        residual_bound() >> FIRST_STEP
+    }
+
+    /// Bits after the point in the result.
+    pub fn fraction(&self) -> i32 {
+        self.sum.fraction
+    }
+
+    pub fn summary(&self) -> String {
+        format!("a short factor from a table, {}", super::steps::summary(&self.steps, self.sum.redundant))
+    }
+
+    /// The errors in each part of the result.
+    pub fn errors(&self) -> Budget {
+        // |E| stays above 0.9, so an error in both its parts moves the logarithm by less than √2 / 0.9 times as much.
+        let slope = Real::new(101, 6);
+        let (mut rounding, mut dropped) = (Real::pow2(-self.residual.fraction - FIRST_STEP), Real::ZERO);
+        for n in self.steps.clone() {
+            if n < self.linear_from {
+                rounding = (rounding + (self.residual.step_error() >> n)).up();
+            } else {
+                dropped = (dropped + (residual_bound() >> (2 * n - 1))).up();
+            }
+        }
+        // ln(1 + ε) is within |ε|² of ε.
+        let left = residual_bound() >> self.steps.end;
+        Budget::default()
+            .with("residual", &left + (left.square() << 1))
+            .with("rounding in steps", rounding * &slope)
+            .with("dropped products", dropped * slope)
+            .with("step constants", self.logs.error() + Real::pow2(-self.fraction() - 1))
+    }
+
+    /// The first constant is at most 1.25 in size. The others add up to less than 0.15, and rounding at most doubles them.
+    fn sum_bound() -> Real {
+        Real::new(13, 3)
+    }
+
+    pub fn model(&self, value: &[Real; 2]) -> [Real; 2] {
+        let (residual, sum) = (self.residual, self.sum);
+        let ([re, im], start) = factor::model(value, self.fraction());
+        let mut w = [re - Real::ONE, im].map(|part| [(part << FIRST_STEP).floor(residual.fraction), Real::ZERO]);
+        let mut l = start.map(|part| [part, Real::ZERO]);
+        for n in self.steps.clone() {
+            let digit = w.each_ref().map(|part| -residual.selection().model(&residual.estimate_model(part)));
+            l = [0, 1].map(|part| sum.plus_model(&l[part], &self.logs.model(n, digit)[part]));
+            let [dx, dy] = if n < self.linear_from { digit } else { [0, 0] };
+            w = [(0, -dy), (1, dy)].map(|(part, across)| {
+                let next = residual.plus_model(&w[part], &digit[part].into());
+                let next = residual.plus_product_model(next, dx, &w[part], n);
+                residual.plus_product_model(next, across, &w[1 - part], n).map(|word| word << 1)
+            });
+        }
+        l.map(|part| sum.value_model(&part))
+    }
+
+    pub fn circuit(&self, value: &[Signal; 2]) -> [Signal; 2] {
+        let (residual, sum, circuit) = (self.residual, self.sum, value[0].circuit());
+        let ([re, im], start) = factor::circuit(value, self.fraction(), self.hard);
+        let [[x, x_carries], [y, y_carries]] = [re - circuit.constant(1), im].map(|part| {
+            residual.load(&(part.within(&Interval::symmetric(LMode::reach())) << FIRST_STEP).floor(residual.fraction))
+        });
+        let [[u, u_carries], [v, v_carries]] = start.map(|part| sum.load(&part));
+        let state = [
+            ("w_re", x),
+            ("w_re_carries", x_carries),
+            ("w_im", y),
+            ("w_im_carries", y_carries),
+            ("l_re", u),
+            ("l_re_carries", u_carries),
+            ("l_im", v),
+            ("l_im_carries", v_carries),
+        ];
+        let [.., u, u_carries, v, v_carries] = circuit.recurrence("bkm", self.steps.clone(), state, |step, state| {
+            let part = |at: usize| [state[2 * at].clone(), state[2 * at + 1].clone()];
+            let (w, l) = ([part(0), part(1)], [part(2), part(3)]);
+            let digit = [(0, "minus_d_re"), (1, "minus_d_im")]
+                .map(|(part, name)| residual.selection().circuit(name, &residual.estimate(&w[part])).negated());
+            ["d_re", "d_im"].iter().zip(&digit).for_each(|(name, digit)| step.chooses(name, &digit.value()));
+            let logs = self.logs.circuit(step, &digit, |_| 0);
+            let [u, v] = [0, 1].map(|part| sum.held(sum.plus(&l[part], &logs[part]), &LMode::sum_bound()));
+
+            let places = |n: i32| (n < self.linear_from).then_some(n);
+            let shifted = w
+                .each_ref()
+                .map(|part| residual.addends(part).iter().map(|addend| step.shift_right(addend, places)).collect());
+            let multiplies = step.flag(|n| places(n).is_some());
+            let linear = [0, 1].map(|part| residual.plus(&w[part], &digit[part].value()));
+            let [x, y] = residual
+                .plus_complex_product(linear, &digit.map(|part| part.keep_if(&multiplies)), &shifted)
+                .map(|part| residual.held(part.map(|word| word << 1), &residual_bound()));
+            let next = [x, y, u, v];
+            std::array::from_fn(|at| next[at / 2][at % 2].clone())
+        });
+        [[u, u_carries], [v, v_carries]].map(|part| sum.value(&part))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// For one digit a step is linear in w and in 2^-n, so the corners of the digit's box, at the first step and with
+    /// no product, speak for all residuals and all steps.
+    #[test]
+    fn every_estimate_keeps_the_residual_bounded() {
+        for redundant in [false, true] {
+            let residual = Accumulator { fraction: LEAST_FRACTION, redundant };
+            let regions = residual.selection().regions(&residual_bound());
+            let ends = || regions.iter().flat_map(|(digit, w)| [&w.low, &w.high].map(|end| (Real::from(-digit), end)));
+            for ((dx, x), (dy, y)) in ends().flat_map(|x| ends().map(move |y| (x.clone(), y))) {
+                for weight in [Real::pow2(-FIRST_STEP), Real::ZERO] {
+                    for next in [x + &dx + (&dx * x - &dy * y) * &weight, y + &dy + (&dx * y + &dy * x) * &weight] {
+                        assert!((next.abs() + residual.step_error()) << 1 <= residual_bound(), "{x:?} {y:?}");
+                    }
+                }
+            }
+        }
+    }
+}

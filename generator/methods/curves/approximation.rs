@@ -1,0 +1,63 @@
+//! What tables and polynomials have in common.
+//!
+//! They approximate any [`Curve`]. Its argument's whole part picks one of its pieces, and leading bits of the
+//! fraction a segment of that piece.
+
+use super::curve::Curve;
+use crate::methods::prelude::*;
+use std::sync::Arc;
+
+/// No table has more than 2 to this power entries.
+pub(crate) const MOST_ADDRESS_BITS: i32 = 16;
+
+/// A mirror by complement is taken at this many bits below the argument's top, which is more than any kernel reads.
+pub(crate) const COMPLEMENT_BITS: i32 = 96;
+
+pub(crate) trait Approximation: Send + Sync {
+    fn summary(&self) -> String;
+    /// Absolute, and the same in both directions.
+    fn errors(&self) -> Budget;
+    /// Bits after the point in the result.
+    fn fraction(&self) -> i32;
+    /// No later bit after the argument's point is read.
+    fn bits_read(&self) -> i32;
+    fn model(&self, u: &Real) -> Real;
+    /// The result plus `offset`, which a table absorbs.
+    fn circuit(&self, name: &str, u: &Signal, offset: &Real) -> Sum;
+}
+
+/// A curve, and the arguments that it is read at.
+#[derive(Clone)]
+pub(crate) struct Reading {
+    pub curve: Arc<Curve>,
+    /// The argument's bits after the point. `None` if it was mirrored by complement: the true one may then lie anywhere
+    /// between two neighbouring values, at any number of bits, both ends included.
+    pub grid: Option<i32>,
+}
+
+impl Reading {
+    /// How far the true argument can lie above its leading `bits` after the point.
+    pub fn spread(&self, bits: i32) -> Real {
+        // Keeps positions short. A much finer grid would gain nothing.
+        let grid = self.grid.filter(|&grid| grid <= bits + 8);
+        grid.map_or(Real::pow2(-bits), |grid| (Real::pow2(-bits) - Real::pow2(-grid)).max(Real::ZERO))
+    }
+
+    /// The most leading bits that tell arguments apart.
+    pub fn useful(&self, bits: i32) -> i32 {
+        self.grid.map_or(bits, |grid| bits.min(grid)).max(0)
+    }
+
+    /// The most bits that can pick a segment, with `most` address bits in all.
+    pub fn most_segment_bits(&self, most: i32) -> i32 {
+        (0..=most).rev().find(|&bits| self.curve.segments(bits) <= (1 << most) + 1).unwrap_or(0)
+    }
+
+    pub fn segment_model(u: &Real, bits: i32) -> usize {
+        (u << bits).to_i32() as usize
+    }
+
+    pub fn segment(&self, u: &Signal, bits: i32) -> Signal {
+        (u << bits).floor(0).within(&Interval::new(0, self.curve.segments(bits) as i32 - 1))
+    }
+}

@@ -1,0 +1,184 @@
+//! A minimax polynomial for each segment, in z from -1 to 1, by Horner's rule with truncated multipliers.
+//!
+//! The digits of each product are those of the sum so far. What recodes that sum, rounds it, and makes up for the bias of
+//! the product before it, are constants: they go into the coefficient's table, and cost nothing.
+
+use super::{
+    approximation::{Approximation, Reading},
+    brief::{Brief, power},
+    curve::HIGHEST_DERIVATIVE,
+    fit::{Fit, SavedFit},
+};
+use crate::methods::prelude::*;
+use std::sync::Arc;
+
+const HIGHEST_DEGREE: usize = HIGHEST_DERIVATIVE - 1;
+const MOST_SEGMENT_BITS: i32 = 11;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct PolynomialPlan {
+    degree: i32,
+    pub segment_bits: i32,
+    entry_fraction: i32,
+    factor_fraction: i32,
+    coefficient_fraction: i32,
+    /// For each of up to two curves.
+    #[serde(default)]
+    coefficients: [SavedFit; 2],
+}
+
+/// One step of Horner's rule: a coefficient plus the product before it, times z.
+struct Step {
+    /// Added to every coefficient.
+    constant: Real,
+    /// The bits after the point that the sum is cut to, and its values then.
+    fraction: i32,
+    range: Interval,
+    /// Likewise for z, of which rows in logic take what they need.
+    z_fraction: Option<i32>,
+    multiplier: Multiplier,
+}
+
+pub(crate) struct Polynomial {
+    reading: Reading,
+    bits: i32,
+    fit: Arc<Fit>,
+    /// From the highest power down.
+    steps: Vec<Step>,
+    fraction: i32,
+    errors: Budget,
+}
+
+pub(crate) fn offers(brief: &Brief) -> Vec<(f64, Space<PolynomialPlan>)> {
+    let (reading, hard, fraction) = (brief.first(), brief.request.form.dsp, brief.fraction());
+    let most = reading.most_segment_bits(MOST_SEGMENT_BITS);
+    // The Taylor term of a power, on a segment.
+    let term = |order: usize, bits: i32| {
+        brief.derivative(order) * power(-(bits + 1) * order as i32) / (1..=order).product::<usize>() as f64
+    };
+    let offer = |degree: usize, bits: i32| {
+        let widths: Vec<f64> = (0..=degree).map(|order| brief.bits_of(term(order, bits)) + 3.0).collect();
+        let product =
+            |width: &f64| if hard { 24.0 * (width / 17.0).ceil().powi(2) + width } else { width * (0.5 * width + 3.0) };
+        let cells = brief.table_cells(reading.curve.segments(bits), widths.iter().sum())
+            + widths[1..].iter().map(product).sum::<f64>();
+        let reads_factor = hard || degree > 1;
+        let plan = move |[entry_fraction, factor, coefficient_fraction]: [i32; 3]| PolynomialPlan {
+            degree: degree as i32,
+            segment_bits: bits,
+            entry_fraction,
+            factor_fraction: if reads_factor { factor } else { entry_fraction },
+            coefficient_fraction,
+            coefficients: Default::default(),
+        };
+        let sizes = [11, if reads_factor { 8 } else { -1 }, 6].map(|most| fraction - 1..=fraction + most);
+        (cells, Space::new(Method::Polynomial, sizes, plan))
+    };
+    let of_degree = |degree: usize| {
+        let is_enough =
+            move |&bits: &i32| term(degree + 1, bits) * power(-(degree as i32)) < 0.8 * brief.allowance.to_f64();
+        (0..=most)
+            .filter(is_enough)
+            .take(if brief.request.form.bram { 8 } else { 3 })
+            .map(move |bits| offer(degree, bits))
+    };
+    let mut offers: Vec<_> = (1..=HIGHEST_DEGREE).flat_map(of_degree).collect();
+    if offers.is_empty() && brief.request.method.is_some() {
+        return vec![offer(HIGHEST_DEGREE, most.min(4))];
+    }
+    offers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    offers.truncate(if brief.request.method.is_some() || hard { 4 } else { 2 });
+    offers
+}
+
+impl Polynomial {
+    pub fn new(reading: &Reading, plan: &PolynomialPlan, place: usize, hard: bool) -> Option<Polynomial> {
+        let PolynomialPlan { degree, segment_bits: bits, entry_fraction: fraction, factor_fraction, .. } = *plan;
+        require((1..=HIGHEST_DEGREE as i32).contains(&degree) && bits <= MOST_SEGMENT_BITS)?;
+        let short = plan.coefficient_fraction.min(fraction);
+        let fit = plan.coefficients.get(place)?.fit(&reading.curve, [bits, degree, short])?;
+        // z is at most 1 in size, so no later product makes an error grow.
+        let mut errors = Budget::default().with("polynomial", fit.error.clone());
+        let mut steps: Vec<Step> = Vec::new();
+        for power in (1..=degree).rev() {
+            let (cut, constant, range) = match steps.last() {
+                None => (short + 1 - degree, Real::ZERO, fit.ranges[power as usize].clone()),
+                Some(last) => {
+                    let cut = factor_fraction.min(fraction);
+                    let low = last.multiplier.error() + Real::pow2(-cut) - Real::pow2(-fraction);
+                    let constant = (low >> 1).ceil(fraction);
+                    errors = errors.with("truncated products", constant.clone());
+                    let size = last.range.magnitude() + &constant;
+                    (cut, constant, fit.ranges[power as usize].widened(&size))
+                }
+            };
+            let range = Interval::new(range.low.floor(cut), range.high.ceil(cut));
+            let read = hard.then(|| {
+                reading.useful(bits + 1 + (factor_fraction + range.magnitude().top()).clamp(0, 80)).max(bits + 1)
+            });
+            let unread = read.map_or(Real::ZERO, |read| (range.magnitude() * reading.spread(read)) << (bits + 1));
+            errors = errors.with("argument bits not read", unread);
+            let multiplier = Multiplier::with_offset(&range, cut, fraction, hard);
+            let (constant, z_fraction) = (constant + multiplier.offset(), read.map(|read| read - bits - 1));
+            steps.push(Step { constant, fraction: cut, range, z_fraction, multiplier });
+        }
+        let errors = errors.with("truncated products", steps.last()?.multiplier.error() >> 1);
+        let errors = errors.with("rounding of entries", Real::pow2(-fraction - 1));
+        Some(Polynomial { reading: reading.clone(), bits, fit, steps, fraction, errors })
+    }
+
+    /// The entry that a step adds; after the last step, the constant term.
+    fn entry(&self, step: usize, segment: usize) -> Real {
+        let coefficient = &self.fit.coefficients[self.steps.len() - step][segment];
+        match self.steps.get(step) {
+            Some(step) => coefficient + &step.constant,
+            None => (coefficient + (self.steps[step - 1].multiplier.error() >> 1)).round(self.fraction),
+        }
+    }
+}
+
+impl Approximation for Polynomial {
+    fn summary(&self) -> String {
+        format!("a polynomial of degree {} on each of {} segments", self.steps.len(), self.fit.coefficients[0].len())
+    }
+
+    fn errors(&self) -> Budget {
+        self.errors.clone()
+    }
+
+    fn fraction(&self) -> i32 {
+        self.fraction
+    }
+
+    fn bits_read(&self) -> i32 {
+        let of = |step: &Step| step.z_fraction.unwrap_or(step.multiplier.bits_read());
+        self.bits + 1 + self.steps.iter().map(of).fold(0, i32::max)
+    }
+
+    fn model(&self, u: &Real) -> Real {
+        let (segment, z) = (Reading::segment_model(u, self.bits), (u << (self.bits + 1)).modulo(1) - Real::ONE);
+        (1..).zip(&self.steps).fold(self.entry(0, segment), |sum, (next, step)| {
+            let z = step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction));
+            self.entry(next, segment) + step.multiplier.model(&z, &sum.floor(step.fraction))
+        })
+    }
+
+    fn circuit(&self, name: &str, u: &Signal, offset: &Real) -> Sum {
+        let (degree, segments) = (self.steps.len(), self.fit.coefficients[0].len());
+        let column = |step: usize| {
+            let added = if step == degree { offset.clone() } else { Real::ZERO };
+            (0..segments).map(|segment| self.entry(step, segment) + &added).collect()
+        };
+        let entries = self.reading.segment(u, self.bits).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
+        let entry = |step: usize| entries[step].named(format!("{name}_c{}", degree - step));
+        // Taking 1 away only inverts the top bit.
+        let z = (!u.bit(-self.bits - 1)).wrap(Fixed::signed(1, 0)).join(&(u << (self.bits + 1)).after_point());
+        let sum = (1..).zip(&self.steps).fold(entry(0), |sum, (next, step)| {
+            let (power, z) = (degree + 1 - next, step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction)));
+            let factor = sum.named(format!("{name}_horner{power}")).floor(step.fraction);
+            let factor = factor.within(&step.range.map(|end| end + step.multiplier.offset()));
+            entry(next) + step.multiplier.circuit(&format!("{name}_product{power}"), &z, &factor)
+        });
+        sum.into()
+    }
+}

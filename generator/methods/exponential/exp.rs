@@ -1,0 +1,250 @@
+//! Exponentials: base^(scale · x) is 2^n · 2^f, where n + f is x times a constant.
+
+use super::{
+    base::Base,
+    bkm_exp::BkmExp,
+    cordic::HyperbolicRotation,
+    kernel::Power,
+    mitchell::{Mitchell, MitchellPlan},
+    restoring_exp::RestoringExp,
+};
+use crate::{
+    blocks::accumulator::REDUNDANT_CARRY_CHAIN,
+    math::{Singular, x},
+    methods::{
+        curves::{approximation::Reading, curve::Plot, fitted::CurvePlan},
+        prelude::*,
+    },
+    ports::scaled::Clamp,
+};
+
+/// 2 to this power is beyond every format.
+const BEYOND: i32 = 4000;
+
+/// 2^t to `bits` significant bits, or a stand-in that is also beyond every format.
+pub(crate) fn exact_power(t: &Real, bits: i32) -> Real {
+    let t = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND));
+    (t.modulo(0) * ln2(bits)).significant(bits + 8).exp(bits) << t.to_i32()
+}
+
+/// x times a constant, as the exponent of a power of two. x is first held where the result is sure to saturate or vanish.
+pub(crate) struct Exponent {
+    clamp: Clamp,
+    product: ConstantProduct,
+    /// Relative to the power, to first order.
+    pub error: Real,
+}
+
+impl Exponent {
+    /// Exponents beyond ±`limit` need not be told apart.
+    pub fn new(input: Format, factor: impl Fn(i32) -> Real, limit: i32, fraction: i32, hard: bool) -> Exponent {
+        let size = factor(GUARD_BITS).abs();
+        let clamp = Clamp::new(input, Real::from(limit + 1).over(&size).top() + 1, fraction + size.top());
+        let product = ConstantProduct::new(&clamp.format().range(), clamp.format().fraction, factor, fraction)
+            .in_multiplier(hard);
+        Exponent { error: (product.error() + clamp.error() * size) * ln2(0), clamp, product }
+    }
+
+    /// The exponent, and whether the input is infinite or NaN.
+    pub fn model(&self, wires: &Real) -> (Real, bool) {
+        let (x, invalid) = self.clamp.model(wires);
+        (self.product.model(&x), invalid)
+    }
+
+    pub fn circuit(&self, wires: &Signal) -> (Signal, Signal) {
+        let (x, invalid) = self.clamp.circuit(wires);
+        (self.product.circuit(&x).total("exponent").within(&self.product.range()).named("exponent"), invalid)
+    }
+}
+
+/// The largest result, or a value beyond the output's range.
+fn largest(request: &Request) -> Real {
+    let (range, factor) = (request.inputs[0].format.range(), Base::of(request).to_binary(GUARD_BITS));
+    let power = exact_power(&(range.low * &factor).max(range.high * factor), GUARD_BITS);
+    (&power + (&power >> 20)).min(request.outputs[0].format.range().high << 1)
+}
+
+fn exponent(request: &Request, fraction: i32, hard: bool) -> Exponent {
+    let (format, base) = (request.outputs[0].format, Base::of(request));
+    let smallest = format.decode(&1u8.into()).unwrap_or_default();
+    let limit = format.range().high.top().abs().max(smallest.top().abs()) + 3;
+    Exponent::new(request.inputs[0].format, |bits| base.to_binary(bits), limit, fraction, hard)
+}
+
+/// The error that 2^f may have.
+fn allowance(request: &Request) -> Real {
+    let format = request.outputs[0].format;
+    request.relative_slack(&Real::pow2(largest(request).top().min(format.wires().top() + 1) - 1), format)
+}
+
+/// 2^f, for the f that an exponent has after its point.
+fn reading(request: &Request, exponent: &Exponent) -> Option<Reading> {
+    let plot = Plot::of(x().exp(), Singular::Nowhere, [Real::ZERO, ln2(192)], -allowance(request).top());
+    Some(Reading { curve: plot.curve()?, grid: Some(exponent.product.fraction()) })
+}
+
+struct Exp {
+    exponent: Exponent,
+    power: Box<dyn Power>,
+    pack: Pack,
+    redundant: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct ExpPlan {
+    kernel: Kernel,
+    /// Bits after the point in the exponent.
+    log_fraction: i32,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kernel {
+    Steps { kind: Steps, steps: i32, fraction: i32 },
+    Mitchell(MitchellPlan),
+    Curve(CurvePlan),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Steps {
+    Bkm,
+    Cordic,
+    PseudoDivision,
+    /// After a table on so many bits.
+    Restoring(i32),
+}
+
+impl Plan for ExpPlan {
+    const NAME: &str = "exp";
+    const OFFERS: &[Offer] = &[
+        Offer::new(&[&EXP, &EXP2, &EXP10], &[Method::Bkm], Formats::Binary).with(&[Special::Redundant]),
+        Offer::new(
+            &[&EXP, &EXP2, &EXP10],
+            &[
+                Method::Cordic,
+                Method::Restoring,
+                Method::PseudoDivision,
+                Method::Hybrid,
+                Method::Mitchell,
+                Method::Table,
+                Method::Multipartite,
+                Method::Polynomial,
+            ],
+            Formats::Binary,
+        ),
+    ];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let bits = request.relative_precision(&largest(request), request.outputs[0].format)?.max(3);
+        let finished = |space: Space<Kernel>, least: i32| {
+            space.and([least..=bits + 18], |kernel, [log_fraction]| ExpPlan { kernel, log_fraction })
+        };
+        let recurrence = |(method, kind): (Method, Steps)| {
+            let steps = if matches!(kind, Steps::Bkm | Steps::Cordic) { bits + 8 } else { bits / 2 + 6 };
+            finished(
+                Space::new(method, [1..=steps, bits..=bits + 16], move |[steps, fraction]| Kernel::Steps {
+                    kind,
+                    steps,
+                    fraction,
+                }),
+                bits,
+            )
+        };
+        let plain = [
+            (Method::Bkm, Steps::Bkm),
+            (Method::Cordic, Steps::Cordic),
+            (Method::PseudoDivision, Steps::PseudoDivision),
+            (Method::Restoring, Steps::Restoring(0)),
+        ];
+        let tables = [4, 5, 6, 8, 10]
+            .into_iter()
+            .filter(|&bits| bits <= 6 || request.form.bram)
+            .map(|bits| (Method::Hybrid, Steps::Restoring(bits)));
+        let curves = CurvePlan::spaces(
+            request,
+            || reading(request, &exponent(request, bits + 18, false)),
+            allowance(request),
+            None,
+        );
+        let others = Mitchell::spaces(bits)
+            .map(|it| it.map(Kernel::Mitchell))
+            .into_iter()
+            .chain(curves.into_iter().map(|it| it.map(Kernel::Curve)));
+        Ok(plain
+            .into_iter()
+            .chain(tables)
+            .map(recurrence)
+            .chain(others.map(|space| finished(space, bits - 1)))
+            .collect())
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let (hard, redundant, format) = (request.form.dsp, request.spec.redundant, request.outputs[0].format);
+        let log_fraction = Some(self.log_fraction).filter(|&bits| bits >= 2)?;
+        let exponent = exponent(request, log_fraction, hard);
+        let power: Box<dyn Power> = match self.kernel {
+            Kernel::Mitchell(plan) => Box::new(Mitchell::new(plan, exponent.product.fraction())?),
+            Kernel::Curve(ref plan) => Box::new(plan.build(request, &reading(request, &exponent)?, 0)?),
+            Kernel::Steps { steps, fraction, .. } if steps < 1 || fraction.min(log_fraction) < 3 => return None,
+            Kernel::Steps { kind, steps, fraction } => match kind {
+                Steps::Bkm => Box::new(BkmExp::new(steps, fraction, log_fraction, redundant)?),
+                Steps::Cordic => Box::new(HyperbolicRotation::new(steps, fraction, log_fraction)),
+                Steps::PseudoDivision => Box::new(RestoringExp::new(steps, fraction, log_fraction, None, hard)?),
+                Steps::Restoring(bits) => {
+                    Box::new(RestoringExp::new(steps, fraction, log_fraction, Some(bits.clamp(0, 12)), hard)?)
+                }
+            },
+        };
+        let (reduction, least) = (Budget::default().with("argument reduction", exponent.error.clone()), Real::pow2(-1));
+        let pack = match power.absolute_errors() {
+            None => Pack::new(format, least, &largest(request), &power.errors().plus(&reduction).compounded()?),
+            Some(absolute) => {
+                let reduction = reduction.compounded()?;
+                let errors = power.errors().times(&(Real::ONE + reduction.total())).plus(&reduction);
+                (absolute.total() <= least).then_some(())?;
+                match format {
+                    // The kernel's error is scaled by 2^n alone. Beyond the format, only the error at its edge matters.
+                    Format::Fixed(format) => {
+                        let highest =
+                            exponent.product.range().high.clamp(Real::from(-BEYOND), Real::from(format.top()));
+                        let size =
+                            largest(request).min(Real::pow2(format.top()) * (Real::ONE + (reduction.total() << 1)));
+                        let absolute = absolute.times(&Real::pow2(highest.to_i32())).plus(&reduction.times(&size));
+                        Pack::of_size(format, least, &absolute).relative(&errors)
+                    }
+                    _ => Pack::new(format, least, &largest(request), &errors),
+                }
+            }
+        };
+        Some(Box::new(Exp { pack, exponent, power, redundant }))
+    }
+}
+
+impl Design for Exp {
+    fn summary(&self) -> String {
+        format!("a power of two split off, {}", self.power.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.pack.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (t, invalid) = self.exponent.model(&inputs[0]);
+        let whole = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND)).to_i32();
+        Outcome { outputs: vec![self.pack.model(&(self.power.model(&t.modulo(0)) << whole), invalid)], invalid }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let circuit = inputs[0].circuit();
+        if self.redundant {
+            circuit.limit_carry_chains(REDUNDANT_CARRY_CHAIN);
+        }
+        let (t, invalid) = self.exponent.circuit(&inputs[0]);
+        // Only a very coarse input reaches these limits.
+        let exponent = t.saturate(Fixed::signed(14, 0));
+        let value = Scaled { negative: circuit.constant(0), magnitude: self.power.circuit(&t.after_point()), exponent };
+        Outcome { outputs: vec![self.pack.circuit("y", &value, &invalid)], invalid }
+    }
+}

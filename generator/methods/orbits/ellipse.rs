@@ -1,0 +1,122 @@
+//! M = E - e sin E. M is reduced by 2π, and the steps start a right angle to its side of zero.
+
+use super::{
+    equation::{Results, StepsPlan, domain, space},
+    steps::{KeplerSteps, Orbits, inverse_gain, kepler_shifts},
+};
+use crate::{
+    methods::{
+        prelude::*,
+        reduction::{
+            closest::closest_approach,
+            modular::{Modular, Terms},
+            modulus::Modulus,
+        },
+    },
+    number::Constant,
+};
+
+struct Ellipse {
+    /// `None` if M never goes much beyond ±π.
+    reducer: Option<Modular>,
+    prescale: ConstantProduct,
+    right_angle: Real,
+    steps: KeplerSteps,
+    results: Results,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct EllipsePlan(StepsPlan);
+
+impl Plan for EllipsePlan {
+    const NAME: &str = "ellipse";
+    const OFFERS: &[Offer] = &[Offer::new(&[&KEPLER], &[Method::Cordic], Formats::Fixed)];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        Ok(vec![space(request, &Real::ONE)?.map(EllipsePlan)])
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        require(self.0.fraction >= 5 && self.0.last_shift >= 1 && self.0.doubled_shifts >= 0)?;
+        let (fraction, [m, e], valid) =
+            (self.0.fraction, [0, 1].map(|at| request.inputs[at].format.wires()), domain(request));
+        let shifts = kepler_shifts(Coordinates::Circular, self.0.last_shift, self.0.doubled_shifts);
+        let (turn, slack) = ("2pi".parse::<Constant>().ok()?, Real::pow2(-3));
+        let (mut reducer, mut least_anomaly) = (None, m.ulp());
+        if m.range().magnitude() > Real::from(3) {
+            reducer = Some(Modular::new(
+                Modulus::new(&turn, m, fraction, true, 0),
+                Terms::Tables(4),
+                Some(&slack),
+                &Real::ZERO,
+            )?);
+            least_anomaly = closest_approach(&turn, m.into())
+                .map_or(m.ulp(), |approach| (approach.distance * Real::from(6)).min(m.ulp()));
+        }
+        let factor = |bits: i32| inverse_gain(Coordinates::Circular, &shifts, bits);
+        let prescale = ConstantProduct::new(&valid, e.fraction, factor, fraction).in_multiplier(request.form.dsp);
+        let orbits = Orbits {
+            coordinates: Coordinates::Circular,
+            margin: Some(Real::ONE - &valid.high)
+                .filter(|margin| !margin.is_zero())
+                .map(|margin| (margin.clone(), valid.high.over(&margin))),
+            least_anomaly,
+            amplitude: valid.high,
+            // A right angle, the reducer's slack, and a little for its rounding.
+            distance: Real::new(7, 2),
+            start_error: prescale.error() + Real::pow2(-fraction),
+            anomaly_error: reducer.as_ref().map_or(Real::ZERO, Modular::error) + Real::pow2(-fraction),
+        };
+        let steps = KeplerSteps::new(&orbits, shifts, fraction)?;
+        let right_angle = (Real::pi(fraction + GUARD_BITS) >> 1).round(fraction);
+        Some(Box::new(Ellipse {
+            reducer,
+            prescale,
+            right_angle,
+            results: Results::new(request, &steps, fraction),
+            steps,
+        }))
+    }
+}
+
+impl Design for Ellipse {
+    fn summary(&self) -> String {
+        format!("{}{}", if self.reducer.is_some() { "M reduced by 2 pi, " } else { "" }, self.steps.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.results.budgets()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (m, fraction) = (&inputs[0], self.results.fraction);
+        self.results.model(&inputs[1], || {
+            let near = self.reducer.as_ref().map_or(m.floor(fraction), |reducer| reducer.model(m).0);
+            let size = self.prescale.model(&inputs[1]);
+            let y = if near.is_negative() { -size - Real::pow2(-fraction) } else { size };
+            let w = &near - self.right_angle.negated_if(near.is_negative()) + &y;
+            let [x, y] = self.steps.model([Real::ZERO, y], w);
+            let y = if m.is_zero() { Real::ZERO } else { y };
+            [m.floor(fraction) + &y, x, y]
+        })
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (m, circuit, fraction) = (&inputs[0], inputs[0].circuit(), self.results.fraction);
+        let near = self
+            .reducer
+            .as_ref()
+            .map_or(m.floor(fraction), |reducer| reducer.circuit(m, &Real::ZERO).0)
+            .named("m_reduced");
+        let size =
+            self.prescale.circuit(&inputs[1]).total("e_over_gain").within(&self.prescale.range()).named("e_over_gain");
+        let y = size.complement_if(&near.is_negative(), fraction);
+        let w = near
+            .add_or_subtract(&circuit.constant(self.right_angle.clone()), &!near.is_negative())
+            .named("m_less_start")
+            + &y;
+        let [x, y] = self.steps.circuit([circuit.constant(0), y], w);
+        let y = y.keep_if(&!m.is_zero()).named("y");
+        self.results.circuit(&inputs[1], [(m.floor(fraction) + &y).named("m_plus_y"), x, y])
+    }
+}

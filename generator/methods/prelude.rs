@@ -1,0 +1,24 @@
+//! What nearly every method uses.
+
+pub(crate) use crate::{
+    blocks::{
+        constants::{GUARD_BITS, ln2},
+        digit_sum::{DigitSum, Summing},
+        divider::Divider,
+        multiplier::Multiplier,
+        normalise::Normaliser,
+        product::ConstantProduct,
+        turn::Coordinates,
+    },
+    budget::Budget,
+    catalogue::*,
+    dsl::{Digits, Signal, Step, Sum},
+    error::{Result, refuse},
+    memo::Memo,
+    number::{AngleUnit, Fixed, Format, IBig, Interval, Real},
+    plan::{Design, Formats, Offer, Outcome, Plan, Space, require},
+    ports::{Absolute, Output, Pack, Scaled, Significand, Unpack},
+    request::{Request, RequestedPort},
+    spec::{Method, Special},
+};
+pub(crate) use serde::{Deserialize, Serialize};

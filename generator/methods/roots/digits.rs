@@ -1,0 +1,125 @@
+//! Roots, rounded down, by restoring digit recurrences.
+//!
+//! With δ the weight of the last bit found and Y the root so far in units of δ, the remainder R is how much of x is
+//! left, in units of a power of δ. Appending a 1 to Y costs a trial value that takes only shifts and additions.
+
+use crate::methods::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Radical {
+    Square,
+    ReciprocalSquare,
+    Cube,
+}
+
+impl Radical {
+    /// x is the result to this power.
+    pub fn power(self) -> i32 {
+        match self {
+            Radical::Square => 2,
+            Radical::ReciprocalSquare => -2,
+            Radical::Cube => 3,
+        }
+    }
+
+    /// The root to `bits` significant bits.
+    pub fn of(self, x: &Real, bits: i32) -> Real {
+        match self {
+            Radical::Square => x.sqrt(bits),
+            Radical::ReciprocalSquare => Real::ONE.divide(&x.sqrt(bits), bits),
+            Radical::Cube => x.cbrt(bits),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Root {
+    radical: Radical,
+    /// The root is below 2^top.
+    top: i32,
+    fraction: i32,
+}
+
+impl Root {
+    /// For roots up to `largest`.
+    pub fn new(radical: Radical, largest: &Real, fraction: i32) -> Root {
+        Root { radical, top: largest.top().max(1 - fraction), fraction }
+    }
+
+    pub fn summary(&self) -> String {
+        format!("{} restoring steps of one bit", self.top + self.fraction)
+    }
+
+    pub fn model(&self, x: &Real) -> Real {
+        let fits = |root: &Real| match self.radical {
+            Radical::Square => root.square() <= *x,
+            Radical::ReciprocalSquare => root.square() * x <= Real::ONE,
+            Radical::Cube => root.square() * root <= *x,
+        };
+        let weights = (-self.fraction..self.top).rev().map(Real::pow2);
+        weights.fold(Real::ZERO, |root, weight| Some(&root + weight).filter(fits).unwrap_or(root))
+    }
+
+    /// After step k, an upper bound on x · Y: Y < 2^(k+1), and x · Y² ≤ 1/δ².
+    fn product_bound(&self, k: i32, x: &Real) -> Real {
+        (x << (k + 1)).min(Real::pow2(x.top().div_euclid(2) + 1 + k + 1 - self.top))
+    }
+
+    /// After step k, R is below what one more in Y would cost.
+    fn remainder_bound(&self, k: i32, x: &Real) -> Real {
+        let root = Real::pow2(k + 1) - Real::ONE;
+        let next_cost = match self.radical {
+            Radical::Square => (root << 1) + Real::ONE,
+            Radical::ReciprocalSquare => (self.product_bound(k, x) << 1) + x,
+            Radical::Cube => Real::from(3) * (root.square() + root) + Real::ONE,
+        };
+        &next_cost - (&next_cost >> 2000)
+    }
+
+    pub fn circuit(&self, x: &Signal) -> Signal {
+        let (circuit, largest) = (x.circuit(), &x.range().high);
+        let (zero, one, degree) = (circuit.constant(0), circuit.constant(1), self.radical.power().abs());
+        let first = match self.radical {
+            Radical::ReciprocalSquare => circuit.constant(Real::pow2(-2 * self.top)),
+            _ => x.floor(degree * self.fraction) >> (degree * self.top),
+        };
+        // The helpers are x · Y for the reciprocal root, and 3Y² and 3Y for the cube root.
+        let start = [("remainder", first), ("root", zero.clone()), ("product", zero.clone()), ("triple", zero)];
+        let [_, root, ..] = circuit.recurrence(
+            "root",
+            0..self.top + self.fraction,
+            start,
+            |step, [remainder, root, product, triple]| {
+                let cost = match self.radical {
+                    Radical::Square => (&root << 2).join(&one),
+                    Radical::ReciprocalSquare => (&product << 2) + x,
+                    Radical::Cube => ((&product << 2) + (&triple << 1)).join(&one),
+                };
+                let raised = remainder << degree;
+                let trial = (&raised - cost.with_role("cost")).with_role("trial");
+                let bit = !trial.is_negative();
+                step.chooses("digit", &bit);
+                let remainder =
+                    step.within(&bit.select(&trial, &raised), |k| Interval::new(0, self.remainder_bound(k, largest)));
+                let (product, triple) = match self.radical {
+                    Radical::Square => (product, triple),
+                    Radical::ReciprocalSquare => (
+                        step.within(&((product << 1) + x.keep_if(&bit)), |k| {
+                            Interval::new(0, self.product_bound(k, largest))
+                        }),
+                        triple,
+                    ),
+                    Radical::Cube => {
+                        let three = circuit.constant(3);
+                        (
+                            (product << 2) + (&triple << 2).join(&three).keep_if(&bit),
+                            (triple << 1) + three.keep_if(&bit),
+                        )
+                    }
+                };
+                [remainder, (root << 1).join(&bit), product, triple]
+            },
+        );
+        root >> self.fraction
+    }
+}

@@ -1,0 +1,304 @@
+//! Square roots, their reciprocals, and cube roots.
+//!
+//! Between fixed-point ports a digit recurrence can run on x itself. Otherwise x is split into a power of 4 or 8, whose
+//! root is exact, and a significand.
+
+use super::{
+    digits::{Radical, Root},
+    kernel::{FittedRoot, RootOfSignificand, root_curve},
+    magic::Magic,
+    newton::{Newton, NewtonPlan},
+};
+use crate::methods::{
+    curves::{approximation::Reading, fitted::CurvePlan},
+    exponential::cordic::HyperbolicVectoring,
+    prelude::*,
+};
+
+fn radical(request: &Request) -> Radical {
+    match () {
+        () if request.is(&SQRT) => Radical::Square,
+        () if request.is(&RSQRT) => Radical::ReciprocalSquare,
+        () => Radical::Cube,
+    }
+}
+
+fn is_outside(radical: Radical, x: &Real) -> bool {
+    radical != Radical::Cube && x.is_negative() || radical == Radical::ReciprocalSquare && x.is_zero()
+}
+
+/// An upper bound on the result's size, exact where that is a power of two.
+fn largest(request: &Request) -> Real {
+    let (radical, input) = (radical(request), request.inputs[0].format);
+    let x = match radical {
+        Radical::Square => input.range().high,
+        Radical::ReciprocalSquare => input.decode(&1u8.into()).unwrap_or_default().abs(),
+        Radical::Cube => input.range().magnitude(),
+    };
+    radical.of(&x, 4 * Format::WIDEST as i32).up()
+}
+
+fn unpack(request: &Request) -> Unpack {
+    Unpack::new(request.inputs[0].format, radical(request) == Radical::Cube)
+}
+
+/// The error that the significand's root may have.
+fn allowance(request: &Request) -> Real {
+    let format = request.outputs[0].format;
+    request.relative_slack(&largest(request).min(format.range().high), format)
+        >> i32::from(radical(request).power() < 0)
+}
+
+fn reading(request: &Request) -> Option<Reading> {
+    root_curve(radical(request).power(), unpack(request).fraction(), -allowance(request).top())
+}
+
+/// A flag: the input is outside the domain.
+fn outside(radical: Radical, negative: &Signal, is_zero: &Signal) -> Signal {
+    match radical {
+        Radical::Square => negative.clone(),
+        Radical::ReciprocalSquare => (negative | is_zero).named("outside_domain"),
+        Radical::Cube => negative.circuit().constant(0),
+    }
+}
+
+struct Direct {
+    radical: Radical,
+    root: Root,
+    output: Output,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RootPlan {
+    /// Digits of x itself. All the others take its significand.
+    Direct {
+        fraction: i32,
+    },
+    Digits {
+        fraction: i32,
+    },
+    Cordic {
+        steps: i32,
+        fraction: i32,
+    },
+    Magic {
+        fraction: i32,
+    },
+    Newton(NewtonPlan),
+    Curve(CurvePlan),
+}
+
+impl Plan for RootPlan {
+    const NAME: &str = "root";
+    const OFFERS: &[Offer] = &[
+        Offer::new(
+            &[&SQRT, &RSQRT, &CBRT],
+            &[Method::Digit, Method::Newton, Method::Table, Method::Multipartite, Method::Polynomial],
+            Formats::Binary,
+        ),
+        Offer::new(&[&SQRT, &RSQRT], &[Method::Magic], Formats::Binary),
+        Offer::new(&[&SQRT], &[Method::Cordic], Formats::Binary),
+    ];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let (input, output, largest) = (request.inputs[0].format, request.outputs[0].format, largest(request));
+        let bits = request.relative_precision(&largest.clone().min(output.range().high), output)?.max(3);
+        let direct = request.precision(&largest, output).ok().filter(|_| input.ieee().or(output.ieee()).is_none());
+        // One bit below the last rounds correctly, however tight the bound.
+        let enough = output.wires().fraction + 1;
+        let direct = direct.map(|bits| {
+            Space::new(Method::Digit, [(bits - largest.top() - 3).min(enough)..=enough], |[fraction]| {
+                RootPlan::Direct { fraction }
+            })
+        });
+        let normalised = [
+            Space::new(Method::Digit, [bits - 2..=bits + 12], |[fraction]| RootPlan::Digits { fraction }),
+            Space::new(Method::Cordic, [1..=bits / 2 + 8, bits..=bits + 18], |[steps, fraction]| RootPlan::Cordic {
+                steps,
+                fraction,
+            }),
+            Space::new(Method::Magic, [2..=23], |[fraction]| RootPlan::Magic { fraction }),
+        ];
+        let newton = Newton::spaces(radical(request), bits).into_iter().map(|space| space.map(RootPlan::Newton));
+        let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
+        Ok(direct
+            .into_iter()
+            .chain(normalised)
+            .chain(newton)
+            .chain(curves.into_iter().map(|it| it.map(RootPlan::Curve)))
+            .collect())
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let (radical, format, half) = (radical(request), request.outputs[0].format, Real::pow2(-1));
+        let approximation = |kernel: Box<dyn RootOfSignificand>| {
+            let (least, errors) = (kernel.least(), kernel.errors());
+            (errors.total() < Real::pow2(-1)).then_some((Kernel::Approximation(kernel), least, errors))
+        };
+        let (kernel, least, errors) = match *self {
+            RootPlan::Direct { fraction } => {
+                require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
+                let output = Output::of_signed_floor(format.wires(), fraction, Budget::default());
+                return Some(Box::new(Direct {
+                    radical,
+                    root: Root::new(radical, &largest(request), fraction),
+                    output,
+                }));
+            }
+            RootPlan::Digits { fraction: fraction @ 1.. } => {
+                // A reciprocal root is over 1/2, and cutting the significand short raises it by at most half as much.
+                let is_reciprocal = radical == Radical::ReciprocalSquare;
+                let errors = Budget::default().with("dropped digits", Real::pow2(i32::from(is_reciprocal) - fraction));
+                (
+                    Kernel::Digits(
+                        Root::new(radical, &Real::ONE, fraction),
+                        if is_reciprocal { fraction } else { 3 * fraction },
+                    ),
+                    half,
+                    errors,
+                )
+            }
+            RootPlan::Cordic { steps: steps @ 1.., fraction: fraction @ 1.. } if radical == Radical::Square => {
+                // With this partner the gain drops out: the length is 2√m.
+                let bits = fraction + GUARD_BITS;
+                let partner = Real::ONE.divide(&HyperbolicVectoring::squared_gain(steps, bits), bits);
+                let ranges = [Interval::new(1, 4), Interval::point(partner.clone())];
+                let vectoring = HyperbolicVectoring::new(steps, fraction, ranges, &Real::ONE, 0, Summing::Deferred)?;
+                let errors = vectoring.length_errors().compounded()?;
+                (Kernel::Cordic(Box::new(vectoring), partner), half, errors)
+            }
+            RootPlan::Magic { fraction: fraction @ 1.. } if radical != Radical::Cube => {
+                approximation(Box::new(Magic::new(radical.power() < 0, fraction)))?
+            }
+            RootPlan::Newton(ref plan) => {
+                approximation(Box::new(Newton::new(request, plan, radical, unpack(request).fraction())?))?
+            }
+            RootPlan::Curve(ref plan) => {
+                approximation(Box::new(FittedRoot(plan.build(request, &reading(request)?, 0)?, radical)))?
+            }
+            _ => return None,
+        };
+        let pack = Pack::new(format, least, &largest(request), &errors);
+        Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }))
+    }
+}
+
+impl Design for Direct {
+    fn summary(&self) -> String {
+        self.root.summary()
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.output.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (x, invalid) = (&inputs[0], is_outside(self.radical, &inputs[0]));
+        Outcome {
+            outputs: vec![if invalid {
+                Real::ZERO
+            } else {
+                self.output.signed_model(&self.root.model(&x.abs()), x.is_negative())
+            }],
+            invalid,
+        }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let x = &inputs[0];
+        let invalid = outside(self.radical, &x.is_negative(), &x.is_zero());
+        let (size, negative) = match self.radical {
+            Radical::Cube => (x.abs().named("x_size"), x.is_negative()),
+            _ => (x.within_where(&!&invalid, &Interval::new(0, x.range().high.clone())), x.circuit().constant(0)),
+        };
+        Outcome {
+            outputs: vec![self.output.signed_circuit("y", &self.root.circuit(&size), &negative).keep_if(&!&invalid)],
+            invalid,
+        }
+    }
+}
+
+enum Kernel {
+    /// With the bits after the point that it takes of the significand.
+    Digits(Root, i32),
+    /// With the other factor of its geometric mean.
+    Cordic(Box<HyperbolicVectoring>, Real),
+    Approximation(Box<dyn RootOfSignificand>),
+}
+
+struct Normalised {
+    radical: Radical,
+    unpack: Unpack,
+    kernel: Kernel,
+    pack: Pack,
+}
+
+/// The quotient, rounded down, and the remainder of a whole number of up to 12 bits by 3.
+fn thirds(exponent: &Signal) -> (Signal, Signal) {
+    let (circuit, offset) = (exponent.circuit(), exponent.range().low.to_i32().div_euclid(3));
+    let positive = exponent + circuit.constant(-3 * offset);
+    // 2731/8192 exceeds a third by too little to show below 8192.
+    let third = (&positive * circuit.constant(Real::new(2731, 13))).floor(0).named("third");
+    // Taking 3q away is adding q, modulo 4.
+    let rest = (positive.field(0, 2) + third.field(0, 2)).field(0, 2).within(&Interval::new(0, 2));
+    (third + circuit.constant(offset), rest)
+}
+
+impl Design for Normalised {
+    fn summary(&self) -> String {
+        match &self.kernel {
+            Kernel::Digits(root, _) => format!("x normalised, {}", root.summary()),
+            Kernel::Cordic(vectoring, _) => format!("x normalised, {}", vectoring.describe()),
+            Kernel::Approximation(kernel) => format!("x normalised, {}", kernel.summary()),
+        }
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.pack.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (significand, exponent, not_finite) = self.unpack.model(&inputs[0]);
+        let (invalid, power) = (not_finite || is_outside(self.radical, &significand), self.radical.power());
+        let m = significand.abs() << exponent.rem_euclid(power.abs());
+        let root = match &self.kernel {
+            _ if invalid || m.is_zero() => Real::ZERO,
+            Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
+            Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
+            Kernel::Approximation(kernel) => {
+                kernel.model(exponent.rem_euclid(power.abs()), &significand.abs().modulo(0))
+            }
+        };
+        let value = (root << (exponent.div_euclid(power.abs()) * power.signum())).negated_if(significand.is_negative());
+        Outcome { outputs: vec![self.pack.model(&value, invalid)], invalid }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (x, not_finite) = self.unpack.circuit("x", &inputs[0]);
+        let (zero, is_nonzero) = (not_finite.circuit().constant(0), x.magnitude.bit(0));
+        let invalid = not_finite | outside(self.radical, &x.negative, &!&is_nonzero);
+        let (exponent, rest) = if self.radical == Radical::Cube {
+            thirds(&x.exponent)
+        } else {
+            ((&x.exponent >> 1).floor(0), x.exponent.bit(0))
+        };
+        let m = rest.choose(&[0, 1, 2].map(|places| &x.magnitude << places)).named("radicand");
+        let mut exponent = if self.radical == Radical::ReciprocalSquare { &zero - exponent } else { exponent };
+        let magnitude = match &self.kernel {
+            Kernel::Approximation(kernel) => {
+                let (magnitude, more) = kernel.circuit(&rest, &x.magnitude.after_point());
+                exponent = exponent + more;
+                // A zero is outside the domain of the reciprocal.
+                if self.radical == Radical::ReciprocalSquare { magnitude } else { magnitude.keep_if(&is_nonzero) }
+            }
+            Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
+            Kernel::Cordic(vectoring, partner) => {
+                let _nonzero = is_nonzero.assumed();
+                (vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1).keep_if(&is_nonzero)
+            }
+        };
+        let negative = if self.radical == Radical::Cube { x.negative } else { zero };
+        Outcome { outputs: vec![self.pack.circuit("y", &Scaled { negative, magnitude, exponent }, &invalid)], invalid }
+    }
+}

@@ -1,0 +1,103 @@
+//! A core with all its sizes fixed, and its place between the ports.
+
+use crate::{
+    budget::Budget,
+    dsl::{Circuit, Signal},
+    number::{Fixed, Real},
+    request::Request,
+};
+
+/// What a core gives for one sample: the kept outputs, rounded but not yet saturated, and `out_invalid`.
+/// A decimal output is saturated already, and says so in a bit above the port's.
+pub(crate) struct Outcome<Value, Flag> {
+    pub outputs: Vec<Value>,
+    pub invalid: Flag,
+}
+
+impl Outcome<Real, bool> {
+    pub fn valid(outputs: Vec<Real>) -> Self {
+        Outcome { outputs, invalid: false }
+    }
+}
+
+impl Outcome<Signal, Signal> {
+    pub fn always_valid(outputs: Vec<Signal>) -> Self {
+        Outcome { invalid: outputs[0].circuit().constant(0), outputs }
+    }
+}
+
+/// A function with all its widths fixed. The model and the circuit are written apart, so that each checks the other.
+pub(crate) trait Design: Send + Sync {
+    /// The structure, in a phrase.
+    fn summary(&self) -> String;
+
+    /// The error of each kept output, in its ulps.
+    fn budgets(&self) -> Vec<Budget>;
+
+    /// The factor by which the outputs exceed the function.
+    fn gain(&self) -> Real {
+        Real::ONE
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
+}
+
+/// Puts a design between its ports.
+pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {
+    let inputs: Vec<Signal> = request
+        .inputs
+        .iter()
+        .map(|port| {
+            if port.serial {
+                circuit.serial_input(port.name, port.format.wires())
+            } else {
+                circuit.input(port.name, port.format.wires())
+            }
+        })
+        .collect();
+    let outcome = design.circuit(&inputs);
+    let mut saturated = circuit.constant(0);
+    for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
+        let wires = port.format.wires();
+        let overflows = match port.format.ieee() {
+            Some(ieee) => {
+                value
+                    .field(ieee.fraction_bits(), ieee.exponent_bits() as usize)
+                    .complement(0)
+                    .field(0, ieee.exponent_bits() as usize)
+                    .is_zero()
+                    & !&outcome.invalid
+            }
+            None => value.overflows(wires),
+        };
+        let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
+        // Under --symmetric the most negative code gives way to its neighbour.
+        let is_lowest = match held.range().low < request.limits(port).low {
+            true => held.is_negative() & held.field(-wires.fraction, wires.width - 1).is_zero(),
+            false => circuit.constant(0),
+        };
+        let overflows = overflows | &is_lowest;
+        let role = if overflows.as_constant().is_some_and(Real::is_zero) { "result" } else { "saturated" };
+        saturated = saturated | overflows;
+        let held = match is_lowest.as_constant() {
+            Some(flag) if flag.is_zero() => held,
+            _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
+        };
+        circuit.output(port.name, wires, &held.named(format!("{}_{role}", port.name)));
+    }
+    circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
+    if request.spec.saturation_flag {
+        circuit.output("saturated", Fixed::unsigned(1, 0), &saturated);
+    }
+}
+
+/// Whether every output's bound is within the request.
+pub(crate) fn meets(request: &Request, design: &dyn Design) -> bool {
+    let allowed = request.tolerance.share().map(|share| &share - (&share >> 20));
+    request.outputs.iter().zip(design.budgets()).all(|(port, budget)| {
+        budget.total_millionths() < request.tolerance.millionths(port.format)
+            || budget.share.as_ref().zip(allowed.as_ref()).is_some_and(|(share, allowed)| share < allowed)
+    })
+}

@@ -1,0 +1,86 @@
+//! The end of every fixed-point function: round, and wrap if it is an angle. The ports saturate what is left.
+
+use crate::{
+    budget::Budget,
+    dsl::{Signal, Sum},
+    number::{Fixed, Interval, Real},
+};
+
+#[derive(Debug)]
+pub(crate) struct Output {
+    format: Fixed,
+    /// Bits after the point in the value.
+    fraction: i32,
+    wraps: bool,
+    /// Added before the low bits are dropped: half an ulp, less the known bias.
+    offset: Real,
+    /// In ulps.
+    budget: Budget,
+    proved: Option<Interval>,
+}
+
+impl Output {
+    /// For a value with `fraction` bits after the point that is off by `bias`, give or take `errors`.
+    pub fn new(format: Fixed, fraction: i32, bias: &Real, errors: Budget) -> Output {
+        // Dropping bits takes away between nothing and an ulp less one bit. The offset centres that on zero.
+        let half_drop = (format.ulp() - Real::pow2(-fraction)).max(Real::ZERO) >> 1;
+        let offset = (&half_drop - bias).round(fraction);
+        let rounding = (&offset + bias - &half_drop).abs() + half_drop;
+        let budget = errors.with("final rounding", rounding).times(&Real::pow2(format.fraction));
+        Output { format, fraction, wraps: false, offset, budget, proved: None }
+    }
+
+    /// For a magnitude that was rounded down to `fraction` bits, and gets its sign by complement: either way it is
+    /// low by up to one last bit. One that was not rounded down must count a bit more in `errors`.
+    pub fn of_signed_floor(format: Fixed, fraction: i32, errors: Budget) -> Output {
+        let half_bit = Real::pow2(-fraction - 1);
+        Output::new(format, fraction, &-&half_bit, errors.with("dropped digits", half_bit))
+    }
+
+    pub fn signed_model(&self, magnitude: &Real, negative: bool) -> Real {
+        self.model(&if negative { -magnitude - Real::pow2(-self.fraction) } else { magnitude.clone() })
+    }
+
+    pub fn signed_circuit(&self, name: &str, magnitude: &Signal, negative: &Signal) -> Signal {
+        self.circuit(name, magnitude.complement_if(negative, self.fraction).named(format!("{name}_signed")))
+    }
+
+    /// `value`, or `about` less it where the flag is 1. The same adder rounds.
+    pub fn mirrored_circuit(&self, name: &str, value: &Signal, mirrored: &Signal, about: &Real) -> Signal {
+        let start = mirrored.lookup(&[self.offset.clone(), about + &self.offset]);
+        self.finish(name, &start.add_or_subtract(&value.named(format!("{name}_size")), mirrored))
+    }
+
+    pub fn wrapping(self, wraps: bool) -> Output {
+        Output { wraps, ..self }
+    }
+
+    /// Says where the exact value lies, which spares the saturation that the bound rules out.
+    pub fn of_value_in(self, exact: &Interval) -> Output {
+        Output { proved: Some(exact.widened(&(self.budget.total() * self.format.ulp()))), ..self }
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget.clone()
+    }
+
+    pub fn offset(&self) -> &Real {
+        &self.offset
+    }
+
+    pub fn model(&self, value: &Real) -> Real {
+        let rounded = (value + &self.offset).floor(self.format.fraction);
+        if self.wraps { self.format.wrap(&rounded) } else { rounded }
+    }
+
+    pub fn circuit(&self, name: &str, value: impl Into<Sum>) -> Signal {
+        self.finish(name, &value.into().plus_constant(&self.offset).total(name))
+    }
+
+    /// For a value to which the offset has already been added.
+    pub fn finish(&self, name: &str, value: &Signal) -> Signal {
+        let rounded = value.named(format!("{name}_rounded")).floor(self.format.fraction);
+        let rounded = self.proved.as_ref().map_or(rounded.clone(), |proved| rounded.within(proved));
+        if self.wraps { rounded.wrap(self.format) } else { rounded }
+    }
+}

@@ -1,0 +1,120 @@
+//! The way into and out of the IEEE formats.
+
+use crate::{
+    blocks::normalise::Normaliser,
+    budget::Budget,
+    dsl::Signal,
+    number::{Fixed, Ieee, Interval, Real, UBig},
+};
+
+/// ±magnitude · 2^exponent, in a circuit.
+#[derive(Clone, Debug)]
+pub(crate) struct Scaled {
+    pub negative: Signal,
+    pub magnitude: Signal,
+    pub exponent: Signal,
+}
+
+/// Unpacks a number so that its significand lies in [1, 2), subnormal or not; or is 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FloatInput(pub Ieee);
+
+impl FloatInput {
+    fn normaliser(self) -> Normaliser {
+        Normaliser::new(1, Normaliser::levels_for(1, &Real::pow2(1 - self.0.fraction_bits())))
+    }
+
+    pub fn significand(self) -> Fixed {
+        Fixed::unsigned(self.0.fraction_bits() as usize + 1, self.0.fraction_bits())
+    }
+
+    /// Zero has the lowest, and what is not finite the highest.
+    pub fn exponents(self) -> std::ops::RangeInclusive<i32> {
+        self.0.min_exponent() - self.normaliser().longest_shift()..=self.0.max_exponent() + 1
+    }
+
+    /// The signed significand and the exponent, and whether the number is infinite or NaN.
+    pub fn model(self, wires: &Real) -> (Real, i32, bool) {
+        let bits = self.0.wires().bits(wires);
+        let value = self.0.value(&bits);
+        let exponent = (value.top() - 1).max(*self.exponents().start());
+        (value >> exponent, exponent, !self.0.is_finite(&bits))
+    }
+
+    /// Zero is never negative.
+    pub fn circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        let (exponent_bits, fraction_bits) = (self.0.exponent_bits(), self.0.fraction_bits());
+        let field = wires.field(fraction_bits, exponent_bits as usize);
+        let subnormal = field.is_zero().named(format!("{name}_subnormal"));
+        let not_finite =
+            field.complement(0).field(0, exponent_bits as usize).is_zero().named(format!("{name}_not_finite"));
+        let significand = (!&subnormal).join(&(wires.field(0, fraction_bits as usize) >> fraction_bits));
+        let ([magnitude], shift) = self.normaliser().circuit([(&format!("{name}_significand"), significand)]);
+        // A subnormal number has the exponent of the field 1.
+        let field = field.floor(-1).join(&(field.bit(0) | subnormal));
+        let exponent =
+            (field + wires.circuit().constant(-self.0.max_exponent()) - shift).named(format!("{name}_exponent"));
+        let negative = (wires.bit(exponent_bits + fraction_bits) & magnitude.bit(0)).named(format!("{name}_negative"));
+        (Scaled { negative, magnitude, exponent }, not_finite)
+    }
+}
+
+/// Normalises, rounds and packs a number. What is too large becomes infinite, and an invalid result NaN.
+#[derive(Debug)]
+pub(crate) struct FloatOutput {
+    format: Ieee,
+    /// No magnitude but 0 is smaller.
+    least: Real,
+    budget: Budget,
+}
+
+impl FloatOutput {
+    /// `errors` are relative to the exact value.
+    pub fn new(format: Ieee, least: Real, errors: &Budget) -> FloatOutput {
+        // A significand is below 2. An error of under one ulp cannot cross a power of two and then round away from it;
+        // a larger one can, and the rounding is then in ulps twice as large.
+        let ulps = errors.times(&Real::pow2(format.fraction_bits() + 1));
+        let rounding = if ulps.total() < Real::ONE { Real::pow2(-1) } else { Real::ONE + errors.total() };
+        let mut budget = ulps.with("final rounding", rounding);
+        budget.share = Some(errors.total());
+        FloatOutput { format, least, budget }
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.budget.clone()
+    }
+
+    pub fn model(&self, value: &Real, invalid: bool) -> Real {
+        Real::new(if invalid { self.format.quiet_nan() } else { self.format.encode(value) }, 0)
+    }
+
+    pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
+        let circuit = invalid.circuit();
+        let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
+        let top = value.magnitude.range().high.top().max(self.least.top());
+        let normaliser = Normaliser::new(top, Normaliser::levels_for(top, &(&self.least << 1)));
+        let ([magnitude], shift) = normaliser.circuit([(&format!("{name}_significand"), value.magnitude.clone())]);
+        let significand = (magnitude >> (top - 1)).floor(fraction_bits + 1);
+        let is_nonzero = significand.bit(0);
+        let biased =
+            |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.max_exponent() + more) - &shift;
+        let field = biased(0).named(format!("{name}_exponent"));
+
+        // Below the field 1 the significand moves right instead, at most until nothing is left of it.
+        let reach = Fixed::holding(&Interval::new(0, fraction_bits + 2), 0);
+        let lacking = (circuit.constant(1) - &field).saturate(reach).named(format!("{name}_underflow"));
+        let fraction = significand
+            .shift_right_by(&lacking, 1)
+            .wrap(Fixed::unsigned(fraction_bits as usize + 1, fraction_bits + 1));
+        // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.
+        let stored = field.saturate(Fixed::unsigned(exponent_bits as usize, 0)).keep_if(&is_nonzero);
+        let rounded = stored.join(&fraction).round(fraction_bits).named(format!("{name}_rounded"));
+        let finite = rounded.field(-fraction_bits, (exponent_bits + fraction_bits) as usize);
+
+        let overflows = (biased(1).reaches(exponent_bits) & &is_nonzero).named(format!("{name}_overflows"));
+        let word = |bits: UBig| circuit.constant(Real::new(bits, 0));
+        let special = invalid.select(&word(self.format.quiet_nan()), &word(self.format.infinity()));
+        let sign = &value.negative & is_nonzero & !invalid;
+        (sign << (exponent_bits + fraction_bits)).join(&(overflows | invalid).select(&special, &finite))
+    }
+}

@@ -1,0 +1,196 @@
+//! `NAME.json`: the request, the plan and the promises of a core.
+
+use super::{Model, migration, tuning::Tuning};
+use crate::{
+    Datapath,
+    error::{Error, Result, refuse},
+    files::{read_document, specs_in},
+    number::{Format, IBig},
+    plan::Choice,
+    registry,
+    request::{Request, RequestedPort},
+    spec::{Method, Spec},
+};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::path::Path;
+
+const FORMAT_VERSION: u64 = 2;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format_version: u64,
+    pub generator: String,
+    pub name: String,
+    pub function: String,
+    pub method: Method,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub choice: Option<Choice>,
+    pub structure: String,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<OutputPort>,
+    pub error_bound_ulp: f64,
+    pub proof: String,
+    pub gain: String,
+    pub latency: usize,
+    pub interval: usize,
+    pub variable_latency: bool,
+    /// Outputs that saturate or never change.
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// The same, where the formats were left to `--width`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<Tuning>,
+    pub plan: Value,
+    pub spec: Map<String, Value>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Port {
+    pub name: String,
+    pub port: String,
+    pub format: Format,
+    /// Wires.
+    pub width: usize,
+    /// Transfers that a value takes.
+    pub beats: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct OutputPort {
+    #[serde(flatten)]
+    pub port: Port,
+    pub error_bound_ulp: f64,
+    /// Where a relative error was asked for and is bounded: the share of the exact value, beside one ulp.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error_bound_relative: Option<f64>,
+    pub error_budget: Vec<Term>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Term {
+    pub term: String,
+    pub ulp: f64,
+}
+
+fn ulps(millionths: IBig) -> f64 {
+    millionths.to_f64().value() / 1e6
+}
+
+impl Manifest {
+    pub(super) fn new(
+        model: &Model,
+        datapath: &Datapath,
+        method: Method,
+        choice: Option<Choice>,
+        plan: Value,
+    ) -> Result<Manifest> {
+        let request = &model.request;
+        let port = |side: &str, RequestedPort { name, format, serial, .. }: &RequestedPort| Port {
+            name: (*name).to_owned(),
+            port: format!("{side}_{name}"),
+            format: *format,
+            width: if *serial { 1 } else { format.width() },
+            beats: if *serial { format.width() } else { 1 },
+        };
+        let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
+            port: port("out", output),
+            error_bound_ulp: ulps(budget.total_millionths()),
+            error_bound_relative: request
+                .tolerance
+                .share()
+                .and(budget.share.clone())
+                .map(|share| (&share + (&share >> 30)).to_f64()),
+            error_budget: budget
+                .millionths()
+                .map(|(term, bound)| Term { term: term.to_owned(), ulp: ulps(bound) })
+                .collect(),
+        });
+        let outputs: Vec<OutputPort> = outputs.collect();
+        // Enough digits that the gain's last one is far below an ulp of any output.
+        let digits = request.outputs.iter().map(|port| (port.format.width() + 96) * 3 / 10).fold(40, usize::max);
+        let gain = model.gain.decimal(digits);
+        Ok(Manifest {
+            format_version: FORMAT_VERSION,
+            generator: concat!("shiftadd ", env!("CARGO_PKG_VERSION")).to_owned(),
+            name: request.name.clone(),
+            function: request.spec.function.clone(),
+            method,
+            choice,
+            structure: model.design.summary(),
+            inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
+            error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
+            outputs,
+            proof: "derived".to_owned(),
+            gain: format!("{:0<1$}", if gain.contains('.') { gain } else { gain + "." }, digits + 1),
+            latency: datapath.latency(),
+            interval: datapath.interval(),
+            variable_latency: false,
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            tuning: Tuning::of(request, datapath.interval())?,
+            plan,
+            spec: request.spec.options(),
+        })
+    }
+
+    /// Whether a request is for this core, under whatever name and with whatever further files.
+    pub(super) fn is_for(&self, request: &Request) -> bool {
+        let essence = |mut options: Map<String, Value>| {
+            options.retain(|key, _| key != "name" && key != "emit");
+            options
+        };
+        essence(self.spec.clone()) == essence(request.spec.options())
+    }
+
+    /// Reads a manifest, and rebuilds the model from its saved plan.
+    pub fn load(path: &Path) -> Result<(Manifest, Model)> {
+        let mut json = read_document(path)?;
+        let mut parse = || {
+            if !is_manifest(&json)? {
+                refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
+            }
+            let damaged =
+                |cause: String| Error::Request(format!("the manifest is damaged ({cause}); generate the core again"));
+            migration::upgrade(&mut json);
+            let manifest = Manifest::deserialize(&json).map_err(|cause| damaged(cause.to_string()))?;
+            let spec = Spec::from_json(Value::Object(manifest.spec.clone()))?;
+            let request = registry::request(&spec)?;
+            let design = registry::restore(&request, &manifest.plan)?.design;
+            let model = Model::new(request, design);
+            if manifest.name != model.request.name || manifest.outputs.len() != model.request.outputs.len() {
+                return Err(damaged("it disagrees with its spec".into()));
+            }
+            Ok((manifest, model))
+        };
+        parse().map_err(|error| error.at(path.display()))
+    }
+
+    /// The Verilog as it is on disk, in the manifest's folder.
+    pub fn read_verilog(&self, folder: &Path) -> Result<Vec<u8>> {
+        let path = folder.join(format!("{}.v", self.name));
+        std::fs::read(&path).map_err(Error::file("read", &path))
+    }
+}
+
+/// Tells a manifest from a spec file, and refuses either if a later release wrote it.
+fn is_manifest(json: &Value) -> Result<bool> {
+    match json.get("format_version") {
+        Some(version) if !version.as_u64().is_some_and(|version| (1..=FORMAT_VERSION).contains(&version)) => {
+            refuse!("format_version is {version}, and this release reads 1 to {FORMAT_VERSION}; upgrade shiftadd")
+        }
+        version => Ok(version.is_some() && json.get("spec").is_some()),
+    }
+}
+
+/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, unless its plan fails its spec.
+pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, Option<Option<Manifest>>)> {
+    let mut json = read_document(path)?;
+    let specs = is_manifest(&json).and_then(|is_manifest| {
+        let specs = specs_in(if is_manifest { json["spec"].take() } else { json })?;
+        Ok((specs, is_manifest.then(|| Manifest::load(path).ok().map(|(manifest, _)| manifest))))
+    });
+    specs.map_err(|error| error.at(path.display()))
+}

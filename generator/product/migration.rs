@@ -1,0 +1,162 @@
+//! Brings a manifest of format 1 up to date. Its plan was a flat list of whole numbers, which are called knobs here.
+
+use serde_json::{Map, Value, json};
+
+pub(super) fn upgrade(manifest: &mut Value) {
+    let Some(knobs) = manifest["plan"].as_object().filter(|_| manifest["format_version"] == 1).map(Knobs) else {
+        return;
+    };
+    let function = manifest["function"].as_str().unwrap_or_default();
+    let is_decimal = manifest["inputs"][0]["format"].as_str().is_some_and(|format| format.starts_with("bcd"));
+    manifest["plan"] = if is_decimal { knobs.decimal(function) } else { knobs.binary(function) };
+}
+
+struct Knobs<'a>(&'a Map<String, Value>);
+
+impl Knobs<'_> {
+    fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    fn flag(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(|value| *value != 0)
+    }
+
+    fn get(&self, name: &str) -> Value {
+        self.or(name, Value::Null)
+    }
+
+    fn or(&self, name: &str, default: impl Into<Value>) -> Value {
+        self.0.get(name).cloned().unwrap_or(default.into())
+    }
+
+    /// Most fields kept their knob's name, and a plan passes over those that it does not know.
+    fn with(&self, fields: Value) -> Value {
+        self.0.clone().into_iter().chain(fields.as_object().cloned().unwrap_or_default()).collect()
+    }
+
+    fn curve(&self) -> Value {
+        let field = |at| json!([self.get(&format!("offset_bits_{at}")), self.get(&format!("slope_bits_{at}"))]);
+        let fields: Vec<_> = (1..).map(field).take_while(|field| !field[0].is_null()).collect();
+        match () {
+            () if self.flag("degree") => {
+                json!({"polynomial": self.with(json!({"factor_fraction": self.or("factor_fraction", self.get("entry_fraction"))}))})
+            }
+            () if self.flag("offset_bits_1") => json!({"multipartite": self.with(json!({"fields": fields}))}),
+            () => json!({"table": self.0}),
+        }
+    }
+
+    fn binary(&self, function: &str) -> Value {
+        let (all, is_curve) = (self.0, self.has("segment_bits"));
+        match function {
+            _ if self.flag("whole") => json!({"whole_table": {}}),
+            _ if self.flag("shaped") => {
+                let even = if self.flag("complement") { "complemented" } else { "even" };
+                let spacing = if self.flag("octaves") { "octaves" } else { even };
+                let frame = self.with(json!({"spacing": spacing, "phase_fraction": self.or("phase_fraction", 0)}));
+                json!({"curve": {"frame": frame, "curve": self.curve()}})
+            }
+            _ if self.flag("parabolic") => json!({"parabola": all}),
+            _ if self.flag("formula") => json!({"rational": all}),
+            "sincos" if self.has("guard_bits") => json!({"sincos_by_bkm": all}),
+            "sincos" | "nco" => {
+                let vector = match is_curve {
+                    true => {
+                        json!({"curve": {"fold": self.get("fold"), "complement": self.flag("complement"), "curve": self.curve()}})
+                    }
+                    false => json!({"rotation": {"table_bits": self.get("table_bits"), "rotator": all}}),
+                };
+                let turns = json!({"fraction": self.or("phase_fraction", 0), "tiny_bits": self.get("tiny_bits")});
+                json!({"sincos": {"vector": vector, "turns": turns, "near_zero": self.has("small_bits").then_some(all)}})
+            }
+            "atan" if self.flag("pseudo") => json!({"atan_by_pseudo_division": all}),
+            "atan" | "polar" => {
+                let steps =
+                    json!({"x_steps": self.or("x_steps", self.get("steps")), "exact_fold": self.flag("exact_fold")});
+                json!({"vectoring": self.with(json!({
+                    "vectoring": self.with(steps),
+                    "deferred_angle": self.flag("deferred_angle"),
+                    "gain_fraction": self.or("gain_fraction", self.get("x_fraction")),
+                    "angle_fraction": self.or("angle_fraction", 0),
+                }))})
+            }
+            "tan" => {
+                let vector = if self.flag("pseudo") { "pseudo_division" } else { "cordic" };
+                json!({"tan": self.with(json!({"vector": {vector: all}}))})
+            }
+            "asin" | "acos" => json!({"arcsine": all}),
+            "exp" | "exp2" | "exp10" => json!({"exp": self.with(json!({"kernel": self.kernel(true)}))}),
+            "ln" | "log2" | "log10" => {
+                json!({"log": self.with(json!({"kernel": self.kernel(false), "product_fraction": self.or("product_fraction", 0)}))})
+            }
+            "sinhcosh" | "tanh" => {
+                json!({"hyperbolic": self.with(json!({"quotient_fraction": self.or("quotient_fraction", 0)}))})
+            }
+            "asinh" | "acosh" | "atanh" => json!({"inverse_hyperbolic": self.with(json!({
+                "deferred": self.flag("deferred"),
+                "root_steps": self.or("steps", 0),
+                "x_fraction": self.or("x_fraction", 0),
+                "y_fraction": self.or("y_fraction", 0),
+            }))}),
+            "clog" => json!({"clog": self.with(json!({"l_mode": all}))}),
+            "sqrt" | "rsqrt" | "cbrt" => json!({"root": match () {
+                () if self.flag("newton_steps") => {
+                    let start_bits = if self.flag("magic") { Value::Null } else { self.get("start_bits") };
+                    json!({"newton": self.with(json!({"steps": self.get("newton_steps"), "halley": self.flag("halley"), "start_bits": start_bits}))})
+                }
+                () if self.flag("magic") => json!({"magic": all}),
+                () if is_curve => json!({"curve": self.curve()}),
+                () if !self.flag("normalised") => json!({"direct": all}),
+                () => json!({if self.has("steps") { "cordic" } else { "digits" }: all}),
+            }}),
+            "div" => json!({"div": self.with(json!({"cordic": self.flag("cordic")}))}),
+            "reduce" => {
+                let tree =
+                    self.get("compressor").as_u64().and_then(|at| ["wallace", "dadda", "array"].get(at as usize));
+                let summing = match tree {
+                    _ if self.flag("on_the_fly") => json!("on_the_fly"),
+                    Some(tree) => json!({"tree": tree}),
+                    None => json!({"tables": self.get("group_bits")}),
+                };
+                let name = if self.flag("by_phase") { "reduce_by_phase" } else { "reduce_by_remainders" };
+                json!({name: self.with(json!({"tree": tree, "summing": summing, "uses_slack": self.flag("uses_slack"), "product_fraction": self.or("product_fraction", 0)}))})
+            }
+            "kepler" => json!({"ellipse": all}),
+            "kepler-hyperbolic" => json!({"hyperbola": all}),
+            _ => json!({function: all}),
+        }
+    }
+
+    /// That of an exponential or of a logarithm.
+    fn kernel(&self, is_exponential: bool) -> Value {
+        let kind = match () {
+            () if self.flag("mitchell") => {
+                return json!({"mitchell": self.with(json!({"centred": self.flag("centred")}))});
+            }
+            () if self.flag("devos") => return json!({"devos": self.0}),
+            () if !self.has("steps") => return json!({"curve": self.curve()}),
+            () if self.flag("bkm") => json!("bkm"),
+            () if self.flag("cordic") => json!("cordic"),
+            () if self.has("table_bits") => json!({"restoring": self.get("table_bits")}),
+            () => json!(if is_exponential || self.flag("deferred") { "pseudo_division" } else { "restoring" }),
+        };
+        json!({"steps": self.with(json!({"kind": kind}))})
+    }
+
+    fn decimal(&self, function: &str) -> Value {
+        let (sizes, places) = (self.with(json!({"tail": self.flag("tail")})), self.get("places"));
+        match (function, self.flag("bkm")) {
+            ("atan", true) => json!({"decimal_atan": {"bkm": places}}),
+            ("atan", false) => json!({"decimal_atan": {"pseudo_division": sizes}}),
+            ("ln" | "log10" | "clog", true) => json!({"decimal_bkm_log": places}),
+            (_, true) => json!({"decimal_bkm_exp": {"places": places, "mirrored": self.flag("mirrored")}}),
+            ("ln" | "log10", _) => json!({"decimal_log": sizes}),
+            ("exp" | "exp10", _) => json!({"decimal_exp": sizes}),
+            ("sincos" | "tan", _) => {
+                json!({"decimal_rotation": {"sizes": sizes, "length_guard": self.or("length_guard", 3)}})
+            }
+            _ => json!({"decimal_digits": {}}),
+        }
+    }
+}

@@ -1,0 +1,271 @@
+//! Over seeded random requests: the circuit equals the model, and the model keeps its bound.
+//! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
+
+use super::Vectors;
+use crate::{
+    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
+    catalogue::{CATALOGUE, Function, Port},
+    flow::statistics::{errors_of, show},
+    plan::describe,
+    registry,
+    schedule::Schedule,
+    spec::{Method, Tolerance},
+};
+use fastrand::Rng;
+use rayon::prelude::*;
+
+/// Moves the binary or decimal points of a request's ports from where they usually are.
+struct Points {
+    farthest: i32,
+    /// All ports move by this much, and each by up to `reach` more.
+    together: i32,
+    reach: i32,
+    /// The share of ports, in quarters, that go anywhere instead.
+    strays: u8,
+}
+
+impl Points {
+    fn new(farthest: i32, reach: i32, rng: &mut Rng) -> Points {
+        let (together, strays) = match rng.u8(..8) {
+            0..4 => (0, 0),
+            4..6 => (Points::anywhere(farthest, rng), 0),
+            6 => (0, 2),
+            _ => (0, 4),
+        };
+        Points { farthest, together, reach, strays }
+    }
+
+    /// The limits themselves come up often.
+    fn anywhere(farthest: i32, rng: &mut Rng) -> i32 {
+        rng.i32(-farthest * 9 / 8..=farthest * 9 / 8).clamp(-farthest, farthest)
+    }
+
+    fn moved(&self, usual: i32, rng: &mut Rng) -> i32 {
+        if rng.u8(..4) < self.strays {
+            return Points::anywhere(self.farthest, rng);
+        }
+        (usual + self.together + rng.i32(-self.reach..=self.reach)).clamp(-self.farthest, self.farthest)
+    }
+}
+
+fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
+    let mut spec = Spec::new(function.name);
+    let support = registry::support(function);
+    let takes = |key: &str| support.options.iter().any(|option| option.key() == key);
+    if takes("angle") {
+        spec.angle = rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees]);
+    }
+    if takes("gain") {
+        spec.gain = rng.choice([Gain::Unit, Gain::Raw]);
+    }
+    if takes("min_magnitude") && rng.bool() {
+        spec.min_magnitude = rng.choice(["0.25", "0.01", "3", "1000"]).map(|text| text.parse().unwrap());
+    }
+    spec.max_eccentricity =
+        rng.choice(["1", "1", "0.9", "0.2"]).filter(|_| takes("max_eccentricity")).map(|text| text.parse().unwrap());
+    spec.min_eccentricity =
+        rng.choice(["1", "1", "1.1", "3"]).filter(|_| takes("min_eccentricity")).map(|text| text.parse().unwrap());
+    if takes("scale") {
+        spec.scale = rng.choice(["1", "1", "20", "0.05", "-3"]).map(|text| text.parse().unwrap());
+    }
+    if takes("constant") {
+        spec.constant = rng
+            .choice(["pi/2", "2pi", "ln2", "ln10", "360", "0.1", "1", "0.75", "pi/1000"])
+            .map(|text| text.parse().unwrap());
+        spec.range = rng.choice([Remainder::Symmetric, Remainder::Positive]);
+        spec.slack = rng.choice(["0", "0", "0.125", "0.001", "3"]).map(|text| text.parse().unwrap());
+    }
+    [spec.booth, spec.redundant, spec.serial] =
+        ["booth", "redundant", "serial"].map(|key| takes(key) && rng.u8(..5) == 0);
+    let Tolerance { figure, unit } = rng
+        .choice(["1", "1", "1", "1", "0.55", "2.5", "40", "0.07abs", "1e-3abs", "7%", "0.1%"])
+        .unwrap()
+        .parse()
+        .unwrap();
+    (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
+    spec.method = support.methods.get(rng.usize(..=support.methods.len())).map(Method::to_string);
+    spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
+    (spec.saturation_flag, spec.symmetric) = (rng.bool(), rng.u8(..6) == 0);
+    (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
+    let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
+    let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);
+    let mut port = |rule: &Port| {
+        if support.floats.contains(&rule.name) && rng.u8(..4) == 0 {
+            return (
+                rule.name.to_owned(),
+                Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
+            );
+        }
+        if rule.name == "mode" {
+            return (rule.name.to_owned(), (rule.default)(3, &spec).into());
+        }
+        if rule.name == "k" {
+            return (
+                rule.name.to_owned(),
+                Fixed { signed: rng.bool(), width: rng.usize(1..=widest), fraction: 0 }.into(),
+            );
+        }
+        let usual = (rule.default)(rng.usize(2..=widest), &spec);
+        let format =
+            Fixed { signed: usual.signed ^ (rng.u8(..4) == 0), fraction: points.moved(usual.fraction, rng), ..usual };
+        (rule.name.to_owned(), format.into())
+    };
+    (spec.inputs, spec.outputs) =
+        (function.inputs.iter().map(&mut port).collect(), function.outputs.iter().map(&mut port).collect());
+    if rng.u8(..4) == 0 {
+        spec.only = vec![rng.choice(function.outputs).unwrap().name.to_owned()];
+    }
+    spec
+}
+
+/// Draws requests until the function has a structure for one. The search must then succeed.
+fn acceptable_spec(function: &'static Function, rng: &mut Rng) -> Spec {
+    let is_acceptable =
+        |spec: &Spec| registry::request(spec).is_ok_and(|request| !registry::offered(&request).spaces.is_empty());
+    (0..200).map(|_| random_spec(function, rng)).find(is_acceptable).expect("an acceptable request among many")
+}
+
+fn random_decimal_spec(function: &'static Function, rng: &mut Rng) -> Spec {
+    let binary = random_spec(function, rng);
+    let Spec { angle, max_error, max_error_unit, only, scale, .. } = binary;
+    let max_error = max_error.filter(|_| max_error_unit == Some(ErrorUnit::Ulp));
+    let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
+    let points = Points::new(Bcd::FARTHEST_POINT, reach, rng);
+    let mut port = |rule: &Port, is_input: bool| {
+        let digits = rng.i32(2..=longest);
+        // A floating logarithm of a floating complex number is beyond the limit of working digits.
+        let floats = rng.bool() && !(function.name == "clog" && is_input);
+        let fraction = (!floats).then(|| points.moved(digits - 1, rng));
+        (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
+    };
+    let inputs = function.inputs.iter().map(|rule| port(rule, true)).collect();
+    let outputs = function.outputs.iter().map(|rule| port(rule, false)).collect();
+    let method = rng.choice(registry::support(function).decimal_methods).as_ref().map(Method::to_string);
+    Spec { angle, max_error, scale, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(function.name) }
+}
+
+const APPROXIMATIONS: [&str; 8] =
+    ["table", "multipartite", "polynomial", "mitchell", "devos", "parabolic", "rational", "magic"];
+
+/// Whether there was a core to check.
+fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
+    let core = match crate::generate(spec).map_err(|error| error.to_string()) {
+        // An approximation has its limits, and must then meet the bound that it says it can.
+        Err(refusal) if APPROXIMATIONS.contains(&spec.method.as_deref().unwrap_or_default()) => {
+            let Some((_, best)) = refusal.split_once(" is --max-error ") else { return Ok(false) };
+            let Tolerance { figure, unit } = best.parse().unwrap();
+            let spec = Spec { max_error: Some(figure), max_error_unit: Some(unit), ..spec.clone() };
+            crate::generate(&spec).map_err(|error| format!("at its best of {best}: {error}"))?
+        }
+        // Decimal requests are drawn unfiltered, and may be beyond the stated limit.
+        Err(refusal) if refusal.contains("working digits, and the limit is") => return Ok(false),
+        other => other?,
+    };
+    let model = core.model();
+    // The same plan in three forms: as asked, with split adders, and folded some steps a cycle.
+    let split = Form { mhz: Some(rng.choice([60.0, 120.0]).unwrap()), ..Form::new(Arch::Pipelined) };
+    let folded = Form { unroll: rng.usize(1..6), ..Form::new(Arch::Iterative) };
+    let others = [split, folded]
+        .map(|form| Schedule::draft(&form, |circuit| describe(&model.request, model.design.as_ref(), circuit)));
+    let graphs: Vec<_> =
+        others.iter().flatten().chain([&core.datapath.schedule]).map(|schedule| &schedule.graph).collect();
+
+    // A far point can take hundreds of working bits, which are slow to evaluate.
+    let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
+    let count = match (is_far, model.request.is_decimal()) {
+        (true, _) => 100,
+        (_, true) => 600,
+        _ => 1500,
+    };
+    let vectors = Vectors::at_most(model, count, rng.u32(..));
+    for index in 0..vectors.len() {
+        let inputs = vectors.get(index);
+        let (response, at) = (model.evaluate(&inputs), || show(model.inputs(), &inputs));
+        let expected = model.words(&response);
+        let graph = index as usize % graphs.len();
+        // Outside the domain the outputs are forced, and no claim is made.
+        let words = match response.invalid {
+            true => graphs[graph].evaluate(&inputs),
+            false => graphs[graph].evaluate_checked(&inputs).map_err(|fault| format!("{fault} at {}", at()))?,
+        };
+        if words != expected {
+            return Err(format!("form {graph} of the circuit differs from the model at {}", at()));
+        }
+        let errors = errors_of(model, &inputs, &response).map_err(|fault| format!("{fault} at {}", at()))?;
+        for (error, stated) in errors.into_iter().zip(&core.manifest.outputs) {
+            if error.is_some_and(|error| error.abs() > stated.error_bound_ulp) {
+                return Err(format!(
+                    "{} is off by {error:?}, beyond {}, at {}",
+                    stated.port.name,
+                    stated.error_bound_ulp,
+                    at()
+                ));
+            }
+        }
+    }
+    Ok(true)
+}
+
+#[test]
+fn random_requests_keep_their_promises() {
+    check_all(10, |_| true, acceptable_spec);
+}
+
+#[test]
+fn requests_at_the_limits_keep_their_promises() {
+    let ports = |list: &str| {
+        let ports = list.split(' ').map(|port| port.split_once('=').unwrap());
+        ports.map(|(name, format)| (name.to_owned(), format.parse::<Format>().unwrap())).collect()
+    };
+    for (function, method, inputs, outputs) in [
+        // Zero lies outside the domain of the steps.
+        ("sqrt", "cordic", "x=ufix3_1", "y=binary16"),
+        // A large e magnifies the error of the angle.
+        ("kepler-hyperbolic", "cordic", "m=fix3_0 e=ufix4_-70", "anomaly=fix4_0 ecosh=fix4_0 esinh=fix4_0"),
+        // No input lies in the domain.
+        ("kepler-hyperbolic", "cordic", "m=fix4_2 e=ufix4_8", "anomaly=fix6_3 ecosh=fix6_3 esinh=fix6_3"),
+        ("acosh", "cordic", "x=ufix4_8", "y=ufix6_4"),
+        // The output is coarser than any logarithm.
+        ("asinh", "cordic", "x=ufix5_-40", "y=fix3_-38"),
+        ("cbrt", "digit", "x=fix12_180", "y=fix12_67"),
+        ("hypot", "cordic", "x=fix10_-200 y=fix10_-200", "magnitude=fix10_-201"),
+    ] {
+        let (inputs, outputs) = (ports(inputs), ports(outputs));
+        let spec = Spec { method: Some(method.to_owned()), inputs, outputs, ..Spec::new(function) };
+        assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{}", spec.command());
+    }
+}
+
+#[test]
+fn random_decimal_requests_keep_their_promises() {
+    let is_decimal = |function| !registry::support(function).decimal_methods.is_empty();
+    check_all(4, is_decimal, random_decimal_spec);
+}
+
+fn check_all(cases: u64, applies: fn(&'static Function) -> bool, draw: fn(&'static Function, &mut Rng) -> Spec) {
+    let cases: u64 = std::env::var("SHIFTADD_CASES").map_or(cases, |count| count.parse().unwrap());
+    let wanted =
+        |name: &str| std::env::var("SHIFTADD_FUNCTION").map_or(true, |only| only.split(',').any(|only| only == name));
+    let functions = CATALOGUE.iter().copied().filter(|function| wanted(function.name));
+    let jobs: Vec<_> = functions.flat_map(|function| (0..cases).map(move |seed| (function, seed))).collect();
+    assert!(!jobs.is_empty());
+    let failures: Vec<String> = jobs
+        .into_par_iter()
+        .filter(|(function, _)| applies(function))
+        .filter_map(|(function, seed)| {
+            let mut rng =
+                Rng::with_seed(function.name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(257) ^ u64::from(byte)));
+            for _ in 0..8 {
+                let spec = draw(function, &mut rng);
+                let verdict = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&spec, &mut rng)));
+                match verdict.unwrap_or(Err("panicked".to_owned())) {
+                    Ok(true) => return None,
+                    Ok(false) => {}
+                    Err(fault) => return Some(format!("{}\n  {fault}", spec.command())),
+                }
+            }
+            Some(format!("no request of {} could be built", function.name))
+        })
+        .collect();
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
+}

@@ -1,0 +1,272 @@
+//! A spec that has been checked against its function, with every default filled in.
+
+mod ports;
+mod precision;
+mod remainder;
+
+pub(crate) use ports::RequestedPort;
+
+use crate::{
+    catalogue::{Function, Role},
+    error::{Error, Result, refuse},
+    math::{Accuracy, Expr},
+    number::{AngleUnit, Format, IBig, Interval, Real},
+    spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
+};
+use ports::{kept_outputs, ports, tidy};
+
+/// What the methods of a function take between them.
+pub(crate) struct Support {
+    pub methods: Vec<Method>,
+    pub decimal_methods: Vec<Method>,
+    /// The ports that may have an IEEE format.
+    pub floats: Vec<&'static str>,
+    pub options: Vec<Special>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    /// The same request with nothing left to a default that could change.
+    pub spec: Spec,
+    pub function: &'static Function,
+    /// Of the outputs that are kept.
+    pub math: Vec<Expr>,
+    pub floats: Vec<&'static str>,
+    pub name: String,
+    pub inputs: Vec<RequestedPort>,
+    /// Those that are kept.
+    pub outputs: Vec<RequestedPort>,
+    /// `None` is `auto`.
+    pub method: Option<Method>,
+    pub angle: AngleUnit,
+    pub gain: Gain,
+    pub tolerance: Tolerance,
+    pub min_magnitude: Real,
+    pub form: Form,
+}
+
+impl Request {
+    pub fn new(spec: &Spec, function: &'static Function, support: &Support) -> Result<Request> {
+        let called = tidy(&spec.function);
+        if let Some(option) =
+            Special::ALL.iter().find(|option| option.is_set(spec) && !support.options.contains(option))
+        {
+            refuse!("{option} does not apply to {called}; drop it");
+        }
+        if let Some(scale) = spec.scale.as_ref().filter(|scale| scale.to_real(8).top().abs() > 100) {
+            refuse!("--scale {scale} is out of range; give one of size 1e-30 to 1e30");
+        }
+        let width = spec.width.unwrap_or(16);
+        if !(2..=Format::WIDEST as u64).contains(&width) {
+            refuse!("--width {width} is out of range; a port has 2 to {} bits", Format::WIDEST);
+        }
+        if spec.width.is_some() && spec.format.is_some() {
+            refuse!("--width and --format both give every port a format; give one");
+        }
+        let mut inputs = ports("input", function.inputs, &spec.inputs, width as usize, spec)?;
+        let mut outputs = ports("output", function.outputs, &spec.outputs, width as usize, spec)?;
+        // The serial port is the last input.
+        inputs.last_mut().into_iter().for_each(|port| port.serial = spec.serial);
+        if let Some(port) = inputs
+            .iter()
+            .chain(&outputs)
+            .find(|port| port.format.ieee().is_some() && !support.floats.contains(&port.name))
+        {
+            refuse!("the port `{}` of {called} cannot be {}; give it a fixed-point format", port.name, port.format);
+        }
+        let kept = kept_outputs(spec, function, &called)?;
+        outputs.retain(|port| kept.contains(&port.name));
+
+        let is_fitted = |port: &&mut RequestedPort| spec.fits(port.name);
+        if let Some(decimal) = inputs.iter().find(|port| port.format.bcd().is_some()) {
+            outputs.iter_mut().filter(is_fitted).for_each(|port| port.format = decimal.format);
+        }
+        let (decimal, binary): (Vec<_>, Vec<_>) =
+            inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
+        if let (Some(decimal), Some(binary)) = (decimal.first(), binary.first()) {
+            refuse!(
+                "`{}` is decimal and `{}` is not; give every port a decimal format, or none",
+                decimal.name,
+                binary.name
+            );
+        }
+        if spec.serial && binary.is_empty() {
+            refuse!("--serial does not apply to decimal formats; drop it");
+        }
+
+        let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
+        let stem = called.replace('-', "_");
+        let gap = if stem.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
+        let name = spec.name.clone().unwrap_or_else(|| format!("{stem}{gap}{}", widest()));
+        check_module_name(&name)?;
+
+        let named = |asked: String| {
+            let mut methods = [&support.methods[..], &support.decimal_methods].concat();
+            methods.sort();
+            methods.dedup();
+            let names: Vec<String> = methods.iter().map(Method::to_string).collect();
+            let known = ["auto"].into_iter().chain(names.iter().map(String::as_str));
+            let unknown = || Error::unknown(&format!("method of {called}"), &asked, known);
+            asked.parse().ok().filter(|method| methods.contains(method)).ok_or_else(unknown)
+        };
+        let method = spec.method.as_deref().map(tidy).filter(|method| method != "auto").map(named).transpose()?;
+        let tolerance = spec.tolerance();
+        bounded(&outputs)
+            .filter(|port| !spec.fits(port.name))
+            .try_for_each(|port| tolerance.check(port.name, port.format))?;
+        let min_magnitude = spec.min_magnitude.as_ref().map_or(Real::ZERO, |least| least.to_real(64));
+        if min_magnitude.is_negative() {
+            refuse!("--min-magnitude is a length, and cannot be negative");
+        }
+        // Decimal cores, and the one that a processor shares, are of use only if they are small.
+        let usual =
+            if binary.is_empty() || function.inputs[0].role == Role::Mode { Arch::Iterative } else { Arch::Pipelined };
+        let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
+        form.check()?;
+        let emit = emitted(spec)?;
+
+        let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
+        let full = Spec {
+            function: function.name.to_owned(),
+            name: Some(name.clone()),
+            width: None,
+            format: None,
+            fit: false,
+            fitted: Vec::new(),
+            inputs: formats(&inputs),
+            outputs: formats(&outputs),
+            only: outputs
+                .iter()
+                .filter(|_| outputs.len() < function.outputs.len())
+                .map(|port| port.name.to_owned())
+                .collect(),
+            angle: function.takes(Special::Angle).then_some(spec.angle.unwrap_or_default()),
+            method: Some(method.map_or("auto".to_owned(), |method: Method| method.to_string())),
+            max_error: Some(tolerance.figure.clone()),
+            max_error_unit: Some(tolerance.unit),
+            gain: function.takes(Special::Gain).then_some(spec.gain.unwrap_or_default()),
+            constant: function.takes(Special::Constant).then(|| spec.modulus()),
+            range: function.takes(Special::Range).then_some(spec.range.unwrap_or_default()),
+            arch: Some(form.arch),
+            interface: Some(form.interface),
+            emit,
+            ..spec.clone()
+        };
+        Ok(Request {
+            math: math(function, &full, &outputs),
+            function,
+            floats: support.floats.clone(),
+            spec: full,
+            name,
+            inputs,
+            outputs,
+            method,
+            angle: spec.angle.unwrap_or_default(),
+            gain: spec.gain.unwrap_or_default(),
+            tolerance,
+            min_magnitude,
+            form,
+        })
+    }
+
+    /// The request for another function as a part of this one, with these formats for its inputs and its kept outputs.
+    pub fn part(&self, function: &'static Function, inputs: &[Format], outputs: &[(&str, Format)]) -> Request {
+        let port = |rule, format| RequestedPort::new(rule, format, &self.spec);
+        let kept = |rule: &'static crate::catalogue::Port| {
+            Some(port(rule, outputs.iter().find(|(name, _)| *name == rule.name)?.1))
+        };
+        let outputs: Vec<_> = function.outputs.iter().filter_map(kept).collect();
+        let inputs = function.inputs.iter().zip(inputs).map(|(rule, format)| port(rule, *format)).collect();
+        Request { function, math: math(function, &self.spec, &outputs), inputs, outputs, ..self.clone() }
+    }
+
+    /// The same request with another bound, if its formats take that.
+    pub fn with_tolerance(&self, tolerance: Tolerance) -> Option<Request> {
+        bounded(&self.outputs).try_for_each(|port| tolerance.check(port.name, port.format)).ok()?;
+        let spec = Spec {
+            max_error: Some(tolerance.figure.clone()),
+            max_error_unit: Some(tolerance.unit),
+            ..self.spec.clone()
+        };
+        Some(Request { spec, tolerance, ..self.clone() })
+    }
+
+    pub fn is(&self, function: &Function) -> bool {
+        self.function == function
+    }
+
+    /// Whether `--method` leaves room for this one.
+    pub fn allows(&self, method: Method) -> bool {
+        self.method.is_none_or(|asked| asked == method)
+    }
+
+    /// The first output's error must stay below this many millionths of an ulp.
+    pub fn max_error(&self) -> IBig {
+        self.tolerance.millionths(self.outputs[0].format)
+    }
+
+    /// The exact value of each kept output; `None` outside the domain.
+    pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
+        let value = |(port, expr): (&RequestedPort, &Expr)| {
+            let (least, guard) = (port.format.on_rung(&IBig::ONE), 64);
+            expr.at(inputs, Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - least.top() })
+                .ok()?
+        };
+        self.outputs.iter().zip(&self.math).map(value).collect()
+    }
+
+    pub fn may_float(&self, port: &RequestedPort) -> bool {
+        self.floats.contains(&port.name)
+    }
+
+    /// Whether an output is an angle that spans one turn, and so wraps rather than saturates.
+    pub fn wraps(&self, port: &RequestedPort) -> bool {
+        matches!(port.format, Format::Fixed(format) if port.rule.role == Role::Angle && port.unit.wraps(format))
+    }
+
+    /// The values at which a fixed-point output is held.
+    pub fn limits(&self, port: &RequestedPort) -> Interval {
+        let range = port.format.wires().range();
+        let is_trimmed = self.spec.symmetric && range.low.is_negative() && !self.wraps(port);
+        if is_trimmed { Interval::symmetric(range.high) } else { range }
+    }
+
+    /// Either every port is decimal, or none is.
+    pub fn is_decimal(&self) -> bool {
+        self.inputs[0].format.bcd().is_some()
+    }
+
+    /// The format of an output, if it is kept.
+    pub fn output(&self, name: &str) -> Option<Format> {
+        self.outputs.iter().find(|port| port.name == name).map(|port| port.format)
+    }
+}
+
+/// A quotient is exact, so beside a remainder the bound is the remainder's alone.
+fn bounded(outputs: &[RequestedPort]) -> impl Iterator<Item = &RequestedPort> {
+    outputs.iter().filter(|port| port.rule.role != Role::Count || outputs.len() == 1)
+}
+
+fn math(function: &Function, spec: &Spec, kept: &[RequestedPort]) -> Vec<Expr> {
+    let all = function.outputs.iter().zip((function.math)(spec));
+    all.filter(|(rule, _)| kept.iter().any(|port| port.name == rule.name)).map(|(_, expr)| expr).collect()
+}
+
+/// The kinds of file, each once, with `all` spelled out.
+fn emitted(spec: &Spec) -> Result<Vec<Emit>> {
+    let is_constraint = |kind: &Emit| *kind <= Emit::Lpf;
+    if let Some(kind) = spec.emit.iter().find(|kind| is_constraint(kind) && spec.mhz.is_none()) {
+        refuse!("--emit {kind} constrains the clock; give its frequency with --mhz");
+    }
+    let asked = |kind: Emit| spec.emit.contains(&kind);
+    let wanted = |kind: &Emit| {
+        asked(*kind)
+            || asked(Emit::All) && (!is_constraint(kind) || spec.mhz.is_some())
+            || asked(Emit::Core) && *kind == Emit::Testbench
+    };
+    Ok(<Emit as clap::ValueEnum>::value_variants()
+        .iter()
+        .copied()
+        .filter(|kind| *kind != Emit::All && wanted(kind))
+        .collect())
+}

@@ -1,0 +1,81 @@
+//! The ports of a request, from those of its function and the formats that a spec gives.
+
+use crate::{
+    catalogue::{Function, Port, Role},
+    error::{Error, Result, refuse},
+    number::{AngleUnit, Format},
+    spec::Spec,
+};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug)]
+pub(crate) struct RequestedPort {
+    pub name: &'static str,
+    pub rule: &'static Port,
+    pub format: Format,
+    pub serial: bool,
+    /// The unit in which the port reads an angle.
+    pub unit: AngleUnit,
+}
+
+impl RequestedPort {
+    pub(super) fn new(rule: &'static Port, format: Format, spec: &Spec) -> RequestedPort {
+        RequestedPort { name: rule.name, rule, format, serial: false, unit: rule.unit(spec) }
+    }
+}
+
+pub(super) fn tidy(word: &str) -> String {
+    word.trim().to_lowercase()
+}
+
+fn find_port(side: &str, rules: &[Port], written: &str) -> Result<&'static str> {
+    let names = || rules.iter().map(|rule| rule.name);
+    names().find(|&name| name == tidy(written)).ok_or_else(|| Error::unknown(&format!("{side} port"), written, names()))
+}
+
+pub(super) fn ports(
+    side: &str,
+    rules: &'static [Port],
+    given: &BTreeMap<String, Format>,
+    width: usize,
+    spec: &Spec,
+) -> Result<Vec<RequestedPort>> {
+    let mut formats = BTreeMap::new();
+    for (written, format) in given {
+        let name = find_port(side, rules, written)?;
+        if formats.insert(name, *format).is_some() {
+            refuse!("the {side} `{name}` is given twice; remove one");
+        }
+        // A quotient's parity is the one useful single bit.
+        if format.width() < 2 && rules.iter().all(|rule| rule.name != name || rule.role != Role::Count) {
+            refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
+        }
+    }
+    let port = |rule: &'static Port| {
+        let common = spec.format.filter(|_| !matches!(rule.role, Role::Count | Role::Mode));
+        let format = formats.get(rule.name).copied().or(common).unwrap_or_else(|| (rule.default)(width, spec).into());
+        RequestedPort::new(rule, format, spec)
+    };
+    if let Some(format) = spec.format.filter(|format| format.width() < 2) {
+        refuse!("--format {format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
+    }
+    Ok(rules.iter().map(port).collect())
+}
+
+pub(super) fn kept_outputs(spec: &Spec, function: &Function, called: &str) -> Result<Vec<&'static str>> {
+    spec.fitted.iter().try_for_each(|name| find_port("output", function.outputs, name).map(drop))?;
+    let only =
+        spec.only.iter().map(|written| find_port("output", function.outputs, written)).collect::<Result<Vec<_>>>()?;
+    match function.aliases.iter().find(|(alias, _)| *alias == called) {
+        Some(&(_, port)) => {
+            match spec.outputs.keys().chain(&spec.only).chain(&spec.fitted).find(|written| tidy(written) != port) {
+                Some(other) => {
+                    refuse!("{called} has only the output `{port}`; use {} to get `{}`", function.name, tidy(other))
+                }
+                None => Ok(vec![port]),
+            }
+        }
+        None if only.is_empty() => Ok(function.outputs.iter().map(|rule| rule.name).collect()),
+        None => Ok(only),
+    }
+}
