@@ -66,14 +66,14 @@ fn a_method_that_falls_short_states_a_bound_that_it_meets() {
 /// Villwock's library gives these errors on 31-bit integers.
 #[test]
 fn published_absolute_errors_are_met() {
-    for (request, published, fraction) in [
-        ("cbrt --input x=ufix31_0 --output y=ufix28_17 --method newton", 5.2e-4, 17),
-        ("log2 --input x=ufix31_0 --output y=ufix29_24 --method restoring", 1.2e-6, 24),
-        ("sincos --width 20 --method cordic", 7.95e-5, 19),
+    for (request, published) in [
+        ("cbrt --input x=ufix31_0 --output y=ufix28_17 --method newton", 5.2e-4),
+        ("log2 --input x=ufix31_0 --output y=ufix29_24 --method restoring", 1.2e-6),
+        ("sincos --width 20 --method cordic", 7.95e-5),
     ] {
         let report =
-            Folder::with_core(&format!("{request} --max-error {published}abs")).json("verify core.json --vectors 5000");
-        let measured = report["max_error_ulp"].as_f64().unwrap() / 2f64.powi(fraction);
+            Folder::new().json(&format!("sweep {request} --max-error {published}abs --no-synth --vectors 5000"));
+        let measured = report["points"][0]["max_error"].as_f64().unwrap();
         assert!((published / 20.0..published).contains(&measured), "{request}: {measured}");
     }
 }

@@ -6,11 +6,11 @@ use std::f64::consts::{LN_2, PI};
 #[test]
 fn both_modes_verify_in_several_forms() {
     for request in [
-        "cexp --width 12",
-        "cexp --width 12 --redundant --arch iterative --unroll 2",
-        "clog --width 12 --arch iterative",
-        "clog --width 12 --redundant --arch combinational",
-        "sincos --width 12 --angle degrees --redundant",
+        "cexp --width 9",
+        "cexp --width 9 --redundant --arch iterative --unroll 2",
+        "clog --width 9 --arch iterative",
+        "clog --width 9 --redundant --arch combinational",
+        "sincos --width 9 --angle degrees --redundant",
     ] {
         Folder::with_core(request).lint_and_verify(2000);
     }

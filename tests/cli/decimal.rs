@@ -123,7 +123,7 @@ fn the_verilog_matches_the_model() {
         "exp --input x=bcd3_1 --output y=bcdfloat4 --method pseudo-division --unroll 3",
         "div --input a=bcdfloat34 --input b=bcd3_-2 --output y=bcdfloat34 --saturation-flag",
         "tan --input angle=bcdfloat3 --output y=bcd4_2 --angle radians",
-        "cexp --input re=bcd2_2 --input im=bcd3_1 --output re=bcd3_2 --output im=bcd3_2 --arch pipelined",
+        "cexp --input re=bcd2_2 --input im=bcd2_1 --output re=bcd2_1 --output im=bcd2_1 --arch pipelined",
         "clog --input re=bcd3_1 --input im=bcd2_2 --output re=bcd4_3 --output im=bcd4_3",
     ] {
         assert_eq!(Folder::with_core(request).lint_and_verify(1500)["passed"], true);

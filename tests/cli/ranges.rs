@@ -19,7 +19,8 @@ fn fitted_formats_are_the_finest_that_hold_every_result() {
         ("polar --input x=fix12_0 --input y=fix12_0 --fit", &["ufix12_0", "fix12_12"][..]),
         ("rotate --input x=fix8_2 --input y=fix8_2 --input angle=fix8_8 --fit", &["fix9_2", "fix9_2"]),
         ("sincos --width 8 --output sin=auto", &["fix8_7", "fix8_6"]),
-        ("sqrt --input x=ufix12_0 --fit", &["ufix12_6"]),
+        // The root of 4095 is 63.992, and ufix12_6 ends at 63.984.
+        ("sqrt --input x=ufix12_0 --fit", &["ufix12_5"]),
         ("sqrt --input x=binary16 --fit", &["binary16"]),
         ("sqrt --input x=bcd4_0 --fit", &["bcd4_1"]),
         ("div --format fix8_4 --fit", &["fix8_-1"]),

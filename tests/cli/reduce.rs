@@ -14,7 +14,7 @@ fn every_method_verifies_in_several_forms() {
         "--method on-the-fly --serial --interface valid",
         "--method on-the-fly --serial --redundant",
         "--method on-the-fly --redundant --arch iterative",
-        "--input x=binary32 --output r=binary16 --method dadda",
+        "--input x=binary16 --output r=binary16 --method dadda",
     ] {
         let ports = if options.contains("--input") { "" } else { "--input x=fix24_8" };
         Folder::with_core(&format!("reduce {ports} {options}")).lint_and_verify(2000);

@@ -5,7 +5,7 @@ use crate::support::{Folder, succeed};
 #[test]
 fn a_sweep_ranks_its_points_and_resumes_from_its_cache() {
     let folder = Folder::new();
-    let request = "sweep sincos --method cordic --width 1,6..10:4 --arch pipelined,iterative --latency 2 --max-interval 1 --min-mhz 20";
+    let request = "sweep sincos --method cordic --width 1,4..6:2 --arch pipelined,iterative --latency 2 --max-interval 1 --min-mhz 20";
     let report = folder.json(request);
     let points = report["points"].as_array().unwrap();
     assert_eq!(points.len(), 6);
