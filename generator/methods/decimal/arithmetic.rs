@@ -1,13 +1,8 @@
 //! `sqrt`, `mul` and `div`. The kernels give exact digits, so the results are correctly rounded.
 
 use super::{
-    calculation::{Calculation, Recipe, Task},
+    calculation::*,
     digit_by_digit::{product, quotient, root},
-};
-use crate::{
-    methods::prelude::*,
-    number::bcd::ten,
-    ports::decimal_number::{Number, Wires},
 };
 use dashu_base::SquareRoot;
 
@@ -19,13 +14,13 @@ enum Arithmetic {
 }
 
 /// `count` digits of the quotient of normalised numbers; `None` if `b` is zero.
-pub(crate) fn divided(a: &Number, b: &Number, count: i32) -> Option<Number> {
+pub(super) fn divided(a: &Number, b: &Number, count: i32) -> Option<Number> {
     let length = a.count.max(b.count);
     let digits = (!b.digits.is_zero()).then(|| a.leading(length + count - 1) / b.leading(length))?;
     Some(Number { negative: a.negative ^ b.negative, digits, count, exponent: a.exponent - b.exponent })
 }
 
-pub(crate) fn divider(a: &Wires, b: &Wires, count: i32) -> Outcome<(Wires, i32), Signal> {
+pub(super) fn divider(a: &Wires, b: &Wires, count: i32) -> Results {
     let digits = quotient("quotient", &a.digits, &b.digits, count);
     let result = Wires { negative: &a.negative ^ &b.negative, digits, exponent: &a.exponent - &b.exponent };
     Outcome { outputs: vec![(result, 1)], invalid: b.is_zero() }
@@ -42,14 +37,15 @@ impl Recipe for DigitPlan {
         Ok(vec![Space::new(Method::Digit, [], |[]| DigitPlan {})])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let digits = task.outputs[0].0.digits;
         // One digit to round by, and one more where the first may be 0.
-        Some(Box::new(match () {
+        let operation = match () {
             () if task.is(&SQRT) => Arithmetic::Root(digits + 1),
             () if task.is(&MUL) => Arithmetic::Product((digits + 2).max(task.inputs[0].0.digits)),
             () => Arithmetic::Quotient(digits + 2),
-        }))
+        };
+        Some((Box::new(operation), vec![Budget::default()]))
     }
 }
 
@@ -60,10 +56,6 @@ impl Calculation for Arithmetic {
             Arithmetic::Product(count) => format!("{count} decimal digits by repeated addition"),
             Arithmetic::Quotient(count) => format!("{count} decimal digits by repeated subtraction"),
         }
-    }
-
-    fn errors(&self) -> Vec<Budget> {
-        vec![Budget::default()]
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
@@ -82,7 +74,7 @@ impl Calculation for Arithmetic {
         }])
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (a, b) = (&inputs[0], &inputs[inputs.len() - 1]);
         let circuit = a.exponent.circuit();
         match *self {

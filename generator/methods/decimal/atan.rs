@@ -3,15 +3,10 @@
 
 use super::{
     bkm::{Bkm, Mode},
-    calculation::{Calculation, LastPlace, Places, Recipe, Task},
+    calculation::*,
     phase::Floor,
-    pseudo::{Tries, units},
+    pseudo::Tries,
     vectoring::Vectoring,
-};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{ten, times_ten},
-    ports::decimal_number::{Number, Wires},
 };
 
 /// A lower bound on the angle of a raised input other than 0. Up to 1, atan x is more than 3x/4.
@@ -35,7 +30,6 @@ struct Atan {
     vector_digits: i32,
     fraction: i32,
     quarter: IBig,
-    errors: Budget,
 }
 
 /// Digits before the point in the angle, which reaches 90.
@@ -58,7 +52,7 @@ impl Recipe for AtanPlan {
         Ok([turns].into_iter().chain(bkm.map(|space| space.map(AtanPlan::Bkm))).collect())
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let (floor, unit, output) = (Floor::of(task), task.request.angle, task.outputs[0]);
         let per_radian = |fraction: i32| unit.of_radians(&Real::ONE, Tries::bits(fraction));
         let (absolute, vector_digits, fraction, kernel) = match self {
@@ -80,7 +74,7 @@ impl Recipe for AtanPlan {
         let raised = Budget::default().with("tiny inputs", floor.error(task.inputs[0].0, &Real::ONE));
         let errors = output.absolute(&absolute, &least(task)).plus(&output.relative(&raised));
         let quarter = units(&(unit.turn(Tries::bits(fraction)) >> 2), fraction);
-        Some(Box::new(Atan { floor, kernel, vector_digits, fraction, quarter, errors }))
+        Some((Box::new(Atan { floor, kernel, vector_digits, fraction, quarter }), vec![errors]))
     }
 }
 
@@ -90,10 +84,6 @@ impl Calculation for Atan {
             Kernel::Turns(turns) => turns.summary(),
             Kernel::Bkm(bkm) => bkm.summary(),
         }
-    }
-
-    fn errors(&self) -> Vec<Budget> {
-        vec![self.errors.clone()]
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
@@ -114,7 +104,7 @@ impl Calculation for Atan {
         Some(vec![Number { negative: input.negative, digits, count, exponent: WHOLE - 1 - raised }])
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (input, circuit, count) = (&inputs[0], inputs[0].exponent.circuit(), WHOLE + self.fraction);
         let raised = self.floor.circuit(input);
         let exponent = (&input.exponent + &raised).named("raised_exponent");

@@ -4,29 +4,12 @@
 use super::{
     arithmetic::{divided, divider},
     bkm::{Bkm, Mode},
-    calculation::{Calculation, LastPlace, MOST_BKM_DIGITS, Recipe, Task},
+    calculation::*,
     constant::Factor,
-    phase::{Floor, Phase},
-    pseudo::{Tries, units},
-    rotation::{absolute_digits, relative_digits},
+    phase::Phase,
+    pseudo::Tries,
     split::Split,
 };
-use crate::{
-    methods::prelude::*,
-    number::bcd::{decade, ten},
-    ports::{
-        decimal::Output,
-        decimal_number::{Number, Wires},
-    },
-};
-
-fn is_real(task: &Task) -> bool {
-    task.is(&EXP) || task.is(&EXP10)
-}
-
-fn has_real_part(task: &Task) -> bool {
-    is_real(task) || task.is(&CEXP)
-}
 
 /// Either part of a complex result may be small when the other saturates, so its error counts at full length.
 fn longest(task: &Task) -> Real {
@@ -47,7 +30,7 @@ enum Turn {
     Eighths(Split, IBig),
     /// Into the first octant, which keeps a part's relative accuracy near an axis. With the way from quarter turns to
     /// radians, and an eighth of a turn.
-    Mirrored(Floor, Phase, Factor, IBig),
+    Mirrored(Phase, Factor, IBig),
 }
 
 struct Exp {
@@ -60,7 +43,6 @@ struct Exp {
     kept: Vec<usize>,
     /// The digits of the quotient, if the result is the tangent.
     tangent: Option<i32>,
-    errors: Vec<Budget>,
 }
 
 /// From this many tenths of a radian, an angle in the first octant starts on the diagonal.
@@ -127,34 +109,32 @@ impl Recipe for BkmExpPlan {
     const OFFERS: &[Offer] = &[Offer::new(&[&CEXP, &EXP, &EXP10, &SINCOS, &TAN], &[Method::Bkm], Formats::Decimal)];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
-        let absolute = absolute_digits(task, &Real::ONE) + decade(&longest(task));
+        let absolute = task.places(&Real::ONE) + decade(&longest(task));
+        let has_floats = task.inputs.iter().any(|it| it.0.is_float()) || task.outputs.iter().any(|it| it.0.is_float());
         let (digits, mirrored) = match () {
-            () if is_real(task) => (task.outputs[0].0.digits, false),
-            () if task.is(&CEXP) && !task.has_floats() && absolute <= MOST_BKM_DIGITS => (absolute, false),
-            () => (relative_digits(task), true),
+            () if task.is_real_exponential() => (task.outputs[0].0.digits, false),
+            () if task.is(&CEXP) && !has_floats && absolute <= MOST_BKM_DIGITS => (absolute, false),
+            () => (Phase::relative_digits(task), true),
         };
         Ok(vec![LastPlace::space(digits)?.map(move |places| BkmExpPlan { places, mirrored })])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
-        let bkm = Bkm::new(Mode::E, if is_real(task) { 1 } else { 2 }, self.places.get()?);
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
+        let bkm = Bkm::new(Mode::E, if task.is_real_exponential() { 1 } else { 2 }, self.places.get()?);
         let (fraction, bits) = (bkm.fraction(), Tries::bits(bkm.fraction()));
-        let decades = has_real_part(task).then(|| {
+        let decades = (task.is_real_exponential() || task.is(&CEXP)).then(|| {
             let unit = |bits| if task.is(&EXP10) { Real::ONE } else { Real::from(10).ln(bits) };
             (
                 Split::new(unit, |_| Real::ZERO, 3, fraction),
                 Factor::new(&task.ln_base(bits), fraction + 1, fraction + 1),
             )
         });
-        let (turn, turn_error) = if is_real(task) {
+        let (turn, turn_error) = if task.is_real_exponential() {
             (Turn::None, bkm.last_digits(if task.is(&EXP10) { 2 } else { 0 }))
         } else if self.mirrored {
             let (phase, radians) =
                 (Phase::new(task, fraction, true), Factor::new(&(Real::pi(bits) >> 1), fraction, fraction));
-            (
-                Turn::Mirrored(Floor::of(task), phase, radians, units(&(Real::pi(bits) >> 2), fraction)),
-                bkm.last_digits(6),
-            )
+            (Turn::Mirrored(phase, radians, units(&(Real::pi(bits) >> 2), fraction)), bkm.last_digits(6))
         } else {
             let whole = (task.inputs.get(1)?.0.decades().end() + 1).max(1);
             let split = Split::new(|bits| Real::pi(bits) >> 2, |unit| unit >> 1, whole, fraction);
@@ -183,17 +163,13 @@ impl Recipe for BkmExpPlan {
         let log = |length: i32| [1, 2].map(|norm| units(&(Real::from(norm * length * length).ln(bits) >> 1), fraction));
         let (logs, tangent) =
             (LENGTHS.map(|(length, _)| log(length)), task.is(&TAN).then(|| task.outputs[0].0.digits + 2));
-        Some(Box::new(Exp { bkm, decades, turn, logs, kept: task.kept_parts(), tangent, errors }))
+        Some((Box::new(Exp { bkm, decades, turn, logs, kept: task.kept_parts(), tangent }), errors))
     }
 }
 
 impl Calculation for Exp {
     fn summary(&self) -> String {
         self.bkm.summary()
-    }
-
-    fn errors(&self) -> Vec<Budget> {
-        self.errors.clone()
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
@@ -204,14 +180,13 @@ impl Calculation for Exp {
                 let (count, rest) = split.model(angle);
                 self.power_model(x, (count % IBig::from(8)).try_into().ok()?, rest - half)
             }
-            Turn::Mirrored(floor, phase, radians, eighth) => {
-                let raised = floor.model(angle);
-                let reduced = phase.model(angle, angle.exponent + raised);
+            Turn::Mirrored(phase, radians, eighth) => {
+                let reduced = phase.model(angle);
                 let offset = radians.model(&reduced.offset);
                 let is_far = offset >= ten(self.bkm.fraction() - 1) * DIAGONAL_TENTHS;
                 let mut parts = self.power_model(x, is_far.into(), offset - eighth * u8::from(is_far));
                 parts[1].digits *= u8::from(!reduced.offset.is_zero());
-                [false, true].map(|is_sine| reduced.part(&parts, is_sine, angle, raised))
+                [false, true].map(|is_sine| reduced.part(&parts, is_sine))
             }
         };
         Some(match self.tangent {
@@ -220,7 +195,7 @@ impl Calculation for Exp {
         })
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (x, angle, circuit) = (&inputs[0], &inputs[inputs.len() - 1], inputs[0].exponent.circuit());
         let (fraction, count) = (self.bkm.fraction(), Bkm::L_WHOLE + self.bkm.fraction());
         let (parts, zeros) = match &self.turn {
@@ -230,15 +205,14 @@ impl Calculation for Exp {
                 let (im, _) = rest.window(0, count).minus(&Digits::constant(circuit, half, count));
                 (self.power(x, &eighths.field(0, 3), Some(im)), Bkm::E_WHOLE)
             }
-            Turn::Mirrored(floor, phase, radians, eighth) => {
-                let raised = floor.circuit(angle);
-                let reduced = phase.circuit(angle, &(&angle.exponent + &raised));
+            Turn::Mirrored(phase, radians, eighth) => {
+                let reduced = phase.circuit(angle);
                 let offset = radians.circuit("radians", &reduced.offset).window(0, count);
                 let is_far = (!offset.window(fraction - 1, 1).is_below(&DIAGONAL_TENTHS.into())).named("on_diagonal");
                 let (im, _) = offset.minus(&Digits::constant(circuit, eighth, count).keep_if(&is_far));
                 let mut parts: [Wires; 2] = self.power(x, &is_far, Some(im)).try_into().ok().expect("two parts");
                 parts[1].digits = parts[1].digits.keep_if(&!reduced.offset.bits().is_zero());
-                ([false, true].map(|is_sine| reduced.part(&parts, is_sine, angle, &raised)).to_vec(), count)
+                ([false, true].map(|is_sine| reduced.part(&parts, is_sine)).to_vec(), count)
             }
         };
         if let Some(digits) = self.tangent {

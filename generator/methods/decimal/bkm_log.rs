@@ -2,20 +2,9 @@
 
 use super::{
     bkm::{Bkm, Mode},
-    calculation::{Calculation, LastPlace, Recipe, Task},
+    calculation::*,
     log,
-    pseudo::{Tries, units},
-};
-use crate::{
-    methods::prelude::*,
-    number::{
-        Bcd,
-        bcd::{decade, times_ten},
-    },
-    ports::{
-        decimal::{Input, Output},
-        decimal_number::{Number, Wires},
-    },
+    pseudo::Tries,
 };
 
 /// No part of a result but 0 is smaller.
@@ -36,7 +25,6 @@ struct Log {
     axes: [IBig; 4],
     /// The kept parts, each with the last digits that a floating 0 must be rid of.
     kept: Vec<(usize, i32)>,
-    errors: Vec<Budget>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,7 +39,7 @@ impl Recipe for BkmLogPlan {
         Ok(vec![LastPlace::space(places.fold(1, i32::max))?.map(BkmLogPlan)])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let bkm = Bkm::new(Mode::L, task.inputs.len(), self.0.get()?);
         let (fraction, bits) = (bkm.fraction(), Tries::bits(bkm.fraction()));
         let scale = Real::ONE.divide(&task.ln_base(bits), bits);
@@ -69,17 +57,13 @@ impl Recipe for BkmLogPlan {
             ((part, noise), output.absolute(&errors, &least(task, part)))
         };
         let (kept, errors) = task.outputs.iter().zip(task.kept_parts()).map(part).unzip();
-        Some(Box::new(Log { bkm, bottom, decades, axes, kept, errors }))
+        Some((Box::new(Log { bkm, bottom, decades, axes, kept }), errors))
     }
 }
 
 impl Calculation for Log {
     fn summary(&self) -> String {
         self.bkm.summary()
-    }
-
-    fn errors(&self) -> Vec<Budget> {
-        self.errors.clone()
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
@@ -106,7 +90,7 @@ impl Calculation for Log {
         Some(self.kept.iter().map(result).collect())
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (circuit, fraction, re) = (inputs[0].exponent.circuit(), self.bkm.fraction(), &inputs[0]);
         let (count, exponent) = (Bkm::L_WHOLE + fraction, circuit.constant(Bkm::L_WHOLE - 1));
         let start = |larger: &Wires| {

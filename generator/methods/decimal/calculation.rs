@@ -1,27 +1,37 @@
 //! What the decimal functions share: their shape as a calculation on numbers, and the sizes of their plans.
 
-use crate::{
+pub(super) use crate::{
     methods::prelude::*,
-    number::Bcd,
+    number::{
+        Bcd,
+        bcd::{decade, nibbles, ten, times_ten},
+    },
     ports::{
         decimal::{Input, Output},
         decimal_number::{Number, Wires},
     },
 };
 
+/// `value` in units of 10^-`fraction`, to the nearest.
+pub(crate) fn units(value: &Real, fraction: i32) -> IBig {
+    times_ten(value, fraction).round(0).code(0)
+}
+
 /// A decimal function between its ports' packing and unpacking.
 pub(crate) trait Calculation: Send + Sync {
     fn summary(&self) -> String;
 
-    /// The error of each kept output before it is rounded, in its ulps.
-    fn errors(&self) -> Vec<Budget>;
-
     /// From normalised inputs; `None` outside the domain.
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>>;
 
-    /// Each output comes with the most leading zeros that it can have.
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal>;
+    fn circuit(&self, inputs: &[Wires]) -> Results;
 }
+
+/// Each output comes with the most leading zeros that it can have.
+pub(crate) type Results = Outcome<(Wires, i32), Signal>;
+
+/// A calculation, and the error of each kept output before it is rounded, in its ulps.
+pub(crate) type Bounded = (Box<dyn Calculation>, Vec<Budget>);
 
 /// What a calculation is built for.
 pub(crate) struct Task<'a> {
@@ -37,7 +47,7 @@ pub(crate) trait Recipe: Serialize + serde::de::DeserializeOwned + Send + Sync +
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>>;
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>>;
+    fn calculation(&self, task: &Task) -> Option<Bounded>;
 }
 
 impl Task<'_> {
@@ -58,8 +68,18 @@ impl Task<'_> {
         if self.is(&EXP10) || self.is(&LOG10) { Real::from(10).ln(bits) } else { Real::ONE }
     }
 
-    pub fn has_floats(&self) -> bool {
-        self.inputs.iter().any(|input| input.0.is_float()) || self.outputs.iter().any(|output| output.0.is_float())
+    /// The digits of the longest output.
+    pub fn digits(&self) -> i32 {
+        self.outputs.iter().map(|output| output.0.digits).fold(1, i32::max)
+    }
+
+    /// The digits after the point that tell apart results no smaller than `least`.
+    pub fn places(&self, least: &Real) -> i32 {
+        self.outputs.iter().map(|output| output.places(least)).fold(1, i32::max)
+    }
+
+    pub fn is_real_exponential(&self) -> bool {
+        self.is(&EXP) || self.is(&EXP10)
     }
 
     pub fn is(&self, function: &Function) -> bool {

@@ -1,9 +1,8 @@
 //! Multiplication by a constant, a digit a step, from a table of its ten multiples.
 
-use super::pseudo::units;
-use crate::{methods::prelude::*, number::bcd::ten};
+use super::calculation::*;
 
-pub(crate) struct Factor {
+pub(super) struct Factor {
     constant: IBig,
     /// Digits of the other factor, and of the product.
     length: i32,

@@ -10,7 +10,7 @@ fn shifts(step: &Step) -> Signal {
 }
 
 /// With a change to the last digit that carries nowhere.
-pub(crate) fn nudged(digits: &Digits, change: &Signal) -> Digits {
+pub(super) fn nudged(digits: &Digits, change: &Signal) -> Digits {
     digits.leading(digits.count() - 1).join(&Digits::new(&(digits.window(0, 1).bits() + change), 1))
 }
 
@@ -23,7 +23,7 @@ fn counted_down(step: &Step, digits: &Digits) -> (Signal, Signal) {
 }
 
 /// a · b without as many last digits as b has.
-pub(crate) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
+pub(super) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
     let (circuit, count) = (a.bits().circuit().clone(), a.count() + 1);
     let names = [format!("{name}_sum"), format!("{name}_factor")];
     let start = [(names[0].as_str(), circuit.constant(0)), (names[1].as_str(), b.bits())];
@@ -35,7 +35,7 @@ pub(crate) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
 }
 
 /// The sum of each digit times its weight, modulo 10^`count`. The last digit has the weight at the index `first`.
-pub(crate) fn weighted_sum(name: &str, digits: &Digits, first: &Signal, weights: &[IBig], count: i32) -> Digits {
+pub(super) fn weighted_sum(name: &str, digits: &Digits, first: &Signal, weights: &[IBig], count: i32) -> Digits {
     let (circuit, length, bits) = (first.circuit(), digits.count(), weights.len().ilog2() as usize + 1);
     let mut weights = weights.to_vec();
     weights.resize(1 << bits, IBig::ZERO);
@@ -76,7 +76,7 @@ fn counted(
 }
 
 /// `count` digits q.qqq of a.aaa / b.bbb, which must be under 10.
-pub(crate) fn quotient(name: &str, a: &Digits, b: &Digits, count: i32) -> Digits {
+pub(super) fn quotient(name: &str, a: &Digits, b: &Digits, count: i32) -> Digits {
     let length = a.count().max(b.count());
     let feed = Digits::new(&a.bits().circuit().constant(0), 1);
     counted(name, count, [a.leading(length).window(0, length + 1), feed], 1, |_| b.leading(length))
@@ -85,7 +85,7 @@ pub(crate) fn quotient(name: &str, a: &Digits, b: &Digits, count: i32) -> Digits
 /// `count` digits q.qqq of the root of xx.xxx. From q to q + 1, five times the square grows by q with a 5 appended,
 /// so five times the remainder is kept. It is under that trial before it moves up by two digits, which makes it
 /// two digits longer than the root.
-pub(crate) fn root(name: &str, x: &Digits, count: i32) -> Digits {
+pub(super) fn root(name: &str, x: &Digits, count: i32) -> Digits {
     let fivefold = x.times_five();
     let five = Digits::new(&x.bits().circuit().constant(5), 1);
     let start = [fivefold.leading(3).window(0, count + 2), fivefold.window(0, (x.count() - 2).max(0))];

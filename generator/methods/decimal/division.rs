@@ -2,13 +2,9 @@
 //!
 //! The residual is scaled: it moves up a digit at each place, and so do the constants, whose digits then all count.
 
-use super::{digit_by_digit::nudged, pseudo::Tries};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{ten, times_ten},
-};
+use super::{calculation::*, digit_by_digit::nudged, pseudo::Tries};
 
-pub(crate) struct Division {
+pub(super) struct Division {
     /// With scaled constants.
     pub tries: Tries,
     /// Digits of the residual.
@@ -16,7 +12,7 @@ pub(crate) struct Division {
 }
 
 /// What a pseudo-division finds.
-pub(crate) struct Quotient<Places, Count, Rest> {
+pub(super) struct Quotient<Places, Count, Rest> {
     /// How often each place's constant was taken.
     pub places: Places,
     /// The tries before the places, as a binary number.
@@ -41,17 +37,30 @@ impl Division {
 
     /// What may be left of a number up to `start`.
     pub fn leftover(&self, start: &Real) -> Real {
-        times_ten(&self.tries.leftover_scaled(start), -self.shifts())
+        times_ten(&self.tries.leftover(start, 10), -self.shifts())
     }
 
     /// The digits of what is left of a number up to `start`.
     pub fn rest_digits(&self, start: &Real) -> i32 {
-        super::pseudo::units(&self.leftover(start), self.tries.fraction).to_string().len() as i32
+        units(&self.leftover(start), self.tries.fraction).to_string().len() as i32
+    }
+
+    /// `offset` plus a signed number, whose size is held at a tenth of what the residual takes.
+    pub fn lifted_model(&self, x: &Number, offset: &IBig) -> IBig {
+        let size = x.aligned(self.tries.fraction).min(ten(self.length - 1) - 1);
+        offset + if x.negative { -size } else { size }
+    }
+
+    pub fn lifted(&self, x: &Wires, offset: &IBig, name: &str) -> Digits {
+        let constant = |value: &IBig| Digits::constant(x.exponent.circuit(), value, self.length);
+        let (size, is_huge) = x.aligned(self.length - 1 - self.tries.fraction, self.tries.fraction, name);
+        let size = size.or_if(&is_huge, &constant(&(ten(self.length - 1) - 1)));
+        constant(offset).add_or_subtract(&size, &x.negative).0
     }
 
     /// The places come as a list, with one entry for each constant that was taken.
-    pub fn model(&self, mut rest: IBig) -> Quotient<Vec<i32>, i32, IBig> {
-        let (mut places, mut decades) = (Vec::new(), 0);
+    pub fn model(&self, mut rest: IBig) -> Quotient<Vec<i32>, IBig, IBig> {
+        let (mut places, mut decades) = (Vec::new(), IBig::ZERO);
         for (number, next) in (0..).zip(&self.tries.list) {
             let fits = rest >= next.constant;
             rest -= &next.constant * u8::from(fits);
@@ -65,12 +74,12 @@ impl Division {
     }
 
     /// The places come as a digit each. `note` says what the constants are.
-    pub fn circuit(&self, rest: &Digits, note: &str) -> Quotient<Digits, Signal, Digits> {
+    pub fn circuit(&self, name: &str, rest: &Digits, note: &str) -> Quotient<Digits, Signal, Digits> {
         let (tries, length, count) = (&self.tries, self.length, self.shifts() + 1);
         let circuit = rest.bits().circuit().clone();
         let start = [("rest", rest.bits()), ("quotient", circuit.constant(0)), ("decades", circuit.constant(0))];
         let [rest, places, decades] =
-            circuit.recurrence("division", tries.numbers(), start, |step, [rest, places, decades]| {
+            circuit.recurrence(name, tries.numbers(), start, |step, [rest, places, decades]| {
                 let (rest, is_decade) = (Digits::new(&rest, length), tries.is_decade(step));
                 let (less, borrow) = rest.minus(&tries.constant(step, length, note));
                 let fits = !&borrow;

@@ -1,17 +1,7 @@
 //! `exp` and `exp10`. The argument is split greedily into multiples of log 10, which give the decade, and the
 //! logarithms of factors 1 + 10^-j. The result starts at 1 plus what is left, and grows by each factor.
 
-use super::{
-    calculation::{Calculation, Places, Recipe, Task},
-    constant::Factor,
-    division::Division,
-    pseudo::Tries,
-};
-use crate::{
-    methods::prelude::*,
-    number::bcd::ten,
-    ports::decimal_number::{Number, Wires},
-};
+use super::{calculation::*, constant::Factor, division::Division, pseudo::Tries};
 
 /// An argument is held at 1000 in size, which is beyond every format. 2 to this power decades are added to it,
 /// to make it positive.
@@ -21,7 +11,6 @@ struct Exp {
     division: Division,
     /// Takes what is left of the argument to a natural logarithm.
     tail: Option<Factor>,
-    errors: Budget,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -35,7 +24,7 @@ impl Recipe for ExpPlan {
         Ok(vec![Places::space(task.outputs[0].0.digits).map(ExpPlan)])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let ExpPlan(sizes) = self;
         let ((fraction, places), has_tail) = (sizes.sizes()?, sizes.tail);
         let constant_digits = sizes.constant_digits();
@@ -56,7 +45,7 @@ impl Recipe for ExpPlan {
         // The product is at least 1.
         let errors = task.outputs[0].relative(&errors.with("rounding in the steps", tries.each(2)).compounded()?);
         let tail = has_tail.then(|| Factor::new(&ln_base, division.rest_digits(&start), fraction));
-        Some(Box::new(Exp { division, tail, errors }))
+        Some((Box::new(Exp { division, tail }), vec![errors]))
     }
 }
 
@@ -65,26 +54,20 @@ impl Calculation for Exp {
         self.division.tries.summary("pseudo-multiplication", self.tail.is_some())
     }
 
-    fn errors(&self) -> Vec<Budget> {
-        vec![self.errors.clone()]
-    }
-
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
         let Tries { list, fraction } = &self.division.tries;
-        let size = inputs[0].aligned(*fraction).min(ten(3 + fraction) - 1);
-        let found = self.division.model(&list[0].constant + if inputs[0].negative { -size } else { size });
+        let found = self.division.model(self.division.lifted_model(&inputs[0], &list[0].constant));
         let start = ten(*fraction) + self.tail.as_ref().map_or(IBig::ZERO, |tail| tail.model(&found.rest));
         let digits = found.places.iter().fold(start, |power, &place| &power / ten(place) + power);
-        Some(vec![Number { negative: false, digits, count: fraction + 2, exponent: found.decades + 1 - (1 << OFFSET) }])
+        let exponent = i32::try_from(found.decades).ok()? + 1 - (1 << OFFSET);
+        Some(vec![Number { negative: false, digits, count: fraction + 2, exponent }])
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (Tries { list, fraction }, circuit) = (&self.division.tries, inputs[0].exponent.circuit());
         let constant = |value: &IBig, count: i32| Digits::constant(circuit, value, count);
-        let (size, is_huge) = inputs[0].aligned(3, *fraction, "argument");
-        let size = size.or_if(&is_huge, &constant(&(ten(3 + fraction) - 1), 3 + fraction));
-        let (rest, _) = constant(&list[0].constant, 4 + fraction).add_or_subtract(&size, &inputs[0].negative);
-        let found = self.division.circuit(&rest, "2^i log 10, or 10^j log(1 + 10^-j)");
+        let rest = self.division.lifted(&inputs[0], &list[0].constant, "argument");
+        let found = self.division.circuit("division", &rest, "2^i log 10, or 10^j log(1 + 10^-j)");
         let zero = constant(&IBig::ZERO, *fraction);
         let tail = self.tail.as_ref().map_or(zero.clone(), |tail| tail.circuit("natural", &found.rest));
         let start = [("power", constant(&IBig::ONE, 2).join(&tail)), ("unused", zero)];

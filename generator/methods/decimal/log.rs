@@ -4,23 +4,14 @@
 //! In place of y the register holds the scaled residual A = 10^j (1 - y), whose digits all count.
 //! A factor makes it A + A · 10^-j - 1.
 
-use super::{
-    calculation::{Calculation, Places, Recipe, Task},
-    constant::Factor,
-    pseudo::{Tries, units},
-};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{ten, times_ten},
-    ports::decimal_number::{Number, Wires},
-};
+use super::{calculation::*, constant::Factor, pseudo::Tries};
 use dashu_base::RemEuclid;
 
 /// The sum has three digits before the point, in ten's complement.
 const WHOLE: i32 = 3;
 
 /// An input other than 1 is at least this far from it, and so is its natural logarithm from 0.
-pub(crate) fn least(task: &Task) -> Real {
+pub(super) fn least(task: &Task) -> Real {
     times_ten(&Real::from(if task.is(&LN) { 10 } else { 4 }), -task.inputs[0].0.digits - 1)
 }
 
@@ -33,7 +24,6 @@ struct Log {
     start: IBig,
     /// Takes 1 - y to the function's base.
     tail: Option<Factor>,
-    errors: Budget,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,7 +37,7 @@ impl Recipe for LogPlan {
         Ok(vec![Places::space(task.outputs[0].places(&least(task))).map(LogPlan)])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let LogPlan(sizes) = self;
         let ((fraction, places), has_tail) = (sizes.sizes()?, task.is(&LN) || sizes.tail);
         let (bits, (bottom, top)) = (Tries::bits(fraction), task.inputs[0].0.decades().into_inner());
@@ -67,17 +57,13 @@ impl Recipe for LogPlan {
             has_tail.then(|| Factor::new(&Real::ONE.divide(&ln_base, bits), fraction + 2 - places, WHOLE + fraction));
         let start = units(&(log(&Real::from(10)) * Real::from(top + 1)), fraction);
         let errors = task.outputs[0].absolute(&errors, &least(task));
-        Some(Box::new(Log { tries, places, top, decade_bits, start, tail, errors }))
+        Some((Box::new(Log { tries, places, top, decade_bits, start, tail }), vec![errors]))
     }
 }
 
 impl Calculation for Log {
     fn summary(&self) -> String {
         self.tries.summary("pseudo-division", self.tail.is_some())
-    }
-
-    fn errors(&self) -> Vec<Budget> {
-        vec![self.errors.clone()]
     }
 
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
@@ -94,7 +80,7 @@ impl Calculation for Log {
         Some(vec![Number::of_signed(&(sum * u8::from(!x.is_one())), WHOLE + fraction, WHOLE - 1)])
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (x, tries, circuit) = (&inputs[0], &self.tries, inputs[0].exponent.circuit());
         let (fraction, count) = (tries.fraction, WHOLE + tries.fraction);
         let sum = Digits::constant(circuit, &self.start.clone().rem_euclid(ten(count)).into(), count);

@@ -1,15 +1,7 @@
 //! Modular range reduction (Daumas, Mazenc, Merrheim and Muller, 1995) on decimal digits: each digit of an angle adds
 //! its power of ten modulo a turn, from a table in quarter turns.
 
-use super::{calculation::Task, digit_by_digit::weighted_sum, pseudo::units};
-use crate::{
-    methods::prelude::*,
-    number::{
-        Bcd,
-        bcd::{ten, times_ten},
-    },
-    ports::decimal_number::{Number, Wires},
-};
+use super::{calculation::*, digit_by_digit::weighted_sum};
 
 /// Enough for the largest angle and the most working digits.
 const BITS: i32 = 1400;
@@ -17,12 +9,11 @@ const BITS: i32 = 1400;
 /// Near 0, sine, tangent and arctangent are linear. A tiny input is raised to this decade, and the result is lowered
 /// by as much, so that no working digits are spent on its leading zeros.
 #[derive(Clone, Copy)]
-pub(crate) struct Floor(pub i32);
+pub(super) struct Floor(pub i32);
 
 impl Floor {
     pub fn of(task: &Task) -> Floor {
-        let digits = task.outputs.iter().map(|output| output.0.digits).fold(0, i32::max);
-        Floor((-digits / 2 - 4).max(*task.angle().0.decades().start()))
+        Floor((-task.digits() / 2 - 4).max(*task.angle().0.decades().start()))
     }
 
     /// The relative error of raising an input with so many radians in its unit: the square of the raised input.
@@ -41,37 +32,40 @@ impl Floor {
 }
 
 /// The size of an angle is `quadrant` quarter turns, plus or minus `offset`, which is at most half of one.
-pub(crate) struct Reduced<Offset, Count, Flag> {
-    pub quadrant: Count,
-    pub is_before: Flag,
+pub(super) struct Reduced<Offset, Count, Flag> {
+    negative: Flag,
+    /// The decades by which a tiny angle was raised.
+    raised: Count,
+    quadrant: Count,
+    is_before: Flag,
     pub offset: Offset,
 }
 
-impl Reduced<IBig, u8, bool> {
+impl Reduced<IBig, i32, bool> {
     /// The cosine or the sine of the whole angle, from those of the offset. The cosine is the sine a quadrant on.
-    pub fn part(&self, [cos, sin]: &[Number; 2], is_sine: bool, angle: &Number, raised: i32) -> Number {
-        let quadrant = self.quadrant + u8::from(!is_sine);
+    pub fn part(&self, [cos, sin]: &[Number; 2], is_sine: bool) -> Number {
+        let quadrant = self.quadrant + i32::from(!is_sine);
         let (size, is_mirrored) = if quadrant % 2 == 1 { (cos, false) } else { (sin, self.is_before) };
-        let negative = size.negative ^ is_mirrored ^ (quadrant & 2 != 0) ^ (is_sine && angle.negative);
-        Number { negative, exponent: size.exponent - if is_sine { raised } else { 0 }, ..size.clone() }
+        let negative = size.negative ^ is_mirrored ^ (quadrant & 2 != 0) ^ (is_sine && self.negative);
+        Number { negative, exponent: size.exponent - if is_sine { self.raised } else { 0 }, ..size.clone() }
     }
 }
 
 impl Reduced<Digits, Signal, Signal> {
     /// The two must have the same exponent.
-    pub fn part(&self, [cos, sin]: &[Wires; 2], is_sine: bool, angle: &Wires, raised: &Signal) -> Wires {
-        let quadrant = &self.quadrant + raised.circuit().constant(i32::from(!is_sine));
+    pub fn part(&self, [cos, sin]: &[Wires; 2], is_sine: bool) -> Wires {
+        let quadrant = &self.quadrant + self.raised.circuit().constant(i32::from(!is_sine));
         let negative = quadrant.bit(0).select(&cos.negative, &(&sin.negative ^ &self.is_before)) ^ quadrant.bit(1);
         let digits = sin.digits.or_if(&quadrant.bit(0), &cos.digits);
         digits.bits().named(if is_sine { "opposite" } else { "adjacent" });
         match is_sine {
-            true => Wires { negative: negative ^ &angle.negative, digits, exponent: &sin.exponent - raised },
+            true => Wires { negative: negative ^ &self.negative, digits, exponent: &sin.exponent - &self.raised },
             false => Wires { negative, digits, exponent: sin.exponent.clone() },
         }
     }
 }
 
-pub(crate) struct Phase {
+pub(super) struct Phase {
     /// Digits after the point in the sum, of which the last `guard` are dropped.
     fraction: i32,
     guard: i32,
@@ -122,6 +116,11 @@ impl Phase {
         Budget::default().with("tiny angles", Floor::of(task).error(format, &radians))
     }
 
+    /// The digits after the point that give the smallest sine as many as the outputs have.
+    pub fn relative_digits(task: &Task) -> i32 {
+        task.digits() - decade(&Phase::least(task))
+    }
+
     /// A lower bound on every offset other than 0.
     pub fn least(task: &Task) -> Real {
         let ((format, unit), floor) = (task.angle(), Floor::of(task).0);
@@ -135,26 +134,27 @@ impl Phase {
         (floor..=floor.max(*format.decades().end())).map(in_decade).min().expect("a decade").significant(64)
     }
 
-    /// `exponent` is the input's, once raised.
-    pub fn model(&self, x: &Number, exponent: i32) -> Reduced<IBig, u8, bool> {
-        let weights = self.weights.iter().skip((exponent - self.floor) as usize).take(x.count as usize);
+    pub fn model(&self, x: &Number) -> Reduced<IBig, i32, bool> {
+        let raised = Floor(self.floor).model(x);
+        let weights = self.weights.iter().skip((x.exponent + raised - self.floor) as usize).take(x.count as usize);
         let phase: IBig =
             (0..).zip(weights).map(|(place, weight)| &x.digits / ten(place) % IBig::from(10) * weight).sum();
         let (whole, part) = (&phase / ten(self.fraction), &phase % ten(self.fraction));
         let is_before = &part * 2 >= ten(self.fraction);
-        let quadrant = u8::try_from((whole + u8::from(is_before)) % IBig::from(4)).expect("a quadrant");
+        let quadrant = i32::try_from((whole + u8::from(is_before)) % IBig::from(4)).expect("a quadrant");
         let offset = if is_before { ten(self.fraction) - 1 - part } else { part };
-        Reduced { quadrant, is_before, offset: offset / ten(self.guard) }
+        Reduced { negative: x.negative, raised, quadrant, is_before, offset: offset / ten(self.guard) }
     }
 
-    pub fn circuit(&self, x: &Wires, exponent: &Signal) -> Reduced<Digits, Signal, Signal> {
+    pub fn circuit(&self, x: &Wires) -> Reduced<Digits, Signal, Signal> {
+        let raised = Floor(self.floor).circuit(x);
         // Hundreds of quarter turns are whole turns.
-        let first = exponent - exponent.circuit().constant(self.floor);
+        let first = &x.exponent + &raised - raised.circuit().constant(self.floor);
         let phase = weighted_sum("phase", &x.digits, &first, &self.weights, self.fraction + 2);
         let is_before = !phase.window(self.fraction - 1, 1).is_below(&5.into());
         let [ones, tens] = [0, 1].map(|place| phase.window(self.fraction + place, 1).bits());
         let quadrant = (ones.field(0, 2) + (tens.bit(0) << 1) + &is_before).field(0, 2).named("quadrant");
         let offset = phase.window(self.guard, self.fraction - self.guard).complement_if(&is_before);
-        Reduced { quadrant, offset, is_before }
+        Reduced { negative: x.negative.clone(), raised, quadrant, offset, is_before }
     }
 }

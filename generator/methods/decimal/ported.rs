@@ -1,13 +1,6 @@
 //! A decimal calculation between its ports.
 
-use super::{
-    calculation::{Calculation, Recipe, Task},
-    scale,
-};
-use crate::{
-    methods::prelude::*,
-    ports::decimal::{Input, Output},
-};
+use super::{calculation::*, scale};
 
 impl<R: Recipe> Plan for R {
     const NAME: &str = R::NAME;
@@ -19,8 +12,8 @@ impl<R: Recipe> Plan for R {
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let task = Task::of(request)?;
-        let calculation = scale::applied(&task, self.calculation(&scale::unscaled(&task))?);
-        let budgets = task.outputs.iter().zip(calculation.errors()).map(|(output, errors)| output.budget(errors));
+        let (calculation, errors) = scale::applied(&task, self.calculation(&scale::unscaled(&task))?);
+        let budgets = task.outputs.iter().zip(errors).map(|(output, errors)| output.budget(errors));
         Some(Box::new(Ported {
             budgets: budgets.collect::<Option<_>>()?,
             calculation,

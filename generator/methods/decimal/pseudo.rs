@@ -1,24 +1,16 @@
 //! The schedule of pseudo-division and pseudo-multiplication (Meggitt, 1962): at each decimal place, a constant is
 //! tried up to nine times.
 
-use crate::{
-    methods::prelude::*,
-    number::bcd::{nibbles, times_ten},
-};
+use super::calculation::*;
 use std::ops::Range;
 
-/// `value` in units of 10^-`fraction`, to the nearest.
-pub(crate) fn units(value: &Real, fraction: i32) -> IBig {
-    times_ten(value, fraction).round(0).code(0)
-}
-
-pub(crate) struct Try {
+pub(super) struct Try {
     /// `None` in a try that deals with the decade.
     pub place: Option<i32>,
     pub constant: IBig,
 }
 
-pub(crate) struct Tries {
+pub(super) struct Tries {
     pub list: Vec<Try>,
     /// Digits after the point.
     pub fraction: i32,
@@ -88,16 +80,8 @@ impl Tries {
     }
 
     /// What may be left of a value up to `start` once every constant that fits has been taken from it.
-    pub fn leftover(&self, start: &Real) -> Real {
-        self.leftover_moving_up(start, 1)
-    }
-
-    /// Likewise for scaled constants.
-    pub fn leftover_scaled(&self, start: &Real) -> Real {
-        self.leftover_moving_up(start, 10)
-    }
-
-    fn leftover_moving_up(&self, start: &Real, scale: u8) -> Real {
+    /// `scale` is 10 for scaled constants, and otherwise 1.
+    pub fn leftover(&self, start: &Real, scale: u8) -> Real {
         let after = |bound: IBig, (number, next): (i32, &Try)| {
             (bound - &next.constant).max(next.constant.clone()) * if self.moves_on(number) { scale } else { 1 }
         };

@@ -4,31 +4,16 @@
 
 use super::{
     arithmetic::{divided, divider},
-    calculation::{Calculation, Places, Recipe, Task},
+    calculation::*,
     constant::Factor,
     digit_by_digit::{product, quotient, root},
     division::Division,
-    phase::{Floor, Phase},
+    phase::Phase,
     pseudo::Tries,
-};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{decade, ten, times_ten},
-    ports::decimal_number::{Number, Wires},
 };
 use dashu_base::SquareRoot;
 
-/// The digits after the point that give the smallest sine as many as the outputs have.
-pub(crate) fn relative_digits(task: &Task) -> i32 {
-    task.outputs.iter().map(|output| output.0.digits).fold(1, i32::max) - decade(&Phase::least(task))
-}
-
-pub(crate) fn absolute_digits(task: &Task, least: &Real) -> i32 {
-    task.outputs.iter().map(|output| output.places(least)).fold(1, i32::max)
-}
-
 struct Rotation {
-    floor: Floor,
     phase: Phase,
     division: Division,
     /// Takes what is left of the angle to radians.
@@ -37,7 +22,6 @@ struct Rotation {
     parts: Option<Vec<usize>>,
     /// Of the quotients, and of the length.
     digits: i32,
-    errors: Vec<Budget>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -52,14 +36,14 @@ impl Recipe for RotationPlan {
     const OFFERS: &[Offer] = &[Offer::new(&[&TAN, &SINCOS], &[Method::PseudoDivision], Formats::Decimal)];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
-        let space = Places::space(relative_digits(task).max(absolute_digits(task, &Real::ONE)));
+        let space = Places::space(Phase::relative_digits(task).max(task.places(&Real::ONE)));
         Ok(vec![space.and([3..=if task.is(&TAN) { 3 } else { 9 }], |sizes, [length_guard]| RotationPlan {
             sizes,
             length_guard,
         })])
     }
 
-    fn calculation(&self, task: &Task) -> Option<Box<dyn Calculation>> {
+    fn calculation(&self, task: &Task) -> Option<Bounded> {
         let sizes = self.sizes;
         let ((fraction, places), has_tail) = (sizes.sizes()?, sizes.tail);
         let constant_digits = sizes.constant_digits();
@@ -81,8 +65,7 @@ impl Recipe for RotationPlan {
         // The vector is no shorter than 1, and each part loses under a last digit.
         let radians = radians.with("rounding in the steps", tries.each(3));
         radians.compounded()?;
-        let (mut relative, longest) =
-            (Phase::raising_errors(task), task.outputs.iter().map(|output| output.0.digits).max()?);
+        let (mut relative, longest) = (Phase::raising_errors(task), task.digits());
         let (parts, digits, errors) = if task.is(&TAN) {
             // The slope of ln tan is 1 / (sin cos), and that product is no less than the offset in quarter turns.
             let relative = radians.times(&Real::ONE.over(&least)).plus(&relative).compounded()?;
@@ -101,8 +84,8 @@ impl Recipe for RotationPlan {
             (Some(task.kept_parts()), if has_tail { short } else { fraction + 1 }, errors.collect())
         };
         let tail = has_tail.then(|| Factor::new(&quarter, division.rest_digits(&half), fraction + 1));
-        let (floor, phase) = (Floor::of(task), Phase::new(task, fraction, has_tail));
-        Some(Box::new(Rotation { floor, phase, division, tail, parts, digits, errors }))
+        let phase = Phase::new(task, fraction, has_tail);
+        Some((Box::new(Rotation { phase, division, tail, parts, digits }), errors))
     }
 }
 
@@ -111,20 +94,15 @@ impl Calculation for Rotation {
         self.division.tries.summary("pseudo-multiplication", self.tail.is_some())
     }
 
-    fn errors(&self) -> Vec<Budget> {
-        self.errors.clone()
-    }
-
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
         let (angle, fraction, count) = (&inputs[0], self.division.tries.fraction, self.digits);
-        let raised = self.floor.model(angle);
-        let reduced = self.phase.model(angle, angle.exponent + raised);
+        let reduced = self.phase.model(angle);
         let found = self.division.model(reduced.offset.clone());
         let start = [ten(fraction), self.tail.as_ref().map_or(IBig::ZERO, |tail| tail.model(&found.rest))];
         let turned = |[x, y]: [IBig; 2], &place: &i32| [&x - &y / ten(place), y + x / ten(place)];
         let vector = found.places.iter().fold(start, turned);
         let vector = vector.map(|digits| Number { negative: false, digits, count: fraction + 1, exponent: 0 });
-        let part = |is_sine: bool| reduced.part(&vector, is_sine, angle, raised);
+        let part = |is_sine: bool| reduced.part(&vector, is_sine);
         let Some(parts) = &self.parts else {
             return Some(vec![divided(&part(true).normalised(), &part(false).normalised(), count)?]);
         };
@@ -137,18 +115,17 @@ impl Calculation for Rotation {
         Some(parts.iter().map(unit).collect())
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         let (angle, circuit, count) = (&inputs[0], inputs[0].exponent.circuit(), self.division.tries.fraction + 1);
-        let raised = self.floor.circuit(angle);
-        let reduced = self.phase.circuit(angle, &(&angle.exponent + &raised));
-        let found = self.division.circuit(&reduced.offset, "10^(j - 1) atan 10^-j in quarter turns");
+        let reduced = self.phase.circuit(angle);
+        let found = self.division.circuit("division", &reduced.offset, "10^(j - 1) atan 10^-j in quarter turns");
         let [zero, one] = [IBig::ZERO, ten(count - 1)].map(|value| Digits::constant(circuit, &value, count));
         let start = [("x", one), ("y", self.tail.as_ref().map_or(zero, |tail| tail.circuit("radians", &found.rest)))];
         let vector =
             self.division.multiplication(&found.places, start, |[x, y], [dy, dx]| [x.minus(&dx).0, y.plus(&dy).0]);
         let vector =
             vector.map(|digits| Wires { negative: circuit.constant(0), digits, exponent: circuit.constant(0) });
-        let part = |is_sine: bool| reduced.part(&vector, is_sine, angle, &raised);
+        let part = |is_sine: bool| reduced.part(&vector, is_sine);
         let Some(parts) = &self.parts else {
             return divider(&part(true).normalised(count, "rise"), &part(false).normalised(count, "run"), self.digits);
         };

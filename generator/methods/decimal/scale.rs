@@ -1,32 +1,14 @@
 //! `--scale`: a product with a constant, before an exponential or after a logarithm.
 
-use super::{
-    calculation::{Calculation, Task},
-    constant::Factor,
-};
-use crate::{
-    methods::prelude::*,
-    number::{
-        Bcd,
-        bcd::{decade, times_ten},
-    },
-    ports::{
-        decimal::Output,
-        decimal_number::{Number, Wires},
-    },
-};
+use super::{calculation::*, constant::Factor};
 
 fn constant(task: &Task) -> Option<Real> {
     task.request.spec.scale.as_ref().map(|scale| scale.to_real(512)).filter(|scale| *scale != Real::ONE)
 }
 
-fn comes_first(task: &Task) -> bool {
-    task.is(&EXP) || task.is(&EXP10)
-}
-
 /// The task without its scale. A logarithm's last digit is such that, scaled, it is under that of the port.
-pub(crate) fn unscaled<'a>(task: &Task<'a>) -> Task<'a> {
-    let finer = constant(task).filter(|_| !comes_first(task)).map_or(0, |constant| decade(&constant) + 1);
+pub(super) fn unscaled<'a>(task: &Task<'a>) -> Task<'a> {
+    let finer = constant(task).filter(|_| !task.is_real_exponential()).map_or(0, |constant| decade(&constant) + 1);
     let output = |&Output(format): &Output| Output(Bcd { fraction: format.fraction.map(|end| end + finer), ..format });
     Task { request: task.request, inputs: task.inputs.clone(), outputs: task.outputs.iter().map(output).collect() }
 }
@@ -39,18 +21,18 @@ struct Scaled {
     negative: bool,
     /// What the product adds to the exponent.
     decades: i32,
-    errors: Budget,
 }
 
-pub(crate) fn applied(task: &Task, inner: Box<dyn Calculation>) -> Box<dyn Calculation> {
-    let Some(constant) = constant(task) else { return inner };
-    let (output, decades, comes_first) = (task.outputs[0], decade(&constant) + 1, comes_first(task));
+pub(super) fn applied(task: &Task, (inner, errors): Bounded) -> Bounded {
+    let Some(constant) = constant(task) else { return (inner, errors) };
+    let (output, decades, comes_first) = (task.outputs[0], decade(&constant) + 1, task.is_real_exponential());
     // An exponential inside a format's range has a natural logarithm under 250.
     let (count, growth) = if comes_first { (output.0.digits + 7, 250) } else { (output.0.digits + 5, 1) };
     // Of the product's digits the first may be 0. It loses two last ones, and one more with the other factor's end.
-    let errors = output.relative(&Budget::default().with("scale", times_ten(&Real::from(3 * growth), 2 - count)));
+    let own = output.relative(&Budget::default().with("scale", times_ten(&Real::from(3 * growth), 2 - count)));
     let factor = Factor::new(&times_ten(&constant.abs(), -decades), count, count);
-    Box::new(Scaled { inner, comes_first, factor, count, negative: constant.is_negative(), decades, errors })
+    let scaled = Scaled { inner, comes_first, factor, count, negative: constant.is_negative(), decades };
+    (Box::new(scaled), vec![errors[0].clone().plus(&own)])
 }
 
 impl Scaled {
@@ -75,10 +57,6 @@ impl Calculation for Scaled {
         format!("{}; the scale a digit a step", self.inner.summary())
     }
 
-    fn errors(&self) -> Vec<Budget> {
-        self.inner.errors().into_iter().map(|errors| errors.plus(&self.errors)).collect()
-    }
-
     fn model(&self, inputs: &[Number]) -> Option<Vec<Number>> {
         if self.comes_first {
             return self.inner.model(&[self.product_model(&inputs[0]).normalised()]);
@@ -86,7 +64,7 @@ impl Calculation for Scaled {
         Some(vec![self.product_model(&self.inner.model(inputs)?[0])])
     }
 
-    fn circuit(&self, inputs: &[Wires]) -> Outcome<(Wires, i32), Signal> {
+    fn circuit(&self, inputs: &[Wires]) -> Results {
         if self.comes_first {
             return self.inner.circuit(&[self.product(&inputs[0], 0).normalised(2, "scaled")]);
         }

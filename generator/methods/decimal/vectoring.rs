@@ -3,13 +3,9 @@
 //!
 //! In place of y the register holds the scaled residual Y = 10^j y. A turn takes x from Y, and adds Y · 10^-2j to x.
 
-use super::{constant::Factor, digit_by_digit::quotient, pseudo::Tries};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{ten, times_ten},
-};
+use super::{calculation::*, constant::Factor, digit_by_digit::quotient, pseudo::Tries};
 
-pub(crate) struct Vectoring {
+pub(super) struct Vectoring {
     tries: Tries,
     places: i32,
     /// Takes y / x to the angle's unit. Without a tail, x is cut to the digits that an unscaled y would have.
@@ -23,7 +19,7 @@ const WHOLE: i32 = 2;
 impl Vectoring {
     pub fn new(fraction: i32, places: i32, has_tail: bool, per_radian: &Real) -> Option<Vectoring> {
         let tries = Tries::of_angles(places, fraction, per_radian);
-        let left = Tries::of_angles(places, fraction, &Real::ONE).leftover(&(Real::pi(Tries::bits(fraction)) >> 2));
+        let left = Tries::of_angles(places, fraction, &Real::ONE).leftover(&(Real::pi(Tries::bits(fraction)) >> 2), 1);
         // The vector is no shorter than 1, so a step's rounding turns it by at most 1.5 last digits. That changes both
         // the angle that is measured and what is left of it, and so does the rounding of the constants in `leftover`.
         let rounding = tries.last_digits(2) + tries.each(7);

@@ -1,10 +1,7 @@
 //! The datapath of radix-10 BKM.
 
 use super::{Bkm, Entry, Mode, Move, rounded};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{nibbles, ten},
-};
+use crate::methods::decimal::calculation::*;
 use dashu_base::RemEuclid;
 
 /// A table over the codes of the digits -6..6.

@@ -6,18 +6,14 @@
 mod circuit;
 mod tables;
 
-use super::pseudo::{Tries, units};
-use crate::{
-    methods::prelude::*,
-    number::bcd::{ten, times_ten},
-};
+use super::{calculation::*, pseudo::Tries};
 use dashu_base::{DivEuclid, RemEuclid};
 use rayon::prelude::*;
 use std::sync::OnceLock;
 use tables::Reduction;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Mode {
+pub(super) enum Mode {
     E,
     L,
 }
@@ -33,7 +29,7 @@ struct Move {
 /// A factor less 1, in units of its last place, and its logarithm.
 type Entry = ([i32; 2], [IBig; 2]);
 
-pub(crate) struct Bkm {
+pub(super) struct Bkm {
     mode: Mode,
     /// 1 for a real function, 2 for a complex one.
     parts: usize,
