@@ -11,7 +11,7 @@ use super::{
         devos::{Devos, DevosPlan},
         mitchell::{Mitchell, MitchellPlan},
     },
-    roots::{kernel::RootOfSignificand, magic::Magic},
+    roots::magic::Magic,
 };
 use crate::{
     math::{Accuracy, Singular, x},

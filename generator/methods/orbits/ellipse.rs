@@ -10,7 +10,7 @@ use crate::{
         reduction::{
             closest::closest_approach,
             modular::{Modular, Terms},
-            modulus::Modulus,
+            modulus::{Modulus, Reducer},
         },
     },
     number::Constant,

@@ -1,8 +1,9 @@
 //! `reduce` by way of x / C: its whole part is K, and the rest times C is r. Every floating x goes this way.
 
 use super::{
+    closest::least_remainder,
     phase::Phase,
-    remainder::{Precision, Tree, check, is_symmetric, kept, least_remainder},
+    remainder::{Outputs, Precision, Tree, check, is_symmetric},
 };
 use crate::{methods::prelude::*, ports::Estimate};
 
@@ -12,8 +13,7 @@ struct ByPhase {
     rest: Fixed,
     /// Added to the phase, so that an exact multiple of C gives 0 rather than C.
     lead: Real,
-    remainder: Option<Absolute>,
-    quotient: Option<Fixed>,
+    outputs: Outputs,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -88,11 +88,13 @@ impl Plan for PhasePlan {
             fraction,
             range: rest.range(),
             errors,
-            least: format.ieee().map_or(Real::ZERO, |_| least_remainder(request, raised)),
+            least: format.ieee().map_or(Real::ZERO, |_| least_remainder(&constant, input.format, raised)),
         };
-        let remainder =
-            kept(request, Absolute::new(format, value, (Some(&constant), hard), self.product_fraction, &unscaled)?)?;
-        Some(Box::new(ByPhase { phase, rest, lead, remainder, quotient }))
+        let outputs = Outputs::new(
+            request,
+            Absolute::new(format, value, (Some(&constant), hard), self.product_fraction, &unscaled)?,
+        )?;
+        Some(Box::new(ByPhase { phase, rest, lead, outputs }))
     }
 }
 
@@ -102,7 +104,7 @@ impl Design for ByPhase {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.remainder.iter().map(Absolute::budget).chain(self.quotient.map(|_| Budget::default())).collect()
+        self.outputs.budgets()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
@@ -110,9 +112,7 @@ impl Design for ByPhase {
         let phase = reduced.phase + &self.lead;
         let rest = self.rest.wrap(&phase);
         let lowered = if rest < Real::pow2(-1) { reduced.raised } else { 0 };
-        let remainder = self.remainder.iter().map(|port| port.model(&rest, lowered, reduced.invalid));
-        let quotient = self.quotient.map(|format| format.wrap(&(&phase - &rest)));
-        Outcome { outputs: remainder.chain(quotient).collect(), invalid: reduced.invalid }
+        self.outputs.model(&rest, lowered, &(&phase - &rest), reduced.invalid)
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
@@ -120,9 +120,6 @@ impl Design for ByPhase {
         let phase = (&reduced.phase + inputs[0].circuit().constant(self.lead.clone())).named("phase_ahead");
         let rest = phase.wrap(self.rest);
         let lowered = reduced.raised.keep_if(&!rest.reaches(-1));
-        let remainder =
-            self.remainder.iter().map(|port| port.circuit("r", rest.clone().into(), &lowered, &reduced.invalid));
-        let quotient = self.quotient.map(|format| (phase.floor(0) + rest.is_negative()).wrap(format));
-        Outcome { outputs: remainder.chain(quotient).collect(), invalid: reduced.invalid.clone() }
+        self.outputs.circuit(rest.clone().into(), &lowered, || phase.floor(0) + rest.is_negative(), reduced.invalid)
     }
 }

@@ -1,22 +1,17 @@
 //! `reduce` of a fixed-point x by summing 2^i mod C: in a tree, from tables, or on the fly.
 
 use super::{
+    closest::least_remainder,
     modular::{Modular, Terms},
-    modulus::Modulus,
+    modulus::{Modulus, Reducer},
     on_the_fly::OnTheFly,
-    remainder::{Precision, Tree, check, is_symmetric, kept, least_remainder, slack},
+    remainder::{Outputs, Precision, Tree, check, is_symmetric, slack},
 };
 use crate::{methods::prelude::*, ports::Estimate, spec::Arch};
 
-enum Reducer {
-    Modular(Modular),
-    OnTheFly(OnTheFly),
-}
-
 struct ByRemainders {
-    reducer: Reducer,
-    remainder: Option<Absolute>,
-    quotient: Option<Fixed>,
+    reducer: Box<dyn Reducer>,
+    outputs: Outputs,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -94,11 +89,11 @@ impl Plan for RemaindersPlan {
             is_symmetric(spec),
             quotient.map_or(0, |format| format.width as i32),
         );
-        let least = format.ieee().map(|_| least_remainder(request, None) * &modulus.value);
+        let least = format.ieee().map(|_| least_remainder(&spec.modulus(), input.into(), None) * &modulus.value);
         let early = least.as_ref().map_or(format.ulp(), Real::clone) >> 2;
 
-        let reducer = if matches!(self.summing, Remainders::OnTheFly) {
-            Reducer::OnTheFly(OnTheFly::new(modulus, spec.redundant, &early)?)
+        let reducer: Box<dyn Reducer> = if matches!(self.summing, Remainders::OnTheFly) {
+            Box::new(OnTheFly::new(modulus, spec.redundant, &early)?)
         } else {
             let terms = match self.summing {
                 Remainders::Tree(tree) if spec.booth => Terms::Booth(tree.compressor()),
@@ -108,55 +103,37 @@ impl Plan for RemaindersPlan {
             };
             // The rounding of the table's multiples and of the range's start comes out of the slack.
             let usable = slack(spec) - &early - Real::pow2(1 - fraction);
-            Reducer::Modular(Modular::new(modulus, terms, self.uses_slack.then_some(&usable.max(Real::ZERO)), &early)?)
+            Box::new(Modular::new(modulus, terms, self.uses_slack.then_some(&usable.max(Real::ZERO)), &early)?)
         };
-        let (error, range) = match &reducer {
-            Reducer::Modular(kernel) => (kernel.error(), kernel.range()),
-            Reducer::OnTheFly(kernel) => (kernel.error(), kernel.range()),
-        };
-        let (range, errors) = (
-            Interval::symmetric(Real::pow2(range.magnitude().top())),
-            Budget::default().with("rounded constants", error),
-        );
+        let range = Interval::symmetric(Real::pow2(reducer.range().magnitude().top()));
+        let errors = Budget::default().with("rounded constants", reducer.error());
         let value = Estimate { fraction, range, errors, least: least.unwrap_or_default() };
-        let remainder =
-            kept(request, Absolute::new(format, value, (None, false), self.product_fraction, &Budget::default())?)?;
-        Some(Box::new(ByRemainders { reducer, remainder, quotient }))
+        let outputs = Outputs::new(
+            request,
+            Absolute::new(format, value, (None, false), self.product_fraction, &Budget::default())?,
+        )?;
+        Some(Box::new(ByRemainders { reducer, outputs }))
     }
 }
 
 impl Design for ByRemainders {
     fn summary(&self) -> String {
-        match &self.reducer {
-            Reducer::Modular(kernel) => kernel.summary(),
-            Reducer::OnTheFly(kernel) => kernel.summary(),
-        }
+        self.reducer.summary()
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.remainder.iter().map(Absolute::budget).chain(self.quotient.map(|_| Budget::default())).collect()
+        self.outputs.budgets()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let (remainder, quotient) = match &self.reducer {
-            Reducer::Modular(kernel) => kernel.model(&inputs[0]),
-            Reducer::OnTheFly(kernel) => kernel.model(&inputs[0]),
-        };
-        let remainder = self.remainder.iter().map(|port| port.model(&remainder, 0, false));
-        Outcome::valid(remainder.chain(self.quotient.map(|format| format.wrap(&quotient))).collect())
+        let (remainder, quotient) = self.reducer.model(&inputs[0]);
+        self.outputs.model(&remainder, 0, &quotient, false)
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (offset, zero) =
-            (&self.remainder.as_ref().map_or(Real::ZERO, Absolute::offset), inputs[0].circuit().constant(0));
-        let (remainder, quotient) = match &self.reducer {
-            Reducer::Modular(kernel) => kernel.circuit(&inputs[0], offset),
-            Reducer::OnTheFly(kernel) => kernel.circuit(&inputs[0], offset),
-        };
-        let remainder = self
-            .remainder
-            .iter()
-            .map(|port| port.circuit("r", Sum::from(remainder.clone()).plus_constant(&-offset), &zero, &zero));
-        Outcome::always_valid(remainder.chain(self.quotient.map(|format| quotient.wrap(format))).collect())
+        let offset = &self.outputs.remainder.as_ref().map_or(Real::ZERO, Absolute::offset);
+        let zero = inputs[0].circuit().constant(0);
+        let (remainder, quotient) = self.reducer.circuit(&inputs[0], offset);
+        self.outputs.circuit(Sum::from(remainder).plus_constant(&-offset), &zero, || quotient, zero.clone())
     }
 }

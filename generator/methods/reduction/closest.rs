@@ -44,19 +44,22 @@ pub(crate) fn closest_approach(constant: &Constant, format: Format) -> Option<Ap
     })
 }
 
+/// In units of C, the least that a remainder other than 0 can be, once tiny inputs are scaled up to `raised`.
+pub(crate) fn least_remainder(constant: &Constant, input: Format, raised: Option<Real>) -> Real {
+    let large = closest_approach(constant, input).map_or(Real::ONE, |approach| approach.distance);
+    let smallest = input.decode(&1u8.into()).unwrap_or_default().abs() * constant.reciprocal(64);
+    let least = large.min(raised.map_or(smallest, |raised| raised >> 1));
+    &least - (&least >> 40)
+}
+
 /// No angle is nearer than this many turns to a quarter turn without being one, once tiny ones are scaled up to `raised`.
 pub(crate) fn least_distance(request: &Request, raised: Option<Real>) -> Real {
     let quarter = match request.angle {
         AngleUnit::Radians => "pi/2".to_owned(),
         unit => format!("{}/4", unit.per_turn().unwrap_or_default()),
     };
-    let format = request.inputs[0].format;
-    let large = closest_approach(&quarter.parse().expect("a constant"), format)
-        .map_or(Real::ONE, |approach| approach.distance)
-        >> 2;
-    let smallest = format.decode(&1u8.into()).unwrap_or_default().abs().divide(&request.angle.turn(64), 64);
-    let least = large.min(raised.map_or(smallest, |raised| raised >> 1));
-    &least - (&least >> 40)
+    least_remainder(&quarter.parse().expect("a constant"), request.inputs[0].format, raised.map(|turns| turns << 2))
+        >> 2
 }
 
 /// The steepest that the tangent gets before it saturates.

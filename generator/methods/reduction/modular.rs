@@ -3,7 +3,7 @@
 //! The first reduction sums 2^i mod C over the set bits of x. Each term carries its quotient in a field above its
 //! remainder, so one tree sums both. The second takes away the multiple of C that a table finds from the sum's top bits.
 
-use super::modulus::Modulus;
+use super::modulus::{Modulus, Reducer};
 use crate::{
     dsl::{CarrySave, Compressor},
     methods::prelude::*,
@@ -105,25 +105,6 @@ impl Modular {
         }
     }
 
-    pub fn summary(&self) -> String {
-        let first = match self.kind {
-            Terms::Bits(compressor) => format!("{} terms in a {compressor}", self.terms.len()),
-            Terms::Booth(compressor) => format!("{} Booth terms in a {compressor}", self.terms.len()),
-            Terms::Tables(bits) => format!("{} tables of {bits} bits", self.terms.len()),
-        };
-        format!(
-            "{first}, a table on {} bits of their sum{}",
-            self.address_bits(),
-            if self.corrects { ", a correction" } else { "" }
-        )
-    }
-
-    /// The terms' rounding, and half a bit each for the table's multiple of C and for the correction.
-    pub fn error(&self) -> Real {
-        let inexact = self.modulus.value.round(self.modulus.fraction) != self.modulus.value;
-        &self.term_error + Real::new(i32::from(inexact) * (1 + i32::from(self.corrects)), self.modulus.fraction + 1)
-    }
-
     /// The quotient's field starts at 2^span.
     fn span(&self) -> i32 {
         self.largest.top().max(self.grain + 1)
@@ -143,38 +124,6 @@ impl Modular {
         };
         let (count, _) = self.modulus.split(&(point - &self.boundary));
         (count.clone(), (count * &self.modulus.value).round(self.modulus.fraction))
-    }
-
-    fn rounded_modulus(&self) -> Real {
-        self.modulus.value.round(self.modulus.fraction)
-    }
-
-    /// The values of the remainder.
-    pub fn range(&self) -> Interval {
-        let range = Interval::new(self.boundary.clone(), &self.boundary + self.rounded_modulus());
-        if self.corrects {
-            range
-        } else {
-            range.widened(&(Real::pow2(self.grain - 1) + Real::pow2(-self.modulus.fraction)))
-        }
-    }
-
-    /// The remainder, and the quotient's low bits with others above them.
-    pub fn model(&self, x: &Real) -> (Real, Real) {
-        let (_, index_bits) = Modular::shape(self.kind);
-        let (mut quotient, mut sum) = (Real::ZERO, x.modulo(self.direct).floor(self.modulus.fraction));
-        for term in &self.terms {
-            let (count, remainder) =
-                &term.entries[(x.modulo(term.lowest + index_bits) >> term.lowest).to_i32() as usize];
-            (quotient, sum) = (quotient + count, sum + remainder);
-        }
-        let (count, multiple) = self.multiple(&sum.floor(-self.grain));
-        let (remainder, quotient) = (sum - multiple, quotient + count);
-        if self.corrects && remainder >= self.range().high {
-            (remainder - self.rounded_modulus(), quotient + Real::ONE)
-        } else {
-            (remainder, quotient)
-        }
     }
 
     fn packed(&self, term: &Term) -> Vec<Real> {
@@ -238,9 +187,55 @@ impl Modular {
                 .total("terms"),
         }
     }
+}
 
-    /// The remainder plus `offset`, and the quotient.
-    pub fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
+impl Reducer for Modular {
+    fn summary(&self) -> String {
+        let first = match self.kind {
+            Terms::Bits(compressor) => format!("{} terms in a {compressor}", self.terms.len()),
+            Terms::Booth(compressor) => format!("{} Booth terms in a {compressor}", self.terms.len()),
+            Terms::Tables(bits) => format!("{} tables of {bits} bits", self.terms.len()),
+        };
+        format!(
+            "{first}, a table on {} bits of their sum{}",
+            self.address_bits(),
+            if self.corrects { ", a correction" } else { "" }
+        )
+    }
+
+    /// The terms' rounding, and half a bit each for the table's multiple of C and for the correction.
+    fn error(&self) -> Real {
+        let inexact = self.modulus.rounded != self.modulus.value;
+        &self.term_error + Real::new(i32::from(inexact) * (1 + i32::from(self.corrects)), self.modulus.fraction + 1)
+    }
+
+    fn range(&self) -> Interval {
+        let range = Interval::new(self.boundary.clone(), &self.boundary + &self.modulus.rounded);
+        if self.corrects {
+            range
+        } else {
+            range.widened(&(Real::pow2(self.grain - 1) + Real::pow2(-self.modulus.fraction)))
+        }
+    }
+
+    fn model(&self, x: &Real) -> (Real, Real) {
+        let (_, index_bits) = Modular::shape(self.kind);
+        let (mut quotient, mut sum) = (Real::ZERO, x.modulo(self.direct).floor(self.modulus.fraction));
+        for term in &self.terms {
+            let (count, remainder) =
+                &term.entries[(x.modulo(term.lowest + index_bits) >> term.lowest).to_i32() as usize];
+            (quotient, sum) = (quotient + count, sum + remainder);
+        }
+        let (count, multiple) = self.multiple(&sum.floor(-self.grain));
+        let (remainder, quotient) = (sum - multiple, quotient + count);
+        if self.corrects && remainder >= self.range().high {
+            (remainder - &self.modulus.rounded, quotient + Real::ONE)
+        } else {
+            (remainder, quotient)
+        }
+    }
+
+    fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
         let (circuit, fraction) = (x.circuit(), self.modulus.fraction);
         let packed = self
             .first_reduction(x)
@@ -265,7 +260,7 @@ impl Modular {
             return (remainder.within(&range), quotient);
         }
         let too_large = !(&remainder - circuit.constant(range.high.ceil(fraction))).named("excess").is_negative();
-        let lowered = (&remainder - circuit.constant(self.rounded_modulus())).named("lowered");
+        let lowered = (&remainder - circuit.constant(self.modulus.rounded.clone())).named("lowered");
         (too_large.select(&lowered, &remainder).within(&range), quotient.named("quotient") + too_large)
     }
 }

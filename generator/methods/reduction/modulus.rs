@@ -2,10 +2,23 @@
 
 use crate::{methods::prelude::*, number::Constant};
 
+pub(crate) trait Reducer: Send + Sync {
+    fn summary(&self) -> String;
+    fn error(&self) -> Real;
+    /// The values of the remainder.
+    fn range(&self) -> Interval;
+    /// The remainder, and the quotient's low bits with others above them.
+    fn model(&self, x: &Real) -> (Real, Real);
+    /// The same, with `offset` added to the remainder.
+    fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal);
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Modulus {
     /// C, good enough for any multiple of it that the input reaches.
     pub value: Real,
+    /// C as the circuit holds it.
+    pub rounded: Real,
     reciprocal: Real,
     pub input: Fixed,
     /// Bits after the point in the rounded constants.
@@ -22,7 +35,15 @@ impl Modulus {
         let bits = (input.top().max(size) + fraction.max(-size)).max(0) + 2 * GUARD_BITS;
         let value = constant.to_real(bits);
         let low = if symmetric { -(&value >> 1) } else { Real::ZERO };
-        Modulus { reciprocal: constant.reciprocal(bits), value, input, fraction, low, quotient_bits }
+        Modulus {
+            reciprocal: constant.reciprocal(bits),
+            rounded: value.round(fraction),
+            value,
+            input,
+            fraction,
+            low,
+            quotient_bits,
+        }
     }
 
     /// The quotient, rounded down, and the remainder in [0, C).

@@ -3,7 +3,7 @@
 //! Each step adds 2^i mod C, and takes C away if the sum has reached it. Algorithm 1 compares exactly, with two sums
 //! in parallel. Algorithm 2 keeps the sum in carry-save form, and compares an estimate.
 
-use super::modulus::Modulus;
+use super::modulus::{Modulus, Reducer};
 use crate::{
     blocks::accumulator::{Accumulator, REDUNDANT_CARRY_CHAIN},
     dsl::CarrySave,
@@ -14,8 +14,6 @@ use crate::{
 pub(crate) struct OnTheFly {
     modulus: Modulus,
     redundant: bool,
-    /// C as the accumulator holds it.
-    rounded: Real,
     /// For each bit of x from the top, the quotient and the remainder of its weight.
     terms: Vec<(Real, Real)>,
     error: Real,
@@ -26,7 +24,7 @@ pub(crate) struct OnTheFly {
 impl OnTheFly {
     /// An exact multiple of C may give a remainder of as little as -`early`.
     pub fn new(modulus: Modulus, redundant: bool, early: &Real) -> Option<OnTheFly> {
-        let (input, rounded) = (modulus.input, modulus.value.round(modulus.fraction));
+        let (input, rounded) = (modulus.input, modulus.rounded.clone());
         let terms: Vec<_> =
             (-input.fraction..input.span()).rev().map(|exponent| modulus.term(&modulus.weight(exponent))).collect();
         // Every term brings its own rounding, and every C that they and the start add up to brings that of C.
@@ -36,41 +34,25 @@ impl OnTheFly {
             + subtractions * (&rounded - &modulus.value).abs();
         let boundary = modulus.boundary(&error, early).min(Real::ZERO);
         let terms = terms.into_iter().map(|(quotient, remainder, _)| (quotient, remainder)).collect();
-        let kernel = OnTheFly { modulus, redundant, rounded, terms, error: error.up(), boundary };
-        (kernel.estimate_fraction() < kernel.modulus.fraction && -&kernel.boundary < kernel.rounded).then_some(kernel)
-    }
-
-    pub fn summary(&self) -> String {
-        let kind = if self.redundant {
-            "a carry-save accumulator and a three-position estimate"
-        } else {
-            "two sums in parallel"
-        };
-        format!("a bit a step, with {kind}")
-    }
-
-    pub fn error(&self) -> Real {
-        self.error.clone()
-    }
-
-    pub fn range(&self) -> Interval {
-        Interval::new(self.boundary.clone(), &self.boundary + &self.rounded)
+        let kernel = OnTheFly { modulus, redundant, terms, error: error.up(), boundary };
+        (kernel.estimate_fraction() < kernel.modulus.fraction && -&kernel.boundary < kernel.modulus.rounded)
+            .then_some(kernel)
     }
 
     /// With C scaled into [1/2, 1), the estimate has the positions 1, 1/2 and 1/4.
     fn estimate_fraction(&self) -> i32 {
-        2 - self.rounded.top()
+        2 - self.modulus.rounded.top()
     }
 
     /// The sum reaches 2C + 1/2, and subtracting drops a carry out of the top, so the words are only right modulo their
     /// span. One position above the estimate's three makes that 4, which tells every sum and estimate from the others.
     fn accumulator(&self) -> Fixed {
-        Fixed::unsigned((self.rounded.top() + 2 + self.modulus.fraction) as usize, self.modulus.fraction)
+        Fixed::unsigned((self.modulus.rounded.top() + 2 + self.modulus.fraction) as usize, self.modulus.fraction)
     }
 
     /// An estimate is low by less than 1/2, so one of 3 or more has wrapped around from below zero.
     fn reaches_modulus(&self, estimate: &Real) -> bool {
-        *estimate >= self.rounded && *estimate < Real::new(3, -self.rounded.top())
+        *estimate >= self.modulus.rounded && *estimate < Real::new(3, -self.modulus.rounded.top())
     }
 
     /// After each step: the accumulator, and the quotient so far.
@@ -86,11 +68,11 @@ impl OnTheFly {
                 let sum = compress(&words, &(&bit * remainder));
                 subtracts = self
                     .reaches_modulus(&format.wrap(&sum.iter().map(|word| word.floor(self.estimate_fraction())).sum()));
-                words = compress(&sum, &if subtracts { -&self.rounded } else { Real::ZERO });
+                words = compress(&sum, &if subtracts { -&self.modulus.rounded } else { Real::ZERO });
             } else {
                 let sum = &words[0] + &bit * remainder;
-                subtracts = sum >= self.rounded;
-                words[0] = if subtracts { sum - &self.rounded } else { sum };
+                subtracts = sum >= self.modulus.rounded;
+                words[0] = if subtracts { sum - &self.modulus.rounded } else { sum };
             }
             quotient = &quotient + bit * count + Real::from(i32::from(subtracts));
             (format.wrap(&(&words[0] + &words[1])), quotient.clone())
@@ -98,22 +80,13 @@ impl OnTheFly {
         (0..).zip(&self.terms).map(step).collect()
     }
 
-    /// The remainder, and the quotient's low bits with others above them.
-    pub fn model(&self, x: &Real) -> (Real, Real) {
-        let (sum, quotient) = self.steps(x).pop().expect("a bit");
-        if sum >= self.rounded {
-            (sum - &self.rounded + &self.boundary, quotient + Real::ONE)
-        } else {
-            (sum + &self.boundary, quotient)
-        }
-    }
-
     /// One step of Algorithm 1, and whether it takes C away.
     fn exact_step(&self, step: &Step, bit: &Signal, sum: &Signal) -> ([Signal; 2], Signal) {
         let term = |less: &Real| step.lookup(bit, |k| vec![Real::ZERO, &self.terms[k as usize].1 - less]);
-        let (kept, lowered) = ((sum + term(&Real::ZERO)).named("kept"), (sum + term(&self.rounded)).named("lowered"));
+        let (kept, lowered) =
+            ((sum + term(&Real::ZERO)).named("kept"), (sum + term(&self.modulus.rounded)).named("lowered"));
         let subtracts = (bit & !lowered.is_negative()).named("subtracts");
-        let below_modulus = Interval::new(0, &self.rounded - Real::pow2(-self.modulus.fraction));
+        let below_modulus = Interval::new(0, &self.modulus.rounded - Real::pow2(-self.modulus.fraction));
         ([subtracts.select(&lowered, &kept).within(&below_modulus), sum.circuit().constant(0)], subtracts)
     }
 
@@ -130,12 +103,39 @@ impl OnTheFly {
             .join(&top(&sum.words[1]))
             .lookup(&(0..256).map(verdict).collect::<Vec<_>>())
             .named("subtracts");
-        let less = sums.circuit().constant(self.accumulator().wrap(&-&self.rounded)).keep_if(&subtracts);
+        let less = sums.circuit().constant(self.accumulator().wrap(&-&self.modulus.rounded)).keep_if(&subtracts);
         (sum.plus(&less).words, subtracts)
     }
+}
 
-    /// The remainder plus `offset`, and the quotient.
-    pub fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
+impl Reducer for OnTheFly {
+    fn summary(&self) -> String {
+        let kind = if self.redundant {
+            "a carry-save accumulator and a three-position estimate"
+        } else {
+            "two sums in parallel"
+        };
+        format!("a bit a step, with {kind}")
+    }
+
+    fn error(&self) -> Real {
+        self.error.clone()
+    }
+
+    fn range(&self) -> Interval {
+        Interval::new(self.boundary.clone(), &self.boundary + &self.modulus.rounded)
+    }
+
+    fn model(&self, x: &Real) -> (Real, Real) {
+        let (sum, quotient) = self.steps(x).pop().expect("a bit");
+        if sum >= self.modulus.rounded {
+            (sum - &self.modulus.rounded + &self.boundary, quotient + Real::ONE)
+        } else {
+            (sum + &self.boundary, quotient)
+        }
+    }
+
+    fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
         let (circuit, zero) = (x.circuit(), x.circuit().constant(0));
         if self.redundant {
             circuit.limit_carry_chains(REDUNDANT_CARRY_CHAIN);
@@ -172,8 +172,8 @@ impl OnTheFly {
         // The accumulator is below C + 1/2, so one more subtraction may be due. Both results are converted at once.
         let sum = CarrySave::new(&sums, &carries, Fixed { signed: true, ..self.accumulator() });
         let plus = |name: &str, constant: Real| sum.plus(&circuit.constant(constant)).resolve().named(name);
-        let too_large = !plus("excess", -&self.rounded).is_negative();
-        let remainder = too_large.select(&plus("lowered", &shift - &self.rounded), &plus("kept", shift));
+        let too_large = !plus("excess", -&self.modulus.rounded).is_negative();
+        let remainder = too_large.select(&plus("lowered", &shift - &self.modulus.rounded), &plus("kept", shift));
         (remainder.within(&self.range().map(|end| end + offset)), quotient + too_large)
     }
 }
@@ -195,7 +195,8 @@ mod tests {
         {
             let input = Fixed::unsigned(12, -2);
             let kernel = kernel(constant, input, 16, redundant);
-            let limit = &kernel.rounded + if redundant { Real::pow2(kernel.rounded.top() - 1) } else { Real::ZERO };
+            let limit = &kernel.modulus.rounded
+                + if redundant { Real::pow2(kernel.modulus.rounded.top() - 1) } else { Real::ZERO };
             for x in (0..4096u32).map(|code| input.decode(&code.into())) {
                 for (place, (sum, quotient)) in (1..).zip(kernel.steps(&x)) {
                     let taken = x.floor(place - input.span());

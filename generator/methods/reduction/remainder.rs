@@ -1,6 +1,6 @@
-//! What the two ways of `reduce` share: the checks of a request, its precision, and the bound of a dropped remainder.
+//! What the two ways of `reduce` share: the checks of a request, its precision, and the outputs.
 
-use super::closest::closest_approach;
+use super::closest::least_remainder;
 use crate::{
     dsl::Compressor,
     methods::prelude::*,
@@ -46,15 +46,6 @@ pub(crate) fn check(request: &Request) -> Result<()> {
     Ok(())
 }
 
-/// In units of C, the least that a remainder other than 0 can be, once tiny inputs are scaled up to `raised`.
-pub(crate) fn least_remainder(request: &Request, raised: Option<Real>) -> Real {
-    let (constant, input) = (request.spec.modulus(), request.inputs[0].format);
-    let large = closest_approach(&constant, input).map_or(Real::ONE, |approach| approach.distance);
-    let smallest = input.decode(&1u8.into()).unwrap_or_default().abs() * constant.reciprocal(64);
-    let least = large.min(raised.map_or(smallest, |raised| raised >> 1));
-    &least - (&least >> 40)
-}
-
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Tree {
@@ -89,9 +80,10 @@ impl Precision {
         let (bits, float_input) = (request.precision(&modulus, format)?, request.inputs[0].format.ieee().is_some());
         // A tiny floating input is scaled up to where that does not show, or to where the result can be scaled down again.
         let tiny_bits = if format.ieee().is_some() && is_symmetric(&request.spec) { 3 } else { bits + 4 };
+        let raised = float_input.then(|| Real::pow2(-tiny_bits - 2));
         let cancelled = format
             .ieee()
-            .map_or(0, |_| -least_remainder(request, float_input.then(|| Real::pow2(-tiny_bits - 2))).top());
+            .map_or(0, |_| -least_remainder(&request.spec.modulus(), request.inputs[0].format, raised).top());
         if bits + cancelled > 400 {
             refuse!(
                 "a floating r would need about {} working bits here, and the limit is 400; give r a fixed-point format",
@@ -112,8 +104,39 @@ impl Precision {
     }
 }
 
-/// The remainder if it is kept. If it is dropped, its bound must still hold: it limits how far k can be off.
-pub(crate) fn kept(request: &Request, remainder: Absolute) -> Option<Option<Absolute>> {
-    let is_kept = request.output("r").is_some();
-    (is_kept || remainder.budget().total_millionths() < request.max_error()).then(|| is_kept.then_some(remainder))
+/// r and k, each if it is kept.
+pub(crate) struct Outputs {
+    pub remainder: Option<Absolute>,
+    pub quotient: Option<Fixed>,
+}
+
+impl Outputs {
+    /// The bound of a dropped remainder must still hold: it limits how far k can be off.
+    pub fn new(request: &Request, remainder: Absolute) -> Option<Outputs> {
+        let is_kept = request.output("r").is_some();
+        require(is_kept || remainder.budget().total_millionths() < request.max_error())?;
+        Some(Outputs { remainder: is_kept.then_some(remainder), quotient: request.quotient_format() })
+    }
+
+    pub fn budgets(&self) -> Vec<Budget> {
+        self.remainder.iter().map(Absolute::budget).chain(self.quotient.map(|_| Budget::default())).collect()
+    }
+
+    /// A floating remainder is `lowered` by so many places.
+    pub fn model(&self, remainder: &Real, lowered: i32, quotient: &Real, invalid: bool) -> Outcome<Real, bool> {
+        let remainder = self.remainder.iter().map(|port| port.model(remainder, lowered, invalid));
+        Outcome { outputs: remainder.chain(self.quotient.map(|format| format.wrap(quotient))).collect(), invalid }
+    }
+
+    pub fn circuit(
+        &self,
+        remainder: Sum,
+        lowered: &Signal,
+        quotient: impl FnOnce() -> Signal,
+        invalid: Signal,
+    ) -> Outcome<Signal, Signal> {
+        let remainder = self.remainder.as_ref().map(|port| port.circuit("r", remainder, lowered, &invalid));
+        let quotient = self.quotient.map(|format| quotient().wrap(format));
+        Outcome { outputs: remainder.into_iter().chain(quotient).collect(), invalid }
+    }
 }

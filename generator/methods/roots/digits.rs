@@ -3,34 +3,8 @@
 //! With δ the weight of the last bit found and Y the root so far in units of δ, the remainder R is how much of x is
 //! left, in units of a power of δ. Appending a 1 to Y costs a trial value that takes only shifts and additions.
 
+use super::radical::Radical;
 use crate::methods::prelude::*;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Radical {
-    Square,
-    ReciprocalSquare,
-    Cube,
-}
-
-impl Radical {
-    /// x is the result to this power.
-    pub fn power(self) -> i32 {
-        match self {
-            Radical::Square => 2,
-            Radical::ReciprocalSquare => -2,
-            Radical::Cube => 3,
-        }
-    }
-
-    /// The root to `bits` significant bits.
-    pub fn of(self, x: &Real, bits: i32) -> Real {
-        match self {
-            Radical::Square => x.sqrt(bits),
-            Radical::ReciprocalSquare => Real::ONE.divide(&x.sqrt(bits), bits),
-            Radical::Cube => x.cbrt(bits),
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Root {

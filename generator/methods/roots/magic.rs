@@ -1,7 +1,6 @@
 //! Roots by a magic constant (Blinn, 1997). A floating number's bits, read as a whole number, are Mitchell's logarithm
 //! of it. Halving that, adding a constant, and reading it as a floating number again gives the square root.
 
-use super::kernel::RootOfSignificand;
 use crate::methods::prelude::*;
 
 pub(crate) struct Magic {
@@ -24,31 +23,23 @@ impl Magic {
     pub fn formula_error(&self) -> Real {
         Real::new(if self.is_reciprocal { 2244 } else { 2280 }, 16)
     }
-}
-
-impl RootOfSignificand for Magic {
-    fn summary(&self) -> String {
-        "its exponent and fraction halved, and a magic constant added".to_owned()
-    }
 
     /// The result grows by no more than its logarithm does, relative to itself.
-    fn errors(&self) -> Budget {
+    pub fn errors(&self) -> Budget {
         let moved = Real::pow2(-self.fraction) + (self.constant().round(self.fraction) - self.constant()).abs();
         let dropped = &moved * (Real::ONE + &moved) * (Real::ONE + self.formula_error());
         Budget::default().with("magic constant", self.formula_error()).with("dropped digits", dropped)
     }
 
-    fn least(&self) -> Real {
-        Real::ONE
-    }
-
-    fn model(&self, octave: i32, f: &Real) -> Real {
+    /// The root of (1 + f) · 2^octave.
+    pub fn model(&self, octave: i32, f: &Real) -> Real {
         let half = ((Real::from(octave) + f) >> 1).floor(self.fraction);
         let logarithm = self.constant().round(self.fraction) + half.negated_if(self.is_reciprocal);
         (Real::ONE + logarithm.modulo(0)) << logarithm.to_i32()
     }
 
-    fn circuit(&self, octave: &Signal, f: &Signal) -> (Signal, Signal) {
+    /// A magnitude in [1, 2), and its exponent.
+    pub fn circuit(&self, octave: &Signal, f: &Signal) -> (Signal, Signal) {
         let (circuit, half) = (f.circuit(), (octave.join(f) >> 1).floor(self.fraction));
         let constant = circuit.constant(self.constant().round(self.fraction));
         let logarithm = if self.is_reciprocal { constant - half } else { constant + half }.named("root_logarithm");

@@ -1,7 +1,7 @@
 //! Square roots, their reciprocals, and cube roots.
 
 pub(crate) mod digits;
-pub(crate) mod kernel;
 pub(crate) mod magic;
 pub(crate) mod newton;
+pub(crate) mod radical;
 pub(crate) mod root;

@@ -4,9 +4,8 @@
 //! A Newton step keeps the linear term of that power. A Halley step, with its quotient expanded, keeps the square too.
 
 use super::{
-    digits::Radical,
-    kernel::{RootOfSignificand, root_curve},
     magic::Magic,
+    radical::{Radical, root_curve},
 };
 use crate::methods::{
     curves::{
@@ -198,10 +197,8 @@ impl Newton {
         }
         Some(Newton { order, start, steps })
     }
-}
 
-impl RootOfSignificand for Newton {
-    fn summary(&self) -> String {
+    pub fn summary(&self) -> String {
         let start = match &self.start {
             Start::Table(table) => table.kernel.summary(),
             Start::Magic(_) => "a magic constant".to_owned(),
@@ -211,15 +208,13 @@ impl RootOfSignificand for Newton {
         format!("a start from {start}, then the steps {}", names.join(", "))
     }
 
-    fn errors(&self) -> Budget {
+    /// Relative to the root.
+    pub fn errors(&self) -> Budget {
         self.steps[self.steps.len() - 1].errors.clone()
     }
 
-    fn least(&self) -> Real {
-        Real::pow2(if self.steps[self.steps.len() - 1].gives_root { -1 } else { -2 })
-    }
-
-    fn model(&self, octave: i32, f: &Real) -> Real {
+    /// The root of (1 + f) · 2^octave.
+    pub fn model(&self, octave: i32, f: &Real) -> Real {
         let start = match &self.start {
             Start::Table(table) => table.kernel.model(&(Real::from(octave) + f)),
             Start::Magic(magic) => magic.model(octave, f),
@@ -227,7 +222,7 @@ impl RootOfSignificand for Newton {
         self.steps.iter().fold(start, |r, step| step.model(self.order, &((Real::ONE + f) << octave), &r))
     }
 
-    fn circuit(&self, octave: &Signal, f: &Signal) -> (Signal, Signal) {
+    pub fn circuit(&self, octave: &Signal, f: &Signal) -> Signal {
         let circuit = f.circuit();
         let start = match &self.start {
             Start::Table(table) => table.total("start", &octave.join(f), &Real::ZERO).named("start"),
@@ -237,8 +232,6 @@ impl RootOfSignificand for Newton {
             }
         };
         let m = octave.choose(&[0, 1, 2].map(|places| circuit.constant(1).join(f) << places)).named("radicand");
-        let root =
-            (1..).zip(&self.steps).fold(start, |r, (at, step)| step.circuit(&format!("step{at}"), self.order, &m, &r));
-        (root, circuit.constant(0))
+        (1..).zip(&self.steps).fold(start, |r, (at, step)| step.circuit(&format!("step{at}"), self.order, &m, &r))
     }
 }

@@ -4,13 +4,16 @@
 //! root is exact, and a significand.
 
 use super::{
-    digits::{Radical, Root},
-    kernel::{FittedRoot, RootOfSignificand, root_curve},
+    digits::Root,
     magic::Magic,
     newton::{Newton, NewtonPlan},
+    radical::{Radical, root_curve},
 };
 use crate::methods::{
-    curves::{approximation::Reading, fitted::CurvePlan},
+    curves::{
+        approximation::Reading,
+        fitted::{CurvePlan, Fitted},
+    },
     exponential::cordic::HyperbolicVectoring,
     prelude::*,
 };
@@ -131,11 +134,10 @@ impl Plan for RootPlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        let (radical, format, half) = (radical(request), request.outputs[0].format, Real::pow2(-1));
-        let approximation = |kernel: Box<dyn RootOfSignificand>| {
-            let (least, errors) = (kernel.least(), kernel.errors());
-            (errors.total() < Real::pow2(-1)).then_some((Kernel::Approximation(kernel), least, errors))
-        };
+        let (radical, format) = (radical(request), request.outputs[0].format);
+        // A root is at least 1, and a reciprocal root over 1/2. An approximation may be half of that.
+        let is_reciprocal = radical == Radical::ReciprocalSquare;
+        let (half, below_one) = (Real::pow2(-1), i32::from(is_reciprocal));
         let (kernel, least, errors) = match *self {
             RootPlan::Direct { fraction } => {
                 require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
@@ -147,17 +149,10 @@ impl Plan for RootPlan {
                 }));
             }
             RootPlan::Digits { fraction: fraction @ 1.. } => {
-                // A reciprocal root is over 1/2, and cutting the significand short raises it by at most half as much.
-                let is_reciprocal = radical == Radical::ReciprocalSquare;
-                let errors = Budget::default().with("dropped digits", Real::pow2(i32::from(is_reciprocal) - fraction));
-                (
-                    Kernel::Digits(
-                        Root::new(radical, &Real::ONE, fraction),
-                        if is_reciprocal { fraction } else { 3 * fraction },
-                    ),
-                    half,
-                    errors,
-                )
+                // Cutting the significand short raises a reciprocal root by at most half as much.
+                let errors = Budget::default().with("dropped digits", Real::pow2(below_one - fraction));
+                let taken = if is_reciprocal { fraction } else { 3 * fraction };
+                (Kernel::Digits(Root::new(radical, &Real::ONE, fraction), taken), half, errors)
             }
             RootPlan::Cordic { steps: steps @ 1.., fraction: fraction @ 1.. } if radical == Radical::Square => {
                 // With this partner the gain drops out: the length is 2√m.
@@ -169,16 +164,23 @@ impl Plan for RootPlan {
                 (Kernel::Cordic(Box::new(vectoring), partner), half, errors)
             }
             RootPlan::Magic { fraction: fraction @ 1.. } if radical != Radical::Cube => {
-                approximation(Box::new(Magic::new(radical.power() < 0, fraction)))?
+                let magic = Magic::new(is_reciprocal, fraction);
+                let errors = magic.errors();
+                (Kernel::Magic(magic), Real::ONE, errors)
             }
             RootPlan::Newton(ref plan) => {
-                approximation(Box::new(Newton::new(request, plan, radical, unpack(request).fraction())?))?
+                let newton = Newton::new(request, plan, radical, unpack(request).fraction())?;
+                let errors = newton.errors();
+                (Kernel::Newton(newton), half >> below_one, errors)
             }
             RootPlan::Curve(ref plan) => {
-                approximation(Box::new(FittedRoot(plan.build(request, &reading(request)?, 0)?, radical)))?
+                let curve = plan.build(request, &reading(request)?, 0)?;
+                let errors = curve.kernel.errors().times(&Real::pow2(below_one));
+                (Kernel::Curve(curve), half >> below_one, errors)
             }
             _ => return None,
         };
+        require(matches!(kernel, Kernel::Digits(..)) || errors.total() < Real::pow2(-1))?;
         let pack = Pack::new(format, least, &largest(request), &errors);
         Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }))
     }
@@ -224,7 +226,9 @@ enum Kernel {
     Digits(Root, i32),
     /// With the other factor of its geometric mean.
     Cordic(Box<HyperbolicVectoring>, Real),
-    Approximation(Box<dyn RootOfSignificand>),
+    Magic(Magic),
+    Newton(Newton),
+    Curve(Fitted),
 }
 
 struct Normalised {
@@ -247,11 +251,14 @@ fn thirds(exponent: &Signal) -> (Signal, Signal) {
 
 impl Design for Normalised {
     fn summary(&self) -> String {
-        match &self.kernel {
-            Kernel::Digits(root, _) => format!("x normalised, {}", root.summary()),
-            Kernel::Cordic(vectoring, _) => format!("x normalised, {}", vectoring.describe()),
-            Kernel::Approximation(kernel) => format!("x normalised, {}", kernel.summary()),
-        }
+        let kernel = match &self.kernel {
+            Kernel::Digits(root, _) => root.summary(),
+            Kernel::Cordic(vectoring, _) => vectoring.describe(),
+            Kernel::Magic(_) => "its exponent and fraction halved, and a magic constant added".to_owned(),
+            Kernel::Newton(newton) => newton.summary(),
+            Kernel::Curve(curve) => curve.kernel.summary(),
+        };
+        format!("x normalised, {kernel}")
     }
 
     fn budgets(&self) -> Vec<Budget> {
@@ -261,14 +268,15 @@ impl Design for Normalised {
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (significand, exponent, not_finite) = self.unpack.model(&inputs[0]);
         let (invalid, power) = (not_finite || is_outside(self.radical, &significand), self.radical.power());
-        let m = significand.abs() << exponent.rem_euclid(power.abs());
+        let (octave, f) = (exponent.rem_euclid(power.abs()), significand.abs().modulo(0));
+        let m = significand.abs() << octave;
         let root = match &self.kernel {
             _ if invalid || m.is_zero() => Real::ZERO,
             Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
-            Kernel::Approximation(kernel) => {
-                kernel.model(exponent.rem_euclid(power.abs()), &significand.abs().modulo(0))
-            }
+            Kernel::Magic(magic) => magic.model(octave, &f),
+            Kernel::Newton(newton) => newton.model(octave, &f),
+            Kernel::Curve(curve) => curve.kernel.model(&(Real::from(octave) + f)),
         };
         let value = (root << (exponent.div_euclid(power.abs()) * power.signum())).negated_if(significand.is_negative());
         Outcome { outputs: vec![self.pack.model(&value, invalid)], invalid }
@@ -285,17 +293,22 @@ impl Design for Normalised {
         };
         let m = rest.choose(&[0, 1, 2].map(|places| &x.magnitude << places)).named("radicand");
         let mut exponent = if self.radical == Radical::ReciprocalSquare { &zero - exponent } else { exponent };
+        let f = x.magnitude.after_point();
+        // A zero is outside the domain of the reciprocal.
+        let or_zero =
+            |root: Signal| if self.radical == Radical::ReciprocalSquare { root } else { root.keep_if(&is_nonzero) };
         let magnitude = match &self.kernel {
-            Kernel::Approximation(kernel) => {
-                let (magnitude, more) = kernel.circuit(&rest, &x.magnitude.after_point());
+            Kernel::Magic(magic) => {
+                let (magnitude, more) = magic.circuit(&rest, &f);
                 exponent = exponent + more;
-                // A zero is outside the domain of the reciprocal.
-                if self.radical == Radical::ReciprocalSquare { magnitude } else { magnitude.keep_if(&is_nonzero) }
+                or_zero(magnitude)
             }
+            Kernel::Newton(newton) => or_zero(newton.circuit(&rest, &f)),
+            Kernel::Curve(curve) => or_zero(curve.total("root", &rest.join(&f), &Real::ZERO).named("root")),
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => {
                 let _nonzero = is_nonzero.assumed();
-                (vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1).keep_if(&is_nonzero)
+                or_zero(vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1)
             }
         };
         let negative = if self.radical == Radical::Cube { x.negative } else { zero };
