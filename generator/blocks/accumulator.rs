@@ -16,6 +16,11 @@ pub(crate) struct Accumulator {
 }
 
 impl Accumulator {
+    /// With `whole_bits` before the point, the sign among them.
+    pub fn signed(whole_bits: i32, fraction: i32, redundant: bool) -> Accumulator {
+        Accumulator { format: Fixed::signed((whole_bits + fraction) as usize, fraction), redundant }
+    }
+
     fn word(self) -> Fixed {
         Fixed { signed: false, ..self.format }
     }
@@ -52,7 +57,7 @@ impl Accumulator {
         words.map(|word| if self.redundant { (word << 1).wrap(self.word()) } else { word << 1 })
     }
 
-    /// The value from the words' leading bits. It is low by less than `estimate_error`.
+    /// The value from the words' leading bits. It is low by less than a last bit for each word.
     pub fn estimate_model(self, words: &[Real; 2], fraction: i32) -> Real {
         self.format.wrap(&(words[0].floor(fraction) + words[1].floor(fraction)))
     }
@@ -63,10 +68,6 @@ impl Accumulator {
         } else {
             words[0].floor(fraction)
         }
-    }
-
-    pub fn estimate_error(self, fraction: i32) -> Real {
-        Real::new(self.words(), fraction)
     }
 
     /// The words that can be other than 0.
@@ -85,6 +86,19 @@ impl Accumulator {
             word.wrap(Fixed::unsigned((self.format.fraction - fraction) as usize, self.format.fraction))
         };
         [top.join(&low(&words[0])), low(&words[1])]
+    }
+
+    /// Terms whose true sum is the value, from an estimate with `fraction` bits after the point.
+    pub fn addends_model(self, words: &[Real; 2], fraction: i32) -> Vec<Real> {
+        Accumulator::with_top_model(words, &self.estimate_model(words, fraction), fraction)[..self.words()].to_vec()
+    }
+
+    pub fn addends(self, words: &[Signal; 2], fraction: i32) -> Vec<Signal> {
+        if self.redundant {
+            self.with_top(words, &self.estimate(words, fraction).with_role("estimate"), fraction).to_vec()
+        } else {
+            vec![words[0].clone()]
+        }
     }
 
     pub fn value_model(self, words: &[Real; 2]) -> Real {

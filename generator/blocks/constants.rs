@@ -54,6 +54,11 @@ pub(crate) fn ln2(bits: i32) -> Real {
     log_factor(0, 1, bits)
 }
 
+/// 1 / ln 2, to `bits` significant bits.
+pub(crate) fn log2_e(bits: i32) -> Real {
+    Real::ONE.divide(&ln2(bits), bits)
+}
+
 /// log2(1 + `digit` · 2^-k), good to well beyond `fraction` bits after the point.
 pub(crate) fn log2_factor(k: i32, digit: i32, fraction: i32) -> Real {
     log_factor(k, digit, fraction).divide(&ln2(fraction), (fraction - k).max(0) + GUARD_BITS)

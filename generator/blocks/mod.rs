@@ -8,4 +8,5 @@ pub(crate) mod greedy;
 pub(crate) mod multiplier;
 pub(crate) mod normalise;
 pub(crate) mod product;
+pub(crate) mod selection;
 pub(crate) mod turn;

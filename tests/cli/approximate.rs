@@ -130,14 +130,16 @@ fn bounds_that_make_no_sense_are_refused() {
 
 #[test]
 fn a_looser_bound_drops_steps_and_guard_bits() {
-    for (request, knobs) in
-        [("sincos --method cordic", ["steps", "fraction"]), ("exp --method bkm", ["steps", "fraction"])]
-    {
+    for (request, sizes) in [
+        ("sincos --method cordic", "/plan/sincos/vector/rotation/rotator"),
+        ("exp --method bkm", "/plan/exp/kernel/steps"),
+    ] {
         let [tight, loose] =
             ["1", "0.02abs"].map(|error| Folder::with_core(&format!("{request} --max-error {error}")).manifest());
-        assert!(
-            knobs.iter().all(|knob| loose["plan"][knob].as_i64().unwrap() + 4 < tight["plan"][knob].as_i64().unwrap())
-        );
+        for size in ["steps", "fraction"] {
+            let [tight, loose] = [&tight, &loose].map(|it| it.pointer(sizes).unwrap()[size].as_i64().unwrap());
+            assert!(loose + 4 < tight, "{request}: {size}");
+        }
     }
 }
 

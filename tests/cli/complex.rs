@@ -46,7 +46,7 @@ fn sincos_takes_bkm_only_when_asked() {
     assert_ne!(Folder::with_core("sincos --width 10").manifest()["method"], "bkm");
     assert_eq!(Folder::with_core("sincos --width 10 --redundant").manifest()["method"], "bkm");
     let folder = Folder::new();
-    folder.fails("generate sincos --method bkm --output sin=binary32", 2, "only fixed-point outputs");
+    folder.fails("generate sincos --method bkm --output sin=binary32", 2, "cannot have `sin` in binary32");
     folder.fails("generate sincos --method cordic --redundant", 2, "no carry-save variant");
     folder.fails("generate cexp --input re=binary32", 2, "fixed-point");
 }

@@ -1,11 +1,10 @@
 //! The complex exponential: exp(x + i · y) = 2^k · 2^(f - 1) · exp(i · y), where x / ln 2 = k - 1 + f.
 
 use super::phasor::{Phasor, PhasorPlan};
-use crate::methods::{prelude::*, reduction::closest::closest_approach};
-
-fn log2_e(bits: i32) -> Real {
-    Real::ONE.divide(&ln2(bits), bits)
-}
+use crate::{
+    blocks::constants::log2_e,
+    methods::{prelude::*, reduction::closest::closest_approach},
+};
 
 /// The largest k that matters: x reaches no more, or every part that is not exactly zero saturates from there on.
 fn largest_exponent(request: &Request) -> i32 {

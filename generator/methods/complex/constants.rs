@@ -1,7 +1,10 @@
 //! The logarithms of the steps' factors.
 
 use super::digit::Digit;
-use crate::methods::prelude::*;
+use crate::{
+    blocks::selection::{DIGITS, Selection},
+    methods::prelude::*,
+};
 use std::{ops::Range, sync::OnceLock};
 
 /// The significant bits for a constant used with `fraction`, in coarse steps so that plans share their constants.
@@ -42,8 +45,6 @@ impl StepLogs {
     }
 
     fn table(&self, n: i32) -> &[[Real; 2]] {
-        // The code 2 never occurs. As a zero, it leaves the sign idle wherever the other flag is clear.
-        const DIGITS: [i32; 4] = [0, 1, 0, -1];
         let entry = |n: i32, code: usize| {
             step_log(n, [DIGITS[code / 4], DIGITS[code % 4]], working_bits(self.fraction))
                 .map(|part| part.round(self.fraction))
@@ -53,11 +54,13 @@ impl StepLogs {
     }
 
     pub fn model(&self, n: i32, [dx, dy]: [i32; 2]) -> &[Real; 2] {
-        &self.table(n)[(dx.rem_euclid(4) * 4 + dy.rem_euclid(4)) as usize]
+        &self.table(n)[4 * Selection::code(dx) + Selection::code(dy)]
     }
 
     /// The constants of step n, times 2^`scale(n)`.
     pub fn circuit(&self, step: &Step, [dx, dy]: &[Digit; 2], scale: impl Fn(i32) -> i32) -> [Signal; 2] {
+        step.chooses("d_re", &dx.value());
+        step.chooses("d_im", &dy.value());
         let code = (dx.code() << 2).join(&dy.code());
         [(0, "-ln |1 + d 2^-n|"), (1, "-arg (1 + d 2^-n)")].map(|(part, note)| {
             step.lookup(&code, |n| self.table(n).iter().map(|entry| &entry[part] << scale(n)).collect()).noted(note)

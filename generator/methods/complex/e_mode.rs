@@ -1,6 +1,9 @@
 //! E-mode: drives L to zero, which multiplies E by exp L.
 
-use super::{accumulator::Accumulator, constants::StepLogs, steps::diagonal};
+use super::{
+    constants::StepLogs,
+    state::{State, recurrence},
+};
 use crate::methods::prelude::*;
 use std::ops::Range;
 
@@ -10,6 +13,11 @@ const FIRST_STEP: i32 = 3;
 /// L keeps this many bits below the last step's weight, so a rounded constant costs 2^n · L at most 1/16.
 const SPARE_BITS: i32 = 3;
 
+/// Above √2: a complex error is at most this many times that of its parts.
+fn diagonal() -> Real {
+    Real::new(1449, 10)
+}
+
 /// Neither part of 2^n · L is ever larger.
 fn residual_bound() -> Real {
     Real::new(13, 3)
@@ -18,10 +26,10 @@ fn residual_bound() -> Real {
 #[derive(Debug)]
 pub(crate) struct EMode {
     steps: Range<i32>,
-    /// A part of E.
-    vector: Accumulator,
-    /// A part of 2^n · L.
-    residual: Accumulator,
+    /// E.
+    vector: State,
+    /// 2^n · L.
+    residual: State,
     logs: StepLogs,
 }
 
@@ -30,8 +38,8 @@ impl EMode {
         let steps = FIRST_STEP..FIRST_STEP + count;
         let log_fraction = steps.end - 1 + SPARE_BITS + guard_bits;
         EMode {
-            vector: Accumulator { fraction, redundant },
-            residual: Accumulator { fraction: log_fraction - FIRST_STEP, redundant },
+            vector: State { fraction, redundant },
+            residual: State { fraction: log_fraction - FIRST_STEP, redundant },
             logs: StepLogs::new(steps.clone(), log_fraction),
             steps,
         }
@@ -53,7 +61,7 @@ impl EMode {
     }
 
     pub fn summary(&self) -> String {
-        super::steps::summary(&self.steps, self.vector.redundant)
+        self.vector.summary(&self.steps)
     }
 
     /// The errors in each part of a result no longer than 1, from a rounded E and an L that is `reduction` away from
@@ -84,61 +92,33 @@ impl EMode {
 
     pub fn model(&self, start: [Real; 2], exponent: [Real; 2]) -> [Real; 2] {
         let (vector, residual) = (self.vector, self.residual);
-        let [mut x, mut y] = start.map(|part| [part, Real::ZERO]);
-        let mut scaled = exponent.map(|part| [part << FIRST_STEP, Real::ZERO]);
+        let (mut e, mut l) = (vector.start_model(start), residual.start_model(exponent.map(|part| part << FIRST_STEP)));
         for n in self.steps.clone() {
-            let [dx, dy] = scaled.each_ref().map(|part| residual.selection().model(&residual.estimate_model(part)));
-            let log = self.logs.model(n, [dx, dy]);
-            scaled = [0, 1].map(|part| residual.plus_model(&scaled[part], &(&log[part] << n)).map(|word| word << 1));
-            (x, y) = (
-                vector.plus_product_model(vector.plus_product_model(x.clone(), dx, &x, n), -dy, &y, n),
-                vector.plus_product_model(vector.plus_product_model(y.clone(), dx, &y, n), dy, &x, n),
-            );
+            let digit = residual.digit_model(&l);
+            l = residual
+                .doubled_model(residual.plus_model(&l, self.logs.model(n, digit).each_ref().map(|part| part << n)));
+            e = vector.plus_product_model(e.clone(), digit, &e, n);
         }
-        [x, y].map(|part| vector.value_model(&part))
+        vector.value_model(e)
     }
 
     pub fn circuit(&self, start: [Signal; 2], exponent: [Signal; 2]) -> [Signal; 2] {
         let (vector, residual) = (self.vector, self.residual);
-        let circuit = start[0].circuit();
-        let [[x, x_carries], [y, y_carries]] = start.each_ref().map(|part| vector.load(part));
-        let [[u, u_carries], [v, v_carries]] = exponent.map(|part| residual.load(&(part << FIRST_STEP)));
-        let state = [
-            ("e_re", x),
-            ("e_re_carries", x_carries),
-            ("e_im", y),
-            ("e_im_carries", y_carries),
-            ("l_re", u),
-            ("l_re_carries", u_carries),
-            ("l_im", v),
-            ("l_im_carries", v_carries),
-        ];
-        let [x, x_carries, y, y_carries, ..] = circuit.recurrence("bkm", self.steps.clone(), state, |step, state| {
-            let part = |at: usize| [state[2 * at].clone(), state[2 * at + 1].clone()];
-            let (e, l) = ([part(0), part(1)], [part(2), part(3)]);
-            let digit = [(0, "d_re"), (1, "d_im")]
-                .map(|(part, name)| residual.selection().circuit(name, &residual.estimate(&l[part])));
-            ["d_re", "d_im"].iter().zip(&digit).for_each(|(name, digit)| step.chooses(name, &digit.value()));
-            let logs = self.logs.circuit(step, &digit, |n| n);
-            let [u, v] = [0, 1].map(|part| {
-                residual.held(residual.plus(&l[part], &logs[part]).map(|word| word << 1), &residual_bound())
-            });
-            let shifted = e
-                .each_ref()
-                .map(|part| vector.addends(part).iter().map(|addend| step.shift_right(addend, |n| n)).collect());
-            let [x, y] =
-                vector.plus_complex_product(e, &digit, &shifted).map(|part| vector.held(part, &EMode::vector_bound()));
-            let next = [x, y, u, v];
-            std::array::from_fn(|at| next[at / 2][at % 2].clone())
+        let start = [vector.start(start), residual.start(exponent.map(|part| part << FIRST_STEP))];
+        let [e, _] = recurrence("e", self.steps.clone(), start, |step, [e, l]| {
+            let digit = residual.digit("d", &l);
+            let l = residual.doubled(residual.plus(&l, self.logs.circuit(step, &digit, |n| n)));
+            let e = vector.plus_product(e.clone(), &digit, &e, |word| step.shift_right(word, |n| n));
+            [vector.within(e, EMode::vector_bound()), residual.within(l, residual_bound())]
         });
-        [[x, x_carries], [y, y_carries]].map(|part| vector.value(&part))
+        vector.value(e)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::methods::complex::{constants::step_log, digit::Selection};
+    use crate::methods::complex::constants::step_log;
 
     /// From this step on, 2^n · ln(1 + d · 2^-n) is within 2^(1 - n) of d, so one check serves all.
     const LINEAR_FROM: i32 = 16;
@@ -148,7 +128,7 @@ mod tests {
         let held = Interval::symmetric(residual_bound());
         let rounding = Real::pow2(-SPARE_BITS - 1) + Real::pow2(-100);
         for redundant in [false, true] {
-            let regions = Selection { redundant }.regions(&residual_bound());
+            let regions = State { fraction: 8, redundant }.selection().cells(&held).unwrap();
             for ((dx, re), (dy, im)) in regions.iter().flat_map(|x| regions.iter().map(move |y| (x, y))) {
                 let early = (FIRST_STEP..LINEAR_FROM)
                     .map(|n| step_log(n, [*dx, *dy], 128).map(|part| Interval::point(part << n)));

@@ -11,6 +11,11 @@ const CELLS: i32 = 1 << (2 * CELL_BITS - 1);
 /// Bits after the point in a factor.
 const FACTOR_BITS: i32 = 5;
 
+/// Holds both parts of the product less 1.
+pub(crate) fn reach() -> Interval {
+    Interval::symmetric(Real::new(3, 5))
+}
+
 /// The lowest corner of a cell.
 fn corner(cell: i32) -> [Real; 2] {
     [Real::pow2(-1) + Real::new(cell >> CELL_BITS, CELL_BITS), Real::new(cell % (1 << CELL_BITS), CELL_BITS)]
@@ -60,7 +65,6 @@ pub(crate) fn circuit([x, y]: &[Signal; 2], fraction: i32, hard: bool) -> ([Sign
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::methods::complex::l_mode::LMode;
 
     /// The product is linear in the value, so the corners speak for the cell.
     #[test]
@@ -70,7 +74,7 @@ mod tests {
             for [right, up] in [[0, 0], [0, 1], [1, 0], [1, 1]] {
                 let point = [&x + Real::new(right, CELL_BITS), &y + Real::new(up, CELL_BITS)];
                 let [re, im] = product(&point, cell as usize);
-                assert!((re - Real::ONE).abs().max(im.abs()) <= LMode::reach(), "cell {cell}");
+                assert!(reach().contains(&Interval::around(&[re - Real::ONE, im])), "cell {cell}");
             }
         }
     }

@@ -2,7 +2,11 @@
 //!
 //! The state is w = 2^n · (E - 1), and a step is w ← 2 · (w + d + d · w · 2^-n).
 
-use super::{accumulator::Accumulator, constants::StepLogs, factor};
+use super::{
+    constants::StepLogs,
+    factor,
+    state::{State, recurrence},
+};
 use crate::methods::prelude::*;
 use std::ops::Range;
 
@@ -31,10 +35,10 @@ pub(crate) struct LMode {
     steps: Range<i32>,
     /// From this step on, the product d · w · 2^-n is too small to be worth its adders.
     linear_from: i32,
-    /// A part of w.
-    residual: Accumulator,
-    /// A part of L.
-    sum: Accumulator,
+    /// w.
+    residual: State,
+    /// L.
+    sum: State,
     logs: StepLogs,
     hard: bool,
 }
@@ -64,20 +68,15 @@ impl LMode {
                 && plan.residual_fraction >= LEAST_FRACTION,
         )?;
         let steps = FIRST_STEP..FIRST_STEP + plan.steps;
-        let sum = Accumulator { fraction: plan.log_fraction, redundant };
+        let sum = State { fraction: plan.log_fraction, redundant };
         Some(LMode {
             linear_from: FIRST_STEP + plan.product_steps,
-            residual: Accumulator { fraction: plan.residual_fraction, redundant },
+            residual: State { fraction: plan.residual_fraction, redundant },
             logs: StepLogs::new(steps.clone(), sum.fraction),
             hard,
             sum,
             steps,
         })
-    }
-
-    /// How far from 1 each part of E may start.
-    pub fn reach() -> Real {
-        residual_bound() >> FIRST_STEP
     }
 
     /// Bits after the point in the result.
@@ -86,7 +85,7 @@ impl LMode {
     }
 
     pub fn summary(&self) -> String {
-        format!("a short factor from a table, {}", super::steps::summary(&self.steps, self.sum.redundant))
+        format!("a short factor from a table, {}", self.sum.summary(&self.steps))
     }
 
     /// The errors in each part of the result.
@@ -118,60 +117,35 @@ impl LMode {
     pub fn model(&self, value: &[Real; 2]) -> [Real; 2] {
         let (residual, sum) = (self.residual, self.sum);
         let ([re, im], start) = factor::model(value, self.fraction());
-        let mut w = [re - Real::ONE, im].map(|part| [(part << FIRST_STEP).floor(residual.fraction), Real::ZERO]);
-        let mut l = start.map(|part| [part, Real::ZERO]);
+        let mut w =
+            residual.start_model([re - Real::ONE, im].map(|part| (part << FIRST_STEP).floor(residual.fraction)));
+        let mut l = sum.start_model(start);
         for n in self.steps.clone() {
-            let digit = w.each_ref().map(|part| -residual.selection().model(&residual.estimate_model(part)));
-            l = [0, 1].map(|part| sum.plus_model(&l[part], &self.logs.model(n, digit)[part]));
-            let [dx, dy] = if n < self.linear_from { digit } else { [0, 0] };
-            w = [(0, -dy), (1, dy)].map(|(part, across)| {
-                let next = residual.plus_model(&w[part], &digit[part].into());
-                let next = residual.plus_product_model(next, dx, &w[part], n);
-                residual.plus_product_model(next, across, &w[1 - part], n).map(|word| word << 1)
-            });
+            let digit = residual.digit_model(&w).map(|part| -part);
+            l = sum.plus_model(&l, self.logs.model(n, digit).clone());
+            let linear = residual.plus_model(&w, digit.map(Real::from));
+            let multiplier = if n < self.linear_from { digit } else { [0, 0] };
+            w = residual.doubled_model(residual.plus_product_model(linear, multiplier, &w, n));
         }
-        l.map(|part| sum.value_model(&part))
+        sum.value_model(l)
     }
 
     pub fn circuit(&self, value: &[Signal; 2]) -> [Signal; 2] {
         let (residual, sum, circuit) = (self.residual, self.sum, value[0].circuit());
         let ([re, im], start) = factor::circuit(value, self.fraction(), self.hard);
-        let [[x, x_carries], [y, y_carries]] = [re - circuit.constant(1), im].map(|part| {
-            residual.load(&(part.within(&Interval::symmetric(LMode::reach())) << FIRST_STEP).floor(residual.fraction))
-        });
-        let [[u, u_carries], [v, v_carries]] = start.map(|part| sum.load(&part));
-        let state = [
-            ("w_re", x),
-            ("w_re_carries", x_carries),
-            ("w_im", y),
-            ("w_im_carries", y_carries),
-            ("l_re", u),
-            ("l_re_carries", u_carries),
-            ("l_im", v),
-            ("l_im_carries", v_carries),
-        ];
-        let [.., u, u_carries, v, v_carries] = circuit.recurrence("bkm", self.steps.clone(), state, |step, state| {
-            let part = |at: usize| [state[2 * at].clone(), state[2 * at + 1].clone()];
-            let (w, l) = ([part(0), part(1)], [part(2), part(3)]);
-            let digit = [(0, "minus_d_re"), (1, "minus_d_im")]
-                .map(|(part, name)| residual.selection().circuit(name, &residual.estimate(&w[part])).negated());
-            ["d_re", "d_im"].iter().zip(&digit).for_each(|(name, digit)| step.chooses(name, &digit.value()));
-            let logs = self.logs.circuit(step, &digit, |_| 0);
-            let [u, v] = [0, 1].map(|part| sum.held(sum.plus(&l[part], &logs[part]), &LMode::sum_bound()));
-
+        let w = [re - circuit.constant(1), im]
+            .map(|part| (part.within(&factor::reach()) << FIRST_STEP).floor(residual.fraction));
+        let [_, l] = recurrence("w", self.steps.clone(), [residual.start(w), sum.start(start)], |step, [w, l]| {
+            let digit = residual.digit("minus_d", &w).map(|part| part.negated());
+            let l = sum.plus(&l, self.logs.circuit(step, &digit, |_| 0));
             let places = |n: i32| (n < self.linear_from).then_some(n);
-            let shifted = w
-                .each_ref()
-                .map(|part| residual.addends(part).iter().map(|addend| step.shift_right(addend, places)).collect());
             let multiplies = step.flag(|n| places(n).is_some());
-            let linear = [0, 1].map(|part| residual.plus(&w[part], &digit[part].value()));
-            let [x, y] = residual
-                .plus_complex_product(linear, &digit.map(|part| part.keep_if(&multiplies)), &shifted)
-                .map(|part| residual.held(part.map(|word| word << 1), &residual_bound()));
-            let next = [x, y, u, v];
-            std::array::from_fn(|at| next[at / 2][at % 2].clone())
+            let linear = residual.plus(&w, digit.each_ref().map(|part| part.value()));
+            let multiplier = digit.map(|part| part.keep_if(&multiplies));
+            let w = residual.plus_product(linear, &multiplier, &w, |word| step.shift_right(word, places));
+            [residual.within(residual.doubled(w), residual_bound()), sum.within(l, LMode::sum_bound())]
         });
-        [[u, u_carries], [v, v_carries]].map(|part| sum.value(&part))
+        sum.value(l)
     }
 }
 
@@ -183,9 +157,11 @@ mod tests {
     /// no product, speak for all residuals and all steps.
     #[test]
     fn every_estimate_keeps_the_residual_bounded() {
+        let held = Interval::symmetric(residual_bound());
+        assert!(held.contains(&(factor::reach() << FIRST_STEP)));
         for redundant in [false, true] {
-            let residual = Accumulator { fraction: LEAST_FRACTION, redundant };
-            let regions = residual.selection().regions(&residual_bound());
+            let residual = State { fraction: LEAST_FRACTION, redundant };
+            let regions = residual.selection().cells(&held).unwrap();
             let ends = || regions.iter().flat_map(|(digit, w)| [&w.low, &w.high].map(|end| (Real::from(-digit), end)));
             for ((dx, x), (dy, y)) in ends().flat_map(|x| ends().map(move |y| (x.clone(), y))) {
                 for weight in [Real::pow2(-FIRST_STEP), Real::ZERO] {

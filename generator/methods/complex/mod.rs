@@ -1,13 +1,15 @@
-//! The complex exponential and logarithm, by binary BKM.
+//! Complex binary BKM (Bajard, Kla and Muller, 1994): E ← E · (1 + d · 2^-n) and L ← L - ln(1 + d · 2^-n), where both
+//! parts of the digit d are -1, 0 or 1. A step leaves E · exp L as it was.
+//!
+//! Complex values are arrays: the real part, then the imaginary one.
 
-pub(crate) mod accumulator;
 pub(crate) mod cexp;
 pub(crate) mod clog;
-pub(crate) mod constants;
-pub(crate) mod digit;
-pub(crate) mod e_mode;
-pub(crate) mod factor;
-pub(crate) mod l_mode;
-pub(crate) mod phasor;
+mod constants;
+mod digit;
+mod e_mode;
+mod factor;
+mod l_mode;
+mod phasor;
 pub(crate) mod sincos;
-pub(crate) mod steps;
+mod state;

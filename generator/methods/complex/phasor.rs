@@ -3,7 +3,10 @@
 //! A table gives the value at the middle of the angle's sector and of f's half. E-mode multiplies by the rest.
 
 use super::{constants::working_bits, e_mode::EMode};
-use crate::methods::{circular::sector::Sectors, prelude::*, reduction::phase::Phase};
+use crate::{
+    blocks::constants::sector_centre,
+    methods::{circular::sector::Sectors, prelude::*, reduction::phase::Phase},
+};
 use std::sync::OnceLock;
 
 /// Half of a sixteenth of a turn is just inside E-mode's domain.
@@ -77,17 +80,14 @@ impl Phasor {
 
     /// By f's leading bit, then by sector.
     fn starts(&self) -> &[[Real; 2]] {
-        static DIRECTIONS: Memo<[i32; 2], (Real, Real)> = Memo::new();
         self.starts.get_or_init(|| {
             let bits = working_bits(self.fraction());
             let lengths = match self.to_natural {
                 Some(_) => [-3, -1].map(|quarters| Real::pow2(quarters).sqrt(bits).sqrt(bits)).to_vec(),
                 None => vec![Real::ONE],
             };
-            let start = |length: &Real, sector: i32| {
-                let middle = Real::new(2 * sector + 1, SECTOR_BITS + 1);
-                let (cos, sin) = DIRECTIONS.get([sector, bits], || middle.cos_sin(Some(1), bits));
-                [cos, sin].map(|part| (part * length).round(self.fraction()))
+            let start = |length: &Real, sector: usize| {
+                sector_centre(sector, SECTOR_BITS, self.fraction()).map(|part| (part * length).round(self.fraction()))
             };
             lengths.iter().flat_map(|length| (0..1 << SECTOR_BITS).map(move |sector| start(length, sector))).collect()
         })

@@ -3,11 +3,15 @@
 //! E ← E(1 + d·2^-k) and L ← L - log2(1 + d·2^-k) keep E · 2^L constant while L goes to 0. The state holds 2^k · L.
 
 use super::{
+    bkm::{choose, row, row_model, selection},
     kernel::Power,
-    selection::{DIGITS, Selection, row, row_model},
 };
 use crate::{
-    blocks::{accumulator::Accumulator, constants::log2_factor},
+    blocks::{
+        accumulator::Accumulator,
+        constants::log2_factor,
+        selection::{DIGITS, Selection},
+    },
     methods::prelude::*,
 };
 
@@ -26,8 +30,8 @@ pub(crate) struct BkmExp {
 impl BkmExp {
     pub fn new(steps: i32, fraction: i32, log_fraction: i32, redundant: bool) -> Option<BkmExp> {
         (fraction >= 2 && log_fraction >= 3).then_some(())?;
-        let selection = Selection::new(0, log_fraction - 1, redundant);
-        let value = Accumulator { format: Fixed::signed((3 + fraction) as usize, fraction), redundant };
+        let selection = selection(0, log_fraction - 1, redundant);
+        let value = Accumulator::signed(3, fraction, redundant);
         let (mut constants, mut residuals, mut residual) = (Vec::new(), Vec::new(), Interval::new(0, 2));
         let (mut constant_errors, mut rounding) = (Real::ZERO, Real::ZERO);
         for k in 1..=steps {
@@ -76,8 +80,8 @@ impl Power for BkmExp {
         let (mut l, mut e) = (logs.start_model(&(f.floor(self.log_fraction) << 1)), values.start_model(&Real::ONE));
         for (k, constants) in (1..).zip(&self.constants) {
             let digit = self.selection.digit(&logs.estimate_model(&l, self.selection.fraction));
-            let parts = Accumulator::with_top_model(&e, &values.estimate_model(&e, 0), 0);
-            e = parts[..values.words()]
+            e = values
+                .addends_model(&e, 0)
                 .iter()
                 .rev()
                 .fold(e, |e, part| values.add_model(&e, &row_model(part, digit, k, values.format.fraction)));
@@ -99,13 +103,9 @@ impl Power for BkmExp {
             |step, [l, l_carries, e, e_carries]| {
                 let (l, e) = ([l, l_carries], [e, e_carries]);
                 let estimate = logs.estimate(&l, self.selection.fraction).with_role("estimate");
-                let code = self
-                    .selection
-                    .lookup(&estimate, |estimate| Real::new(Selection::code(self.selection.digit(estimate)), 0))
-                    .with_role("digit");
-                step.chooses("digit", &code.wrap(Fixed::signed(2, 0)));
-                let parts = values.with_top(&e, &values.estimate(&e, 0).with_role("top"), 0);
-                let [e, e_carries] = parts[..values.words()]
+                let code = choose(step, &self.selection, &estimate, 1);
+                let [e, e_carries] = values
+                    .addends(&e, 0)
                     .iter()
                     .rev()
                     .fold(e, |e, part| values.add(&e, &row(step, part, &code, fraction)));
@@ -135,19 +135,12 @@ mod tests {
     #[test]
     fn the_selection_rule_keeps_the_residual_bounded() {
         for redundant in [false, true] {
-            let selection = Selection::new(0, 8, redundant);
-            let error = selection.accumulator.estimate_error(selection.fraction);
+            let selection = selection(0, 8, redundant);
             let bound = |k: i32| if k == 1 { Interval::new(0, 2) } else { Interval::symmetric(Real::new(19, 3)) };
-            for (k, estimate) in (1..330).flat_map(|k| selection.estimates().map(move |estimate| (k, estimate))) {
-                let possible = &estimate + &error > bound(k).low && estimate <= bound(k).high;
-                for end in [&estimate, &(&estimate + &error)].into_iter().filter(|_| possible) {
-                    let next = (bound(k).clamp(end) - (log2_factor(k, selection.digit(&estimate), k) << k)) << 1;
-                    assert!(
-                        bound(k + 1).contains(&Interval::point(next)),
-                        "step {k}, estimate {}",
-                        estimate.decimal(4)
-                    );
-                }
+            for k in 1..330 {
+                let after =
+                    selection.propagate(&bound(k), |residual, digit| (residual - (log2_factor(k, digit, k) << k)) << 1);
+                assert!(bound(k + 1).contains(&after.unwrap()), "step {k}");
             }
         }
     }

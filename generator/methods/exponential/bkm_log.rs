@@ -4,11 +4,15 @@
 //! ε = 2^k (E - 1), which becomes 2(ε + d + d·ε·2^-k).
 
 use super::{
+    bkm::{choose, row, row_model, selection},
     kernel::Logarithm,
-    selection::{DIGITS, Selection, row, row_model},
 };
 use crate::{
-    blocks::{accumulator::Accumulator, constants::log_factor},
+    blocks::{
+        accumulator::Accumulator,
+        constants::log_factor,
+        selection::{DIGITS, Selection},
+    },
     methods::prelude::*,
 };
 
@@ -33,7 +37,7 @@ impl BkmLog {
     pub fn new(steps: i32, fraction: i32, log_fraction: i32, factor: &Real, redundant: bool) -> Option<BkmLog> {
         // The estimate's bits must be real ones in every step.
         let fraction = fraction.max(steps + 3);
-        let selection = Selection::new(1, fraction - 1, redundant);
+        let selection = selection(1, fraction - 1, redundant);
         let lost = Real::new(selection.accumulator.words(), fraction);
         // Cutting m short changes its logarithm by at most twice what is cut.
         let (mut residual, mut residuals, mut rounding) = (Interval::new(-1, 0), Vec::new(), Real::pow2(1 - fraction));
@@ -90,9 +94,9 @@ impl Logarithm for BkmLog {
         let (mut words, mut codes) = (state.start_model(&((m.floor(self.fraction) - Real::ONE) << 1)), Vec::new());
         for k in 1..=self.residuals.len() as i32 {
             let estimate = state.estimate_model(&words, estimated);
-            let (digit, parts) = (self.digit(&estimate), Accumulator::with_top_model(&words, &estimate, estimated));
+            let (digit, parts) = (self.digit(&estimate), state.addends_model(&words, estimated));
             let stepped = Accumulator::with_top_model(&words, &(estimate + Real::from(digit)), estimated);
-            let rows = parts[..state.words()].iter().rev().map(|part| row_model(part, digit, k, self.fraction - k));
+            let rows = parts.iter().rev().map(|part| row_model(part, digit, k, self.fraction - k));
             words = state.doubled_model(rows.fold(stepped, |sum, row| state.add_model(&sum, &row)));
             codes.push(Selection::code(digit));
         }
@@ -115,11 +119,7 @@ impl Logarithm for BkmLog {
             |step, [residual, carries, l, l_carries]| {
                 let words = [residual, carries];
                 let estimate = state.estimate(&words, estimated).with_role("estimate");
-                let code = self
-                    .selection
-                    .lookup(&estimate, |estimate| Real::new(Selection::code(self.digit(estimate)), 0))
-                    .with_role("digit");
-                step.chooses("digit", &code.wrap(Fixed::signed(2, 0)));
+                let code = choose(step, &self.selection, &estimate, -1);
                 // Adding the digit itself only changes the estimate's bits.
                 let top = self
                     .selection
@@ -154,24 +154,16 @@ mod tests {
     #[test]
     fn the_selection_rule_keeps_the_residual_bounded() {
         for redundant in [false, true] {
-            let selection = Selection::new(1, 8, redundant);
-            let error = selection.accumulator.estimate_error(selection.fraction);
+            let selection = selection(1, 8, redundant);
             let bound = |k: i32| match k {
                 1 => Interval::new(-1, 0),
                 2 => Interval::new(-1, Real::new(5, 2)),
                 3 => Interval::symmetric(Real::new(13, 3)),
                 _ => Interval::symmetric(Real::new(27, 4)),
             };
-            for (k, estimate) in (1..330).flat_map(|k| selection.estimates().map(move |estimate| (k, estimate))) {
-                let possible = &estimate + &error > bound(k).low && estimate <= bound(k).high;
-                for end in [&estimate, &(&estimate + &error)].into_iter().filter(|_| possible) {
-                    let next = exact_step(&bound(k).clamp(end), selection.digit(&estimate), k);
-                    assert!(
-                        bound(k + 1).contains(&Interval::point(next)),
-                        "step {k}, estimate {}",
-                        estimate.decimal(4)
-                    );
-                }
+            for k in 1..330 {
+                let after = selection.propagate(&bound(k), |residual, digit| exact_step(residual, digit, k));
+                assert!(bound(k + 1).contains(&after.unwrap()), "step {k}");
             }
         }
     }

@@ -7,11 +7,6 @@ use crate::{
     methods::prelude::*,
 };
 
-/// The square of the gain, which is below 1.
-fn squared_gain(shifts: &[i32], bits: i32) -> Real {
-    shifts.iter().fold(Real::ONE, |square, k| (&square - (&square >> (2 * k))).significant(bits + 16))
-}
-
 /// 2^f and 2^-f for f in [0, 1), as cosh ± sinh. The angle is held in units of ln 2.
 #[derive(Debug)]
 pub(crate) struct HyperbolicRotation {
@@ -48,7 +43,8 @@ impl HyperbolicRotation {
             .with("angle constants", angle_errors)
             .times(&ln2(0));
         let errors = errors.with("rounding in steps", (rounding + (growth >> 1)) >> fraction);
-        let start = Real::ONE.divide(&squared_gain(&shifts, bits).sqrt(bits), bits).round(fraction);
+        let start =
+            Real::ONE.divide(&HyperbolicVectoring::squared_gain(last_shift, bits).sqrt(bits), bits).round(fraction);
         HyperbolicRotation { shifts, fraction, angle_fraction, angles, residuals, start, errors }
     }
 
@@ -169,9 +165,10 @@ impl HyperbolicVectoring {
         })
     }
 
-    /// The square of the gain.
+    /// The square of the gain, which is below 1.
     pub fn squared_gain(last_shift: i32, bits: i32) -> Real {
-        squared_gain(&hyperbolic_shifts(last_shift), bits)
+        let shifts = hyperbolic_shifts(last_shift);
+        shifts.iter().fold(Real::ONE, |square, k| (&square - (&square >> (2 * k))).significant(bits + 16))
     }
 
     pub fn describe(&self) -> String {
@@ -187,13 +184,6 @@ impl HyperbolicVectoring {
         Budget::default()
             .with("residual angle", self.residual().square() * Real::new(9, 4))
             .with("rounding in steps", self.rounding.clone())
-    }
-
-    pub fn angle_errors(&self) -> Budget {
-        let errors = Budget::default()
-            .with("residual angle", self.residual().clone())
-            .with("rounding in steps", self.rounding.clone());
-        errors.times(&(self.factor.abs() << 1)).with("angle constants", self.sum.error())
     }
 
     pub fn length_range(&self) -> Interval {
@@ -241,7 +231,10 @@ impl Logarithm for HyperbolicVectoring {
     }
 
     fn errors(&self) -> Budget {
-        self.angle_errors()
+        let errors = Budget::default()
+            .with("residual angle", self.residual().clone())
+            .with("rounding in steps", self.rounding.clone());
+        errors.times(&(self.factor.abs() << 1)).with("angle constants", self.sum.error())
     }
 
     fn fraction(&self) -> i32 {

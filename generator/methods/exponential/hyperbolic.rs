@@ -5,15 +5,11 @@ use super::{
     exp::{Exponent, exact_power},
     kernel::Power,
 };
-use crate::methods::prelude::*;
-
-fn per_octave(bits: i32) -> Real {
-    Real::ONE.divide(&ln2(bits), bits)
-}
+use crate::{blocks::constants::log2_e, methods::prelude::*};
 
 /// What the errors are set against: 1 for tanh, and otherwise the largest cosh that does not saturate the output.
 fn size(request: &Request, name: &str, format: Fixed) -> Real {
-    let rising = exact_power(&(request.inputs[0].format.range().magnitude() * per_octave(64)), 32);
+    let rising = exact_power(&(request.inputs[0].format.range().magnitude() * log2_e(64)), 32);
     if name == "y" { Real::ONE } else { rising.min(Real::pow2(format.top())) + Real::ONE }
 }
 
@@ -74,7 +70,7 @@ impl Plan for HyperbolicPlan {
             .map(|port| if port.name == "y" { fraction / 2 } else { port.format.wires().top() })
             .fold(0, i32::max)
             + 3;
-        let exponent = Exponent::new(request.inputs[0].format, per_octave, limit, angle_fraction, request.form.dsp);
+        let exponent = Exponent::new(request.inputs[0].format, log2_e, limit, angle_fraction, request.form.dsp);
         // Relative to 2^n (2^f + 2^-f / 4^n) / 2, which is cosh x: both powers err, and so does cutting the second short.
         let errors =
             rotation.errors().with("argument reduction", &exponent.error + Real::pow2(-angle_fraction)).compounded()?;

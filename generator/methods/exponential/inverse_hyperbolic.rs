@@ -1,7 +1,11 @@
 //! asinh, acosh and atanh, as logarithms by hyperbolic CORDIC:
 //! ln(|x| + √(x² + 1)), ln(x + √((x + 1)(x - 1))) and ln((1 + x)/(1 - x))/2. The roots are CORDIC lengths too.
 
-use super::{cordic::HyperbolicVectoring, kernel::Logarithm, log::Octaves};
+use super::{
+    cordic::HyperbolicVectoring,
+    kernel::{Logarithm, normal},
+    log::Octaves,
+};
 use crate::methods::{
     circular::{
         directions::AngleSum,
@@ -14,11 +18,6 @@ use crate::methods::{
 fn logarithm(plan: &InversePlan, ranges: [Interval; 2], factor: &Real) -> Option<HyperbolicVectoring> {
     let summing = if plan.deferred { Summing::Deferred } else { Summing::Running };
     HyperbolicVectoring::new(plan.log_steps, plan.fraction, ranges, factor, plan.log_fraction, summing)
-}
-
-/// A significand as the kernels need it: with its leading 1 whatever the input.
-fn normal(split: &Scaled) -> Signal {
-    split.magnitude.circuit().constant(1).join(&split.magnitude.after_point())
 }
 
 enum Radicand {
@@ -257,7 +256,7 @@ impl Atanh {
         let fraction = vectoring.fraction();
         let exponent = ConstantProduct::new(&split.exponents(), 0, |bits| -(ln2(bits) >> 1), fraction);
         let errors = vectoring
-            .angle_errors()
+            .errors()
             .with("logarithm of the exponent", exponent.error())
             .with("complement", Real::pow2(-fraction));
         let output = Output::of_signed_floor(request.outputs[0].format.wires(), fraction, errors);

@@ -2,6 +2,11 @@
 
 use crate::methods::{curves::fitted::Fitted, prelude::*};
 
+/// A significand as the kernels need it: with its leading 1 whatever the input.
+pub(crate) fn normal(split: &Scaled) -> Signal {
+    split.magnitude.circuit().constant(1).join(&split.magnitude.after_point())
+}
+
 /// 2^f for f in [0, 1). The result lies in [1/2, 4).
 pub(crate) trait Power: Send + Sync {
     fn summary(&self) -> String;

@@ -5,7 +5,7 @@ use super::{
     bkm_log::BkmLog,
     cordic::HyperbolicVectoring,
     devos::{Devos, DevosPlan},
-    kernel::Logarithm,
+    kernel::{Logarithm, normal},
     mitchell::{Mitchell, MitchellPlan},
     restoring_log::RestoringLog,
 };
@@ -74,13 +74,9 @@ impl Octaves {
         self.kernel.model(&(significand >> 1)) + self.exponent.model(&Real::from(exponent + self.more))
     }
 
-    /// The significand's leading bit is taken to be 1.
     pub fn circuit(&self, x: &Scaled) -> Sum {
-        let (circuit, one) = (x.exponent.circuit(), x.exponent.circuit().constant(1));
-        let m = one.join(&x.magnitude.after_point()) >> 1;
-        self.kernel
-            .circuit(&m)
-            .plus_sum(self.exponent.circuit(&(&x.exponent + circuit.constant(self.more)).named("octaves")))
+        let octaves = (&x.exponent + x.exponent.circuit().constant(self.more)).named("octaves");
+        self.kernel.circuit(&(normal(x) >> 1)).plus_sum(self.exponent.circuit(&octaves))
     }
 }
 

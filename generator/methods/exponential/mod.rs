@@ -1,6 +1,7 @@
 //! Exponentials, logarithms and the hyperbolic functions.
 
 pub(crate) mod base;
+mod bkm;
 pub(crate) mod bkm_exp;
 pub(crate) mod bkm_log;
 pub(crate) mod cordic;
@@ -13,4 +14,3 @@ pub(crate) mod log;
 pub(crate) mod mitchell;
 pub(crate) mod restoring_exp;
 pub(crate) mod restoring_log;
-pub(crate) mod selection;
