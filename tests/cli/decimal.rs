@@ -75,14 +75,14 @@ fn bkm_gives_the_real_functions_with_their_exact_values() {
 
 #[test]
 fn a_tail_replaces_half_the_places_or_more() {
-    for (request, share) in [
-        ("log10 --input x=bcd10_5 --output y=bcd10_9", 2),
-        ("exp10 --input x=bcd10_9 --output y=bcdfloat10", 2),
-        ("tan --input angle=bcd10_9 --output y=bcdfloat10", 3),
-        ("atan --input x=bcd10_5 --output angle=bcd10_9 --angle radians", 2),
+    for (request, sizes, share) in [
+        ("log10 --input x=bcd10_5 --output y=bcd10_9", "/decimal_log", 2),
+        ("exp10 --input x=bcd10_9 --output y=bcdfloat10", "/decimal_exp", 2),
+        ("tan --input angle=bcd10_9 --output y=bcdfloat10", "/decimal_rotation/sizes", 3),
+        ("atan --input x=bcd10_5 --output angle=bcd10_9 --angle radians", "/decimal_atan/pseudo_division", 2),
     ] {
         let plan = Folder::with_core(&format!("{request} --method pseudo-division")).manifest()["plan"].take();
-        let [places, digits] = ["places", "digits"].map(|knob| plan[knob].as_i64().unwrap());
+        let [places, digits] = ["places", "digits"].map(|size| plan.pointer(sizes).unwrap()[size].as_i64().unwrap());
         assert!(places <= digits / share + 1, "{request}: {plan}");
     }
 }
@@ -159,8 +159,8 @@ fn what_has_no_decimal_form_is_refused() {
         ("ln --input x=bcd8_4", "give every port a decimal format"),
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
-        ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "use digit"),
-        ("ln --input x=bcd4_2 --output y=bcd4_2 --method table", "use pseudo-division or bkm"),
+        ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "The choices are: auto, digit"),
+        ("ln --input x=bcd4_2 --output y=bcd4_2 --method table", "use bkm or pseudo-division"),
         ("clog --input re=bcdfloat4 --input im=bcd4_2 --output re=bcdfloat4 --output im=bcd4_2", "the limit is 80"),
     ] {
         Folder::new().fails(&format!("generate {request}"), 2, message);
