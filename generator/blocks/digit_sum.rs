@@ -29,7 +29,7 @@ pub(crate) struct DigitSum {
 }
 
 impl DigitSum {
-    /// `note` says what the constants are.
+    /// `note` says what the constants are. Steps below 0 have digits that are known before the recurrence starts.
     pub fn new(
         steps: Range<i32>,
         worth: impl Fn(i32) -> Vec<Real>,
@@ -54,10 +54,19 @@ impl DigitSum {
         self.worth[0].len().ilog2() as usize
     }
 
+    /// The digits that are known at the start.
+    pub fn early_digits(&self) -> usize {
+        (-self.first_step).max(0) as usize
+    }
+
     /// The steps that share a table, counted from 0.
     fn groups(&self) -> impl Iterator<Item = Range<usize>> {
-        let size = if self.summing == Summing::Deferred { TABLE_INPUTS / self.digit_bits() } else { 1 };
-        (0..self.worth.len()).step_by(size).map(move |first| first..self.worth.len().min(first + size))
+        let (early, size) = match self.summing {
+            Summing::Deferred => (0, TABLE_INPUTS / self.digit_bits()),
+            _ => (self.early_digits(), 1),
+        };
+        let later = (early..self.worth.len()).step_by(size).map(move |first| first..self.worth.len().min(first + size));
+        (early > 0).then_some(0..early).into_iter().chain(later)
     }
 
     /// Rounded so that opposite sums get opposite entries.
@@ -88,16 +97,31 @@ impl DigitSum {
         self.groups().map(|group| self.rounded(&group.map(|step| self.worth[step][codes[step]].clone()).sum())).sum()
     }
 
-    /// The two words of state, which start at 0, after one more digit.
+    /// The first word of state, for the early digits joined together. With `finish_from`, it adds `offset` for nothing.
+    pub fn start(&self, early: &Signal, offset: &Real) -> Signal {
+        if self.summing == Summing::Deferred {
+            return early.clone();
+        }
+        let starts: Vec<Real> = self.table(0..self.early_digits()).iter().map(|start| start + offset).collect();
+        early.lookup(&starts).noted("what is known at the start, and the rounding offset")
+    }
+
+    /// The sum plus the offset that `start` was given.
+    pub fn finish_from(&self, state: &[Signal; 2], offset: &Real) -> Sum {
+        if self.summing == Summing::Deferred { self.finish(state).plus_constant(offset) } else { self.finish(state) }
+    }
+
+    /// The two words of state, which start at 0 or at `start`, after one more digit.
     pub fn step(&self, step: &Step, state: [Signal; 2], code: &Signal) -> [Signal; 2] {
         let table = |k: i32| {
             let at = (k - self.first_step) as usize;
             self.table(at..at + 1)
         };
+        let is_signed = |values: &Vec<Real>| values.len() == 2 && values[0] == -&values[1];
         let [sum, rest] = state;
         match self.summing {
             Summing::Deferred => [(sum << self.digit_bits() as i32).join(code), rest],
-            Summing::Running if self.worth.iter().all(|values| values.len() == 2 && values[0] == -&values[1]) => {
+            Summing::Running if self.worth[self.early_digits()..].iter().all(is_signed) => {
                 [step.add_either(&sum, code, self.note, |k| table(k).try_into().expect("two entries")), rest]
             }
             _ => self.accumulator.add(&[sum, rest], &step.lookup(code, table).noted(self.note)),

@@ -30,6 +30,11 @@ impl Knobs<'_> {
         self.0.get(name).cloned().unwrap_or(default.into())
     }
 
+    /// The name of a choice that was numbered.
+    fn variant(&self, name: &str, names: &[&'static str]) -> Option<&'static str> {
+        names.get(self.get(name).as_u64()? as usize).copied()
+    }
+
     /// Most fields kept their knob's name, and a plan passes over those that it does not know.
     fn with(&self, fields: Value) -> Value {
         self.0.clone().into_iter().chain(fields.as_object().cloned().unwrap_or_default()).collect()
@@ -58,12 +63,14 @@ impl Knobs<'_> {
                 json!({"curve": {"frame": frame, "curve": self.curve()}})
             }
             _ if self.flag("parabolic") => json!({"parabola": all}),
-            _ if self.flag("formula") => json!({"rational": all}),
+            _ if self.flag("formula") => {
+                json!({"rational": self.with(json!({"formula": self.variant("formula", &["", "lyons", "muller", "girones"])}))})
+            }
             "sincos" if self.has("guard_bits") => json!({"sincos_by_bkm": all}),
             "sincos" | "nco" => {
                 let vector = match is_curve {
                     true => {
-                        json!({"curve": {"fold": self.get("fold"), "complement": self.flag("complement"), "curve": self.curve()}})
+                        json!({"curve": {"fold": self.variant("fold", &["turn", "", "quadrant", "octant"]), "complement": self.flag("complement"), "curve": self.curve()}})
                     }
                     false => json!({"rotation": {"table_bits": self.get("table_bits"), "rotator": all}}),
                 };
@@ -112,8 +119,7 @@ impl Knobs<'_> {
             }}),
             "div" => json!({"div": self.with(json!({"cordic": self.flag("cordic")}))}),
             "reduce" => {
-                let tree =
-                    self.get("compressor").as_u64().and_then(|at| ["wallace", "dadda", "array"].get(at as usize));
+                let tree = self.variant("compressor", &["wallace", "dadda", "array"]);
                 let summing = match tree {
                     _ if self.flag("on_the_fly") => json!("on_the_fly"),
                     Some(tree) => json!({"tree": tree}),

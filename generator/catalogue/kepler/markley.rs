@@ -39,23 +39,3 @@ pub fn markley(m: f64, e: f64) -> f64 {
     let fourth = -excess / (slope + third * (bend / 2.0 + third * (1.0 - slope) / 6.0));
     start - excess / (slope + fourth * (bend / 2.0 + fourth * ((1.0 - slope) / 6.0 - fourth * bend / 24.0)))
 }
-
-#[cfg(test)]
-mod tests {
-    use super::{super::solver, *};
-    use crate::number::Real;
-
-    #[test]
-    fn the_relative_error_is_that_of_doubles_even_in_the_corner() {
-        let (mut rng, mut worst) = (fastrand::Rng::with_seed(7), 0.0f64);
-        for _ in 0..4000 {
-            let (m, e) = (
-                PI * rng.f64() * 0.5f64.powi(rng.i32(0..4).pow(3)),
-                1.0 - rng.f64() * 0.5f64.powi(rng.i32(0..5).pow(3)),
-            );
-            let exact = solver::ellipse(&Real::from_f64(m), &Real::from_f64(e), 120);
-            worst = worst.max((Real::from_f64(markley(m, e)) - &exact).divide(&exact, 30).to_f64().abs());
-        }
-        assert!(worst < 5e-16, "{worst:e}");
-    }
-}

@@ -2,7 +2,7 @@
 //! logic to mirror.
 
 use super::{
-    rotator::TurnsPlan,
+    rotator::{TurnsPlan, floats},
     sincos_float::{self, UnitVector},
 };
 use crate::{
@@ -20,17 +20,21 @@ use crate::{
 };
 use std::ops::RangeInclusive;
 
+/// What the curve covers. As a number, it is how often a turn is halved.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Fold {
+    Turn = 0,
+    Quadrant = 2,
+    Octant = 3,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct CirclePlan {
-    /// The curve covers 2^-this of a turn.
-    fold: i32,
+    fold: Fold,
     /// It is mirrored by complement.
     complement: bool,
     curve: CurvePlan,
-}
-
-fn floats(port: &RequestedPort) -> bool {
-    port.format.ieee().is_some()
 }
 
 fn allowance(request: &Request) -> Real {
@@ -55,41 +59,36 @@ pub(crate) fn phase_fractions(request: &Request) -> RangeInclusive<i32> {
     least + if is_exact { 12 } else { 0 }..=least + 12
 }
 
-/// The curve covers 2^-`fold` of a turn. Over a quadrant the cosine reads a sine, and over an octant both are needed.
-fn readings(request: &Request, phase: &Phase, fold: i32, by_complement: bool) -> Option<Vec<Reading>> {
-    let waves = match fold {
-        2 => vec![x().sin()],
-        0 | 3 => vec![x().cos(), x().sin()],
-        _ => return None,
-    };
-    let length = AngleUnit::Radians.turn(256) >> fold;
+/// Over a quadrant the cosine reads a sine, and over an octant both are needed.
+fn readings(request: &Request, phase: &Phase, fold: Fold, by_complement: bool) -> Option<Vec<Reading>> {
+    let waves = if fold == Fold::Quadrant { vec![x().sin()] } else { vec![x().cos(), x().sin()] };
+    let length = AngleUnit::Radians.turn(256) >> fold as i32;
     let reading = |wave: Expr| {
         let mut plot = Plot::of(wave, Singular::Nowhere, [Real::ZERO, length.clone()], -allowance(request).top());
         // An exact mirror takes 0 to the very end.
-        plot.pieces.extend((fold > 0 && !by_complement).then(|| [length.clone(), Real::ZERO]));
-        Some(Reading { curve: plot.curve()?, grid: (!by_complement).then(|| phase.fraction() - fold) })
+        plot.pieces.extend((fold != Fold::Turn && !by_complement).then(|| [length.clone(), Real::ZERO]));
+        Some(Reading { curve: plot.curve()?, grid: (!by_complement).then(|| phase.fraction() - fold as i32) })
     };
     waves.into_iter().map(reading).collect()
 }
 
 pub(crate) fn spaces(request: &Request) -> Vec<Space<CirclePlan>> {
     let has_floats = request.outputs.iter().any(floats);
-    let fold = if request.outputs.len() == 2 { 3 } else { 2 };
-    let variant = |(fold, by_complement): (i32, bool)| {
-        let (phase, _) =
-            phase(request, TurnsPlan { fraction: (15 - allowance(request).top()).max(15), tiny_bits: None }, false)?;
+    let fold = if request.outputs.len() == 2 { Fold::Octant } else { Fold::Quadrant };
+    let variant = |(fold, by_complement): (Fold, bool)| {
+        let (phase, _) = phase(request, TurnsPlan::new((15 - allowance(request).top()).max(15)), false)?;
         let rounded_to = request.outputs.iter().map(|port| port.format.wires().fraction).max().filter(|_| !has_floats);
         let readings = readings(request, &phase, fold, by_complement)?;
         let brief = Brief { request, readings, allowance: allowance(request), rounded_to };
         Some(CurvePlan::offers(&brief, move |curve| CirclePlan { fold, complement: by_complement, curve }))
     };
-    let offers = [(0, false), (fold, false), (fold, true)].into_iter().filter_map(variant).flatten().collect();
+    let offers = [(Fold::Turn, false), (fold, false), (fold, true)].into_iter().filter_map(variant).flatten().collect();
     shortlist(offers)
 }
 
 pub(crate) struct Circle {
     phase: Phase,
-    fold: i32,
+    fold: Fold,
     by_complement: bool,
     kernels: Vec<Box<dyn Approximation>>,
     /// The kernels' values.
@@ -106,13 +105,13 @@ pub(crate) fn build(request: &Request, plan: &CirclePlan, turns: TurnsPlan) -> O
     // A core of tables alone spends no multiplier on its angle either.
     let hard = request.form.dsp && matches!(plan.curve, CurvePlan::Polynomial(_));
     let ((phase, reduction), fold, by_complement) =
-        (phase(request, turns, hard)?, plan.fold, plan.complement && plan.fold > 0);
+        (phase(request, turns, hard)?, plan.fold, plan.complement && plan.fold != Fold::Turn);
     let kernel = |(place, reading): (usize, &Reading)| Some(plan.curve.build(request, reading, place)?.kernel);
     let kernels: Vec<_> =
         readings(request, &phase, fold, by_complement)?.iter().enumerate().map(kernel).collect::<Option<_>>()?;
     let errors = kernels.iter().map(|kernel| kernel.errors()).reduce(Budget::or)?;
     let (range, errors) =
-        (Interval::new(if fold == 0 { -1 } else { 0 }, 1).widened(&errors.total()), errors.plus(&reduction));
+        (Interval::new(if fold == Fold::Turn { -1 } else { 0 }, 1).widened(&errors.total()), errors.plus(&reduction));
     let output = |port: &RequestedPort| {
         let errors = errors.clone().with("angle reduction", phase.raised_angle());
         (usize::from(port.name == "sin"), Output::new(port.format.wires(), kernels[0].fraction(), &Real::ZERO, errors))
@@ -133,19 +132,19 @@ impl Circle {
     }
 
     fn part_model(&self, phase: &Real, part: usize) -> Real {
-        if self.fold == 0 {
+        if self.fold == Fold::Turn {
             return self.kernels[part].model(phase);
         }
         let phase = (phase + Real::new(1 - part, 2)).modulo(0);
-        let (sector, u) = ((&phase << self.fold).to_i32(), (&phase << self.fold).modulo(0));
+        let (sector, u) = ((&phase << self.fold as i32).to_i32(), (&phase << self.fold as i32).modulo(0));
         let end = Real::ONE - Real::new(i32::from(self.by_complement), self.complement_fraction());
-        let kernel = &self.kernels[usize::from(self.fold == 3 && [0, 3].contains(&(sector % 4)))];
+        let kernel = &self.kernels[usize::from(self.fold == Fold::Octant && [0, 3].contains(&(sector % 4)))];
         kernel.model(&if sector % 2 == 1 { end - u } else { u }).negated_if(phase >= Real::pow2(-1))
     }
 
     /// A kernel's value plus `offset`, for the argument mirrored where the flag is 1.
     fn read(&self, kernel: usize, name: &str, phase: &Signal, mirrors: &Signal, offset: &Real) -> Signal {
-        let u = (phase << self.fold).after_point();
+        let u = (phase << self.fold as i32).after_point();
         let u = match self.by_complement {
             true => u
                 .complement_if(mirrors, self.kernels.iter().map(|kernel| kernel.bits_read()).fold(1, i32::max))
@@ -160,9 +159,9 @@ impl Circle {
     fn parts(&self, phase: &Signal, offset: impl Fn(usize) -> Real) -> [(Signal, Signal); 2] {
         let (zero, eighth) = (phase.circuit().constant(0), phase.bit(-3));
         let near = |kernel: usize, name: &str| self.read(kernel, name, phase, &eighth, &Real::ZERO).named(name);
-        let octant = (self.fold == 3).then(|| [near(0, "near_cos"), near(1, "near_sin")]);
+        let octant = (self.fold == Fold::Octant).then(|| [near(0, "near_cos"), near(1, "near_sin")]);
         [0, 1].map(|part| match (&octant, quadrant_flags(phase, PARTS[part])) {
-            _ if self.fold == 0 => (self.read(part, PARTS[part], phase, &zero, &offset(part)), zero.clone()),
+            _ if self.fold == Fold::Turn => (self.read(part, PARTS[part], phase, &zero, &offset(part)), zero.clone()),
             (Some([cos, sin]), (falls, negative)) => ((falls ^ &eighth).select(cos, sin), negative),
             (None, (falls, negative)) => (self.read(0, PARTS[part], phase, &falls, &Real::ZERO), negative),
         })
@@ -197,7 +196,12 @@ impl UnitVector for Circle {
 
 impl Design for Circle {
     fn summary(&self) -> String {
-        format!("over {}, {}", ["a turn", "", "a quadrant", "an octant"][self.fold as usize], self.kernels[0].summary())
+        let covered = match self.fold {
+            Fold::Turn => "a turn",
+            Fold::Quadrant => "a quadrant",
+            Fold::Octant => "an octant",
+        };
+        format!("over {covered}, {}", self.kernels[0].summary())
     }
 
     fn budgets(&self) -> Vec<Budget> {
@@ -216,7 +220,7 @@ impl Design for Circle {
         let parts =
             self.parts(&reduced.phase, |part| kept(part).map_or(Real::ZERO, |(_, output)| output.offset().clone()));
         let output = |(part, output): &(usize, Output)| match &parts[*part] {
-            (value, _) if self.fold == 0 => output.finish(PARTS[*part], value),
+            (value, _) if self.fold == Fold::Turn => output.finish(PARTS[*part], value),
             (size, negative) => output.mirrored_circuit(PARTS[*part], size, negative, &Real::ZERO),
         };
         Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid }

@@ -3,7 +3,7 @@
 pub(crate) mod arcsine;
 pub(crate) mod atan_pseudo;
 pub(crate) mod circle;
-pub(crate) mod directions;
+mod domain;
 pub(crate) mod double_steps;
 pub(crate) mod parabolic;
 pub(crate) mod polar;

@@ -46,11 +46,8 @@ impl Plan for ParabolicPlan {
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         require(self.fraction >= 2 && self.square_fraction >= 2)?;
-        let ((phase, errors), bits, fraction) = (
-            phase(request, TurnsPlan { fraction: self.phase_fraction, tiny_bits: None }, request.form.dsp)?,
-            self.fraction,
-            self.square_fraction,
-        );
+        let (phase, errors) = phase(request, TurnsPlan::new(self.phase_fraction), request.form.dsp)?;
+        let (bits, fraction) = (self.fraction, self.square_fraction);
         let x = Fixed::signed(bits as usize, bits);
         let squarer = Multiplier::new(x, fraction, request.form.dsp);
         // The sine grows by at most π/2 in a quarter turn.

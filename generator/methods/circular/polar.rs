@@ -1,62 +1,19 @@
 //! The length and angle of a vector, and atan x as the angle of (1, x).
 
 use super::{
-    directions::AngleSum,
+    domain::{Domain, vector},
     vectoring::{Vectoring, VectoringPlan},
 };
 use crate::{methods::prelude::*, spec::Gain};
 
-/// The vector of a sample: its two inputs, or 1 and its only one.
-pub(crate) fn vector<T: Clone>(inputs: &[T], one: impl FnOnce() -> T) -> [T; 2] {
-    match inputs {
-        [x, y] => [x.clone(), y.clone()],
-        _ => [one(), inputs[0].clone()],
-    }
-}
-
-/// The vectors that a request can be given.
-pub(crate) struct Domain {
-    ranges: [Interval; 2],
-    fractions: [i32; 2],
-    /// Both parts lie in [-2^top, 2^top).
-    pub top: i32,
-    longest: Real,
-    /// The shortest whose angle counts, the zero vector aside.
-    pub shortest: Real,
-    /// The zero vector must give the angle 0.
-    pub includes_zero: bool,
-}
-
-impl Domain {
-    pub fn of(request: &Request) -> Domain {
-        let formats: Vec<Fixed> = request.inputs.iter().map(|port| port.format.wires()).collect();
-        let ranges = vector(&formats.iter().map(|format| format.range()).collect::<Vec<_>>(), || Interval::new(1, 1));
-        let [x, y] = vector(&formats, || Fixed::unsigned(1, 0));
-        let longest = ranges[0].magnitude().hypot_up(&ranges[1].magnitude());
-        let least = if formats.len() == 1 { Real::ONE } else { x.ulp().min(y.ulp()) };
-        let shortest = least.max(request.min_magnitude.clone().min(longest.clone()));
-        let includes_zero = formats.len() == 2 && request.min_magnitude.is_zero();
-        Domain {
-            ranges,
-            fractions: [x.fraction, y.fraction],
-            top: x.top().max(y.top()),
-            longest,
-            shortest,
-            includes_zero,
-        }
-    }
-}
-
 struct Polar {
     normaliser: Normaliser,
     vectoring: Vectoring,
-    angle_sum: AngleSum,
     gain: Real,
     /// The division by the gain, and the rounding.
     magnitude: Option<(ConstantProduct, Output)>,
     angle: Option<Output>,
-    /// The zero vector must give the angle 0.
-    detects_zero: bool,
+    domain: Domain,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -133,10 +90,9 @@ impl Plan for PolarPlan {
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let domain = Domain::of(request);
-        let normaliser =
-            Normaliser::new(domain.top, Some(self.normalising_levels).filter(|levels| (0..=10).contains(levels))?);
+        let normaliser = domain.normaliser(self.normalising_levels)?;
         let ranges = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]));
-        let vectoring = Vectoring::new(self.vectoring, &ranges, domain.fractions)?;
+        let mut vectoring = Vectoring::new(self.vectoring, &ranges, domain.fractions)?;
         let fraction = self.vectoring.x_fraction;
 
         let (mut gain, mut magnitude) = (Real::ONE, None);
@@ -157,21 +113,18 @@ impl Plan for PolarPlan {
             magnitude = Some((product, output.of_value_in(&Interval::new(0, (&domain.longest * &gain).up()))));
         }
 
-        let angle_format = request.output("angle").map(|format| format.wires());
-        let angle_fraction = self.angle_fraction;
-        let wraps = angle_format.is_some_and(|format| request.angle.wraps(format));
-        let (deferred, negates) = (self.deferred_angle, ranges[0].low.is_negative());
-        let angle_sum = AngleSum::new(request.angle, angle_fraction, self.vectoring.steps, deferred, negates, wraps);
         let mut angle = None;
-        if let Some(format) = angle_format {
+        if let Some(format) = request.output("angle").map(|format| format.wires()) {
+            let (fraction, wraps) = (self.angle_fraction, request.angle.wraps(format));
+            let summing = if self.deferred_angle { Summing::Deferred } else { Summing::Running };
+            let constants =
+                vectoring.sum_angle(request.angle, fraction, summing, ranges[0].low.is_negative(), wraps).error();
             let errors = vectoring.angle_errors(&normaliser.least_length(&domain.shortest))?;
-            let errors = errors
-                .times(&request.angle.of_radians(&Real::ONE, GUARD_BITS))
-                .with("angle constants", angle_sum.error());
-            angle = Some(Output::new(format, angle_fraction, &Real::ZERO, errors).wrapping(wraps));
+            let errors =
+                errors.times(&request.angle.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", constants);
+            angle = Some(Output::new(format, fraction, &Real::ZERO, errors).wrapping(wraps));
         }
-        let detects_zero = domain.includes_zero;
-        Some(Box::new(Polar { normaliser, vectoring, angle_sum, gain, magnitude, angle, detects_zero }))
+        Some(Box::new(Polar { normaliser, vectoring, gain, magnitude, angle, domain }))
     }
 }
 
@@ -193,8 +146,8 @@ impl Design for Polar {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (normalised, shift) = self.normaliser.model(vector(inputs, || Real::ONE));
-        let (x, angle) = self.vectoring.model(normalised, &self.angle_sum);
-        let is_zero = self.detects_zero && inputs.iter().all(Real::is_zero);
+        let (x, angle) = self.vectoring.model(normalised);
+        let is_zero = self.domain.is_zero_model(inputs);
         let magnitude = self.magnitude.iter().map(|(product, output)| output.model(&(product.model(&x) >> shift)));
         let angle = self.angle.iter().map(|output| if is_zero { Real::ZERO } else { output.model(&angle) });
         Outcome::valid(magnitude.chain(angle).collect())
@@ -202,14 +155,9 @@ impl Design for Polar {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let [x, y] = vector(inputs, || inputs[0].circuit().constant(1));
-        let is_zero =
-            if self.detects_zero { (x.is_zero() & y.is_zero()).named("is_zero") } else { x.circuit().constant(0) };
+        let is_zero = self.domain.is_zero(&x, &y);
         let (normalised, shift) = self.normaliser.circuit([("x", x), ("y", y)]);
-        let (x, angle) = self.vectoring.circuit(
-            normalised,
-            &self.angle_sum,
-            self.angle.as_ref().map_or(&Real::ZERO, Output::offset),
-        );
+        let (x, angle) = self.vectoring.circuit(normalised, self.angle.as_ref().map_or(&Real::ZERO, Output::offset));
         let magnitude = self.magnitude.iter().map(|(product, output)| {
             if shift.as_constant().is_some_and(Real::is_zero) {
                 return output.circuit("magnitude", product.circuit(&x));

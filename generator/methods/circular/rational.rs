@@ -1,7 +1,7 @@
 //! The angle of a vector as a ratio of two quadratic forms in the sizes of its parts, with one division. The three
 //! formulas are those that Muller (2020) collects.
 
-use super::polar::{Domain, vector};
+use super::domain::{Domain, vector};
 use crate::methods::prelude::*;
 
 /// A ratio of sums of a², ab and b², with these weights in units of 2^-20.
@@ -12,6 +12,15 @@ struct Formula {
     spans_quadrant: bool,
     /// In radians, in units of 2^-24. A test proves it.
     error: i32,
+}
+
+/// In the order of `FORMULAS`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Author {
+    Lyons,
+    Muller,
+    Girones,
 }
 
 const ONE: i32 = 1 << 20;
@@ -51,8 +60,7 @@ impl Form {
 
 struct Rational {
     normaliser: Normaliser,
-    /// The parts are divided by 2^this, and so lie within ±1.
-    top: i32,
+    domain: Domain,
     fraction: i32,
     multiplier: Multiplier,
     formula: &'static Formula,
@@ -61,14 +69,12 @@ struct Rational {
     to_unit: ConstantProduct,
     /// The axis that the angle is measured from, by whether y is negative, x is, and y is the larger.
     axes: Vec<Real>,
-    detects_zero: bool,
     output: Output,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct RationalPlan {
-    /// Which of the three, from 1.
-    formula: i32,
+    formula: Author,
     normalising_levels: i32,
     product_fraction: i32,
     fraction: i32,
@@ -90,7 +96,7 @@ impl Plan for RationalPlan {
         }
         let domain = Domain::of(request);
         let most = Normaliser::levels_for(domain.top, &domain.shortest);
-        let space = |(formula, normalising_levels): (i32, i32)| {
+        let space = |(formula, normalising_levels): (Author, i32)| {
             let lost =
                 domain.top - Normaliser::new(domain.top, normalising_levels).least_length(&domain.shortest).top();
             let sizes = [6 + 2 * lost..=30 + 2 * lost, 4 + lost..=24 + lost, 3..=24, 0..=32];
@@ -109,15 +115,15 @@ impl Plan for RationalPlan {
                 )
             })
         };
-        Ok((1..=3).flat_map(|formula| (0..=most).map(move |levels| (formula, levels))).filter_map(space).collect())
+        let formulas = [Author::Lyons, Author::Muller, Author::Girones].into_iter();
+        Ok(formulas.flat_map(|formula| (0..=most).map(move |levels| (formula, levels))).filter_map(space).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        require(self.formula >= 1 && self.fraction >= 2 && self.product_fraction >= 2 && self.quotient_fraction >= 1)?;
-        let (domain, formula) = (Domain::of(request), FORMULAS.get(self.formula as usize - 1)?);
+        require(self.fraction >= 2 && self.product_fraction >= 2 && self.quotient_fraction >= 1)?;
+        let (domain, formula) = (Domain::of(request), &FORMULAS[self.formula as usize]);
         let format = request.output("angle").filter(|_| request.outputs.len() == 1)?.wires();
-        let normaliser =
-            Normaliser::new(domain.top, Some(self.normalising_levels).filter(|levels| (0..=10).contains(levels))?);
+        let normaliser = domain.normaliser(self.normalising_levels)?;
         let (fraction, product_fraction) = (self.fraction, self.product_fraction);
         let multiplier =
             Multiplier::new(Fixed::unsigned(fraction as usize, fraction), product_fraction, request.form.dsp);
@@ -150,11 +156,10 @@ impl Plan for RationalPlan {
             .with("angle constants", to_unit.error() + Real::pow2(-angle_fraction - 1));
         let output = Output::new(format, angle_fraction.max(to_unit.fraction()), &Real::ZERO, errors)
             .wrapping(unit.wraps(format));
-        let (axes, detects_zero) = ((0..8).map(axis).collect(), domain.includes_zero);
-        let top = domain.top;
+        let axes = (0..8).map(axis).collect();
         Some(Box::new(Rational {
             normaliser,
-            top,
+            domain,
             fraction,
             multiplier,
             formula,
@@ -162,7 +167,6 @@ impl Plan for RationalPlan {
             divider,
             to_unit,
             axes,
-            detects_zero,
             output,
         }))
     }
@@ -180,7 +184,7 @@ impl Design for Rational {
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (parts, _) = self.normaliser.model(vector(inputs, || Real::ONE));
         let [x, y] = parts.each_ref().map(|part| {
-            let cut = (part >> self.top).floor(self.fraction);
+            let cut = (part >> self.domain.top).floor(self.fraction);
             if cut.is_negative() { -cut - Real::pow2(-self.fraction) } else { cut }
         });
         let is_steep = !self.formula.spans_quadrant && y > x;
@@ -190,17 +194,16 @@ impl Design for Rational {
         let flags = [parts[1].is_negative(), parts[0].is_negative(), is_steep];
         let axis = &self.axes[flags.iter().fold(0, |index, &flag| 2 * index + usize::from(flag))];
         let angle = self.output.model(&(axis + self.to_unit.model(&ratio).negated_if(flags[0] ^ flags[1] ^ flags[2])));
-        Outcome::valid(vec![if self.detects_zero && inputs.iter().all(Real::is_zero) { Real::ZERO } else { angle }])
+        Outcome::valid(vec![if self.domain.is_zero_model(inputs) { Real::ZERO } else { angle }])
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let circuit = inputs[0].circuit();
         let [x, y] = vector(inputs, || circuit.constant(1));
-        let is_zero =
-            if self.detects_zero { (x.is_zero() & y.is_zero()).named("is_zero") } else { circuit.constant(0) };
+        let is_zero = self.domain.is_zero(&x, &y);
         let [is_left, is_below] = [&x, &y].map(Signal::is_negative);
         let (parts, _) = self.normaliser.circuit([("x", x), ("y", y)]);
-        let [x, y] = parts.map(|part| (part >> self.top).complemented_abs(self.fraction).with_role("size"));
+        let [x, y] = parts.map(|part| (part >> self.domain.top).complemented_abs(self.fraction).with_role("size"));
         let is_steep =
             if self.formula.spans_quadrant { circuit.constant(0) } else { (&x - &y).is_negative().named("is_steep") };
         let (a, b) = (is_steep.select(&y, &x).named("a"), is_steep.select(&x, &y).named("b"));

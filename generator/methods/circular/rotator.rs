@@ -1,6 +1,6 @@
 //! What `sincos` and `rotate` share: reduce the angle, start from its sector, rotate, round.
 
-use super::{rotation::Rotation, sector::Sectors};
+use super::{rotation::Rotation, sector::Sectors, start::StartTable};
 use crate::{
     methods::{prelude::*, reduction::phase::Phase},
     spec::Arch,
@@ -25,6 +25,10 @@ pub(crate) struct TurnsPlan {
 }
 
 impl TurnsPlan {
+    pub fn new(fraction: i32) -> TurnsPlan {
+        TurnsPlan { fraction, tiny_bits: None }
+    }
+
     /// With at least `needed` bits after the point.
     pub fn phase(self, angle: &RequestedPort, needed: i32, hard: bool) -> Option<Phase> {
         let tiny_bits = Some(self.tiny_bits.unwrap_or(needed)).filter(|&bits| bits >= 0)?;
@@ -38,6 +42,16 @@ impl TurnsPlan {
             hard,
         ))
     }
+}
+
+pub(crate) fn floats(port: &RequestedPort) -> bool {
+    port.format.ieee().is_some()
+}
+
+/// The significant bits that the floating or else the fixed-point parts of a unit vector need, if there are any.
+pub(crate) fn precision(request: &Request, floating: bool) -> Result<Option<i32>> {
+    let ports = request.outputs.iter().filter(|port| floats(port) == floating);
+    Ok(ports.map(|port| request.precision(&Real::ONE, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
 }
 
 pub(crate) struct Rotator {
@@ -60,12 +74,6 @@ impl Rotator {
     /// A tail in logic is unrolled by nature, which is not what the user of an iterative core has asked for.
     pub fn may_have_tail(request: &Request) -> bool {
         request.form.arch != Arch::Iterative || request.form.dsp
-    }
-
-    /// The significant bits that fixed-point results up to `length` need.
-    pub fn precision(request: &Request, length: &Real) -> Result<Option<i32>> {
-        let fixed = request.outputs.iter().filter(|port| port.format.ieee().is_none());
-        Ok(fixed.map(|port| request.precision(length, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
     }
 
     /// The sizes to search for `bits` significant bits of `length`, with or without a linear tail.
@@ -126,6 +134,12 @@ impl Rotator {
 
     pub fn gain(&self, bits: i32) -> Real {
         self.rotation.gain(bits)
+    }
+
+    /// The start of a unit vector in each of 2^`sector_bits` sectors.
+    pub fn start_table(&self, sector_bits: i32) -> StartTable {
+        let bits = self.fraction.max(0) + GUARD_BITS;
+        StartTable::new(sector_bits, self.fraction, Real::ONE.divide(&self.gain(bits), bits))
     }
 
     pub fn summary(&self) -> String {

@@ -2,7 +2,7 @@
 
 use super::{
     circle::{self, CirclePlan},
-    rotator::{Part, Rotator, RotatorPlan, TurnsPlan},
+    rotator::{Part, Rotator, RotatorPlan, TurnsPlan, floats, precision},
     sincos_float::{self, FloatSincos, NearZeroPlan, UnitVector},
     start::StartTable,
 };
@@ -71,15 +71,14 @@ impl Plan for SincosPlan {
     )];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        let (fixed_bits, float_bits) =
-            (Rotator::precision(request, &Real::ONE)?, sincos_float::float_precision(request)?);
+        let (fixed_bits, float_bits) = (precision(request, false)?, precision(request, true)?);
         let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
         let finished = |space: Space<Vector>, phase_fractions| match float_bits {
             Some(bits) => sincos_float::space(request, space, bits, fixed_bits)
                 .map(|(vector, turns, near)| SincosPlan { vector, turns, near_zero: Some(near) }),
             None => space.and([phase_fractions], |vector, [fraction]| SincosPlan {
                 vector,
-                turns: TurnsPlan { fraction, tiny_bits: None },
+                turns: TurnsPlan::new(fraction),
                 near_zero: None,
             }),
         };
@@ -103,13 +102,11 @@ impl Plan for SincosPlan {
             &Vector::Rotation { table_bits, ref rotator } => {
                 require((2..=MOST_RAM_TABLE_BITS).contains(&table_bits))?;
                 let rotator = Rotator::new(request, rotator, self.turns, table_bits, false)?;
-                let bits = rotator.fraction.max(0) + GUARD_BITS;
-                let start = StartTable::new(table_bits, rotator.fraction, Real::ONE.divide(&rotator.gain(bits), bits));
+                let start = rotator.start_table(table_bits);
                 Box::new(Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator })
             }
         };
-        let has_floats = request.outputs.iter().any(|port| port.format.ieee().is_some());
-        Some(if has_floats {
+        Some(if request.outputs.iter().any(floats) {
             Box::new(FloatSincos::new(request, self.turns, self.near_zero?, vector)?)
         } else {
             vector

@@ -3,7 +3,7 @@
 //! Near a zero of the function, the result is the angle θ from that zero, which the reduction keeps to full relative
 //! accuracy. Elsewhere it comes from a fixed-point kernel, with about half as many bits again as the format has.
 
-use super::rotator::TurnsPlan;
+use super::rotator::{TurnsPlan, precision};
 use crate::{
     methods::{
         prelude::*,
@@ -35,13 +35,7 @@ pub(crate) trait UnitVector: Design {
 
 /// About the error that a part may have, for a floating output.
 pub(crate) fn allowance(request: &Request, format: Format) -> Real {
-    request.slack(format) << (1 - float_precision(request).ok().flatten().map_or(0, small_bits))
-}
-
-/// The significant bits that the floating outputs need, if there are any.
-pub(crate) fn float_precision(request: &Request) -> Result<Option<i32>> {
-    let floats = request.outputs.iter().filter(|port| port.format.ieee().is_some());
-    Ok(floats.map(|port| request.precision(&Real::ONE, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
+    request.slack(format) << (1 - precision(request, true).ok().flatten().map_or(0, small_bits))
 }
 
 /// An angle within 2^-this turns of a zero stands for its own sine: θ²/6 is then under a quarter of what may be lost.

@@ -95,13 +95,8 @@ impl Plan for TanPlan {
                 (Vector::Pseudo(Box::new(phase), Box::new(rotation)), errors)
             }
             VectorPlan::Cordic(ref plan) => {
-                let rotator =
-                    Rotator::new(request, plan, TurnsPlan { fraction: phase_fraction, tiny_bits: None }, 2, false)?;
-                let start = StartTable::new(
-                    2,
-                    fraction,
-                    Real::ONE.divide(&rotator.gain(fraction + GUARD_BITS), fraction + GUARD_BITS),
-                );
+                let rotator = Rotator::new(request, plan, TurnsPlan::new(phase_fraction), 2, false)?;
+                let start = rotator.start_table(2);
                 // Errors in both parts of a unit vector turn it by at most √2 times as much, to first order.
                 let (errors, bias) = rotator.errors();
                 (

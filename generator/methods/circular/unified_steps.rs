@@ -22,7 +22,7 @@ impl Coordinates {
         }
     }
 
-    fn angle(self, k: i32, fraction: i32) -> Real {
+    pub fn angle(self, k: i32, fraction: i32) -> Real {
         match self {
             Coordinates::Circular => step_angle(k, AngleUnit::Radians, fraction),
             Coordinates::Linear => Real::pow2(-k),
@@ -31,17 +31,23 @@ impl Coordinates {
         }
     }
 
-    /// The gain of the unending series of steps, to `bits` significant bits.
+    /// What a step multiplies the squared length by.
+    pub fn squared_gain(self, k: i32) -> Real {
+        match self {
+            Coordinates::Circular => Real::ONE + Real::pow2(-2 * k),
+            Coordinates::Hyperbolic if k > 0 => Real::ONE - Real::pow2(-2 * k),
+            _ => Real::ONE,
+        }
+    }
+
+    /// The gain of some steps, to `bits` significant bits.
+    pub fn gain(self, shifts: &[i32], bits: i32) -> Real {
+        shifts.iter().fold(Real::ONE, |square, &k| (square * self.squared_gain(k)).significant(bits + 16)).sqrt(bits)
+    }
+
+    /// The gain of the unending series of steps.
     pub fn unified_gain(self, bits: i32) -> Real {
-        let stretch = |square: Real, k: i32| match self {
-            Coordinates::Circular => &square + (&square >> (2 * k)),
-            Coordinates::Hyperbolic if k > 0 => &square - (&square >> (2 * k)),
-            _ => square,
-        };
-        shifts(bits / 2 + 4)
-            .into_iter()
-            .fold(Real::ONE, |square, k| stretch(square, k).significant(bits + 16))
-            .sqrt(bits)
+        self.gain(&shifts(bits / 2 + 4), bits)
     }
 }
 

@@ -3,7 +3,6 @@
 //! The analysis follows an ideal vector: the exact input, turned exactly, in the directions that the circuit chose.
 //! A direction is wrong for it only while its y is smaller than the error in y, which bounds the angle left at the end.
 
-use super::directions::AngleSum;
 use crate::{
     blocks::constants::{gain, step_angle, step_gain},
     methods::prelude::*,
@@ -29,6 +28,8 @@ pub(crate) struct Vectoring {
     /// How far the fold moves the vector.
     fold_error: Real,
     rows: Vec<Row>,
+    /// The digits are the fold's flags, and then for each step whether it turned anticlockwise.
+    angle: Option<DigitSum>,
 }
 
 /// What is known of one step.
@@ -55,6 +56,7 @@ impl Vectoring {
             longest: ranges[0].magnitude().hypot_up(&ranges[1].magnitude()),
             fold_error: Real::ZERO,
             rows: Vec::new(),
+            angle: None,
         };
         let complements = !kernel.plan.exact_fold && ranges[0].low.is_negative();
         let kept = kernel.fold_fractions();
@@ -87,6 +89,27 @@ impl Vectoring {
             kernel.rows.push(Row { x_error, y_error, slack, x_bound, y_bound, gain });
         }
         Some(kernel)
+    }
+
+    /// Sums the angle too. `negates` says that x can be negative; `wraps`, that whole turns do not matter.
+    pub fn sum_angle(
+        &mut self,
+        unit: AngleUnit,
+        fraction: i32,
+        summing: Summing,
+        negates: bool,
+        wraps: bool,
+    ) -> &DigitSum {
+        let (flags, turn) = (if negates { 2 - i32::from(wraps) } else { 0 }, unit.turn(fraction.max(0) + GUARD_BITS));
+        let worth = |k: i32| match k {
+            0.. => vec![step_angle(k, unit, fraction), -step_angle(k, unit, fraction)],
+            _ => vec![Real::ZERO, if k == -flags { &turn >> 1 } else { -&turn }],
+        };
+        self.angle.insert(DigitSum::new(-flags..self.plan.steps, worth, fraction, summing, "atan 2^-k"))
+    }
+
+    fn fold_flags(&self) -> usize {
+        self.angle.as_ref().map_or(0, DigitSum::early_digits)
     }
 
     fn fold_fractions(&self) -> [i32; 2] {
@@ -160,7 +183,7 @@ impl Vectoring {
     }
 
     /// The final x, and the angle.
-    pub fn model(&self, [x, y]: [Real; 2], angle: &AngleSum) -> (Real, Real) {
+    pub fn model(&self, [x, y]: [Real; 2]) -> (Real, Real) {
         let (negated, from_below) = (x.is_negative(), x.is_negative() && y.is_negative());
         let fold = |value: Real, fraction: i32| match (negated, self.plan.exact_fold) {
             (false, _) => value.floor(fraction),
@@ -169,18 +192,18 @@ impl Vectoring {
         };
         let [x_fraction, y_fraction] = self.fold_fractions();
         let (mut x, mut y) = (fold(x, x_fraction), fold(y, y_fraction));
-        let mut anticlockwise = Vec::new();
+        let mut digits = [negated, from_below].map(usize::from)[..self.fold_flags()].to_vec();
         for k in 0..self.plan.steps {
             let dx = if k < self.plan.x_steps { (&y >> k).round(self.plan.x_fraction) } else { Real::ZERO };
             let dy = self.plan.y_fraction.map_or(&x >> k, |fraction| (&x >> k).round(fraction));
-            anticlockwise.push(y.is_negative());
+            digits.push(y.is_negative().into());
             (x, y) = if y.is_negative() { (x - dx, y + dy) } else { (x + dx, y - dy) };
         }
-        (x, angle.model([negated, from_below], &anticlockwise))
+        (x, self.angle.as_ref().map_or(Real::ZERO, |angle| angle.model(&digits)))
     }
 
     /// The final x, and the angle plus `offset`.
-    pub fn circuit(&self, [x, y]: [Signal; 2], angle: &AngleSum, offset: &Real) -> (Signal, Signal) {
+    pub fn circuit(&self, [x, y]: [Signal; 2], offset: &Real) -> (Signal, Signal) {
         let negated = x.is_negative();
         let from_below = (&negated & y.is_negative()).named("third_quadrant");
         let fold = |value: &Signal, fraction: i32| {
@@ -193,7 +216,11 @@ impl Vectoring {
         let [x_fraction, y_fraction] = self.fold_fractions();
         let x = fold(&x, x_fraction);
         let x = x.within(&Interval::new(0, x.range().high.clone()));
-        let start = [("x", x), ("y", fold(&y, y_fraction)), ("z", angle.start(&[negated.clone(), from_below], offset))];
+        let (y, zero) = (fold(&y, y_fraction), x.circuit().constant(0));
+        let flags =
+            [&negated, &from_below][..self.fold_flags()].iter().fold(zero.clone(), |all, flag| (all << 1).join(flag));
+        let start =
+            [("x", x), ("y", y), ("z", self.angle.as_ref().map_or(zero.clone(), |angle| angle.start(&flags, offset)))];
         // How far y is scaled up before step k.
         let scale = |k: i32| if self.plan.y_fraction.is_some() { 0 } else { k };
 
@@ -209,9 +236,9 @@ impl Vectoring {
             [
                 step.within(&next_x, |k| Interval::new(0, self.rows[k as usize].x_bound.clone())),
                 step.within(&next_y, |k| Interval::symmetric(&self.rows[k as usize].y_bound << scale(k + 1))),
-                angle.step(step, &z, &anticlockwise),
+                self.angle.iter().fold(z, |z, angle| angle.step(step, [z, zero.clone()], &anticlockwise)[0].clone()),
             ]
         });
-        (x, angle.finish(&z, offset))
+        (x, self.angle.iter().fold(z, |z, angle| angle.finish_from(&[z, zero.clone()], offset).total("angle")))
     }
 }

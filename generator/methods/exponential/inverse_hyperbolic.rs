@@ -7,10 +7,7 @@ use super::{
     log::Octaves,
 };
 use crate::methods::{
-    circular::{
-        directions::AngleSum,
-        vectoring::{Vectoring, VectoringPlan},
-    },
+    circular::vectoring::{Vectoring, VectoringPlan},
     prelude::*,
 };
 
@@ -22,7 +19,7 @@ fn logarithm(plan: &InversePlan, ranges: [Interval; 2], factor: &Real) -> Option
 
 enum Radicand {
     /// The length of (1, x), by circular vectoring.
-    PlusOne { vectoring: Vectoring, no_angle: AngleSum, gain: ConstantProduct },
+    PlusOne { vectoring: Vectoring, gain: ConstantProduct },
     /// The geometric mean of x + 1 and x - 1, each normalised, by hyperbolic vectoring.
     MinusOne { splits: [Significand; 2], vectoring: HyperbolicVectoring, gain: ConstantProduct },
 }
@@ -37,8 +34,7 @@ impl Radicand {
         let factor = |bits: i32| Real::ONE.divide(&vectoring.gain(bits), bits);
         let gain = ConstantProduct::new(&vectoring.x_range(), plan.x_fraction, factor, plan.x_fraction);
         let errors = vectoring.length_errors().times(&factor(GUARD_BITS)).with("gain correction", gain.error());
-        let no_angle = AngleSum::new(AngleUnit::Turns, 0, steps, true, false, false);
-        Some((Radicand::PlusOne { vectoring, no_angle, gain }, errors))
+        Some((Radicand::PlusOne { vectoring, gain }, errors))
     }
 
     /// With its errors, relative to x + √(x² - 1), which is at least 1 and twice the root.
@@ -73,9 +69,7 @@ impl Radicand {
 
     fn root_model(&self, x: &Real) -> Real {
         match self {
-            Radicand::PlusOne { vectoring, no_angle, gain } => {
-                gain.model(&vectoring.model([Real::ONE, x.clone()], no_angle).0)
-            }
+            Radicand::PlusOne { vectoring, gain } => gain.model(&vectoring.model([Real::ONE, x.clone()]).0),
             Radicand::MinusOne { .. } if *x == Real::ONE => Real::ZERO,
             Radicand::MinusOne { splits, vectoring, gain } => {
                 let ((u, above), (v, below)) = (splits[0].model(&(x + Real::ONE)), splits[1].model(&(x - Real::ONE)));
@@ -88,8 +82,8 @@ impl Radicand {
     fn root(&self, x: &Signal) -> Signal {
         let one = x.circuit().constant(1);
         match self {
-            Radicand::PlusOne { vectoring, no_angle, gain } => {
-                gain.circuit(&vectoring.circuit([one, x.clone()], no_angle, &Real::ZERO).0).total("root")
+            Radicand::PlusOne { vectoring, gain } => {
+                gain.circuit(&vectoring.circuit([one, x.clone()], &Real::ZERO).0).total("root")
             }
             Radicand::MinusOne { splits, vectoring, gain } => {
                 let (u, v) =

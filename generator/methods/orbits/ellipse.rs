@@ -2,7 +2,7 @@
 
 use super::{
     equation::{Results, StepsPlan, domain, space},
-    steps::{KeplerSteps, Orbits, inverse_gain, kepler_shifts},
+    steps::{KeplerSteps, Orbits},
 };
 use crate::{
     methods::{
@@ -37,10 +37,9 @@ impl Plan for EllipsePlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        require(self.0.fraction >= 5 && self.0.last_shift >= 1 && self.0.doubled_shifts >= 0)?;
         let (fraction, [m, e], valid) =
             (self.0.fraction, [0, 1].map(|at| request.inputs[at].format.wires()), domain(request));
-        let shifts = kepler_shifts(Coordinates::Circular, self.0.last_shift, self.0.doubled_shifts);
+        let shifts = self.0.shifts(Coordinates::Circular)?;
         let (turn, slack) = ("2pi".parse::<Constant>().ok()?, Real::pow2(-3));
         let (mut reducer, mut least_anomaly) = (None, m.ulp());
         if m.range().magnitude() > Real::from(3) {
@@ -53,13 +52,11 @@ impl Plan for EllipsePlan {
             least_anomaly = closest_approach(&turn, m.into())
                 .map_or(m.ulp(), |approach| (approach.distance * Real::from(6)).min(m.ulp()));
         }
-        let factor = |bits: i32| inverse_gain(Coordinates::Circular, &shifts, bits);
+        let factor = |bits: i32| Real::ONE.divide(&Coordinates::Circular.gain(&shifts, bits), bits);
         let prescale = ConstantProduct::new(&valid, e.fraction, factor, fraction).in_multiplier(request.form.dsp);
         let orbits = Orbits {
             coordinates: Coordinates::Circular,
-            margin: Some(Real::ONE - &valid.high)
-                .filter(|margin| !margin.is_zero())
-                .map(|margin| (margin.clone(), valid.high.over(&margin))),
+            critical: valid.high.clone(),
             least_anomaly,
             amplitude: valid.high,
             // A right angle, the reducer's slack, and a little for its rounding.

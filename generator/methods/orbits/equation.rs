@@ -5,9 +5,20 @@ use crate::methods::prelude::*;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct StepsPlan {
-    pub last_shift: i32,
-    pub doubled_shifts: i32,
+    last_shift: i32,
+    doubled_shifts: i32,
     pub fraction: i32,
+}
+
+impl StepsPlan {
+    /// The shifts from 1 up, the first of them twice. The hyperbolic steps need a third 2.
+    pub fn shifts(&self, coordinates: Coordinates) -> Option<Vec<i32>> {
+        require(self.fraction >= 5 && self.last_shift >= 1 && self.doubled_shifts >= 0)?;
+        let count = |k: i32| {
+            1 + usize::from(k <= self.doubled_shifts) + usize::from(k == 2 && coordinates == Coordinates::Hyperbolic)
+        };
+        Some((1..=self.last_shift).flat_map(|k| std::iter::repeat_n(k, count(k))).collect())
+    }
 }
 
 /// Among the anomaly, x and y.

@@ -5,7 +5,7 @@
 
 use super::{
     equation::{Results, StepsPlan, domain, space},
-    steps::{KeplerSteps, Orbits, inverse_gain, kepler_shifts},
+    steps::{KeplerSteps, Orbits},
 };
 use crate::methods::prelude::*;
 
@@ -40,12 +40,11 @@ impl Plan for HyperbolaPlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        require(self.0.fraction >= 5 && self.0.last_shift >= 1 && self.0.doubled_shifts >= 0)?;
         let (fraction, [m, e], valid) =
             (self.0.fraction, [0, 1].map(|at| request.inputs[at].format.wires()), domain(request));
-        let shifts = kepler_shifts(Coordinates::Hyperbolic, self.0.last_shift, self.0.doubled_shifts);
+        let shifts = self.0.shifts(Coordinates::Hyperbolic)?;
         let (octaves, factor) =
-            (most_octaves(request), |bits: i32| inverse_gain(Coordinates::Hyperbolic, &shifts, bits));
+            (most_octaves(request), |bits: i32| Real::ONE.divide(&Coordinates::Hyperbolic.gain(&shifts, bits), bits));
         let prescale =
             ConstantProduct::new(&valid, e.fraction, factor, fraction + octaves).in_multiplier(request.form.dsp);
         let start_angle = ConstantProduct::new(&Interval::new(1, octaves), 0, ln2, fraction);
@@ -53,9 +52,7 @@ impl Plan for HyperbolaPlan {
             [m.range().magnitude(), valid.high.clone()].map(|largest| Significand::new(&Real::ONE, &largest, 0));
         let orbits = Orbits {
             coordinates: Coordinates::Hyperbolic,
-            margin: Some(&valid.low - Real::ONE)
-                .filter(|margin| !margin.is_zero())
-                .map(|margin| (margin.clone(), valid.low.over(&margin))),
+            critical: valid.low.clone(),
             least_anomaly: m.ulp(),
             amplitude: amplitude(request),
             distance: Real::new(93, 6),

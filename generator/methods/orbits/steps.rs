@@ -12,16 +12,13 @@
 //! a wrong direction. The plan evaluates that recurrence, and doubled steps are what makes it shrink. Rounding errors δ in
 //! w lengthen D, and so every B, by δ over the least slope of g around the root.
 
-use crate::{
-    blocks::constants::{hyperbolic_angle, step_angle},
-    methods::prelude::*,
-};
+use crate::methods::prelude::*;
 
 /// What a plan must allow for.
 pub(crate) struct Orbits {
     pub coordinates: Coordinates,
-    /// The least |1 - e|, and the largest e over that; `None` if e can be 1.
-    pub margin: Option<(Real, Real)>,
+    /// The valid eccentricity that is nearest to 1.
+    pub critical: Real,
     /// No |M| but 0 is smaller.
     pub least_anomaly: Real,
     /// No e cos E or e cosh H is larger.
@@ -45,32 +42,6 @@ pub(crate) struct KeplerSteps {
     at_zero: Real,
 }
 
-/// The shifts from 1 to `last`, those up to `doubled` twice. The hyperbolic steps need a third 2.
-pub(crate) fn kepler_shifts(coordinates: Coordinates, last: i32, doubled: i32) -> Vec<i32> {
-    let count = |k: i32| 1 + usize::from(k <= doubled) + usize::from(k == 2 && coordinates == Coordinates::Hyperbolic);
-    (1..=last).flat_map(|k| std::iter::repeat_n(k, count(k))).collect()
-}
-
-/// 1 + 4^-k or 1 - 4^-k.
-fn squared_gain(coordinates: Coordinates, k: i32) -> Real {
-    Real::ONE + Real::pow2(-2 * k).negated_if(coordinates == Coordinates::Hyperbolic)
-}
-
-/// One over the gain of some steps.
-pub(crate) fn inverse_gain(coordinates: Coordinates, shifts: &[i32], bits: i32) -> Real {
-    let square =
-        shifts.iter().fold(Real::ONE, |square, &k| (square * squared_gain(coordinates, k)).significant(bits + 16));
-    Real::ONE.divide(&square.sqrt(bits), bits)
-}
-
-fn angle(coordinates: Coordinates, k: i32, fraction: i32) -> Real {
-    if coordinates == Coordinates::Hyperbolic {
-        hyperbolic_angle(k, fraction)
-    } else {
-        step_angle(k, AngleUnit::Radians, fraction)
-    }
-}
-
 impl KeplerSteps {
     pub fn new(orbits: &Orbits, shifts: Vec<i32>, fraction: i32) -> Option<KeplerSteps> {
         let (coordinates, circular) = (orbits.coordinates, orbits.coordinates == Coordinates::Circular);
@@ -82,7 +53,7 @@ impl KeplerSteps {
             growth = (&growth + (&growth >> k)).up().min(Real::from(if circular { 2 } else { 8 }));
             // The squared gain, or its inverse, is now 1 + excess; ε is at most half of that, and on the circle less.
             let more =
-                if circular { Real::pow2(-2 * k) } else { Real::pow2(-2 * k).over(&squared_gain(coordinates, k)) };
+                if circular { Real::pow2(-2 * k) } else { Real::pow2(-2 * k).over(&coordinates.squared_gain(k)) };
             excess = (&excess + &more + excess * more).up();
             mismatches.insert(0, (&excess >> 1).over(&if circular { Real::ONE + (&excess >> 1) } else { Real::ONE }));
         }
@@ -92,15 +63,16 @@ impl KeplerSteps {
         // g is convex, so its slope is at least M/E, and it is at least 1 - cos E: one of them exceeds 0.7 M^(2/3).
         let least = (&orbits.least_anomaly >> 1).min(Real::ONE);
         let from_anomaly = (rounding <= least).then(|| least.square().cbrt(40) * Real::new(11, 4));
-        let slope = from_anomaly.max(orbits.margin.as_ref().map(|(margin, _)| margin.clone()))?;
+        let margin = Some((Real::ONE - &orbits.critical).abs()).filter(|margin| !margin.is_zero());
+        let (slope, ratio) = (from_anomaly.max(margin.clone())?, margin.map(|margin| orbits.critical.over(&margin)));
         let slip = rounding.over(&slope);
 
         let (mut distance, mut bounds) = (orbits.distance.clone(), Vec::new());
         for (&k, mismatch) in shifts.iter().zip(mismatches.windows(2)) {
             // 2 asin(√ε/2) ≤ √ε (1 + ε/16) for ε ≤ 1.
             let anywhere = (mismatch[0].sqrt(GUARD_BITS) * (Real::ONE + (&mismatch[0] >> 4) + Real::pow2(-50))).up();
-            let reach = orbits.margin.iter().map(|(_, ratio)| ratio * &mismatch[0]).fold(anywhere, Real::min);
-            let step = angle(coordinates, k, fraction);
+            let reach = ratio.iter().map(|ratio| ratio * &mismatch[0]).fold(anywhere, Real::min);
+            let step = coordinates.angle(k, fraction);
             distance = (&distance - &step).max(reach + step).ceil(fraction + 16);
             let off = &distance + &slip;
             // e^B ≤ 1 + 3B up to 1.9.
@@ -125,11 +97,8 @@ impl KeplerSteps {
         // At M = 0 the angle may stray to the r with g(r) = δ. The test above gives δ < 1/23, and g(1) > 1/7, so r < 1.
         // There g(r) ≥ r³/6 · (1 - r²/20) ≥ r³/7, so r³ ≤ 7δ. That moves x by e (1 - cos r) ≤ r²/2, or by
         // e (cosh r - 1) ≤ e sinh r · r/2 = (r + δ) r/2. Both are below 5/4 (7δ)^(2/3).
-        let at_zero = if orbits.margin.is_none() {
-            (rounding * Real::from(7)).square().cbrt(40) * Real::new(5, 2)
-        } else {
-            Real::ZERO
-        };
+        let at_zero =
+            if ratio.is_none() { (rounding * Real::from(7)).square().cbrt(40) * Real::new(5, 2) } else { Real::ZERO };
         Some(KeplerSteps {
             coordinates,
             shifts,
@@ -154,7 +123,7 @@ impl KeplerSteps {
     }
 
     fn angle(&self, k: i32) -> Real {
-        angle(self.coordinates, k, self.fraction).round(self.fraction)
+        self.coordinates.angle(k, self.fraction).round(self.fraction)
     }
 
     /// w is M - E + y on the circle, and M + H - y on the hyperbola.
