@@ -1,5 +1,6 @@
 //! The constants of the recurrences: angles, gains and logarithms.
 
+use super::turn::Coordinates;
 use crate::{
     memo::Memo,
     number::{AngleUnit, Real},
@@ -35,7 +36,7 @@ pub(crate) fn step_gain(k: i32) -> Real {
 
 /// The product of the gains of some steps, to `bits` significant bits.
 pub(crate) fn gain(steps: Range<i32>, bits: i32) -> Real {
-    steps.fold(Real::ONE, |square, k| (&square + (&square >> (2 * k))).significant(bits + 16)).sqrt(bits)
+    Coordinates::Circular.squared_gain(steps, bits).sqrt(bits)
 }
 
 /// ln(1 + `digit` · 2^-k), good to well beyond `fraction` bits after the point.

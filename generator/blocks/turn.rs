@@ -13,6 +13,18 @@ pub(crate) enum Coordinates {
 }
 
 impl Coordinates {
+    /// The square of what steps with these shifts do to a vector's length, to more than `bits` significant bits.
+    pub fn squared_gain(self, shifts: impl IntoIterator<Item = i32>, bits: i32) -> Real {
+        let sign = match self {
+            Coordinates::Circular => 1,
+            Coordinates::Linear => 0,
+            Coordinates::Hyperbolic => -1,
+        };
+        shifts
+            .into_iter()
+            .fold(Real::ONE, |square, k| (&square + &square * Real::new(sign, 2 * k)).significant(bits + 16))
+    }
+
     /// Turns (x, y) forwards, which raises y for a positive x, or `backwards`. The shifted parts are rounded to `fraction` bits.
     pub fn turn_model(self, [x, y]: [Real; 2], backwards: bool, shift: i32, fraction: i32) -> [Real; 2] {
         let [dx, dy] = [&y, &x].map(|part| (part >> shift).round(fraction).negated_if(backwards));

@@ -2,6 +2,15 @@
 
 use crate::{blocks::constants::log_factor, methods::prelude::*, number::Constant};
 
+/// 2 to this power is beyond every format.
+pub(crate) const BEYOND: i32 = 4000;
+
+/// 2^t to `bits` significant bits, or a stand-in that is also beyond every format.
+pub(crate) fn exact_power(t: &Real, bits: i32) -> Real {
+    let t = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND));
+    (t.modulo(0) * ln2(bits)).significant(bits + 8).exp(bits) << t.to_i32()
+}
+
 pub(crate) struct Base {
     /// `None` is e.
     base: Option<i32>,

@@ -1,4 +1,4 @@
-//! What the two modes of real BKM share.
+//! What the two modes of real BKM share. It is Takagi's recurrence (1987), which Bajard, Kla and Muller made complex.
 
 use crate::{
     blocks::{accumulator::Accumulator, selection::Selection},

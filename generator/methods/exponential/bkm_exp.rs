@@ -1,4 +1,4 @@
-//! Real BKM in E-mode (Bajard, Kla and Muller, 1994), with logarithms to the base 2.
+//! Real BKM in E-mode, with logarithms to the base 2.
 //!
 //! E ← E(1 + d·2^-k) and L ← L - log2(1 + d·2^-k) keep E · 2^L constant while L goes to 0. The state holds 2^k · L.
 

@@ -1,4 +1,4 @@
-//! Real BKM in L-mode (Bajard, Kla and Muller, 1994).
+//! Real BKM in L-mode.
 //!
 //! E ← E(1 + d·2^-k) drives E from m to 1, and the logarithms of the factors add up to -ln m. The state holds
 //! ε = 2^k (E - 1), which becomes 2(ε + d + d·ε·2^-k).

@@ -167,8 +167,7 @@ impl HyperbolicVectoring {
 
     /// The square of the gain, which is below 1.
     pub fn squared_gain(last_shift: i32, bits: i32) -> Real {
-        let shifts = hyperbolic_shifts(last_shift);
-        shifts.iter().fold(Real::ONE, |square, k| (&square - (&square >> (2 * k))).significant(bits + 16))
+        Coordinates::Hyperbolic.squared_gain(hyperbolic_shifts(last_shift), bits)
     }
 
     pub fn describe(&self) -> String {

@@ -1,7 +1,7 @@
 //! Exponentials: base^(scale · x) is 2^n · 2^f, where n + f is x times a constant.
 
 use super::{
-    base::Base,
+    base::{BEYOND, Base, exact_power},
     bkm_exp::BkmExp,
     cordic::HyperbolicRotation,
     kernel::Power,
@@ -17,15 +17,6 @@ use crate::{
     },
     ports::scaled::Clamp,
 };
-
-/// 2 to this power is beyond every format.
-const BEYOND: i32 = 4000;
-
-/// 2^t to `bits` significant bits, or a stand-in that is also beyond every format.
-pub(crate) fn exact_power(t: &Real, bits: i32) -> Real {
-    let t = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND));
-    (t.modulo(0) * ln2(bits)).significant(bits + 8).exp(bits) << t.to_i32()
-}
 
 /// x times a constant, as the exponent of a power of two. x is first held where the result is sure to saturate or vanish.
 pub(crate) struct Exponent {

@@ -1,10 +1,6 @@
 //! sinh, cosh and tanh. With |x| = (n + f) ln 2, e^|x| ± e^-|x| is 2^n (2^f ± 2^-f / 4^n), and one rotation gives both powers.
 
-use super::{
-    cordic::HyperbolicRotation,
-    exp::{Exponent, exact_power},
-    kernel::Power,
-};
+use super::{base::exact_power, cordic::HyperbolicRotation, exp::Exponent, kernel::Power};
 use crate::{blocks::constants::log2_e, methods::prelude::*};
 
 /// What the errors are set against: 1 for tanh, and otherwise the largest cosh that does not saturate the output.

@@ -3,7 +3,7 @@
 //! Specker's restoring method (1965) multiplies as it goes, and last by 1 + ρ. Meggitt's pseudo-division (1962) finds
 //! all digits first, starts from 1 + ρ and multiplies from the smallest factor up, so its tail costs nothing.
 
-use super::kernel::Power;
+use super::{base::exact_power, kernel::Power};
 use crate::{
     blocks::{constants::log2_factor, greedy::Greedy},
     methods::prelude::*,
@@ -55,12 +55,7 @@ impl RestoringExp {
     }
 
     fn start(&self, index: i32) -> Real {
-        let bits = self.fraction + GUARD_BITS;
-        if index == 0 {
-            Real::ONE
-        } else {
-            (Real::new(index, self.table_bits) * ln2(bits)).exp(bits).round(self.fraction)
-        }
+        exact_power(&Real::new(index, self.table_bits), self.fraction + GUARD_BITS).round(self.fraction)
     }
 }
 
