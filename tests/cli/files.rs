@@ -16,23 +16,6 @@ fn a_manifest_and_the_header_command_each_give_the_same_files() {
     }
 }
 
-/// Each manifest in `tests/released` has the results that its release gave beside it.
-#[test]
-fn released_manifests_keep_their_results() {
-    let folder = Folder::new();
-    let files = std::fs::read_dir(root().join("tests/released")).unwrap().map(|entry| entry.unwrap().path());
-    let manifests: Vec<_> = files.filter(|path| path.extension().unwrap() == "json").collect();
-    assert!(!manifests.is_empty());
-    for manifest in manifests {
-        std::fs::copy(&manifest, folder.path("old.json")).unwrap();
-        let saved = std::fs::read_to_string(manifest.with_extension("txt")).unwrap();
-        let (inputs, results): (Vec<_>, Vec<_>) = saved.lines().map(|line| line.split_once(" -> ").unwrap()).unzip();
-        folder.write("inputs", inputs.join("\n"));
-        assert_eq!(folder.ok("eval old.json --raw --file inputs").lines().collect::<Vec<_>>(), results, "{manifest:?}");
-        folder.ok("generate --spec old.json");
-    }
-}
-
 fn utf16(text: &str) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }

@@ -15,6 +15,7 @@ mod oracle;
 mod ranges;
 mod reduce;
 mod refusals;
+mod released;
 #[cfg(feature = "rust-hdl")]
 mod rust_hdl;
 mod support;
