@@ -2,6 +2,7 @@
 
 mod algebraic;
 mod circular;
+mod erf;
 mod exponential;
 mod function;
 mod hyperbolic;
@@ -33,6 +34,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &LN,
     &LOG2,
     &LOG10,
+    &erf::ERF,
     &SQRT,
     &RSQRT,
     &CBRT,
