@@ -143,6 +143,7 @@ ORACLES = {
     "ln": Oracle(logarithm(mp.e), tiny="fix40_30"),
     "log2": Oracle(logarithm(2), tiny="fix40_30"),
     "log10": Oracle(logarithm(10), tiny="fix40_30"),
+    "erf": Oracle(mp.erf),
     "sqrt": Oracle(lambda x: mp.sqrt(x) if x >= 0 else None, "fix40_120", "fix40_-70"),
     "rsqrt": Oracle(
         lambda x: 1 / mp.sqrt(x) if x > 0 else None, "fix40_-52", "fix40_138"
