@@ -115,12 +115,12 @@ fn objection(request: &Request) -> Result<()> {
         let variant = if option == Special::Booth { "Booth recoding" } else { "carry-save variant" };
         refuse!("{subject} has no {variant} on these formats; drop {option}{or_use}");
     }
-    let is_alike = |offer: &&&Offer| (offer.formats == Formats::Decimal) == request.is_decimal();
+    let is_alike = |offer: &&&Offer| (offer.formats == Formats::Decimal) == request.has_decimal_core();
     match asked.iter().filter(is_alike).find_map(|offer| misfit(offer, request)) {
         Some(RequestedPort { name, format, .. }) => {
             refuse!("{subject} cannot have `{name}` in {format}; give it a fixed-point format{or_use}")
         }
-        None if request.is_decimal() => refuse!("{subject} has no decimal form; give it binary formats{or_use}"),
+        None if request.has_decimal_core() => refuse!("{subject} has no decimal form; give it binary formats{or_use}"),
         None => refuse!("{subject} has only a decimal form; give it decimal formats{or_use}"),
     }
 }

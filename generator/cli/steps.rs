@@ -17,7 +17,7 @@ impl Steps {
         request.inputs.iter_mut().for_each(|port| port.serial = false);
         Steps {
             tracer: Tracer::new(|circuit| describe(&request, model.design.as_ref(), circuit)),
-            is_decimal: request.is_decimal(),
+            is_decimal: request.has_decimal_core(),
             digits: model.inputs().chain(model.outputs()).map(|(_, format)| format.digits()).fold(0, usize::max),
         }
     }

@@ -2,6 +2,7 @@
 //! So a layer serves every method.
 
 mod oscillator;
+mod radix;
 mod symmetric;
 
 use crate::{
@@ -19,6 +20,11 @@ trait Layer: Send + Sync {
     /// What it does, in a phrase.
     fn summary(&self) -> String;
 
+    /// The error of each output, from that of the core inside.
+    fn budgets(&self, inner: Vec<Budget>) -> Vec<Budget> {
+        inner
+    }
+
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal>;
@@ -28,7 +34,7 @@ trait Layer: Send + Sync {
 type Peel = fn(&mut Request) -> Result<Option<Arc<dyn Layer>>>;
 
 /// From the outside in.
-const PEELS: &[Peel] = &[oscillator::peel, symmetric::peel];
+const PEELS: &[Peel] = &[oscillator::peel, symmetric::peel, radix::peel];
 
 /// The function whose methods serve this one.
 pub(crate) fn core_of(function: &'static Function) -> &'static Function {
@@ -63,7 +69,7 @@ impl Design for Layered {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.1.budgets()
+        self.0.budgets(self.1.budgets())
     }
 
     fn gain(&self) -> Real {

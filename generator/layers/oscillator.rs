@@ -5,7 +5,7 @@ use crate::{
     catalogue::{NCO, SINCOS},
     dsl::Signal,
     error::{Result, refuse},
-    number::{Fixed, Real},
+    number::{Fixed, Format, Real},
     plan::{Design, Outcome},
     request::Request,
 };
@@ -19,6 +19,9 @@ struct Oscillator {
 pub(super) fn peel(request: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
     if !request.is(&NCO) {
         return Ok(None);
+    }
+    if let Some(port) = request.inputs.iter().find(|port| !matches!(port.format, Format::Fixed(_))) {
+        refuse!("the port `{}` of nco cannot be {}; give it a fixed-point format", port.name, port.format);
     }
     let [frequency, phase] = [0, 1].map(|at| request.inputs[at].format.wires());
     if frequency.span() != 0 {

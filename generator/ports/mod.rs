@@ -5,6 +5,7 @@ pub(crate) mod decimal;
 pub(crate) mod decimal_number;
 mod fixed;
 pub(crate) mod float;
+pub(crate) mod radix;
 pub(crate) mod scaled;
 pub(crate) mod small;
 

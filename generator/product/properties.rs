@@ -130,17 +130,20 @@ fn random_decimal_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let Spec { angle, max_error, max_error_unit, only, scale, .. } = binary;
     let max_error = max_error.filter(|_| max_error_unit == Some(ErrorUnit::Ulp));
     let (longest, reach) = rng.choice([(3, 1), (5, 3), (9, 12)]).unwrap();
+    let mixes = rng.u8(..3) == 0;
     let points = Points::new(Bcd::FARTHEST_POINT, reach, rng);
     let mut port = |rule: &Port, is_input: bool| {
         let digits = rng.i32(2..=longest);
         // A floating logarithm of a floating complex number is beyond the limit of working digits.
         let floats = rng.bool() && !(function.name == "clog" && is_input);
         let fraction = (!floats).then(|| points.moved(digits - 1, rng));
-        (rule.name.to_owned(), Format::Bcd(Bcd { digits, fraction }))
+        let binary = Fixed { signed: rng.bool(), width: 2 * digits as usize, fraction: rng.i32(0..=2 * digits) };
+        (rule.name.to_owned(), if mixes && rng.bool() { binary.into() } else { Format::Bcd(Bcd { digits, fraction }) })
     };
     let inputs = function.inputs.iter().map(|rule| port(rule, true)).collect();
     let outputs = function.outputs.iter().map(|rule| port(rule, false)).collect();
-    let method = rng.choice(registry::support(function).decimal_methods).as_ref().map(Method::to_string);
+    let method =
+        rng.choice(registry::support(function).decimal_methods).filter(|_| !mixes).as_ref().map(Method::to_string);
     Spec { angle, max_error, scale, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(function.name) }
 }
 
@@ -158,7 +161,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
             crate::generate(&spec).map_err(|error| format!("at its best of {best}: {error}"))?
         }
         // Decimal requests are drawn unfiltered, and may be beyond the stated limit.
-        Err(refusal) if refusal.contains("working digits, and the limit is") => return Ok(false),
+        Err(refusal) if refusal.contains(", and the limit is") && refusal.contains(" digits") => return Ok(false),
         other => other?,
     };
     let model = core.model();
@@ -172,7 +175,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
 
     // A far point can take hundreds of working bits, which are slow to evaluate.
     let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
-    let count = match (is_far, model.request.is_decimal()) {
+    let count = match (is_far, model.request.has_decimal_core()) {
         (true, _) => 100,
         (_, true) => 600,
         _ => 1500,

@@ -10,7 +10,7 @@ use crate::{
     catalogue::{Function, Role},
     error::{Error, Result, refuse},
     math::{Accuracy, Expr},
-    number::{AngleUnit, Format, IBig, Interval, Real},
+    number::{AngleUnit, Bcd, Format, IBig, Interval, Real},
     spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
 };
 use ports::{kept_outputs, ports, tidy};
@@ -81,16 +81,8 @@ impl Request {
         if let Some(decimal) = inputs.iter().find(|port| port.format.bcd().is_some()) {
             outputs.iter_mut().filter(is_fitted).for_each(|port| port.format = decimal.format);
         }
-        let (decimal, binary): (Vec<_>, Vec<_>) =
-            inputs.iter().chain(&outputs).partition(|port| port.format.bcd().is_some());
-        if let (Some(decimal), Some(binary)) = (decimal.first(), binary.first()) {
-            refuse!(
-                "`{}` is decimal and `{}` is not; give every port a decimal format, or none",
-                decimal.name,
-                binary.name
-            );
-        }
-        if spec.serial && binary.is_empty() {
+        let has_decimal = inputs.iter().chain(&outputs).any(|port| port.format.bcd().is_some());
+        if spec.serial && has_decimal {
             refuse!("--serial does not apply to decimal formats; drop it");
         }
 
@@ -120,7 +112,7 @@ impl Request {
         }
         // Decimal cores, and the one that a processor shares, are of use only if they are small.
         let usual =
-            if binary.is_empty() || function.inputs[0].role == Role::Mode { Arch::Iterative } else { Arch::Pipelined };
+            if has_decimal || function.inputs[0].role == Role::Mode { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
         let emit = emitted(spec)?;
@@ -231,9 +223,10 @@ impl Request {
         if is_trimmed { Interval::symmetric(range.high) } else { range }
     }
 
-    /// Either every port is decimal, or none is.
-    pub fn is_decimal(&self) -> bool {
-        self.inputs[0].format.bcd().is_some()
+    /// Whether the work is done in decimal, whatever is converted on the way in or out.
+    pub fn has_decimal_core(&self) -> bool {
+        let floats = |port: &RequestedPort| port.format.bcd().is_some_and(Bcd::is_float);
+        self.inputs.iter().any(|port| port.format.bcd().is_some()) || self.outputs.iter().any(floats)
     }
 
     /// The format of an output, if it is kept.

@@ -156,7 +156,6 @@ fn eval_shows_the_steps_of_decimal_and_binary_kernels() {
 #[test]
 fn what_has_no_decimal_form_is_refused() {
     for (request, message) in [
-        ("ln --input x=bcd8_4", "give every port a decimal format"),
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
         ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "The choices are: auto, digit"),

@@ -12,6 +12,7 @@ mod forms;
 mod kepler;
 mod manual;
 mod oracle;
+mod radix;
 mod ranges;
 mod reduce;
 mod refusals;
