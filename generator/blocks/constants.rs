@@ -36,7 +36,7 @@ pub(crate) fn step_gain(k: i32) -> Real {
 
 /// The product of the gains of some steps, to `bits` significant bits.
 pub(crate) fn gain(steps: Range<i32>, bits: i32) -> Real {
-    Coordinates::Circular.squared_gain(steps, bits).sqrt(bits)
+    Coordinates::Circular.squared_gain_over(steps, bits).sqrt(bits)
 }
 
 /// ln(1 + `digit` · 2^-k), good to well beyond `fraction` bits after the point.

@@ -14,7 +14,7 @@ pub(crate) enum Coordinates {
 
 impl Coordinates {
     /// The square of what steps with these shifts do to a vector's length, to more than `bits` significant bits.
-    pub fn squared_gain(self, shifts: impl IntoIterator<Item = i32>, bits: i32) -> Real {
+    pub fn squared_gain_over(self, shifts: impl IntoIterator<Item = i32>, bits: i32) -> Real {
         let sign = match self {
             Coordinates::Circular => 1,
             Coordinates::Linear => 0,

@@ -167,7 +167,7 @@ impl HyperbolicVectoring {
 
     /// The square of the gain, which is below 1.
     pub fn squared_gain(last_shift: i32, bits: i32) -> Real {
-        Coordinates::Hyperbolic.squared_gain(hyperbolic_shifts(last_shift), bits)
+        Coordinates::Hyperbolic.squared_gain_over(hyperbolic_shifts(last_shift), bits)
     }
 
     pub fn describe(&self) -> String {
