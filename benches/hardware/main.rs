@@ -20,6 +20,7 @@ const TABLES: &[Table] = &[
     ("hard-blocks", circular::hard_blocks),
     ("reduce-methods", reduce::methods),
     ("reduce-delay", reduce::delay),
+    ("reduce-floating", reduce::floating),
     ("on-the-fly", reduce::on_the_fly),
     ("exp-methods", elementary::methods),
     ("bkm-redundancy", elementary::redundancy),

@@ -2,7 +2,7 @@ use crate::measure::{Core, rows};
 
 pub fn delay() -> Vec<String> {
     rows(
-        "delay in ns (cells), by input bits | 16 | 32 | 64 | 128",
+        "delay in ns (cells), by input bits | 16 | 32 | 64",
         &["wallace", "dadda", "array", "tables", "reciprocal"],
         |method| {
             let figure = |width: u32| {
@@ -11,7 +11,7 @@ pub fn delay() -> Vec<String> {
                     Core::new(&format!("reduce {ports} --method {method} --arch combinational")).synth("ice40", 1);
                 format!("{:.1} ({})", 1000.0 / report["fmax_mhz"].as_f64().expect("a core that fits"), report["cells"])
             };
-            format!("`{method}` | {}", [16, 32, 64, 128].map(figure).join(" | "))
+            format!("`{method}` | {}", [16, 32, 64].map(figure).join(" | "))
         },
     )
 }
@@ -40,6 +40,14 @@ pub fn methods() -> Vec<String> {
     })
 }
 
+pub fn floating() -> Vec<String> {
+    rows("`--method` | cells | latency", &["payne-hanek", "dadda"], |method| {
+        let ports = "--input x=binary32 --output r=binary32";
+        let core = Core::new(&format!("reduce {ports} --interface valid --method {method}"));
+        format!("`{method}` | {} | {}", core.cells(), core.stated("latency"))
+    })
+}
+
 pub fn on_the_fly() -> Vec<String> {
     let jobs = [(10, ""), (10, "--redundant"), (58, ""), (58, "--redundant")];
     rows("algorithm | r | accumulator bits | cells | MHz | latency", &jobs, |(width, variant)| {
@@ -49,8 +57,8 @@ pub fn on_the_fly() -> Vec<String> {
         ));
         let (report, redundant) = (core.synth("ice40", 3), !variant.is_empty());
         // C = pi/2 takes one bit before the point, and the carry-save words two more.
-        let bits =
-            core.stated("plan")["fraction"].as_u64().expect("the plan's fraction") + if redundant { 3 } else { 1 };
+        let bits = core.stated("plan")["reduce_by_remainders"]["fraction"].as_u64().expect("the plan's fraction")
+            + if redundant { 3 } else { 1 };
         format!(
             "{} | {width} bits | {bits} | {} | {} | {}",
             1 + u8::from(redundant),

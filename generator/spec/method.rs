@@ -48,6 +48,8 @@ choice! {
         Tables = "tables",
         /// A product with one over the constant
         Reciprocal = "reciprocal",
+        /// A significand times a window on the bits of one over the constant
+        PayneHanek = "payne-hanek",
         /// Remainders summed a bit a step
         OnTheFly = "on-the-fly",
     }

@@ -14,7 +14,7 @@ fn every_method_verifies_in_several_forms() {
         "--method on-the-fly --serial --interface valid",
         "--method on-the-fly --serial --redundant",
         "--method on-the-fly --redundant --arch iterative",
-        "--input x=binary16 --output r=binary16 --method dadda",
+        "--input x=binary16 --output r=binary16 --method payne-hanek --booth",
     ] {
         let ports = if options.contains("--input") { "" } else { "--input x=fix24_8" };
         Folder::with_core(&format!("reduce {ports} {options}")).lint_and_verify(2000);
@@ -32,6 +32,30 @@ fn the_examples_of_the_papers() {
     let ports = "--input x=ufix7_3 --output r=ufix7_7 --output k=ufix4_0";
     let serial = Folder::with_core(&format!("reduce {ports} --constant pi/4 --range positive --serial --redundant"));
     assert_eq!((serial.code("10.875", "r"), serial.code("10.875", "k")), (0b1010101, 13));
+}
+
+#[test]
+fn floating_inputs_select_their_remainders() {
+    for (options, structure) in [
+        ("--method wallace --output r=binary16 --range positive", "11 terms in a Wallace tree"),
+        ("--method array --booth --output r=fix12_10 --slack 0.25 --arch iterative", "7 Booth terms"),
+    ] {
+        let folder = Folder::with_core(&format!("reduce --input x=binary16 {options}"));
+        assert!(folder.manifest()["structure"].as_str().unwrap().contains(structure), "{options}");
+        folder.lint_and_verify(2000);
+    }
+}
+
+#[test]
+fn both_floating_methods_keep_a_tiny_remainder() {
+    for method in ["dadda", "payne-hanek", "reciprocal"] {
+        let folder = Folder::with_core(&format!("reduce --input x=binary32 --output r=binary32 --method {method}"));
+        // The closest that a binary32 comes to a multiple of pi/2, with either sign; and a subnormal number.
+        for (x, r, k) in [("0x6f79be45", 1.6147698e-9f32, 1), ("0xef79be45", -1.6147698e-9, 3), ("0x3", 4e-45, 0)] {
+            assert!((folder.code(x, "r") as u32).abs_diff(r.to_bits()) <= 1, "{method} {x}");
+            assert_eq!(folder.code(x, "k"), k, "{method} {x}");
+        }
+    }
 }
 
 #[test]
@@ -104,6 +128,7 @@ fn impossible_reductions_are_refused() {
         ("--serial --arch combinational", "needs a clock"),
         ("--method wallace --redundant", "on-the-fly"),
         ("--method on-the-fly --input x=binary32", "fixed-point"),
+        ("--method payne-hanek", "use reciprocal"),
         ("--output k=binary16", "fixed-point"),
     ] {
         folder.fails(&format!("generate reduce {options}"), 2, message);

@@ -1,9 +1,9 @@
-//! `reduce` by way of x / C: its whole part is K, and the rest times C is r. Every floating x goes this way.
+//! `reduce` by way of x / C: its whole part is K, and the rest times C is r.
 
 use super::{
     closest::least_remainder,
     phase::Phase,
-    remainder::{Outputs, Precision, Tree, check, is_symmetric},
+    remainder::{Outputs, Precision, Tree, check, is_symmetric, raising_errors},
 };
 use crate::{methods::prelude::*, ports::Estimate};
 
@@ -29,8 +29,7 @@ impl Plan for PhasePlan {
     const NAME: &str = "reduce_by_phase";
     const OFFERS: &[Offer] = &[
         Offer::new(&[&REDUCE], &[Method::Reciprocal], Formats::Binary),
-        Offer::new(&[&REDUCE], &[Method::Wallace, Method::Dadda, Method::Array], Formats::Binary)
-            .with(&[Special::Booth]),
+        Offer::new(&[&REDUCE], &[Method::PayneHanek], Formats::Binary).with(&[Special::Booth]),
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
@@ -45,14 +44,18 @@ impl Plan for PhasePlan {
                 product_fraction,
             })
         };
-        // Compressors cost more than carry chains.
-        let has_trees = request.inputs[0].format.ieee().is_some() && (request.method.is_some() || request.spec.booth);
-        let trees = Tree::ALL.into_iter().filter(|_| has_trees).map(|(method, tree)| (method, Some(tree)));
+        if request.inputs[0].format.is_floating() {
+            // `reciprocal` is the same product. Compressors cost more than carry chains.
+            let method =
+                if request.method == Some(Method::Reciprocal) { Method::Reciprocal } else { Method::PayneHanek };
+            return Ok(vec![space((method, request.spec.booth.then_some(Tree::Dadda)))]);
+        }
+        if request.method == Some(Method::PayneHanek) {
+            refuse!("the method payne-hanek needs the exponent of a floating x; for a fixed-point one use reciprocal");
+        }
         // The remainders of a fixed-point x make the better loop, and can be summed while its bits arrive.
-        let is_wanted = request.method.is_some()
-            || request.inputs[0].format.ieee().is_some()
-            || !request.spec.serial && request.form.arch != crate::Arch::Iterative;
-        Ok(trees.chain(is_wanted.then_some((Method::Reciprocal, None))).map(space).collect())
+        let is_wanted = request.method.is_some() || !request.spec.serial && request.form.arch != crate::Arch::Iterative;
+        Ok(is_wanted.then_some((Method::Reciprocal, None)).into_iter().map(space).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
@@ -79,11 +82,8 @@ impl Plan for PhasePlan {
         let lead = if symmetric || constant.as_ratio().is_none() { Real::ZERO } else { phase.error().ceil(fraction) };
         let (error, raised) = (phase.error() + &lead, phase.raised_to());
 
-        let (format, raised_by) = (request.remainder_format(), raised.clone().unwrap_or_default());
-        // A floating remainder is scaled down again, but for that of a tiny negative x in the positive range, which is nearly C.
-        let errors =
-            Budget::default().with("reduction", error + format.ieee().map_or(raised_by.clone(), |_| Real::ZERO));
-        let unscaled = Budget::default().with("reduction", if symmetric { Real::ZERO } else { raised_by << 1 });
+        let (format, (moved, unscaled)) = (request.remainder_format(), raising_errors(request, &raised));
+        let errors = Budget::default().with("reduction", error + moved);
         let value = Estimate {
             fraction,
             range: rest.range(),

@@ -1,16 +1,20 @@
-//! `reduce` of a fixed-point x by summing 2^i mod C: in a tree, from tables, or on the fly.
+//! `reduce` by summing 2^i mod C: in a tree, from tables, or on the fly.
 
 use super::{
     closest::least_remainder,
+    floating::FloatingModular,
     modular::{Modular, Terms},
     modulus::{Modulus, Reducer},
     on_the_fly::OnTheFly,
-    remainder::{Outputs, Precision, Tree, check, is_symmetric, slack},
+    raising::Raising,
+    remainder::{Outputs, Precision, Tree, check, is_symmetric, raising_errors, slack},
 };
 use crate::{methods::prelude::*, ports::Estimate, spec::Arch};
 
 struct ByRemainders {
     reducer: Box<dyn Reducer>,
+    /// For a floating x. A remainder of 2^this or more is not that of a tiny x.
+    raising: Option<(Raising, i32)>,
     outputs: Outputs,
 }
 
@@ -21,6 +25,9 @@ pub(crate) struct RemaindersPlan {
     uses_slack: bool,
     fraction: i32,
     product_fraction: i32,
+    /// Only for a floating x.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tiny_bits: Option<i32>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -35,7 +42,7 @@ enum Remainders {
 impl Plan for RemaindersPlan {
     const NAME: &str = "reduce_by_remainders";
     const OFFERS: &[Offer] = &[
-        Offer::new(&[&REDUCE], &[Method::Wallace, Method::Dadda, Method::Array], Formats::FloatingOutput)
+        Offer::new(&[&REDUCE], &[Method::Wallace, Method::Dadda, Method::Array], Formats::Binary)
             .with(&[Special::Booth]),
         Offer::new(&[&REDUCE], &[Method::Tables], Formats::FloatingOutput),
         Offer::new(&[&REDUCE], &[Method::OnTheFly], Formats::FloatingOutput).with(&[Special::Redundant]),
@@ -47,15 +54,20 @@ impl Plan for RemaindersPlan {
             precision.fractions(spec.modulus().to_real(64).top()),
             request.remainder_format().ieee().map_or(0..=0, |_| precision.significands()),
         ];
+        let tiny_bits = request.inputs[0].format.is_floating().then_some(precision.tiny_bits);
         // Auto keeps to what works while the bits arrive, or makes the best loop; and compressors cost more than carry chains.
         let is_wanted = |method: Method| match method {
-            _ if request.method.is_some() || spec.booth => true,
+            _ if request.method.is_some() => true,
+            // A window on 1/C is far smaller than a remainder for every exponent.
+            _ if tiny_bits.is_some() => false,
+            _ if spec.booth => true,
             Method::OnTheFly => true,
             Method::Array => !spec.serial,
             Method::Tables => !spec.serial && request.form.arch != Arch::Iterative,
             _ => false,
         };
-        let trees = Tree::ALL.map(|(method, tree)| (method, Remainders::Tree(tree)));
+        let trees = [(Method::Wallace, Tree::Wallace), (Method::Dadda, Tree::Dadda), (Method::Array, Tree::Array)]
+            .map(|(method, tree)| (method, Remainders::Tree(tree)));
         let tables = [4, 5, 6].map(|bits| (Method::Tables, Remainders::Tables(bits)));
         let mut spaces = Vec::new();
         for (method, summing) in trees
@@ -72,6 +84,7 @@ impl Plan for RemaindersPlan {
                     uses_slack,
                     fraction,
                     product_fraction,
+                    tiny_bits,
                 }));
             }
         }
@@ -81,38 +94,53 @@ impl Plan for RemaindersPlan {
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         check(request).ok()?;
         let (spec, format, quotient) = (&request.spec, request.remainder_format(), request.quotient_format());
-        let (input, fraction) = (request.inputs[0].format.wires(), self.fraction);
+        let (input, fraction, constant) = (request.inputs[0].format, self.fraction, spec.modulus());
+        let raising = match input.ieee() {
+            Some(ieee) => {
+                Some(Raising::new(ieee, |bits| constant.reciprocal(bits), self.tiny_bits.filter(|&bits| bits >= 3)?))
+            }
+            None => None,
+        };
+        let raised = raising.as_ref().and_then(|raising| raising.raised_to.clone());
+        let values = input.ieee().map_or(input.wires(), |_| Fixed::holding(&input.range(), 0));
         let modulus = Modulus::new(
-            &spec.modulus(),
-            input,
+            &constant,
+            values,
             fraction,
             is_symmetric(spec),
             quotient.map_or(0, |format| format.width as i32),
         );
-        let least = format.ieee().map(|_| least_remainder(&spec.modulus(), input.into(), None) * &modulus.value);
+        let (moved, unscaled) = raising_errors(request, &raised);
+        let (moved, quarter) = (moved * &modulus.value, modulus.value.top() - 2);
+        let least = format.ieee().map(|_| least_remainder(&constant, input, raised) * &modulus.value);
         let early = least.as_ref().map_or(format.ulp(), Real::clone) >> 2;
 
         let reducer: Box<dyn Reducer> = if matches!(self.summing, Remainders::OnTheFly) {
+            require(raising.is_none())?;
             Box::new(OnTheFly::new(modulus, spec.redundant, &early)?)
         } else {
             let terms = match self.summing {
                 Remainders::Tree(tree) if spec.booth => Terms::Booth(tree.compressor()),
                 Remainders::Tree(tree) => Terms::Bits(tree.compressor()),
-                Remainders::Tables(bits @ 1..=8) => Terms::Tables(bits),
+                Remainders::Tables(bits @ 1..=8) if raising.is_none() => Terms::Tables(bits),
                 _ => return None,
             };
             // The rounding of the table's multiples and of the range's start comes out of the slack.
             let usable = slack(spec) - &early - Real::pow2(1 - fraction);
-            Box::new(Modular::new(modulus, terms, self.uses_slack.then_some(&usable.max(Real::ZERO)), &early)?)
+            let usable = self.uses_slack.then(|| usable.max(Real::ZERO));
+            match raising.clone() {
+                Some(raising) => Box::new(FloatingModular::new(raising, modulus, terms, usable.as_ref(), &early)?),
+                None => Box::new(Modular::new(modulus, terms, usable.as_ref(), &early)?),
+            }
         };
+        // An exact multiple of C must not fall before the start of the positive range.
+        require(raising.is_none() || is_symmetric(spec) || constant.as_ratio().is_none() || reducer.error() <= early)?;
         let range = Interval::symmetric(Real::pow2(reducer.range().magnitude().top()));
-        let errors = Budget::default().with("rounded constants", reducer.error());
+        let errors = Budget::default().with("rounded constants", reducer.error()).with("reduction", moved);
         let value = Estimate { fraction, range, errors, least: least.unwrap_or_default() };
-        let outputs = Outputs::new(
-            request,
-            Absolute::new(format, value, (None, false), self.product_fraction, &Budget::default())?,
-        )?;
-        Some(Box::new(ByRemainders { reducer, outputs }))
+        let outputs =
+            Outputs::new(request, Absolute::new(format, value, (None, false), self.product_fraction, &unscaled)?)?;
+        Some(Box::new(ByRemainders { reducer, raising: raising.map(|raising| (raising, quarter)), outputs }))
     }
 }
 
@@ -127,13 +155,21 @@ impl Design for ByRemainders {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (remainder, quotient) = self.reducer.model(&inputs[0]);
-        self.outputs.model(&remainder, 0, &quotient, false)
+        let (lowered, invalid) = self.raising.as_ref().map_or((0, false), |(raising, large)| {
+            let (_, raised, invalid) = raising.model(&inputs[0]);
+            (if remainder < Real::pow2(*large) { raised } else { 0 }, invalid)
+        });
+        self.outputs.model(&remainder, lowered, &quotient, invalid)
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let offset = &self.outputs.remainder.as_ref().map_or(Real::ZERO, Absolute::offset);
         let zero = inputs[0].circuit().constant(0);
         let (remainder, quotient) = self.reducer.circuit(&inputs[0], offset);
-        self.outputs.circuit(Sum::from(remainder).plus_constant(&-offset), &zero, || quotient, zero.clone())
+        let (lowered, invalid) = self.raising.as_ref().map_or((zero.clone(), zero), |(raising, large)| {
+            let (_, raised, invalid) = raising.circuit(&inputs[0]);
+            (raised.keep_if(&!remainder.reaches(*large)), invalid)
+        });
+        self.outputs.circuit(Sum::from(remainder).plus_constant(&-offset), &lowered, || quotient, invalid)
     }
 }

@@ -3,8 +3,8 @@
 //! The terms 2^i / C are all windows on the bits of 1/C. For a fixed-point x they are constants. For a floating one,
 //! the exponent picks the window and the significand multiplies it (Payne and Hanek, 1983).
 
-use crate::number::Binary;
-use crate::{dsl::Compressor, methods::prelude::*, ports::float::FloatInput};
+use super::raising::Raising;
+use crate::{dsl::Compressor, methods::prelude::*, number::Binary};
 
 #[derive(Debug)]
 pub(crate) struct Phase {
@@ -24,10 +24,8 @@ enum Source {
 
 #[derive(Debug)]
 struct Window {
-    input: FloatInput,
+    raising: Raising,
     reciprocal: Real,
-    /// Smaller exponents are raised to this one.
-    least_exponent: i32,
     multiplier: Multiplier,
 }
 
@@ -74,11 +72,9 @@ impl Phase {
                     .in_multiplier(hard),
             ),
             Binary::Ieee(ieee) => {
-                let input = FloatInput(ieee);
-                let least_exponent =
-                    (-tiny_bits - size - 1).clamp(*input.exponents().start(), *input.exponents().end());
-                let multiplier = Multiplier::new(input.significand(), fraction, hard).modulo(span);
-                Source::Float(Window { input, reciprocal: reciprocal(bits), least_exponent, multiplier })
+                let raising = Raising::new(ieee, &reciprocal, tiny_bits);
+                let multiplier = Multiplier::new(raising.input.significand(), fraction, hard).modulo(span);
+                Source::Float(Window { raising, reciprocal: reciprocal(bits), multiplier })
             }
         };
         Phase { source, span, fraction }
@@ -118,8 +114,7 @@ impl Phase {
     /// The exact phase of a scaled-up input is below this, and at least half of it.
     pub fn raised_to(&self) -> Option<Real> {
         let Source::Float(window) = &self.source else { return None };
-        (window.least_exponent > *window.input.exponents().start())
-            .then(|| (&window.reciprocal << (window.least_exponent + 1)).up())
+        window.raising.raised_to.clone()
     }
 
     /// That phase as an angle in radians, or 0.
@@ -135,11 +130,9 @@ impl Phase {
                 let bit = |place: i32| (wires >> (input.span() - 1 - place)).modulo(1).floor(0);
                 plain((0..).zip(terms).map(|(place, term)| bit(place) * term).sum())
             }
-            Source::Float(Window { input, reciprocal, least_exponent, multiplier }) => {
-                let (significand, exponent, invalid) = input.model(wires);
-                let raised = (least_exponent - exponent).max(0);
-                let size =
-                    multiplier.model(&(reciprocal << (exponent + raised)).floor(self.fraction + 1), &significand.abs());
+            Source::Float(Window { raising, reciprocal, multiplier }) => {
+                let ((significand, exponent), raised, invalid) = raising.model(wires);
+                let size = multiplier.model(&(reciprocal << exponent).floor(self.fraction + 1), &significand.abs());
                 let phase = if significand.is_negative() { -size - Real::pow2(-self.fraction) } else { size };
                 Reduced { raised, invalid, ..plain(phase) }
             }
@@ -169,13 +162,9 @@ impl Phase {
                 plain(phase)
             }
             Source::Float(window) => {
-                let (x, invalid) = window.input.circuit("x", wires);
-                let above = (&x.exponent - circuit.constant(window.least_exponent)).named("exponent_above_least");
-                let raised = (circuit.constant(window.least_exponent) - &x.exponent).keep_if(&above.is_negative());
-                let raised = raised.within(&raised.range().map(|end| end.clone().max(Real::ZERO))).named("raised");
-                let index = above.at_least_zero();
+                let (x, raised, invalid) = window.raising.circuit(wires);
                 let size =
-                    window.multiplier.circuit(&format!("{name}_size"), &self.window(window, &index), &x.magnitude);
+                    window.multiplier.circuit(&format!("{name}_size"), &self.window(window, &x.exponent), &x.magnitude);
                 Reduced { raised, invalid, ..plain(size.complement_if(&x.negative, self.fraction)) }
             }
         }
@@ -184,9 +173,9 @@ impl Phase {
     /// 2^exponent / C, without the bits that the significand could only turn into multiples of the span.
     fn window(&self, window: &Window, index: &Signal) -> Signal {
         let (longest, fraction) = ((1 << SHIFT_BITS) - 1, self.fraction + 1);
-        let top = self.span + window.input.significand().fraction;
+        let top = self.span + window.raising.input.significand().fraction;
         let wide = |row: i32| {
-            (&window.reciprocal << (window.least_exponent + (row << SHIFT_BITS) + longest))
+            (&window.reciprocal << (window.raising.least_exponent + (row << SHIFT_BITS) + longest))
                 .floor(fraction)
                 .modulo(top + longest)
         };

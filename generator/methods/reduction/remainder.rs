@@ -46,6 +46,15 @@ pub(crate) fn check(request: &Request) -> Result<()> {
     Ok(())
 }
 
+/// What scaling a tiny input up to `raised` costs: in units of C, and relative to a floating remainder. That is scaled
+/// down again, but for that of a negative x in the positive range, which is nearly C.
+pub(crate) fn raising_errors(request: &Request, raised: &Option<Real>) -> (Real, Budget) {
+    let raised = raised.clone().unwrap_or_default();
+    let relative =
+        Budget::default().with("reduction", if is_symmetric(&request.spec) { Real::ZERO } else { &raised << 1 });
+    (if request.remainder_format().is_floating() { Real::ZERO } else { raised }, relative)
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Tree {
@@ -55,9 +64,6 @@ pub(crate) enum Tree {
 }
 
 impl Tree {
-    pub const ALL: [(Method, Tree); 3] =
-        [(Method::Wallace, Tree::Wallace), (Method::Dadda, Tree::Dadda), (Method::Array, Tree::Array)];
-
     pub fn compressor(self) -> Compressor {
         [Compressor::Wallace, Compressor::Dadda, Compressor::Array][self as usize]
     }
