@@ -32,6 +32,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<roots::root::RootPlan>(),
     Structure::of::<arithmetic::mul::MulPlan>(),
     Structure::of::<arithmetic::div::DivPlan>(),
+    Structure::of::<arithmetic::quotient::QuotientPlan>(),
     Structure::of::<reduction::by_remainders::RemaindersPlan>(),
     Structure::of::<reduction::by_phase::PhasePlan>(),
     Structure::of::<orbits::ellipse::EllipsePlan>(),

@@ -52,6 +52,16 @@ pub(crate) const DIV: Function = Function {
     ..Function::PLAIN
 };
 
+pub(crate) const RECIP: Function = Function {
+    name: "recip",
+    summary: "one over x",
+    inputs: &[Port::halved::<true>("x")],
+    outputs: &[Port::halved::<true>("y").being(&[Odd])],
+    math: |_| vec![x().pow(-1)],
+    singular: Singular::AtZero,
+    ..Function::PLAIN
+};
+
 /// The finest format that holds every remainder that is promised.
 fn remainder_format(width: usize, spec: &Spec) -> Fixed {
     let range = spec.remainders(64);

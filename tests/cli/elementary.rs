@@ -35,6 +35,7 @@ fn results_that_the_format_holds_are_exact() {
         ("cbrt --input x=binary64 --output y=binary32", "-27", -3.0),
         ("rsqrt --input x=binary32 --output y=binary32", "0.0625", 4.0),
         ("ln --input x=binary32 --output y=binary32", "1", 0.0),
+        ("div --format binary64 --method newton --dsp", "-21 7", -3.0),
         ("tan --angle degrees", "-45", -1.0),
     ] {
         assert_eq!(Folder::with_core(request).value(x, "y"), y, "{request}");
@@ -71,10 +72,30 @@ fn inputs_outside_the_domain_are_flagged() {
         ("atanh", "0x8001", "-1"),
         ("tan", "0x3fff", "0.25"),
         ("div", "0 1", "1 0"),
+        ("div --method newton", "0 1", "1 0"),
         ("unified", "0 1 0 1.75", "0 1 0 1.76"),
     ] {
         let folder = Folder::with_core(request);
         assert_eq!([&folder.eval(inside)["invalid"], &folder.eval(outside)["invalid"]], [false, true], "{request}");
+    }
+}
+
+#[test]
+fn newton_divides_in_half_the_cycles_with_hard_multipliers() {
+    let core = |method: &str| Folder::with_core(&format!("div --format fix24_12 --dsp --method {method}"));
+    let latency = |folder: &Folder| folder.manifest()["latency"].as_u64().unwrap();
+    let newton = core("newton");
+    assert!(2 * latency(&newton) <= latency(&core("digit")));
+    newton.lint_and_verify(3000);
+}
+
+#[test]
+fn quotients_of_significands_are_faithful_on_every_input() {
+    for request in [
+        "div --format fix6_3 --method newton",
+        "div --input a=fix4_2 --input b=ufix8_3 --output y=binary16 --method digit",
+    ] {
+        assert_eq!(Folder::with_core(request).lint_and_verify(4096)["exhaustive"], true, "{request}");
     }
 }
 

@@ -1,6 +1,18 @@
-//! Quotients, a bit a step.
+//! Quotients and reciprocals between fixed-point ports, a bit a step.
 
 use crate::methods::prelude::*;
+
+/// The size of the largest result.
+pub(super) fn largest(request: &Request) -> Real {
+    let dividend = if request.is(&DIV) { request.inputs[0].format.range().magnitude() } else { Real::ONE };
+    let least = request.inputs[request.inputs.len() - 1].format.decode(&1u8.into()).unwrap_or_default().abs();
+    dividend >> (least.top() - 1)
+}
+
+/// The dividend and the divisor. A reciprocal divides `one`.
+fn operands<'a, T>(inputs: &'a [T], one: &'a T) -> (&'a T, &'a T) {
+    if let [a, b] = inputs { (a, b) } else { (one, &inputs[0]) }
+}
 
 struct Div {
     divider: Divider,
@@ -15,7 +27,10 @@ pub(crate) struct DivPlan {
 
 impl Plan for DivPlan {
     const NAME: &str = "div";
-    const OFFERS: &[Offer] = &[Offer::new(&[&DIV], &[Method::Cordic, Method::Digit], Formats::Fixed)];
+    const OFFERS: &[Offer] = &[
+        Offer::new(&[&DIV], &[Method::Cordic, Method::Digit], Formats::Fixed),
+        Offer::new(&[&RECIP], &[Method::Digit], Formats::Fixed),
+    ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         // One bit below the last rounds correctly, however tight the bound.
@@ -28,8 +43,7 @@ impl Plan for DivPlan {
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let (format, fraction) = (request.outputs[0].format.wires(), self.fraction);
-        let largest = request.inputs[0].format.range().magnitude() << request.inputs[1].format.wires().fraction;
-        let divider = Divider::new(format.top().min(largest.top()), fraction, self.cordic).saturating();
+        let divider = Divider::new(format.top().min(largest(request).top()), fraction, self.cordic).saturating();
         Some(Box::new(Div { divider, output: Output::of_signed_floor(format, fraction, Budget::default()) }))
     }
 }
@@ -44,14 +58,16 @@ impl Design for Div {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let (a, b) = (&inputs[0], &inputs[1]);
+        let one = Real::ONE;
+        let (a, b) = operands(inputs, &one);
         let quotient =
             self.output.signed_model(&self.divider.model(&a.abs(), &b.abs()), a.is_negative() != b.is_negative());
         Outcome { outputs: vec![if b.is_zero() { Real::ZERO } else { quotient }], invalid: b.is_zero() }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (a, b) = (&inputs[0], &inputs[1]);
+        let one = inputs[0].circuit().constant(1);
+        let (a, b) = operands(inputs, &one);
         let (invalid, negative) = (b.is_zero().named("by_zero"), (a.is_negative() ^ b.is_negative()).named("negative"));
         let quotient = self.divider.circuit(&a.abs().named("a_size"), &b.abs().named("b_size"));
         Outcome { outputs: vec![self.output.signed_circuit("y", &quotient, &negative).keep_if(&!&invalid)], invalid }

@@ -3,3 +3,4 @@
 pub(crate) mod div;
 pub(crate) mod linear;
 pub(crate) mod mul;
+pub(crate) mod quotient;

@@ -1,12 +1,11 @@
-//! Roots by Newton's iteration on the reciprocal root r of m, which needs no division.
+//! Roots and quotients by Newton's iteration on the reciprocal root r of m, which needs no division.
 //!
 //! With w = m · r^(n - 1) and e = 1 - w · r, the reciprocal root is r (1 - e)^(-1/n) and the root w (1 - e)^(-(n - 1)/n).
 //! A Newton step keeps the linear term of that power. A Halley step, with its quotient expanded, keeps the square too.
+//!
+//! With n = 1, r is the reciprocal of m, and a / m is a · r (1 - e)^-1.
 
-use super::{
-    magic::Magic,
-    radical::{Radical, root_curve},
-};
+use super::{magic::Magic, radical::root_curve};
 use crate::methods::{
     curves::{
         fitted::{CurvePlan, Fitted},
@@ -17,6 +16,8 @@ use crate::methods::{
 
 const MOST_STEPS: i32 = 6;
 const MOST_START_BITS: i32 = 10;
+/// The most bits that a step keeps beyond the accuracy that it can reach.
+const MOST_SPARE_BITS: i32 = 7;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct NewtonPlan {
@@ -26,6 +27,20 @@ pub(crate) struct NewtonPlan {
     /// The address bits of the start table, or `None` for a magic constant.
     start_bits: Option<i32>,
     fraction: i32,
+    /// The spare bits of the steps before the last, if they are not the most.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spare_bits: Option<i32>,
+}
+
+/// What a step corrects.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    /// r
+    Reciprocal,
+    /// w
+    Root,
+    /// a · r, for a dividend a in [1, 2)
+    Quotient,
 }
 
 enum Start {
@@ -44,8 +59,9 @@ struct Step {
     square: Option<(Fixed, Multiplier, ConstantProduct)>,
     correction: Fixed,
     times_correction: Multiplier,
-    /// The step corrects w rather than r.
-    gives_root: bool,
+    /// The correction is small, so its hard multiplier need only read this many bits after the point of the other factor.
+    factor_fraction: Option<i32>,
+    goal: Goal,
     /// Relative, after the step.
     errors: Budget,
 }
@@ -61,23 +77,24 @@ fn ratio(top: i32, bottom: i32) -> impl Fn(i32) -> Real {
 }
 
 impl Step {
-    /// For an r with `r_fraction` bits after the point and a relative error up to `error`. No more than `most` bits are kept.
+    /// For an r with `r_fraction` bits after the point and a relative error up to `error`. No more than `most` bits are kept,
+    /// nor more than `spare` beyond the accuracy of the step.
     fn new(
         n: i32,
-        gives_root: bool,
+        goal: Goal,
         is_halley: bool,
         (r_fraction, error): (i32, &Real),
-        most: i32,
+        (most, spare): (i32, i32),
         hard: bool,
     ) -> Option<Step> {
         let grown = (0..n).fold(Real::ONE, |power, _| power * (Real::ONE + error)).up();
         let e = Some(&grown - Real::ONE).filter(|e| *e <= Real::pow2(-2))?;
         // The power is -a/n. Its series has shrinking coefficients, so the first that is left out bounds the rest.
-        let a = if gives_root { n - 1 } else { 1 };
+        let a = if goal == Goal::Root { n - 1 } else { 1 };
         let [first, second, third] = [(a, n), (a * (a + n), 2 * n * n), (a * (a + n) * (a + 2 * n), 6 * n * n * n)];
         let (omitted, power) = if is_halley { (third, e.square() * &e) } else { (second, e.square()) };
         let convergence = (ratio(omitted.0, omitted.1)(64) * power * &grown).over(&(Real::ONE - &e));
-        let fraction = most.min(7 - convergence.top());
+        let fraction = most.min(spare - convergence.top());
 
         let times_r = Multiplier::new(Fixed::unsigned((r_fraction + 1) as usize, r_fraction), fraction, hard);
         // m loses a last bit, and r is under 9/8.
@@ -106,27 +123,47 @@ impl Step {
             square.iter().fold(linear.fraction(), |finest, (.., worth)| finest.max(worth.fraction()));
         let correction = Fixed::holding(&range, correction_fraction);
         let times_correction = Multiplier::new(correction, fraction, hard);
-        // The root is at least 1, and its reciprocal over 1/2.
-        let products = match gives_root {
-            true => w_error * (Real::ONE + range.magnitude()) + times_correction.error(),
-            false => times_correction.error() << 1,
+        let factor_fraction = (hard && n == 1).then(|| (fraction + correction.top()).max(1));
+        let is_cut = factor_fraction.is_some_and(|bits| goal != Goal::Reciprocal || bits < r_fraction);
+        let change_error = times_correction.error() + Real::new(i32::from(is_cut), fraction);
+        // A root is at least 1, and a reciprocal or a quotient over 1/2. a · r is as good as m · r.
+        let products = match goal {
+            Goal::Reciprocal => change_error << 1,
+            Goal::Root => w_error * (Real::ONE + range.magnitude()) + change_error,
+            Goal::Quotient => ((e_error - Real::pow2(-fraction)) * (Real::ONE + range.magnitude()) + change_error) << 1,
         };
         let errors =
             Budget::default().with("convergence", convergence).with("truncated products", error * grown + products);
-        Some(Step { fraction, times_r, residual, linear, square, correction, times_correction, gives_root, errors })
+        Some(Step {
+            fraction,
+            times_r,
+            residual,
+            linear,
+            square,
+            correction,
+            times_correction,
+            factor_fraction,
+            goal,
+            errors,
+        })
     }
 
-    fn model(&self, n: i32, m: &Real, r: &Real) -> Real {
+    fn model(&self, n: i32, m: &Real, r: &Real, dividend: Option<&Real>) -> Real {
         let w = (1..n).fold(m.floor(self.fraction), |w, _| self.times_r.model(&w, r));
         let e = Real::ONE - Real::pow2(-self.fraction) - self.times_r.model(&w, r);
         let square = self.square.as_ref().map_or(Real::ZERO, |(short, squarer, worth)| {
             worth.model(&squarer.model(&e.floor(short.fraction), &e.floor(short.fraction)))
         });
-        let base = if self.gives_root { &w } else { r };
-        base + self.times_correction.model(base, &(self.linear.model(&e) + square))
+        let base = match self.goal {
+            Goal::Reciprocal => r.clone(),
+            Goal::Root => w,
+            Goal::Quotient => self.times_r.model(&dividend.expect("a dividend").floor(self.fraction), r),
+        };
+        let factor = self.factor_fraction.map_or(base.clone(), |bits| base.floor(bits));
+        base + self.times_correction.model(&factor, &(self.linear.model(&e) + square))
     }
 
-    fn circuit(&self, name: &str, n: i32, m: &Signal, r: &Signal) -> Signal {
+    fn circuit(&self, name: &str, n: i32, m: &Signal, r: &Signal, dividend: Option<&Signal>) -> Signal {
         let w =
             (1..n).fold(m.floor(self.fraction), |w, power| self.times_r.circuit(&format!("{name}_w{power}"), &w, r));
         // 1 is a multiple of the residual's span, so the complement of the product's last bits is all that is needed.
@@ -137,33 +174,48 @@ impl Step {
             sum.plus_sum(worth.circuit(&squarer.circuit(&format!("{name}_square"), &short, &short)))
         });
         let correction = correction.total(&format!("{name}_correction")).named(format!("{name}_correction"));
-        let base = if self.gives_root { &w } else { r };
-        let sum = base
-            + self.times_correction.circuit(
-                &format!("{name}_change"),
-                base,
-                &correction.within(&self.correction.range()),
-            );
-        sum.within(&Interval::new(0, if self.gives_root { Real::from(3) } else { Real::new(5, 2) })).named(name)
+        let (base, largest) = match self.goal {
+            Goal::Reciprocal => (r.clone(), Real::new(5, 2)),
+            Goal::Root => (w, Real::from(3)),
+            Goal::Quotient => {
+                let dividend = dividend.expect("a dividend").floor(self.fraction);
+                (self.times_r.circuit(&format!("{name}_quotient"), &dividend, r), Real::from(3))
+            }
+        };
+        let factor = self.factor_fraction.map_or(base.clone(), |bits| base.floor(bits));
+        let change = self.times_correction.circuit(
+            &format!("{name}_change"),
+            &factor,
+            &correction.within(&self.correction.range()),
+        );
+        (base + change).within(&Interval::new(0, largest)).named(name)
     }
 }
 
 impl Newton {
     /// The counts of steps, with and without a Halley step at the end, that reach `bits` from a start of fair size.
-    pub fn spaces(radical: Radical, bits: i32) -> Vec<Space<NewtonPlan>> {
+    pub fn spaces(order: i32, bits: i32) -> Vec<Space<NewtonPlan>> {
         let mut spaces = Vec::new();
         for (steps, is_halley) in (1..=MOST_STEPS).flat_map(|steps| [(steps, false), (steps, true)]) {
             let start = (bits + 2) / ((2 + i32::from(is_halley)) << (steps - 1));
-            let sized =
-                |start_bits, is_magic: bool| {
-                    Space::new(Method::Newton, [start_bits, bits.max(4)..=bits + 16], move |[start, fraction]| {
-                        NewtonPlan { steps, halley: is_halley, start_bits: (!is_magic).then_some(start), fraction }
-                    })
-                };
+            let spare = if order == 1 && steps > 1 { 2 } else { MOST_SPARE_BITS }..=MOST_SPARE_BITS;
+            let sized = |start_bits, is_magic: bool| {
+                Space::new(
+                    Method::Newton,
+                    [start_bits, bits.max(4)..=bits + 16, spare.clone()],
+                    move |[start, fraction, spare]| NewtonPlan {
+                        steps,
+                        halley: is_halley,
+                        start_bits: (!is_magic).then_some(start),
+                        fraction,
+                        spare_bits: (spare < MOST_SPARE_BITS).then_some(spare),
+                    },
+                )
+            };
             if start <= MOST_START_BITS && (start >= 4 || steps == 1 && !is_halley) {
                 spaces.push(sized((start - 3).max(1)..=(start + 3).min(MOST_START_BITS), false));
             }
-            if (2..=4).contains(&start) && radical != Radical::Cube {
+            if (2..=4).contains(&start) && order == 2 {
                 spaces.push(sized(0..=0, true));
             }
         }
@@ -171,9 +223,9 @@ impl Newton {
     }
 
     /// For a significand with `grid` bits after the point.
-    pub fn new(request: &Request, plan: &NewtonPlan, radical: Radical, grid: i32) -> Option<Newton> {
-        let (order, count) = (radical.power().abs(), plan.steps);
-        require((1..=MOST_STEPS).contains(&count) && plan.fraction >= 4)?;
+    pub fn new(request: &Request, plan: &NewtonPlan, order: i32, goal: Goal, grid: i32) -> Option<Newton> {
+        let (count, early_spare) = (plan.steps, plan.spare_bits.unwrap_or(MOST_SPARE_BITS));
+        require((1..=MOST_STEPS).contains(&count) && plan.fraction >= 4 && early_spare >= 2)?;
         let (start, mut fraction, mut error) = if let Some(bits) = plan.start_bits {
             require((1..=MOST_START_BITS).contains(&bits))?;
             let sizes = CurvePlan::Table(TablePlan { segment_bits: bits.min(grid).max(0), entry_fraction: bits + 4 });
@@ -189,8 +241,15 @@ impl Newton {
         };
         let mut steps: Vec<Step> = Vec::new();
         for is_last in (1..=count).map(|step| step == count) {
-            let (gives_root, is_halley) = (is_last && radical.power() > 0, is_last && plan.halley);
-            let step = Step::new(order, gives_root, is_halley, (fraction, &error), plan.fraction, request.form.dsp)?;
+            let (goal, spare) = if is_last { (goal, MOST_SPARE_BITS) } else { (Goal::Reciprocal, early_spare) };
+            let step = Step::new(
+                order,
+                goal,
+                is_last && plan.halley,
+                (fraction, &error),
+                (plan.fraction, spare),
+                request.form.dsp,
+            )?;
             (fraction, error) =
                 (fraction.max(step.fraction), Some(step.errors.total()).filter(|error| *error < Real::pow2(-3))?);
             steps.push(step);
@@ -208,21 +267,21 @@ impl Newton {
         format!("a start from {start}, then the steps {}", names.join(", "))
     }
 
-    /// Relative to the root.
+    /// Relative to the result.
     pub fn errors(&self) -> Budget {
         self.steps[self.steps.len() - 1].errors.clone()
     }
 
-    /// The root of (1 + f) · 2^octave.
-    pub fn model(&self, octave: i32, f: &Real) -> Real {
+    /// For m = (1 + f) · 2^octave. Only a quotient needs a dividend.
+    pub fn model(&self, octave: i32, f: &Real, dividend: Option<&Real>) -> Real {
         let start = match &self.start {
             Start::Table(table) => table.kernel.model(&(Real::from(octave) + f)),
             Start::Magic(magic) => magic.model(octave, f),
         };
-        self.steps.iter().fold(start, |r, step| step.model(self.order, &((Real::ONE + f) << octave), &r))
+        self.steps.iter().fold(start, |r, step| step.model(self.order, &((Real::ONE + f) << octave), &r, dividend))
     }
 
-    pub fn circuit(&self, octave: &Signal, f: &Signal) -> Signal {
+    pub fn circuit(&self, octave: &Signal, f: &Signal, dividend: Option<&Signal>) -> Signal {
         let circuit = f.circuit();
         let start = match &self.start {
             Start::Table(table) => table.total("start", &octave.join(f), &Real::ZERO).named("start"),
@@ -231,7 +290,11 @@ impl Newton {
                 exponent.bit(0).select(&(&magnitude >> 1), &(&magnitude >> 2)).named("start")
             }
         };
-        let m = octave.choose(&[0, 1, 2].map(|places| circuit.constant(1).join(f) << places)).named("radicand");
-        (1..).zip(&self.steps).fold(start, |r, (at, step)| step.circuit(&format!("step{at}"), self.order, &m, &r))
+        let m = octave
+            .choose(&[0, 1, 2].map(|places| circuit.constant(1).join(f) << places))
+            .named(if self.order == 1 { "divisor" } else { "radicand" });
+        (1..)
+            .zip(&self.steps)
+            .fold(start, |r, (at, step)| step.circuit(&format!("step{at}"), self.order, &m, &r, dividend))
     }
 }

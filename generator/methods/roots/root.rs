@@ -6,7 +6,7 @@
 use super::{
     digits::Root,
     magic::Magic,
-    newton::{Newton, NewtonPlan},
+    newton::{Goal, Newton, NewtonPlan},
     radical::{Radical, root_curve},
 };
 use crate::methods::{
@@ -123,7 +123,8 @@ impl Plan for RootPlan {
             }),
             Space::new(Method::Magic, [2..=23], |[fraction]| RootPlan::Magic { fraction }),
         ];
-        let newton = Newton::spaces(radical(request), bits).into_iter().map(|space| space.map(RootPlan::Newton));
+        let newton =
+            Newton::spaces(radical(request).power().abs(), bits).into_iter().map(|space| space.map(RootPlan::Newton));
         let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
         Ok(direct
             .into_iter()
@@ -169,7 +170,8 @@ impl Plan for RootPlan {
                 (Kernel::Magic(magic), Real::ONE, errors)
             }
             RootPlan::Newton(ref plan) => {
-                let newton = Newton::new(request, plan, radical, unpack(request).fraction())?;
+                let goal = if is_reciprocal { Goal::Reciprocal } else { Goal::Root };
+                let newton = Newton::new(request, plan, radical.power().abs(), goal, unpack(request).fraction())?;
                 let errors = newton.errors();
                 (Kernel::Newton(newton), half >> below_one, errors)
             }
@@ -275,7 +277,7 @@ impl Design for Normalised {
             Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
             Kernel::Magic(magic) => magic.model(octave, &f),
-            Kernel::Newton(newton) => newton.model(octave, &f),
+            Kernel::Newton(newton) => newton.model(octave, &f, None),
             Kernel::Curve(curve) => curve.kernel.model(&(Real::from(octave) + f)),
         };
         let value = (root << (exponent.div_euclid(power.abs()) * power.signum())).negated_if(significand.is_negative());
@@ -303,7 +305,7 @@ impl Design for Normalised {
                 exponent = exponent + more;
                 or_zero(magnitude)
             }
-            Kernel::Newton(newton) => or_zero(newton.circuit(&rest, &f)),
+            Kernel::Newton(newton) => or_zero(newton.circuit(&rest, &f, None)),
             Kernel::Curve(curve) => or_zero(curve.total("root", &rest.join(&f), &Real::ZERO).named("root")),
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
             Kernel::Cordic(vectoring, partner) => {

@@ -1,0 +1,161 @@
+//! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
+
+use super::div::largest;
+use crate::methods::{
+    curves::{
+        approximation::Reading,
+        fitted::{CURVE_METHODS, CurvePlan, Fitted},
+    },
+    prelude::*,
+    roots::{
+        newton::{Goal, Newton, NewtonPlan},
+        radical::root_curve,
+    },
+};
+
+enum Kernel {
+    Digits(Divider),
+    Newton(Newton),
+    /// Only of a reciprocal.
+    Curve(Fitted),
+}
+
+struct Quotient {
+    /// A reciprocal has none.
+    dividend: Option<Unpack>,
+    divisor: Unpack,
+    kernel: Kernel,
+    pack: Pack,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum QuotientPlan {
+    Digits { fraction: i32 },
+    Newton(NewtonPlan),
+    Curve(CurvePlan),
+}
+
+fn divisor(request: &Request) -> Unpack {
+    Unpack::new(request.inputs[request.inputs.len() - 1].format, true)
+}
+
+/// The largest result that does not saturate.
+fn size(request: &Request) -> Real {
+    largest(request).min(request.outputs[0].format.range().magnitude())
+}
+
+/// The error that a significand's reciprocal, which is over 1/2, may have.
+fn allowance(request: &Request) -> Real {
+    request.relative_slack(&size(request), request.outputs[0].format) >> 1
+}
+
+fn reading(request: &Request) -> Option<Reading> {
+    require(request.is(&RECIP))?;
+    root_curve(-1, divisor(request).fraction(), -allowance(request).top())
+}
+
+impl Plan for QuotientPlan {
+    const NAME: &str = "quotient";
+    const OFFERS: &[Offer] = &[
+        Offer::new(&[&DIV, &RECIP], &[Method::Digit, Method::Newton], Formats::Binary),
+        Offer::new(&[&RECIP], CURVE_METHODS, Formats::Binary),
+    ];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let bits = request.relative_precision(&size(request), request.outputs[0].format)?.max(3);
+        let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.is_floating());
+        let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
+        let mut spaces: Vec<_> = curves.into_iter().map(|space| space.map(QuotientPlan::Curve)).collect();
+        // Fixed-point operands give their digits without being normalised.
+        if floats {
+            spaces.push(Space::new(Method::Digit, [bits - 2..=bits + 12], |[fraction]| QuotientPlan::Digits {
+                fraction,
+            }));
+        }
+        // Without hard multipliers, three shifters and the products are no cheaper than those digits.
+        if request.method.is_some() || request.form.dsp || floats || request.is(&RECIP) {
+            spaces.extend(Newton::spaces(1, bits).into_iter().map(|space| space.map(QuotientPlan::Newton)));
+        }
+        Ok(spaces)
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let dividend = request.is(&DIV).then(|| Unpack::new(request.inputs[0].format, true));
+        let divisor = divisor(request);
+        // A quotient of significands is over 1/2, so its relative error is at most twice the absolute one.
+        let (errors, kernel) = match *self {
+            QuotientPlan::Digits { fraction } => (
+                Budget::default().with("dropped digits", Real::pow2(1 - fraction)),
+                Kernel::Digits(Divider::new(1, fraction, false)),
+            ),
+            QuotientPlan::Newton(ref plan) => {
+                let goal = if dividend.is_some() { Goal::Quotient } else { Goal::Reciprocal };
+                let newton = Newton::new(request, plan, 1, goal, divisor.fraction())?;
+                (newton.errors(), Kernel::Newton(newton))
+            }
+            QuotientPlan::Curve(ref plan) => {
+                let curve = plan.build(request, &reading(request)?, 0)?;
+                (curve.kernel.errors().times(&Real::from(2)), Kernel::Curve(curve))
+            }
+        };
+        require(errors.total() < Real::pow2(-1))?;
+        let pack = Pack::new(request.outputs[0].format, Real::pow2(-2), &largest(request), &errors);
+        Some(Box::new(Quotient { dividend, divisor, kernel, pack }))
+    }
+}
+
+impl Design for Quotient {
+    fn summary(&self) -> String {
+        let kernel = match &self.kernel {
+            Kernel::Digits(divider) => divider.summary(),
+            Kernel::Newton(newton) => newton.summary(),
+            Kernel::Curve(curve) => curve.kernel.summary(),
+        };
+        format!("{} normalised, {kernel}", if self.dividend.is_some() { "a and b" } else { "x" })
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.pack.budget()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (a, a_exponent, a_not_finite) =
+            self.dividend.as_ref().map_or((Real::ONE, 0, false), |it| it.model(&inputs[0]));
+        let (b, b_exponent, b_not_finite) = self.divisor.model(&inputs[inputs.len() - 1]);
+        let invalid = a_not_finite || b_not_finite || b.is_zero();
+        let size = match &self.kernel {
+            _ if invalid || a.is_zero() => Real::ZERO,
+            Kernel::Digits(divider) => divider.model(&a.abs(), &b.abs()),
+            Kernel::Newton(newton) => newton.model(0, &b.abs().modulo(0), Some(&a.abs())),
+            Kernel::Curve(curve) => curve.kernel.model(&b.abs().modulo(0)),
+        };
+        let value = (size << (a_exponent - b_exponent)).negated_if(a.is_negative() != b.is_negative());
+        Outcome { outputs: vec![self.pack.model(&value, invalid)], invalid }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let [zero, one] = [0, 1].map(|value| inputs[0].circuit().constant(value));
+        let ((a, a_not_finite), (b, b_not_finite)) = match &self.dividend {
+            Some(dividend) => (dividend.circuit("a", &inputs[0]), self.divisor.circuit("b", &inputs[1])),
+            None => {
+                let unit = Scaled { negative: zero.clone(), magnitude: one.clone(), exponent: zero.clone() };
+                ((unit, zero.clone()), self.divisor.circuit("x", &inputs[0]))
+            }
+        };
+        let invalid = (a_not_finite | b_not_finite | !b.magnitude.bit(0)).named("outside_domain");
+        // The kernel sees a leading one even in a zero, whose result is replaced.
+        let (dividend, f) = (one.join(&a.magnitude.after_point()), b.magnitude.after_point());
+        let size = match &self.kernel {
+            Kernel::Digits(divider) => divider.circuit(&dividend, &one.join(&f)),
+            Kernel::Newton(newton) => newton.circuit(&zero, &f, Some(&dividend)),
+            Kernel::Curve(curve) => curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal"),
+        };
+        let quotient = Scaled {
+            negative: (a.negative ^ b.negative).named("negative"),
+            magnitude: size.keep_if(&a.magnitude.bit(0)),
+            exponent: (a.exponent - b.exponent).named("exponent"),
+        };
+        Outcome { outputs: vec![self.pack.circuit("y", &quotient, &invalid)], invalid }
+    }
+}
