@@ -43,8 +43,12 @@ impl Digits {
 
     /// The constant that a whole number indexes; a negative one in ten's complement.
     pub fn lookup(index: &Signal, values: &[IBig], count: i32) -> Digits {
-        let bits = |value: &IBig| Real::new(nibbles(&value.rem_euclid(ten(count)).into()), 0);
-        Digits::new(&index.lookup(&values.iter().map(bits).collect::<Vec<_>>()), count)
+        Digits::new(&index.lookup(&values.iter().map(|value| Digits::pattern(value, count)).collect::<Vec<_>>()), count)
+    }
+
+    /// The nibbles of a constant in ten's complement, for a table.
+    pub(crate) fn pattern(value: &IBig, count: i32) -> Real {
+        Real::new(nibbles(&value.rem_euclid(ten(count)).into()), 0)
     }
 
     /// A flag: read in ten's complement, the number is below zero.

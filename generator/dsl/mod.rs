@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod bit;
+mod carry_free;
 mod carry_save;
 mod circuit;
 mod claim;
@@ -25,6 +26,7 @@ mod table;
 mod trace;
 
 pub use crate::number::Interval;
+pub(crate) use carry_free::{Carries, Multiple, SignedDigits};
 pub use carry_save::CarrySave;
 pub use circuit::Circuit;
 pub(crate) use circuit::Style;

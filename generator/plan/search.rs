@@ -54,6 +54,7 @@ struct Candidate<'a> {
     point: Point,
     cells: usize,
     cost: u64,
+    latency: usize,
 }
 
 struct Search<'a> {
@@ -75,13 +76,20 @@ pub(crate) fn cheapest(request: &Request, Offered { spaces, refusal }: Offered) 
     if ranked.is_empty() {
         return failure.or(refusal).map_or(Ok(None), Err);
     }
-    let bests = search.best_of_each_method(&ranked)?;
-    let least = bests.iter().map(|best| best.cells).min();
-    let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= least);
-    let Candidate { space, point, .. } = small.min_by_key(|best| best.cost).expect("the smallest");
-    let weighed = bests.iter().map(|best| (best.space.method, best.cells));
-    let choice = request.method.is_none().then(|| Choice::new(space.method, weighed));
-    Ok(space.at(point).map(|built| Chosen { method: space.method, built, choice }))
+    let (mut best, mut choice) = search.smallest(&ranked)?;
+    // The standard form knows nothing of --latency. If its choice is too slow, the plans are ranked as they are asked for.
+    let asked = Search { request, form: request.form.clone() };
+    if request.method.is_none() && asked.form.latency.is_some() && asked.drafted(best.space, &best.point).is_err() {
+        let (mut in_time, _) = asked.ranked(&spaces);
+        if in_time.is_empty() {
+            let fastest = ranked.iter().min_by_key(|candidate| candidate.latency).expect("a candidate");
+            in_time.push(asked.costed(fastest.space, fastest.point.clone())?);
+        }
+        (best, choice) = asked.smallest(&in_time)?;
+        choice.reason += " within --latency";
+    }
+    let choice = request.method.is_none().then_some(choice);
+    Ok(best.space.at(&best.point).map(|built| Chosen { method: best.space.method, built, choice }))
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not
@@ -121,6 +129,16 @@ impl<'a> Search<'a> {
             starts.into_iter().filter_map(|it| it.map_err(|error| _ = failure.get_or_insert(error)).ok()).collect();
         ranked.sort_by_key(|candidate| candidate.cost);
         (ranked, failure)
+    }
+
+    /// The smallest of the methods' best plans, and why.
+    fn smallest(&self, ranked: &[Candidate<'a>]) -> Result<(Candidate<'a>, Choice)> {
+        let bests = self.best_of_each_method(ranked)?;
+        let least = bests.iter().map(|best| best.cells).min();
+        let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= least);
+        let chosen = small.min_by_key(|best| best.cost).expect("the smallest");
+        let weighed = bests.iter().map(|best| (best.space.method, best.cells));
+        Ok((chosen.clone(), Choice::new(chosen.space.method, weighed)))
     }
 
     /// Those within twice the smallest are refined, and retimed if they have a rival.
@@ -194,7 +212,7 @@ impl<'a> Search<'a> {
     fn costed(&self, space: &'a Designs, point: Point) -> Result<Candidate<'a>> {
         let schedule = self.drafted(space, &point)?;
         let cells = schedule.cells();
-        Ok(Candidate { space, point, cells, cost: cost(cells, &schedule) })
+        Ok(Candidate { space, point, cells, cost: cost(cells, &schedule), latency: schedule.latency() })
     }
 
     fn refined(&self, mut best: Candidate<'a>, effort: &mut usize) -> Candidate<'a> {

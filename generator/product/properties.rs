@@ -144,7 +144,19 @@ fn random_decimal_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let outputs = function.outputs.iter().map(|rule| port(rule, false)).collect();
     let method =
         rng.choice(registry::support(function).decimal_methods).filter(|_| !mixes).as_ref().map(Method::to_string);
-    Spec { angle, max_error, scale, method, only, inputs, outputs, saturation_flag: true, ..Spec::new(function.name) }
+    let redundant = method.as_deref() == Some("bkm") && function.name != "tan" && rng.bool();
+    Spec {
+        angle,
+        max_error,
+        scale,
+        method,
+        redundant,
+        only,
+        inputs,
+        outputs,
+        saturation_flag: true,
+        ..Spec::new(function.name)
+    }
 }
 
 const APPROXIMATIONS: [&str; 8] =

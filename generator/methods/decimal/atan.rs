@@ -44,11 +44,15 @@ pub(crate) enum AtanPlan {
 
 impl Recipe for AtanPlan {
     const NAME: &str = "decimal_atan";
-    const OFFERS: &[Offer] = &[Offer::new(&[&ATAN], &[Method::PseudoDivision, Method::Bkm], Formats::Decimal)];
+    const OFFERS: &[Offer] = &[
+        Offer::new(&[&ATAN], &[Method::PseudoDivision], Formats::Decimal),
+        Offer::new(&[&ATAN], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant]),
+    ];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
         let (turns, bkm) = (Places::space(digits(task)).map(AtanPlan::PseudoDivision), LastPlace::space(digits(task)));
-        let bkm = if task.request.method == Some(Method::Bkm) { Some(bkm?) } else { bkm.ok() };
+        let is_asked = task.request.method == Some(Method::Bkm) || task.request.spec.redundant;
+        let bkm = if is_asked { Some(bkm?) } else { bkm.ok() };
         Ok([turns].into_iter().chain(bkm.map(|space| space.map(AtanPlan::Bkm))).collect())
     }
 
@@ -57,7 +61,7 @@ impl Recipe for AtanPlan {
         let per_radian = |fraction: i32| unit.of_radians(&Real::ONE, Tries::bits(fraction));
         let (absolute, vector_digits, fraction, kernel) = match self {
             AtanPlan::Bkm(place) => {
-                let bkm = Bkm::new(Mode::L, 2, place.get()?);
+                let bkm = Bkm::new(Mode::L, 2, place.get()?, task.carries());
                 let (fraction, scale) = (bkm.fraction(), per_radian(bkm.fraction()));
                 // Each part of a vector no shorter than 0.1 loses a last digit at the start.
                 let start = bkm.last_digits(15) * &scale + bkm.last_digits(2);
@@ -97,7 +101,7 @@ impl Calculation for Atan {
         let sum = match &self.kernel {
             Kernel::Turns(turns) => turns.model(x, y),
             Kernel::Bkm(_) if input.digits.is_zero() => IBig::ZERO,
-            Kernel::Bkm(bkm) => bkm.model([x, y], Default::default()).1[1].clone().max(IBig::ZERO),
+            Kernel::Bkm(bkm) => bkm.model([x, y], Default::default())[1].clone().max(IBig::ZERO),
         };
         let digits = if is_steep { &self.quarter - sum } else { sum };
         let count = WHOLE + self.fraction;
@@ -121,7 +125,7 @@ impl Calculation for Atan {
             Kernel::Turns(turns) => turns.circuit(&x, &y),
             Kernel::Bkm(bkm) => {
                 let zero = Digits::new(&circuit.constant(0), Bkm::L_WHOLE + self.fraction);
-                let angle = bkm.circuit(&[x, y], &[zero.clone(), zero]).1.remove(1);
+                let angle = bkm.circuit(&[x, y], &[zero.clone(), zero]).remove(1);
                 angle.keep_if(&!(angle.is_negative() | input.is_zero()))
             }
         };

@@ -70,7 +70,7 @@ impl Exp {
         });
         let small = |value: IBig| i32::try_from(value).expect("a short count");
         let [x, y, log] = self.start(eighth, small(&re / ten(fraction - 1)));
-        let (e, exponent) = (self.bkm.model([x, y], [re - log, im]).0, small(decades) + self.bias());
+        let (e, exponent) = (self.bkm.model([x, y], [re - log, im]), small(decades) + self.bias());
         e.map(|part| Number::of_signed(&part, Bkm::E_WHOLE + fraction, exponent))
     }
 
@@ -91,7 +91,7 @@ impl Exp {
             Digits::lookup(&cell, &(0..512).map(value).collect::<Vec<_>>(), count)
         };
         let l: Vec<_> = [re.window(0, l_count).minus(&start(2, l_count)).0].into_iter().chain(im).collect();
-        let (e, _) = self.bkm.circuit(&(0..l.len()).map(|part| start(part, e_count)).collect::<Vec<_>>(), &l);
+        let e = self.bkm.circuit(&(0..l.len()).map(|part| start(part, e_count)).collect::<Vec<_>>(), &l);
         let exponent = decades + circuit.constant(self.bias());
         e.iter().map(|part| Wires::of_signed(part, &exponent)).collect()
     }
@@ -102,11 +102,18 @@ pub(crate) struct BkmExpPlan {
     places: LastPlace,
     /// The angle is mirrored into the first octant.
     mirrored: bool,
+    /// It is reduced in four steps a digit, and not in ten.
+    #[serde(default)]
+    by_bits: bool,
 }
 
 impl Recipe for BkmExpPlan {
     const NAME: &str = "decimal_bkm_exp";
-    const OFFERS: &[Offer] = &[Offer::new(&[&CEXP, &EXP, &EXP10, &SINCOS, &TAN], &[Method::Bkm], Formats::Decimal)];
+    const OFFERS: &[Offer] = &[
+        Offer::new(&[&CEXP, &EXP, &EXP10, &SINCOS], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant]),
+        // Its division propagates carries.
+        Offer::new(&[&TAN], &[Method::Bkm], Formats::Decimal),
+    ];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
         let absolute = task.places(&Real::ONE) + decade(&longest(task));
@@ -116,28 +123,32 @@ impl Recipe for BkmExpPlan {
             () if task.is(&CEXP) && !has_floats && absolute <= MOST_BKM_DIGITS => (absolute, false),
             () => (Phase::relative_digits(task), true),
         };
-        Ok(vec![LastPlace::space(digits)?.map(move |places| BkmExpPlan { places, mirrored })])
+        Ok(vec![LastPlace::space(digits)?.map(move |places| BkmExpPlan { places, mirrored, by_bits: mirrored })])
     }
 
     fn calculation(&self, task: &Task) -> Option<Bounded> {
-        let bkm = Bkm::new(Mode::E, if task.is_real_exponential() { 1 } else { 2 }, self.places.get()?);
+        let carries = task.carries();
+        let bkm = Bkm::new(Mode::E, if task.is_real_exponential() { 1 } else { 2 }, self.places.get()?, carries);
         let (fraction, bits) = (bkm.fraction(), Tries::bits(bkm.fraction()));
         let decades = (task.is_real_exponential() || task.is(&CEXP)).then(|| {
             let unit = |bits| if task.is(&EXP10) { Real::ONE } else { Real::from(10).ln(bits) };
             (
-                Split::new(unit, |_| Real::ZERO, 3, fraction),
-                Factor::new(&task.ln_base(bits), fraction + 1, fraction + 1),
+                Split::new(unit, |_| Real::ZERO, 3, fraction, carries),
+                Factor::new(&task.ln_base(bits), fraction + 1, fraction + 1).with(carries),
             )
         });
         let (turn, turn_error) = if task.is_real_exponential() {
             (Turn::None, bkm.last_digits(if task.is(&EXP10) { 2 } else { 0 }))
         } else if self.mirrored {
-            let (phase, radians) =
-                (Phase::new(task, fraction, true), Factor::new(&(Real::pi(bits) >> 1), fraction, fraction));
+            let (phase, radians) = (
+                Phase::new(task, fraction, true),
+                Factor::new(&(Real::pi(bits) >> 1), fraction, fraction).with(carries),
+            );
+            let phase = if self.by_bits { phase.by_bits(carries) } else { phase };
             (Turn::Mirrored(phase, radians, units(&(Real::pi(bits) >> 2), fraction)), bkm.last_digits(6))
         } else {
             let whole = (task.inputs.get(1)?.0.decades().end() + 1).max(1);
-            let split = Split::new(|bits| Real::pi(bits) >> 2, |unit| unit >> 1, whole, fraction);
+            let split = Split::new(|bits| Real::pi(bits) >> 2, |unit| unit >> 1, whole, fraction, carries);
             let error = split.error();
             (Turn::Eighths(split, units(&(Real::pi(bits) >> 3), fraction)), error)
         };

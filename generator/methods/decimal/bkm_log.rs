@@ -32,7 +32,8 @@ pub(crate) struct BkmLogPlan(LastPlace);
 
 impl Recipe for BkmLogPlan {
     const NAME: &str = "decimal_bkm_log";
-    const OFFERS: &[Offer] = &[Offer::new(&[&CLOG, &LN, &LOG10], &[Method::Bkm], Formats::Decimal)];
+    const OFFERS: &[Offer] =
+        &[Offer::new(&[&CLOG, &LN, &LOG10], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant])];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
         let places = task.outputs.iter().zip(task.kept_parts()).map(|(output, part)| output.places(&least(task, part)));
@@ -40,7 +41,7 @@ impl Recipe for BkmLogPlan {
     }
 
     fn calculation(&self, task: &Task) -> Option<Bounded> {
-        let bkm = Bkm::new(Mode::L, task.inputs.len(), self.0.get()?);
+        let bkm = Bkm::new(Mode::L, task.inputs.len(), self.0.get()?, task.carries());
         let (fraction, bits) = (bkm.fraction(), Tries::bits(bkm.fraction()));
         let scale = Real::ONE.divide(&task.ln_base(bits), bits);
         let ends = || task.inputs.iter().flat_map(|input| <[i32; 2]>::from(input.0.decades().into_inner()));
@@ -76,7 +77,7 @@ impl Calculation for Log {
         let (larger, smaller) = if is_steep { (im, re) } else { (re, im) };
         size(larger)?;
         let e = [larger, smaller].map(|part| part.aligned(fraction - larger.exponent - 1));
-        let (_, [log, angle]) =
+        let [log, angle] =
             self.bkm.model(e, [self.decades[(larger.exponent - self.bottom) as usize].clone(), IBig::ZERO]);
         let axis = &self.axes[2 * usize::from(re.negative) + usize::from(is_steep)];
         let parts = [
@@ -101,7 +102,7 @@ impl Calculation for Log {
             Digits::lookup(&place, &decades, count)
         };
         let Some(im) = inputs.get(1) else {
-            let (_, l) = self.bkm.circuit(&[re.digits.leading(fraction)], &[start(re)]);
+            let l = self.bkm.circuit(&[re.digits.leading(fraction)], &[start(re)]);
             let log = Wires::of_signed(&l[0].keep_if(&!re.is_one()), &exponent);
             return Outcome {
                 outputs: vec![(log, Bkm::L_WHOLE + re.digits.count() + 1)],
@@ -118,7 +119,7 @@ impl Calculation for Log {
         });
         let smaller = Wires { exponent: &smaller.exponent - &larger.exponent - circuit.constant(1), ..smaller };
         let e = [larger.digits.leading(fraction), smaller.aligned(0, fraction, "smaller").0];
-        let (_, l) = self.bkm.circuit(&e, &[start(&larger), Digits::new(&circuit.constant(0), count)]);
+        let l = self.bkm.circuit(&e, &[start(&larger), Digits::new(&circuit.constant(0), count)]);
         let axis = Digits::lookup(&(&re.negative << 1).join(&is_steep), &self.axes, count);
         let angle = Wires::of_signed(&axis.add_or_subtract(&l[1], &(&re.negative ^ &is_steep)).0, &exponent);
         let parts = [Wires::of_signed(&l[0], &exponent), Wires { negative: &angle.negative ^ &im.negative, ..angle }];

@@ -1,6 +1,7 @@
 //! What the decimal functions share: their shape as a calculation on numbers, and the sizes of their plans.
 
 pub(super) use crate::{
+    dsl::Carries,
     methods::prelude::*,
     number::{
         Bcd,
@@ -76,6 +77,11 @@ impl Task<'_> {
     /// The digits after the point that tell apart results no smaller than `least`.
     pub fn places(&self, least: &Real) -> i32 {
         self.outputs.iter().map(|output| output.places(least)).fold(1, i32::max)
+    }
+
+    /// How loops keep their sums.
+    pub fn carries(&self) -> Carries {
+        if self.request.spec.redundant { Carries::Saved } else { Carries::Propagated }
     }
 
     pub fn is_real_exponential(&self) -> bool {

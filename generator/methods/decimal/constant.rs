@@ -7,13 +7,18 @@ pub(super) struct Factor {
     /// Digits of the other factor, and of the product.
     length: i32,
     count: i32,
+    carries: Carries,
 }
 
 impl Factor {
     /// Takes `length` digits to the `count` digits of their product with `constant`, as whole numbers. The product is
     /// within 2 of the exact one: under 1 is dropped, and the constant is rounded `length` digits after its point.
     pub fn new(constant: &Real, length: i32, count: i32) -> Factor {
-        Factor { constant: units(constant, length), length, count }
+        Factor { constant: units(constant, length), length, count, carries: Carries::Propagated }
+    }
+
+    pub fn with(self, carries: Carries) -> Factor {
+        Factor { carries, ..self }
     }
 
     pub fn model(&self, digits: &IBig) -> IBig {
@@ -31,9 +36,9 @@ impl Factor {
         let [sum, _] = circuit.recurrence(name, 0..self.length, start, |step, [sum, rest]| {
             let digit = rest.field(0, 4);
             step.chooses("digit", &digit);
-            let (sum, _) = Digits::new(&sum, width).plus(&Digits::lookup(&digit, &multiples, width));
+            let sum = self.carries.add(&Digits::new(&sum, width), &Digits::lookup(&digit, &multiples, width));
             [sum.window(1, width).bits(), (rest >> 4).floor(0)]
         });
-        Digits::new(&sum, self.count)
+        self.carries.settle(&Digits::new(&sum, self.count))
     }
 }

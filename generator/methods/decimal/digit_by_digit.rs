@@ -1,7 +1,7 @@
 //! Products, quotients and square roots, digit by digit. A digit takes nine tries and a shift.
 //! Each gives the exact result rounded down, so its model is that operation on whole numbers.
 
-use crate::methods::prelude::*;
+use super::calculation::*;
 
 const STEPS_A_DIGIT: i32 = 10;
 
@@ -34,20 +34,53 @@ pub(super) fn product(name: &str, a: &Digits, b: &Digits) -> Digits {
     Digits::new(&sum, count).leading(a.count())
 }
 
-/// The sum of each digit times its weight, modulo 10^`count`. The last digit has the weight at the index `first`.
-pub(super) fn weighted_sum(name: &str, digits: &Digits, first: &Signal, weights: &[IBig], count: i32) -> Digits {
-    let (circuit, length, bits) = (first.circuit(), digits.count(), weights.len().ilog2() as usize + 1);
-    let mut weights = weights.to_vec();
-    weights.resize(1 << bits, IBig::ZERO);
-    let names = ["sum", "digits", "index"].map(|part| format!("{name}_{part}"));
-    let start =
-        [(names[0].as_str(), circuit.constant(0)), (&names[1], digits.bits()), (&names[2], first.field(0, bits))];
-    let [sum, ..] = circuit.recurrence(name, 0..STEPS_A_DIGIT * length - 1, start, |step, [sum, digits, index]| {
-        let (adds, digits) = counted_down(step, &Digits::new(&digits, length));
-        let (sum, _) = Digits::new(&sum, count).plus(&Digits::lookup(&index, &weights, count).keep_if(&adds));
-        [sum.bits(), digits, (index + shifts(step)).field(0, bits)]
-    });
-    Digits::new(&sum, count)
+/// A table of weights for the digits of an angle. Their sum is modulo 10^`count`.
+pub(super) struct Weights {
+    table: Vec<IBig>,
+    /// The index of the last digit's weight, and its width.
+    first: Signal,
+    bits: usize,
+    count: i32,
+}
+
+impl Weights {
+    pub fn new(weights: &[IBig], first: &Signal, count: i32) -> Weights {
+        let (mut table, bits) = (weights.to_vec(), weights.len().ilog2() as usize + 1);
+        table.resize(1 << bits, IBig::ZERO);
+        Weights { table, first: first.field(0, bits), bits, count }
+    }
+
+    fn start(&self, digits: Signal) -> [(&str, Signal); 3] {
+        [("phase_sum", digits.circuit().constant(0)), ("phase_digits", digits), ("phase_index", self.first.clone())]
+    }
+
+    /// Each weight is added as often as its digit says.
+    pub fn sum(&self, digits: &Digits) -> Digits {
+        let (circuit, length, count) = (self.first.circuit(), digits.count(), self.count);
+        let steps = 0..STEPS_A_DIGIT * length - 1;
+        let [sum, ..] = circuit.recurrence("phase", steps, self.start(digits.bits()), |step, [sum, digits, index]| {
+            let (adds, digits) = counted_down(step, &Digits::new(&digits, length));
+            let (sum, _) = Digits::new(&sum, count).plus(&Digits::lookup(&index, &self.table, count).keep_if(&adds));
+            [sum.bits(), digits, (index + shifts(step)).field(0, self.bits)]
+        });
+        Digits::new(&sum, count)
+    }
+
+    /// By Horner's rule: a pass adds the weights of the digits that have one of the four bits set, and then doubles the sum.
+    pub fn sum_by_bits(&self, digits: &Digits, carries: Carries) -> Digits {
+        let (circuit, pass, count) = (self.first.circuit(), digits.count() + 1, self.count);
+        let steps = 0..4 * pass - 1;
+        let bit = |number: i32| digits.bits().bit(4 * (number % pass) + 3 - number / pass);
+        let queue = steps.clone().rev().fold(circuit.constant(0), |queue, number| (queue << 1).join(&bit(number)));
+        let [sum, ..] = circuit.recurrence("phase", steps, self.start(queue), |step, [sum, queue, index]| {
+            let (sum, doubles) = (Digits::new(&sum, count), step.flag(|number| number % pass == pass - 1));
+            step.chooses("adds", &queue.bit(0));
+            let term = Digits::lookup(&index, &self.table, count).keep_if(&queue.bit(0)).or_if(&doubles, &sum);
+            let next = doubles.select(&self.first, &(index + circuit.constant(1)).field(0, self.bits));
+            [carries.add(&sum, &term).bits(), (queue >> 1).floor(0), next]
+        });
+        carries.settle(&Digits::new(&sum, count))
+    }
 }
 
 /// Each digit of the result counts how often `trial` can be taken from the remainder, which then moves up by

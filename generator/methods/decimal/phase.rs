@@ -1,7 +1,7 @@
 //! Modular range reduction (Daumas, Mazenc, Merrheim and Muller, 1995) on decimal digits: each digit of an angle adds
 //! its power of ten modulo a turn, from a table in quarter turns.
 
-use super::{calculation::*, digit_by_digit::weighted_sum};
+use super::{calculation::*, digit_by_digit::Weights};
 
 /// Enough for the largest angle and the most working digits.
 const BITS: i32 = 1400;
@@ -73,6 +73,8 @@ pub(super) struct Phase {
     floor: i32,
     /// The powers of ten modulo a turn, from the last digit of that input up.
     weights: Vec<IBig>,
+    /// Set if the weights are summed bit by bit.
+    by_bits: Option<Carries>,
 }
 
 fn quarters(unit: AngleUnit) -> Real {
@@ -106,7 +108,12 @@ impl Phase {
         let (fraction, quarters) = (fraction + guard, quarters(unit));
         let powers = floor + 1 - format.digits..=floor.max(*format.decades().end());
         let weights = powers.map(|power| units(&times_ten(&quarters, power).modulo(2), fraction)).collect();
-        Phase { fraction, guard, floor, weights }
+        Phase { fraction, guard, floor, weights, by_bits: None }
+    }
+
+    /// With the same result, in under half the steps.
+    pub fn by_bits(self, carries: Carries) -> Phase {
+        Phase { by_bits: Some(carries), ..self }
     }
 
     /// The relative error of raising a tiny angle.
@@ -150,7 +157,9 @@ impl Phase {
         let raised = Floor(self.floor).circuit(x);
         // Hundreds of quarter turns are whole turns.
         let first = &x.exponent + &raised - raised.circuit().constant(self.floor);
-        let phase = weighted_sum("phase", &x.digits, &first, &self.weights, self.fraction + 2);
+        let weights = Weights::new(&self.weights, &first, self.fraction + 2);
+        let phase =
+            self.by_bits.map_or_else(|| weights.sum(&x.digits), |carries| weights.sum_by_bits(&x.digits, carries));
         let is_before = !phase.window(self.fraction - 1, 1).is_below(&5.into());
         let [ones, tens] = [0, 1].map(|place| phase.window(self.fraction + place, 1).bits());
         let quadrant = (ones.field(0, 2) + (tens.bit(0) << 1) + &is_before).field(0, 2).named("quadrant");

@@ -1,6 +1,7 @@
 //! A decimal calculation between its ports.
 
 use super::{calculation::*, scale};
+use crate::blocks::accumulator::REDUNDANT_CARRY_CHAIN;
 
 impl<R: Recipe> Plan for R {
     const NAME: &str = R::NAME;
@@ -17,6 +18,7 @@ impl<R: Recipe> Plan for R {
         Some(Box::new(Ported {
             budgets: budgets.collect::<Option<_>>()?,
             calculation,
+            is_redundant: request.spec.redundant,
             inputs: request.inputs.iter().map(|port| port.name).zip(task.inputs).collect(),
             outputs: request.outputs.iter().map(|port| port.name).zip(task.outputs).collect(),
         }))
@@ -28,6 +30,7 @@ struct Ported {
     inputs: Vec<(&'static str, Input)>,
     outputs: Vec<(&'static str, Output)>,
     budgets: Vec<Budget>,
+    is_redundant: bool,
 }
 
 impl Design for Ported {
@@ -51,6 +54,9 @@ impl Design for Ported {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        if self.is_redundant {
+            inputs[0].circuit().limit_carry_chains(REDUNDANT_CARRY_CHAIN);
+        }
         let (numbers, malformed): (Vec<_>, Vec<_>) =
             self.inputs.iter().zip(inputs).map(|((name, input), bits)| input.circuit(bits, name)).unzip();
         let results = self.calculation.circuit(&numbers);

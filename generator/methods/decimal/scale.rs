@@ -30,7 +30,7 @@ pub(super) fn applied(task: &Task, (inner, errors): Bounded) -> Bounded {
     let (count, growth) = if comes_first { (output.0.digits + 7, 250) } else { (output.0.digits + 5, 1) };
     // Of the product's digits the first may be 0. It loses two last ones, and one more with the other factor's end.
     let own = output.relative(&Budget::default().with("scale", times_ten(&Real::from(3 * growth), 2 - count)));
-    let factor = Factor::new(&times_ten(&constant.abs(), -decades), count, count);
+    let factor = Factor::new(&times_ten(&constant.abs(), -decades), count, count).with(task.carries());
     let scaled = Scaled { inner, comes_first, factor, count, negative: constant.is_negative(), decades };
     (Box::new(scaled), vec![errors[0].clone().plus(&own)])
 }

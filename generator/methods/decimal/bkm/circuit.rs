@@ -2,7 +2,6 @@
 
 use super::{Bkm, Entry, Mode, Move, rounded};
 use crate::methods::decimal::calculation::*;
-use dashu_base::RemEuclid;
 
 /// A table over the codes of the digits -6..6.
 fn by_digit(code: &Signal, value: impl Fn(i32) -> i32) -> Signal {
@@ -21,12 +20,28 @@ fn accumulate(sum: &Digits, value: &Digits, code: &Signal, negate: bool) -> Digi
 }
 
 impl Bkm {
-    fn flag(&self, step: &Step, holds: impl Fn(&Move) -> bool) -> Signal {
+    pub(super) fn flag(&self, step: &Step, holds: impl Fn(&Move) -> bool) -> Signal {
         step.flag(|number| holds(&self.moves[number as usize]))
     }
 
-    fn log_bits(&self, entry: &Entry, part: usize) -> Real {
-        Real::new(nibbles(&IBig::from((&entry.1[part]).rem_euclid(ten(Bkm::L_WHOLE + self.fraction())))), 0)
+    pub(super) fn place(&self, step: &Step) -> Signal {
+        step.constant(|number| self.moves[number as usize].place.into()).with_role("place")
+    }
+
+    /// A part of the logarithm of a plain step's factor, scaled like the register that it is taken from.
+    pub(super) fn logarithm(&self, step: &Step, codes: &[Signal], part: usize, count: i32) -> Digits {
+        let index = if self.parts == 2 { (&codes[1] << 4).join(&codes[0]) } else { codes[0].clone() };
+        let logs = |number: i32| {
+            let Move { table: None, place, .. } = self.moves[number as usize] else {
+                return vec![Real::ZERO; 1 << (4 * self.parts)];
+            };
+            let scale = ten(if self.is_redundant && self.mode == Mode::E { place } else { 0 });
+            self.entries()[number as usize]
+                .iter()
+                .map(|(_, log)| Digits::pattern(&(&log[part] * &scale), count))
+                .collect()
+        };
+        Digits::new(&step.lookup(&index, logs).noted("ln(1 + d 10^-n)"), count)
     }
 
     /// For each part, the code of this step's digit and the logarithm of its factor.
@@ -42,14 +57,8 @@ impl Bkm {
             cell.lookup(&(0..64).map(code).collect::<Vec<_>>()).noted("the digit, plus 6")
         };
         let codes: Vec<Signal> = residual.iter().map(code).collect();
-        let index = if self.parts == 2 { (&codes[1] << 4).join(&codes[0]) } else { codes[0].clone() };
-        let log = |part: usize| {
-            let logs = |number: i32| match self.moves[number as usize].table {
-                Some(_) => vec![Real::ZERO; 1 << (4 * self.parts)],
-                None => self.entries()[number as usize].iter().map(|entry| self.log_bits(entry, part)).collect(),
-            };
-            step.lookup(&index, logs).noted("ln(1 + d 10^-n)")
-        };
+        let count = Bkm::L_WHOLE + self.fraction();
+        let log = |part: usize| self.logarithm(step, &codes, part, count).bits();
         let mut chosen: Vec<_> = codes.iter().enumerate().map(|(part, code)| [code.clone(), log(part)]).collect();
         for (table, reduction) in self.reductions.iter().enumerate() {
             let applies = self.flag(step, |next| next.table == Some(table));
@@ -69,14 +78,18 @@ impl Bkm {
                 let [first, second] =
                     [1, 2].map(|place| column(&|entry| (6 + reduction.digit(entry.0[part], place)).into()));
                 *code = applies.select(&completes.select(&second, &first), code);
-                *log = applies.select(&column(&|entry| self.log_bits(entry, part)).keep_if(&completes), log);
+                *log =
+                    applies.select(&column(&|entry| Digits::pattern(&entry.1[part], count)).keep_if(&completes), log);
             }
         }
         chosen
     }
 
-    /// E and L after all the steps, in ten's complement. A real function has one part of each.
-    pub fn circuit(&self, e: &[Digits], l: &[Digits]) -> (Vec<Digits>, Vec<Digits>) {
+    /// E or L after all the steps, in ten's complement. A real function has one part.
+    pub fn circuit(&self, e: &[Digits], l: &[Digits]) -> Vec<Digits> {
+        if self.is_redundant {
+            return self.redundant_circuit(e, l);
+        }
         let (circuit, fraction) = (e[0].bits().circuit().clone(), self.fraction());
         let both = |parts: &[Digits]| [0, 1].map(|part| parts.get(part).map_or(circuit.constant(0), Digits::bits));
         let typed = |parts: &[Signal], whole: i32| -> Vec<Digits> {
@@ -92,7 +105,7 @@ impl Bkm {
             for (name, [code, _]) in ["d_re", "d_im"].iter().zip(&chosen) {
                 step.chooses(name, &by_digit(code, |digit| digit));
             }
-            let place = step.constant(|number| self.moves[number as usize].place.into()).with_role("place");
+            let place = self.place(step);
             for (from, value) in held.iter().enumerate() {
                 let negative = value.is_negative();
                 let shifted = value.complement_if(&negative).shift_right_by(&place).complement_if(&negative);
@@ -106,6 +119,6 @@ impl Bkm {
                 l.iter().zip(&chosen).map(|(l, [_, log])| l.minus(&Digits::new(log, l.count())).0).collect();
             joined([&e, &held, &l])
         });
-        (typed(&end, Bkm::E_WHOLE), typed(&end[4..], Bkm::L_WHOLE))
+        if self.mode == Mode::E { typed(&end, Bkm::E_WHOLE) } else { typed(&end[4..], Bkm::L_WHOLE) }
     }
 }

@@ -2,8 +2,11 @@
 //! and takes that factor's logarithm from L. The E-mode steers L to 0, and the L-mode E to 1.
 //!
 //! The factors of the first reductions have two digits. They take two steps of the same datapath, on a held copy of E.
+//! The form in signed digits shares the logarithms and the error bound, and has a model and a circuit of its own.
 
 mod circuit;
+mod redundant;
+mod redundant_circuit;
 mod tables;
 
 use super::{calculation::*, pseudo::Tries};
@@ -34,6 +37,7 @@ pub(super) struct Bkm {
     /// 1 for a real function, 2 for a complex one.
     parts: usize,
     last: i32,
+    is_redundant: bool,
     /// L counts this much for each unit of the natural logarithm.
     scale: Real,
     reductions: Vec<Reduction>,
@@ -53,16 +57,22 @@ impl Bkm {
     pub const L_WHOLE: i32 = 4;
 
     /// `last` is the last place, at least 2.
-    pub fn new(mode: Mode, parts: usize, last: i32) -> Bkm {
-        let reductions = if mode == Mode::E { Reduction::of_e_mode(parts) } else { Reduction::of_l_mode(parts) };
+    pub fn new(mode: Mode, parts: usize, last: i32, carries: Carries) -> Bkm {
+        let is_redundant = carries == Carries::Saved;
+        let reductions = match mode {
+            _ if is_redundant => Vec::new(),
+            Mode::E => Reduction::of_e_mode(parts),
+            Mode::L => Reduction::of_l_mode(parts),
+        };
         let mut moves = Vec::new();
         for (table, Reduction { places, .. }) in reductions.iter().enumerate() {
             let step =
                 |place: &i32| Move { table: Some(table), place: *place, completes: places.last() == Some(place) };
             moves.extend(places.iter().map(step));
         }
-        moves.extend((2..=last).map(|place| Move { table: None, place, completes: true }));
-        Bkm { mode, parts, last, scale: Real::ONE, reductions, moves, entries: OnceLock::new() }
+        let places = if is_redundant { redundant::places(mode, parts, last) } else { (2..=last).collect() };
+        moves.extend(places.into_iter().map(|place| Move { table: None, place, completes: true }));
+        Bkm { mode, parts, last, is_redundant, scale: Real::ONE, reductions, moves, entries: OnceLock::new() }
     }
 
     /// In the L-mode, where L steers nothing, it can be in any base or unit.
@@ -80,7 +90,8 @@ impl Bkm {
     }
 
     pub fn summary(&self) -> String {
-        format!("radix-10 BKM, {} steps on {} digits", self.moves.len(), self.fraction())
+        let signed = if self.is_redundant { " signed" } else { "" };
+        format!("radix-10 BKM, {} steps on {}{signed} digits", self.moves.len(), self.fraction())
     }
 
     /// The relative error of E in the E-mode, which is also the absolute error of L in the L-mode.
@@ -90,6 +101,7 @@ impl Bkm {
             // Each part of the scaled residual stays under 6.
             .with("residual", times_ten(&Real::from(9), -self.last - 1))
             // A shifted part loses a last digit before it is taken up to 6 times, and E is longer than 0.53.
+            // In signed digits it loses two thirds of one, and E is longer than 0.4; S loses a tenth of that.
             .with("rounding in the steps", self.last_digits(moves * if self.parts == 2 { 33 } else { 12 }))
             .times(&self.scale.clone().max(Real::ONE))
             .with("constants", self.last_digits(moves))
@@ -109,7 +121,10 @@ impl Bkm {
                 // Each part of the index is a digit plus 6.
                 None => (0..1 << (4 * self.parts))
                     .map(|index| Some([index % 16 - 6, if self.parts == 2 { index / 16 - 6 } else { 0 }]))
-                    .map(|digits| digits.filter(|digits| digits.iter().all(|&digit| digit <= 6)))
+                    .map(|digits| {
+                        digits.filter(|digits| digits.iter().all(|digit: &i32| digit.abs() <= redundant::reach(next.place)))
+                    })
+                    .map(|digits| digits.filter(|&[re, im]| next.place > 0 || re >= 0 && im == 0))
                     .collect(),
             };
             let entry = |factor: Option<[i32; 2]>| match factor {
@@ -125,8 +140,11 @@ impl Bkm {
         self.entries.get().expect("just set")
     }
 
-    /// E and L after all the steps.
-    pub fn model(&self, mut e: [IBig; 2], mut l: [IBig; 2]) -> ([IBig; 2], [IBig; 2]) {
+    /// E after all the steps of the E-mode, or L after those of the L-mode.
+    pub fn model(&self, mut e: [IBig; 2], mut l: [IBig; 2]) -> [IBig; 2] {
+        if self.is_redundant {
+            return self.redundant_model(e, l);
+        }
         let (fraction, mut held) = (self.fraction(), e.clone());
         for (next, entries) in self.moves.iter().zip(self.entries()) {
             let residual = if self.mode == Mode::E { l.clone() } else { held.clone() };
@@ -154,7 +172,7 @@ impl Bkm {
                 held = e.clone();
             }
         }
-        (e, l)
+        if self.mode == Mode::E { e } else { l }
     }
 }
 

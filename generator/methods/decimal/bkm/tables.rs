@@ -56,6 +56,11 @@ fn reciprocal(re: i32, im: i32) -> [i32; 2] {
     [hundredths(ONE * re - norm, norm), hundredths(-ONE * im, norm)]
 }
 
+/// The d for which 1 + d brings a number with these tenths to [0.7, 1.4).
+pub(super) fn first_digit(tenths: i32) -> i32 {
+    [6, 3, 2, 1, 1, 1, 0, 0, 0][tenths as usize - 1]
+}
+
 impl Reduction {
     /// From [-0.45, 0.45] in each part to [-0.02, 0.02]: a turn by 1 + ik/100, and a stretch by 1 + k/100.
     pub fn of_e_mode(parts: usize) -> Vec<Reduction> {
@@ -78,7 +83,7 @@ impl Reduction {
         let scale = Reduction {
             fields: fields(&[(0, 1, 4)]),
             places: &[0],
-            factor: |digits| (digits[0] > 0).then(|| [[6, 3, 2, 1, 1, 1, 0, 0, 0][digits[0] as usize - 1], 0]),
+            factor: |digits| (digits[0] > 0).then(|| [first_digit(digits[0]), 0]),
         };
         let coarse = Reduction {
             fields: fields(&[(0, 0, 1), (0, 1, 4), (1, 0, 1), (1, 1, 4)][..2 * parts]),
