@@ -39,6 +39,32 @@ fn bkm_takes_under_half_the_cycles() {
 }
 
 #[test]
+fn auto_takes_bkm_for_a_sine_that_is_wanted_soon() {
+    let request = "sincos --input angle=bcdfloat10 --output cos=bcdfloat10 --output sin=bcdfloat10 --angle degrees";
+    let folder = Folder::with_core(&format!("{request} --latency 100"));
+    assert_eq!((&folder.manifest()["method"], &folder.manifest()["latency"]), (&"bkm".into(), &100.into()));
+    assert_eq!(["30", "-3.6e99", "1e-50"].map(|angle| shown(&folder, angle, "sin")), ["0.5", "0", "1.745329252e-52"]);
+}
+
+#[test]
+fn signed_digits_match_their_model() {
+    for request in [
+        "exp10 --input x=bcd4_2 --output y=bcdfloat3 --scale 0.05",
+        "sin --input angle=bcd3_0 --output sin=bcd3_2 --angle degrees",
+        "clog --input re=bcd2_1 --input im=bcd2_1 --output re=bcd3_2 --output im=bcd3_2",
+    ] {
+        assert_eq!(Folder::with_core(&format!("{request} --redundant")).lint_and_verify(1500)["passed"], true);
+    }
+}
+
+#[test]
+fn signed_digits_reach_a_clock_that_plain_ones_cannot() {
+    let request = "generate exp --input x=bcd12_11 --output y=bcdfloat12 --method bkm --mhz 20";
+    Folder::new().fails(request, 2, "this core reaches about");
+    Folder::new().ok(&format!("{request} --redundant"));
+}
+
+#[test]
 fn roots_are_correctly_rounded() {
     assert_eq!(Folder::with_core(&format!("sqrt {CALCULATOR}")).code("54756", "y"), 0x02_23400_00000);
     let folder = Folder::with_core("sqrt --input x=bcd17_16 --output y=bcd17_16");
@@ -156,6 +182,7 @@ fn eval_shows_the_steps_of_decimal_and_binary_kernels() {
 #[test]
 fn what_has_no_decimal_form_is_refused() {
     for (request, message) in [
+        ("tan --input angle=bcd4_2 --output y=bcd4_2 --redundant", "no carry-save variant"),
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
         ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "The choices are: auto, digit"),
