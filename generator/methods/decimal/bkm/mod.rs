@@ -122,7 +122,9 @@ impl Bkm {
                 None => (0..1 << (4 * self.parts))
                     .map(|index| Some([index % 16 - 6, if self.parts == 2 { index / 16 - 6 } else { 0 }]))
                     .map(|digits| {
-                        digits.filter(|digits| digits.iter().all(|digit: &i32| digit.abs() <= redundant::reach(next.place)))
+                        digits.filter(|digits| {
+                            digits.iter().all(|digit: &i32| digit.abs() <= redundant::reach(next.place))
+                        })
                     })
                     .map(|digits| digits.filter(|&[re, im]| next.place > 0 || re >= 0 && im == 0))
                     .collect(),
