@@ -36,6 +36,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<reduction::by_remainders::RemaindersPlan>(),
     Structure::of::<reduction::by_phase::PhasePlan>(),
     Structure::of::<orbits::ellipse::EllipsePlan>(),
+    Structure::of::<orbits::markley::MarkleyPlan>(),
     Structure::of::<orbits::hyperbola::HyperbolaPlan>(),
     Structure::of::<orbits::barker::BarkerPlan>(),
     Structure::of::<curves::shaped::ShapedPlan>(),

@@ -22,6 +22,8 @@ choice! {
         PseudoDivision = "pseudo-division",
         /// Newton's iteration
         Newton = "newton",
+        /// The root of a cubic, and one correction
+        Markley = "markley",
         /// A constant added to the halved bits
         Magic = "magic",
         /// A straight line in each octave

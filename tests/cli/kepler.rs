@@ -26,6 +26,31 @@ fn the_ellipse_is_faithful_even_in_the_corner() {
 }
 
 #[test]
+fn markleys_solver_is_faithful_in_the_corner_up_to_its_limit() {
+    let ports =
+        "--input m=fix53_50 --input e=ufix51_50 --output anomaly=fix44_40 --only anomaly --method markley --dsp";
+    let (folder, ulp) = (Folder::with_core(&format!("kepler {ports}")), 2f64.powi(-40));
+    // Every magnification, on the edge e = 1 and off it.
+    for m in (0..=50).step_by(3).map(|halvings| 3.0 * 0.5f64.powi(halvings)) {
+        let m_code = (m * 2f64.powi(50)) as u64;
+        let gap = (m.powf(2.0 / 3.0) * 2f64.powi(47)) as u64;
+        for e_code in [1 << 50, (1 << 50) - gap] {
+            let exact = shiftadd::markley(m, e_code as f64 * 0.5f64.powi(50));
+            near(&folder, &format!("{m_code:#x} {e_code:#x}"), "anomaly", exact, ulp);
+        }
+    }
+    assert_eq!(folder.value("0 1", "anomaly"), 0.0);
+    Folder::new().fails("generate kepler --method markley --width 48", 2, "use cordic");
+}
+
+#[test]
+fn auto_does_not_weigh_markleys_solver() {
+    let manifest = Folder::with_core("kepler --width 8").manifest();
+    assert_eq!(manifest["method"], "cordic");
+    assert!(!manifest.to_string().contains("markley"));
+}
+
+#[test]
 fn a_limit_on_the_eccentricity_buys_a_smaller_core() {
     for (function, option, inside, outside) in [
         ("kepler", "--max-eccentricity 0.9", "0.8999", "0.9001"),
@@ -43,6 +68,7 @@ fn small_cores_are_faithful_on_every_input() {
     for request in [
         "kepler --input m=fix8_3 --input e=ufix6_5 --width 12",
         "kepler-hyperbolic --input m=fix8_2 --input e=ufix6_3 --arch iterative",
+        "kepler --input m=fix8_3 --input e=ufix6_5 --width 10 --method markley --dsp",
         "barker --width 12",
     ] {
         assert_eq!(Folder::with_core(request).lint_and_verify(1 << 14)["exhaustive"], true);

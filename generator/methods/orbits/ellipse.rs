@@ -2,23 +2,13 @@
 
 use super::{
     equation::{Results, StepsPlan, domain, space},
+    reduced::Reduced,
     steps::{KeplerSteps, Orbits},
 };
-use crate::{
-    methods::{
-        prelude::*,
-        reduction::{
-            closest::closest_approach,
-            modular::{Modular, Terms},
-            modulus::{Modulus, Reducer},
-        },
-    },
-    number::Constant,
-};
+use crate::methods::prelude::*;
 
 struct Ellipse {
-    /// `None` if M never goes much beyond ±π.
-    reducer: Option<Modular>,
+    reduced: Reduced,
     prescale: ConstantProduct,
     right_angle: Real,
     steps: KeplerSteps,
@@ -40,37 +30,26 @@ impl Plan for EllipsePlan {
         let (fraction, [m, e], valid) =
             (self.0.fraction, [0, 1].map(|at| request.inputs[at].format.wires()), domain(request));
         let shifts = self.0.shifts(Coordinates::Circular)?;
-        let (turn, slack) = ("2pi".parse::<Constant>().ok()?, Real::pow2(-3));
-        let (mut reducer, mut least_anomaly) = (None, m.ulp());
-        if m.range().magnitude() > Real::from(3) {
-            reducer = Some(Modular::new(
-                Modulus::new(&turn, m, fraction, true, 0),
-                Terms::Tables(4),
-                Some(&slack),
-                &Real::ZERO,
-            )?);
-            least_anomaly = closest_approach(&turn, m.into())
-                .map_or(m.ulp(), |approach| (approach.distance * Real::from(6)).min(m.ulp()));
-        }
+        let reduced = Reduced::new(m, fraction, Some(&Real::pow2(-3)))?;
         let factor = |bits: i32| Real::ONE.divide(&Coordinates::Circular.gain(&shifts, bits), bits);
         let prescale = ConstantProduct::new(&valid, e.fraction, factor, fraction).in_multiplier(request.form.dsp);
         let orbits = Orbits {
             coordinates: Coordinates::Circular,
             critical: valid.high.clone(),
-            least_anomaly,
+            least_anomaly: reduced.least.clone(),
             amplitude: valid.high,
             // A right angle, the reducer's slack, and a little for its rounding.
             distance: Real::new(7, 2),
             start_error: prescale.error() + Real::pow2(-fraction),
-            anomaly_error: reducer.as_ref().map_or(Real::ZERO, Modular::error) + Real::pow2(-fraction),
+            anomaly_error: reduced.error(),
         };
         let steps = KeplerSteps::new(&orbits, shifts, fraction)?;
         let right_angle = (Real::pi(fraction + GUARD_BITS) >> 1).round(fraction);
         Some(Box::new(Ellipse {
-            reducer,
+            reduced,
             prescale,
             right_angle,
-            results: Results::new(request, &steps, fraction),
+            results: Results::new(request, steps.errors(), fraction),
             steps,
         }))
     }
@@ -78,7 +57,7 @@ impl Plan for EllipsePlan {
 
 impl Design for Ellipse {
     fn summary(&self) -> String {
-        format!("{}{}", if self.reducer.is_some() { "M reduced by 2 pi, " } else { "" }, self.steps.summary())
+        format!("{}{}", self.reduced.summary(), self.steps.summary())
     }
 
     fn budgets(&self) -> Vec<Budget> {
@@ -88,7 +67,7 @@ impl Design for Ellipse {
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (m, fraction) = (&inputs[0], self.results.fraction);
         self.results.model(&inputs[1], || {
-            let near = self.reducer.as_ref().map_or(m.floor(fraction), |reducer| reducer.model(m).0);
+            let near = self.reduced.model(m);
             let size = self.prescale.model(&inputs[1]);
             let y = if near.is_negative() { -size - Real::pow2(-fraction) } else { size };
             let w = &near - self.right_angle.negated_if(near.is_negative()) + &y;
@@ -100,11 +79,7 @@ impl Design for Ellipse {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (m, circuit, fraction) = (&inputs[0], inputs[0].circuit(), self.results.fraction);
-        let near = self
-            .reducer
-            .as_ref()
-            .map_or(m.floor(fraction), |reducer| reducer.circuit(m, &Real::ZERO).0)
-            .named("m_reduced");
+        let near = self.reduced.circuit(m);
         let size =
             self.prescale.circuit(&inputs[1]).total("e_over_gain").within(&self.prescale.range()).named("e_over_gain");
         let y = size.complement_if(&near.is_negative(), fraction);

@@ -1,6 +1,5 @@
 //! What the equations of ellipses and hyperbolas share: the sizes of their steps, their domain and their outputs.
 
-use super::steps::KeplerSteps;
 use crate::methods::prelude::*;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -41,7 +40,7 @@ pub(crate) fn domain(request: &Request) -> Interval {
     }
 }
 
-pub(crate) fn space(request: &Request, amplitude: &Real) -> Result<Space<StepsPlan>> {
+pub(crate) fn check_limits(request: &Request) -> Result<()> {
     if let Some(limit) = request
         .spec
         .max_eccentricity
@@ -58,15 +57,21 @@ pub(crate) fn space(request: &Request, amplitude: &Real) -> Result<Space<StepsPl
     {
         refuse!("--min-eccentricity {limit} is out of range; give 1 to a million, or use kepler");
     }
+    Ok(())
+}
+
+/// In the corner the rounding must be far below the least M, as well as below 2^-`fraction`.
+pub(crate) fn most_fraction(request: &Request, fraction: i32) -> i32 {
+    let m = request.inputs[0].format.wires();
+    2 * fraction + 2 * m.fraction.max(0) + m.width as i32 + 30
+}
+
+pub(crate) fn space(request: &Request, amplitude: &Real) -> Result<Space<StepsPlan>> {
+    check_limits(request)?;
     let bits = request.precision_of_all(amplitude)?.max(5);
-    // In the corner the rounding must be far below the least M as well.
     let fraction = (bits - amplitude.top()).max(5);
-    let most = 2 * fraction
-        + 2 * request.inputs[0].format.wires().fraction.max(0)
-        + request.inputs[0].format.width() as i32
-        + 30;
     // The distance to the root is followed at the working bits, however large e is.
-    let sizes = [5..=bits + 12, 2..=bits + 12, fraction..=most.max(bits)];
+    let sizes = [5..=bits + 12, 2..=bits + 12, fraction..=most_fraction(request, fraction).max(bits)];
     Ok(Space::new(Method::Cordic, sizes, |[last_shift, doubled_shifts, fraction]| StepsPlan {
         last_shift,
         doubled_shifts,
@@ -82,9 +87,10 @@ pub(crate) struct Results {
 }
 
 impl Results {
-    pub fn new(request: &Request, steps: &KeplerSteps, fraction: i32) -> Results {
+    /// `errors` are those of x, and those of y.
+    pub fn new(request: &Request, errors: [Budget; 2], fraction: i32) -> Results {
         let output = |name: &'static str, format: Fixed| {
-            let errors = steps.errors()[usize::from(place(name) != 1)].clone();
+            let errors = errors[usize::from(place(name) != 1)].clone();
             // The anomaly takes M cut to the working bits, and a negative M gets its results by complement.
             let errors = errors.with("rounding in steps", Real::new(i32::from(place(name) != 1) * 2, fraction));
             (name, Output::new(format, fraction, &Real::ZERO, errors))

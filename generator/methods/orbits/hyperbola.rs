@@ -64,7 +64,7 @@ impl Plan for HyperbolaPlan {
             leading,
             prescale,
             start_angle,
-            results: Results::new(request, &steps, fraction),
+            results: Results::new(request, steps.errors(), fraction),
             steps,
         }))
     }

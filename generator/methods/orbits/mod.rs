@@ -4,4 +4,6 @@ pub(crate) mod barker;
 pub(crate) mod ellipse;
 pub(crate) mod equation;
 pub(crate) mod hyperbola;
+pub(crate) mod markley;
+mod reduced;
 pub(crate) mod steps;

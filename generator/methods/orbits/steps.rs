@@ -42,6 +42,14 @@ pub(crate) struct KeplerSteps {
     at_zero: Real,
 }
 
+/// The least slope of g at the root for an M that is off by `rounding`, where |1 - e| is at least `margin`.
+pub(crate) fn least_slope(least_anomaly: &Real, rounding: &Real, margin: &Real) -> Option<Real> {
+    // g is convex, so its slope is at least M/E, and it is at least 1 - cos E: one of them exceeds 0.7 M^(2/3).
+    let least = (least_anomaly >> 1).min(Real::ONE);
+    let from_anomaly = (*rounding <= least).then(|| least.square().cbrt(40) * Real::new(11, 4));
+    from_anomaly.max(Some(margin.clone())).filter(|slope| !slope.is_zero())
+}
+
 impl KeplerSteps {
     pub fn new(orbits: &Orbits, shifts: Vec<i32>, fraction: i32) -> Option<KeplerSteps> {
         let (coordinates, circular) = (orbits.coordinates, orbits.coordinates == Coordinates::Circular);
@@ -60,11 +68,9 @@ impl KeplerSteps {
         let drift = drift + growth * &orbits.start_error;
         let rounding = &drift + &orbits.anomaly_error + Real::new(shifts.len() + 1, fraction + 1);
 
-        // g is convex, so its slope is at least M/E, and it is at least 1 - cos E: one of them exceeds 0.7 M^(2/3).
-        let least = (&orbits.least_anomaly >> 1).min(Real::ONE);
-        let from_anomaly = (rounding <= least).then(|| least.square().cbrt(40) * Real::new(11, 4));
-        let margin = Some((Real::ONE - &orbits.critical).abs()).filter(|margin| !margin.is_zero());
-        let (slope, ratio) = (from_anomaly.max(margin.clone())?, margin.map(|margin| orbits.critical.over(&margin)));
+        let margin = (Real::ONE - &orbits.critical).abs();
+        let slope = least_slope(&orbits.least_anomaly, &rounding, &margin)?;
+        let ratio = (!margin.is_zero()).then(|| orbits.critical.over(&margin));
         let slip = rounding.over(&slope);
 
         let (mut distance, mut bounds) = (orbits.distance.clone(), Vec::new());
