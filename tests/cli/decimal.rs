@@ -182,7 +182,7 @@ fn eval_shows_the_steps_of_decimal_and_binary_kernels() {
 #[test]
 fn what_has_no_decimal_form_is_refused() {
     for (request, message) in [
-        ("tan --input angle=bcd4_2 --output y=bcd4_2 --redundant", "no carry-save variant"),
+        ("tan --input angle=bcd4_2 --output y=bcd4_2 --redundant", "does not apply to tan"),
         ("ln --input x=bcdfloat35", "D from 2 to 34"),
         ("cbrt --input x=bcd4_2 --output y=bcd4_2", "no decimal form"),
         ("sqrt --input x=bcd4_2 --output y=bcd4_2 --method bkm", "The choices are: auto, digit"),
