@@ -2,7 +2,7 @@ use crate::measure::{Core, rows};
 
 pub fn delay() -> Vec<String> {
     rows(
-        "delay in ns (cells), by input bits | 16 | 32 | 64",
+        "delay in ns (cells), by input bits | 16 | 32 | 64 | 128",
         &["wallace", "dadda", "array", "tables", "reciprocal"],
         |method| {
             let figure = |width: u32| {
@@ -11,7 +11,7 @@ pub fn delay() -> Vec<String> {
                     Core::new(&format!("reduce {ports} --method {method} --arch combinational")).synth("ice40", 1);
                 format!("{:.1} ({})", 1000.0 / report["fmax_mhz"].as_f64().expect("a core that fits"), report["cells"])
             };
-            format!("`{method}` | {}", [16, 32, 64].map(figure).join(" | "))
+            format!("`{method}` | {}", [16, 32, 64, 128].map(figure).join(" | "))
         },
     )
 }

@@ -58,7 +58,7 @@ impl Plan for RemaindersPlan {
         // Auto keeps to what works while the bits arrive, or makes the best loop; and compressors cost more than carry chains.
         let is_wanted = |method: Method| match method {
             _ if request.method.is_some() => true,
-            // A window on 1/C is far smaller than a remainder for every exponent.
+            // A window on 1/C is smaller than a remainder for every exponent.
             _ if tiny_bits.is_some() => false,
             _ if spec.booth => true,
             Method::OnTheFly => true,
