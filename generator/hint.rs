@@ -7,6 +7,9 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["lb", "ld", "clog2"], &["log2"]),
     (&["lg", "db", "decibel", "decibels"], &["log10"]),
     (&["exponential", "exponent", "antilog"], &["exp"]),
+    (&["logistic", "expit"], &["sigmoid"]),
+    (&["swish"], &["silu"]),
+    (&["expr", "expression", "custom"], &["formula"]),
     (&["pow2"], &["exp2"]),
     (&["pow10"], &["exp10"]),
     (&["sine"], &["sin"]),
@@ -37,7 +40,7 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["taylor", "minimax", "chebyshev"], &["polynomial"]),
     (&["i", "real", "re"], &["re", "x"]),
     (&["q", "imag", "im"], &["im", "y"]),
-    (&["cot", "coth", "acot", "acoth", "csc", "sinc", "sign", "expm1", "log1p", "ln2", "ln10", "rand"], &[]),
+    (&["cot", "coth", "acot", "acoth", "csc", "sinc", "sign", "ln2", "ln10", "rand"], &[]),
 ];
 
 /// Letters and digits alone, so that `Half_Turns` is `half-turns`.

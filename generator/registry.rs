@@ -4,7 +4,7 @@ use crate::{
     catalogue::{self, Function},
     error::{Error, Result, refuse},
     layers::{self, Layers},
-    methods::{arithmetic, circular, complex, curves, decimal, exponential, orbits, reduction, roots},
+    methods::{arithmetic, circular, complex, curves, decimal, exponential, orbits, piecewise, reduction, roots},
     plan::{Built, Formats, Offer, Offered, Structure},
     request::{Request, RequestedPort, Support},
     spec::{Method, Spec, Special},
@@ -41,6 +41,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<orbits::barker::BarkerPlan>(),
     Structure::of::<curves::shaped::ShapedPlan>(),
     Structure::of::<curves::whole::WholePlan>(),
+    Structure::of::<piecewise::plan::PiecewisePlan>(),
     Structure::of::<decimal::arithmetic::DigitPlan>(),
     Structure::of::<decimal::exp::ExpPlan>(),
     Structure::of::<decimal::log::LogPlan>(),
@@ -134,8 +135,10 @@ pub(crate) fn offered(request: &Request) -> Offered {
         Err(refusal) => return Offered { spaces: Vec::new(), refusal: Some(refusal) },
     };
     let mut is_served = false;
+    let is_rivalled = layers.core.care.is_none() && offers(layers.core.function).any(|offer| !offer.is_general());
+    let is_asked = |offer: &&Offer| suits(offer, &layers.core) && !(offer.stands_back && is_rivalled);
     for structure in REGISTRY {
-        let mut methods = methods_of(structure.offers.iter().filter(|offer| suits(offer, &layers.core)));
+        let mut methods = methods_of(structure.offers.iter().filter(is_asked));
         methods.retain(|&method| request.allows(method));
         is_served |= !methods.is_empty();
         let spaces = if methods.is_empty() { Ok(Vec::new()) } else { (structure.spaces)(&layers.core) };

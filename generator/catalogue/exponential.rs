@@ -69,6 +69,24 @@ pub(crate) const LOG10: Function = Function {
     ..LN
 };
 
+pub(crate) const EXPM1: Function = Function {
+    name: "expm1",
+    summary: "exp(x) - 1",
+    inputs: &[Port::signed::<1>("x")],
+    outputs: &[Port::signed::<2>("y")],
+    math: |_| vec![x().exp() - 1],
+    ..Function::PLAIN
+};
+
+pub(crate) const LOG1P: Function = Function {
+    name: "log1p",
+    summary: "ln(1 + x)",
+    outputs: &[Port::new("y", |width, _| Fixed::signed(width, width as i32 - 1 - Real::new(width * 7 / 10, 0).top()))],
+    math: |_| vec![(1 + x()).ln()],
+    singular: Singular::Anywhere,
+    ..EXPM1
+};
+
 pub(crate) const CEXP: Function = Function {
     name: "cexp",
     summary: "exponential of a complex number",

@@ -40,9 +40,16 @@ impl Function {
         std::iter::once(self.name).chain(self.aliases.iter().map(|(alias, _)| *alias))
     }
 
+    /// Whether it is a real function of one input.
+    pub fn is_curve(&self) -> bool {
+        self.inputs.len() == 1 && self.outputs.iter().all(|port| port.role != Role::Count)
+    }
+
     pub fn takes(&self, option: Special) -> bool {
         let has_angle = || self.inputs.iter().chain(self.outputs).any(|port| port.role == Role::Angle);
-        self.options.contains(&option) || option == Special::Angle && has_angle()
+        self.options.contains(&option)
+            || option == Special::Angle && has_angle()
+            || option == Special::Domain && self.is_curve()
     }
 }
 

@@ -1,9 +1,11 @@
 //! The catalogue: what each function is. How it is computed is a matter for the methods.
 
+mod activations;
 mod algebraic;
 mod circular;
 mod erf;
 mod exponential;
+pub(crate) mod formula;
 mod function;
 mod hyperbolic;
 mod kepler;
@@ -34,7 +36,15 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &LN,
     &LOG2,
     &LOG10,
+    &EXPM1,
+    &LOG1P,
     &erf::ERF,
+    &activations::SIGMOID,
+    &activations::SILU,
+    &activations::GELU,
+    &activations::SOFTPLUS,
+    &activations::ELU,
+    &formula::FORMULA,
     &SQRT,
     &RSQRT,
     &CBRT,

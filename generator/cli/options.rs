@@ -1,7 +1,7 @@
 //! The flags that describe a core.
 
 use crate::{
-    AngleUnit, Arch, Constant, Decimal, Format, Gain, Interface, Remainder, Reset, Spec, Target,
+    AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Interface, Remainder, Reset, Spec, Target,
     error::{Result, excerpt, refuse},
     spec::{Tolerance, is_auto},
 };
@@ -28,6 +28,13 @@ fn port(text: &str) -> Result<Port> {
 
 #[derive(clap::Args, Clone, Debug)]
 pub(super) struct CoreOptions {
+    /// formula's function of x, such as 'x^2.2' or 'if(x < 0, 0, ln(1 + x))'
+    #[arg(long, value_name = "E", allow_hyphen_values = true, help_heading = "Function")]
+    expr: Option<String>,
+    /// A function of one input need only serve A <= x <= B, and raises out_invalid elsewhere [default: every input]
+    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = "Function")]
+    domain: Option<Domain>,
+
     /// Give every port a sensible format of W bits, 2 to 128 [default: 16]
     #[arg(long, value_name = "W", help_heading = "Ports", allow_negative_numbers = true)]
     width: Option<u64>,
@@ -190,6 +197,8 @@ impl CoreOptions {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }
         lay_over!(
+            expr,
+            domain,
             angle,
             interface,
             method,

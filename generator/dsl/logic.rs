@@ -104,6 +104,18 @@ impl Signal {
         self.circuit.flag(any) & !self.is_negative()
     }
 
+    /// A flag: the value is not below a constant. Bits below the constant's last 1 are not read.
+    pub(crate) fn is_at_least(&self, limit: &Real) -> Signal {
+        match (limit.exact_log2().filter(|_| !limit.is_negative()), limit.fraction()) {
+            _ if *limit <= self.range().low || *limit > self.range().high => {
+                self.circuit.constant(i32::from(*limit <= self.range().low))
+            }
+            (Some(top), _) => self.reaches(top),
+            (_, Some(fraction)) => !(self.floor(fraction) - self.circuit.constant(limit.clone())).is_negative(),
+            (_, None) => !self.is_negative(),
+        }
+    }
+
     /// A flag: the value is below -2^`top`.
     pub(crate) fn falls_below(&self, top: i32) -> Signal {
         self.complement(self.fraction().max(-top)).reaches(top)

@@ -1,6 +1,7 @@
 //! Layers around a core. Each turns a request into a simpler one, and the core for that into one for the whole.
 //! So a layer serves every method.
 
+mod domain;
 mod oscillator;
 mod radix;
 mod symmetric;
@@ -34,7 +35,7 @@ trait Layer: Send + Sync {
 type Peel = fn(&mut Request) -> Result<Option<Arc<dyn Layer>>>;
 
 /// From the outside in.
-const PEELS: &[Peel] = &[oscillator::peel, symmetric::peel, radix::peel];
+const PEELS: &[Peel] = &[domain::peel, oscillator::peel, symmetric::peel, radix::peel];
 
 /// The function whose methods serve this one.
 pub(crate) fn core_of(function: &'static Function) -> &'static Function {

@@ -152,6 +152,7 @@ pub(super) fn peel(inner: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
         };
         let fold = Fold { place, format: port.format, quadrants };
         inner.inputs[place] = RequestedPort { format: fold.inner_format(), serial: false, ..port.clone() };
+        inner.care = request.care.as_ref().filter(|_| fold.quadrants.is_none()).map(Interval::abs);
         folds.push(fold);
     }
     if folds.is_empty() {

@@ -124,6 +124,23 @@ impl Expr {
         number.map_or_else(|| node(a.clone(), b.clone()).into(), Expr::from)
     }
 
+    /// Roughly the work of evaluating it, in additions.
+    pub fn weight(&self) -> usize {
+        let all = |exprs: &[Expr]| exprs.iter().map(Expr::weight).sum::<usize>();
+        match &*self.0 {
+            Node::Input(_) | Node::Number(_) | Node::Undefined => 1,
+            Node::Sum(a, b) | Node::Product(a, b) => 2 + a.weight() + b.weight(),
+            Node::Power(a, b) => {
+                a.weight() + b.weight() + if b.as_number().and_then(Exact::as_whole).is_some() { 10 } else { 50 }
+            }
+            Node::Abs(a) => 1 + a.weight(),
+            Node::Wave(a, _) => 30 + a.weight(),
+            Node::Apply(_, arguments) => 30 + all(arguments),
+            Node::If(_, parts) => all(parts),
+            Node::Call(body, arguments) => body.weight() + all(arguments),
+        }
+    }
+
     pub fn pow(&self, exponent: impl Into<Expr>) -> Expr {
         Expr::combined(self, &exponent.into(), Exact::power, Node::Power)
     }

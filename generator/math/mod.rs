@@ -13,4 +13,4 @@ mod value;
 pub(crate) use expr::{Derivative, Expr, Primitive, x};
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;
-pub(crate) use value::Accuracy;
+pub(crate) use value::{Accuracy, Image, Undecided};

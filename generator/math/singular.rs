@@ -14,6 +14,8 @@ pub(crate) enum Singular {
     AtBothOnes,
     /// At the poles of the tangent.
     AtQuarterTurns,
+    /// Nothing is promised, so only a survey of every input can tell.
+    Anywhere,
 }
 
 impl Singular {
@@ -21,6 +23,7 @@ impl Singular {
     pub fn reach(self, x: &Real) -> Real {
         match self {
             Singular::Nowhere => Real::ONE,
+            Singular::Anywhere => Real::ZERO,
             Singular::ImaginaryAxis => Real::pow2(-1),
             Singular::ComplexPair(bits) => x.abs().max(Real::ONE) >> bits,
             Singular::AtZero | Singular::AtQuarterTurns => x >> 1,

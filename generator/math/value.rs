@@ -19,6 +19,14 @@ pub(crate) struct Accuracy {
 #[derive(Debug)]
 pub(crate) struct Undecided;
 
+/// Where on an interval an expression is sure to be defined.
+pub(crate) enum Image {
+    Nowhere,
+    Partly,
+    /// With an enclosure of its values.
+    Everywhere(Interval),
+}
+
 const MOST_BITS: i32 = 6000;
 
 fn precisions(first: i32) -> impl Iterator<Item = i32> {
@@ -66,6 +74,15 @@ impl Expr {
     pub fn over(&self, sides: &[Interval], bits: i32) -> Option<Interval> {
         let inputs: Vec<Jet> = sides.iter().map(|side| vec![side.clone()].into()).collect();
         Some(Evaluator::new(bits, 1, false).jet(self, &inputs)?.terms.swap_remove(0))
+    }
+
+    pub fn image(&self, x: &Interval, bits: i32) -> Image {
+        let evaluator = Evaluator::new(bits, 1, false);
+        match evaluator.jet(self, &[vec![x.clone()].into()]) {
+            None => Image::Nowhere,
+            Some(_) if evaluator.has_gap.get() => Image::Partly,
+            Some(mut jet) => Image::Everywhere(jet.terms.swap_remove(0)),
+        }
     }
 
     /// Encloses the first `count` coefficients of f(x + `step` · z) for every x in an interval.

@@ -7,6 +7,7 @@ pub(crate) mod curves;
 pub(crate) mod decimal;
 pub(crate) mod exponential;
 pub(crate) mod orbits;
+pub(crate) mod piecewise;
 mod prelude;
 #[cfg(test)]
 mod published;

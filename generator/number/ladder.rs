@@ -18,6 +18,17 @@ impl Format {
         [-&highest, highest]
     }
 
+    /// The lowest rung whose value passes a test that all higher ones pass too; or the one above the highest.
+    pub(crate) fn first_rung(self, passes: impl Fn(&Real) -> bool) -> IBig {
+        let [mut low, high] = self.rungs();
+        let mut high = high + IBig::ONE;
+        while low < high {
+            let middle: IBig = (&low + &high) >> 1;
+            if passes(&self.on_rung(&middle)) { high = middle } else { low = middle + IBig::ONE }
+        }
+        low
+    }
+
     pub(crate) fn on_rung(self, rung: &IBig) -> Real {
         let size = match self {
             Format::Fixed(fixed) => return Real::new(rung.clone(), fixed.fraction),

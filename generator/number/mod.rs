@@ -94,4 +94,4 @@ macro_rules! kept_as_text {
         }
     };
 }
-use kept_as_text;
+pub(crate) use kept_as_text;

@@ -69,11 +69,13 @@ pub(crate) struct Offer {
     pub formats: Formats,
     /// The variants that they have, such as `--redundant`.
     pub options: &'static [Special],
+    /// It stands back where a function has a method of its own, unless there is a `--domain`.
+    pub stands_back: bool,
 }
 
 impl Offer {
     pub const fn new(functions: &'static [&'static Function], methods: &'static [Method], formats: Formats) -> Offer {
-        Offer { functions, methods, formats, options: &[] }
+        Offer { functions, methods, formats, options: &[], stands_back: false }
     }
 
     pub const fn to_any_curve(methods: &'static [Method], formats: Formats) -> Offer {
@@ -84,9 +86,16 @@ impl Offer {
         Offer { options, ..self }
     }
 
+    pub const fn unless_rivalled(self) -> Offer {
+        Offer { stands_back: true, ..self }
+    }
+
+    pub fn is_general(&self) -> bool {
+        self.functions.is_empty()
+    }
+
     pub fn serves(&self, function: &Function) -> bool {
-        let is_curve = function.inputs.len() == 1 && function.outputs.iter().all(|port| port.role != Role::Count);
-        self.functions.contains(&function) || self.functions.is_empty() && is_curve
+        self.functions.contains(&function) || self.is_general() && function.is_curve()
     }
 }
 

@@ -54,6 +54,8 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             }
         });
     }
+    lines.extend(request.spec.expr.iter().map(|text| format!("y = {text}")));
+    lines.extend(request.spec.domain.iter().map(|domain| format!("out_invalid rises outside the domain {domain}.")));
     if let Some(least) = request.spec.min_magnitude.as_ref().filter(|_| !request.min_magnitude.is_zero()) {
         lines.push(format!("The angle's bound holds where hypot(x, y) >= {least}."));
     }

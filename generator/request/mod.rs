@@ -7,9 +7,9 @@ mod remainder;
 pub(crate) use ports::RequestedPort;
 
 use crate::{
-    catalogue::{Function, Role},
+    catalogue::{Function, Role, formula},
     error::{Error, Result, refuse},
-    math::{Accuracy, Expr},
+    math::{Accuracy, Expr, Undecided, x},
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real},
     spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
 };
@@ -31,6 +31,8 @@ pub(crate) struct Request {
     pub function: &'static Function,
     /// Of the outputs that are kept.
     pub math: Vec<Expr>,
+    /// Set inside `--domain`: what the core gives for other inputs does not matter.
+    pub care: Option<Interval>,
     pub floats: Vec<&'static str>,
     pub name: String,
     pub inputs: Vec<RequestedPort>,
@@ -55,6 +57,13 @@ impl Request {
         }
         if let Some(scale) = spec.scale.as_ref().filter(|scale| scale.to_real(8).top().abs() > 100) {
             refuse!("--scale {scale} is out of range; give one of size 1e-30 to 1e30");
+        }
+        match &spec.expr {
+            Some(text) => _ = formula::parse(text)?,
+            None if function.takes(Special::Expr) => {
+                refuse!("{called} needs its function of x; add one, as in --expr 'x^2.2'")
+            }
+            None => {}
         }
         let width = spec.width.unwrap_or(16);
         if !(2..=Format::WIDEST as u64).contains(&width) {
@@ -121,6 +130,7 @@ impl Request {
         let full = Spec {
             function: function.name.to_owned(),
             name: Some(name.clone()),
+            expr: spec.expr.as_ref().map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")),
             width: None,
             format: None,
             fit: false,
@@ -145,7 +155,8 @@ impl Request {
             ..spec.clone()
         };
         Ok(Request {
-            math: math(function, &full, &outputs),
+            math: math(function, &full, &inputs, &outputs),
+            care: None,
             function,
             floats: support.floats.clone(),
             spec: full,
@@ -168,8 +179,15 @@ impl Request {
             Some(port(rule, outputs.iter().find(|(name, _)| *name == rule.name)?.1))
         };
         let outputs: Vec<_> = function.outputs.iter().filter_map(kept).collect();
-        let inputs = function.inputs.iter().zip(inputs).map(|(rule, format)| port(rule, *format)).collect();
-        Request { function, math: math(function, &self.spec, &outputs), inputs, outputs, ..self.clone() }
+        let inputs: Vec<_> = function.inputs.iter().zip(inputs).map(|(rule, format)| port(rule, *format)).collect();
+        Request {
+            function,
+            math: math(function, &self.spec, &inputs, &outputs),
+            care: None,
+            inputs,
+            outputs,
+            ..self.clone()
+        }
     }
 
     /// The same request with another bound, if its formats take that.
@@ -199,10 +217,14 @@ impl Request {
 
     /// The exact value of each kept output; `None` outside the domain.
     pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
+        self.decided(inputs).ok()?
+    }
+
+    /// Like `exact`, for a function whose domain may be beyond deciding.
+    pub fn decided(&self, inputs: &[Real]) -> std::result::Result<Option<Vec<Real>>, Undecided> {
         let value = |(port, expr): (&RequestedPort, &Expr)| {
             let (least, guard) = (port.format.on_rung(&IBig::ONE), 64);
             expr.at(inputs, Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - least.top() })
-                .ok()?
         };
         self.outputs.iter().zip(&self.math).map(value).collect()
     }
@@ -240,9 +262,13 @@ fn bounded(outputs: &[RequestedPort]) -> impl Iterator<Item = &RequestedPort> {
     outputs.iter().filter(|port| port.rule.role != Role::Count || outputs.len() == 1)
 }
 
-fn math(function: &Function, spec: &Spec, kept: &[RequestedPort]) -> Vec<Expr> {
+fn math(function: &Function, spec: &Spec, inputs: &[RequestedPort], kept: &[RequestedPort]) -> Vec<Expr> {
+    let limited = |expr: Expr| match spec.domain.as_ref().map(|domain| domain.limits(inputs[0].format)) {
+        Some([low, high]) => x().at_least(&low).allows(x().at_most(&high).allows(expr)),
+        None => expr,
+    };
     let all = function.outputs.iter().zip((function.math)(spec));
-    all.filter(|(rule, _)| kept.iter().any(|port| port.name == rule.name)).map(|(_, expr)| expr).collect()
+    all.filter(|(rule, _)| kept.iter().any(|port| port.name == rule.name)).map(|(_, expr)| limited(expr)).collect()
 }
 
 /// The kinds of file, each once, with `all` spelled out.

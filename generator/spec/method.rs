@@ -83,6 +83,8 @@ fn differs<T: ToString>(neutral: impl ToString) -> impl Fn(&Option<T>) -> bool {
 }
 
 specials! {
+    Expr expr Option::is_some,
+    Domain domain Option::is_some,
     Angle angle differs(AngleUnit::Turns),
     Gain gain differs(Gain::Unit),
     MinMagnitude min_magnitude differs(0),

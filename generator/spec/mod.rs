@@ -1,10 +1,12 @@
 //! What the user asks for. Flags, spec files and the Rust API all fill one [`Spec`], which is checked once.
 
+mod domain;
 mod form;
 mod identifier;
 mod method;
 mod tolerance;
 
+pub use domain::Domain;
 pub use form::{Arch, Form, Interface, Reset, Target};
 pub(crate) use identifier::{check_module_name, is_keyword};
 pub(crate) use method::{Method, Special};
@@ -74,6 +76,8 @@ choice! {
 #[non_exhaustive]
 pub struct Spec {
     pub function: String,
+    pub expr: Option<String>,
+    pub domain: Option<Domain>,
     pub name: Option<String>,
     pub width: Option<u64>,
     #[serde(alias = "input")]
@@ -150,7 +154,11 @@ impl Spec {
 
     /// Whether every format is left to `--width`.
     pub(crate) fn is_bare(&self) -> bool {
-        self.inputs.is_empty() && self.outputs.is_empty() && self.format.is_none() && self.scale.is_none()
+        self.inputs.is_empty()
+            && self.outputs.is_empty()
+            && self.format.is_none()
+            && self.scale.is_none()
+            && self.expr.is_none()
     }
 
     pub(crate) fn tolerance(&self) -> Tolerance {
@@ -241,12 +249,14 @@ impl Spec {
                 }
                 Value::Array(items) => words.extend([flag, items.iter().map(word).collect::<Vec<_>>().join(",")]),
                 Value::Bool(_) => words.push(flag),
+                // A line may be broken at any space.
+                Value::String(text) if key == "expr" => words.extend([flag, text.split_whitespace().collect()]),
                 _ => words.extend([flag, word(value)]),
             }
         }
         let quote = |word: &String| match word
             .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || "-_=,./+%".contains(letter))
+            .all(|letter| letter.is_ascii_alphanumeric() || "-_=,./+%:".contains(letter))
         {
             true => word.clone(),
             false => shlex::try_quote(word).unwrap_or_default().into_owned(),

@@ -35,17 +35,34 @@ pub(crate) struct Reading {
     pub grid: Option<i32>,
 }
 
+/// How far the true argument can lie above its leading `bits` after the point.
+pub(super) fn spread(grid: Option<i32>, bits: i32) -> Real {
+    // Keeps positions short. A much finer grid would gain nothing.
+    let grid = grid.filter(|&grid| grid <= bits + 8);
+    grid.map_or(Real::pow2(-bits), |grid| (Real::pow2(-bits) - Real::pow2(-grid)).max(Real::ZERO))
+}
+
+/// The most leading bits that tell arguments apart.
+pub(super) fn useful(grid: Option<i32>, bits: i32) -> i32 {
+    grid.map_or(bits, |grid| bits.min(grid)).max(0)
+}
+
+/// Which of `count` segments an argument lies in.
+pub(super) fn segment(u: &Signal, bits: i32, count: usize) -> Signal {
+    (u << bits).floor(0).within(&Interval::new(0, count as i32 - 1))
+}
+
 impl Reading {
-    /// How far the true argument can lie above its leading `bits` after the point.
     pub fn spread(&self, bits: i32) -> Real {
-        // Keeps positions short. A much finer grid would gain nothing.
-        let grid = self.grid.filter(|&grid| grid <= bits + 8);
-        grid.map_or(Real::pow2(-bits), |grid| (Real::pow2(-bits) - Real::pow2(-grid)).max(Real::ZERO))
+        spread(self.grid, bits)
     }
 
-    /// The most leading bits that tell arguments apart.
     pub fn useful(&self, bits: i32) -> i32 {
-        self.grid.map_or(bits, |grid| bits.min(grid)).max(0)
+        useful(self.grid, bits)
+    }
+
+    pub fn can_address(&self, bits: i32) -> bool {
+        (0..=self.most_segment_bits(MOST_ADDRESS_BITS)).contains(&bits)
     }
 
     /// The most bits that can pick a segment, with `most` address bits in all.
@@ -58,6 +75,6 @@ impl Reading {
     }
 
     pub fn segment(&self, u: &Signal, bits: i32) -> Signal {
-        (u << bits).floor(0).within(&Interval::new(0, self.curve.segments(bits) as i32 - 1))
+        segment(u, bits, self.curve.segments(bits))
     }
 }

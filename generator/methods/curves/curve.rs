@@ -120,7 +120,6 @@ impl Plot {
     }
 
     fn drawn(&self) -> Option<Curve> {
-        static DRAWN: AtomicU64 = AtomicU64::new(0);
         let (scale, flats): (_, Vec<_>) =
             (self.fraction + GUARD, self.pieces.iter().map(|piece| self.flat(piece)).collect());
         let rate = if self.singular == Singular::Nowhere { self.rate()? } else { Real::ONE };
@@ -145,23 +144,7 @@ impl Plot {
             .filter(|&bits| (0..self.pieces.len() << bits).all(|at| is_clear(at, bits)))
             .take(2)
             .find_map(cut)?;
-        let derivative = |order: usize| {
-            let largest = cells.iter().map(|terms| derivative_bound(terms, order)).max().unwrap_or_default();
-            (largest >> (scale - (cell_bits + 1) * order as i32)).up()
-        };
-        let ends = |terms: &Vec<i128>| {
-            let reach: i128 = terms[1..].iter().map(|term| term.abs() + 1).sum();
-            [terms[0] - reach - 2, terms[0] + reach + 2].map(|end| Real::new(end, scale))
-        };
-        Some(Curve {
-            derivatives: (0..=HIGHEST_DERIVATIVE).map(derivative).collect(),
-            range: Interval::around(&cells.iter().flat_map(ends).collect::<Vec<_>>()),
-            ends_in_point: self.pieces.last()?[1].is_zero(),
-            scale,
-            cell_bits,
-            cells,
-            serial: DRAWN.fetch_add(1, Ordering::Relaxed),
-        })
+        Some(Curve::new(scale, cell_bits, cells, self.pieces.last()?[1].is_zero()))
     }
 }
 
@@ -174,6 +157,32 @@ fn derivative_bound(terms: &[i128], order: usize) -> Real {
 }
 
 impl Curve {
+    fn new(scale: i32, cell_bits: i32, cells: Vec<Vec<i128>>, ends_in_point: bool) -> Curve {
+        static DRAWN: AtomicU64 = AtomicU64::new(0);
+        let derivative = |order: usize| {
+            let largest = cells.iter().map(|terms| derivative_bound(terms, order)).max().unwrap_or_default();
+            (largest >> (scale - (cell_bits + 1) * order as i32)).up()
+        };
+        let ends = |terms: &Vec<i128>| {
+            let reach: i128 = terms[1..].iter().map(|term| term.abs() + 1).sum();
+            [terms[0] - reach - 2, terms[0] + reach + 2].map(|end| Real::new(end, scale))
+        };
+        Curve {
+            derivatives: (0..=HIGHEST_DERIVATIVE).map(derivative).collect(),
+            range: Interval::around(&cells.iter().flat_map(ends).collect::<Vec<_>>()),
+            ends_in_point,
+            scale,
+            cell_bits,
+            cells,
+            serial: DRAWN.fetch_add(1, Ordering::Relaxed),
+        }
+    }
+
+    /// A piece for each polynomial in z, whose terms count units of 2^-`scale`.
+    pub fn of_polynomials(scale: i32, pieces: &[Vec<i128>]) -> Curve {
+        Curve::new(scale, 0, pieces.to_vec(), false)
+    }
+
     /// The segments that an argument can lie in, with 2^`bits` of them to a piece.
     pub fn segments(&self, bits: i32) -> usize {
         let (pieces, point) = (self.cells.len() >> self.cell_bits, usize::from(self.ends_in_point));

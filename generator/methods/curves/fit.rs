@@ -17,8 +17,8 @@ pub(crate) struct Fit {
     pub ranges: Vec<Interval>,
     /// Holds between the points of the grid too.
     pub error: Real,
-    /// For each segment, its coefficients from the constant up, each in its own unit.
-    rows: Vec<Vec<i128>>,
+    /// For each segment, its coefficients from the constant up, as a manifest keeps them.
+    pub rows: Vec<Vec<i128>>,
 }
 
 /// Between points, an error e exceeds the larger of its neighbours by at most an eighth of |e''|, with a step as the unit.
@@ -36,9 +36,28 @@ fn bound(errors: &Samples, degree: usize, noise: i128) -> i128 {
     largest(errors) + noise + bend / 8 + 1
 }
 
+/// The step of each coefficient, in units of 2^-`scale`. That of z has `fraction` bits after the point. Each later one
+/// has a bit less, since lower powers can make up for half as much again of its rounding.
+pub(crate) fn units(scale: i32, degree: usize, fraction: i32) -> Vec<i128> {
+    (0..=degree as i32)
+        .map(|power| if power == 0 { 1 } else { 1 << (scale - fraction + power - 1).clamp(0, 100) })
+        .collect()
+}
+
 impl Fit {
-    /// The coefficient of z has `fraction` bits after the point. Each later one has a bit less, since lower powers can
-    /// make up for half as much again of its rounding.
+    /// From rows in units of 2^-`scale`.
+    pub fn of(rows: Vec<Vec<i128>>, scale: i32, error: Real) -> Fit {
+        let column = |power: usize| rows.iter().map(|row| Real::new(row[power], scale)).collect();
+        let coefficients: Vec<Vec<Real>> = (0..rows[0].len()).map(column).collect();
+        Fit { ranges: coefficients.iter().map(Interval::around).collect(), coefficients, error, rows }
+    }
+
+    /// Whether rows in units of 2^-`scale` are as short as [`units`] says.
+    pub fn has_units(&self, scale: i32, fraction: i32) -> bool {
+        let units = units(scale, self.ranges.len() - 1, fraction);
+        self.rows.iter().all(|row| row.iter().zip(&units).all(|(term, unit)| term % unit == 0))
+    }
+
     fn new(curve: &Curve, [bits, degree, fraction]: [i32; 3], saved: Option<&[Vec<i128>]>) -> Option<Fit> {
         let degree = degree as usize;
         require(
@@ -46,9 +65,7 @@ impl Fit {
                 rows.len() == curve.segments(bits) && rows.iter().all(|row| row.len() == degree + 1)
             }),
         )?;
-        let unit =
-            |power: usize| if power == 0 { 1 } else { 1 << (curve.scale - fraction + power as i32 - 1).clamp(0, 100) };
-        let units: Vec<i128> = (0..=degree).map(unit).collect();
+        let units = units(curve.scale, degree, fraction);
         let noise = i128::try_from(curve.error().code(curve.scale)).expect("a few units") + degree as i128;
         let of_segment = |segment: usize| {
             let position =
@@ -64,16 +81,11 @@ impl Fit {
         };
         let fits: Vec<_> =
             (0..curve.segments(bits)).into_par_iter().with_min_len(16).map(of_segment).collect::<Option<_>>()?;
-        let column = |power: usize| fits.iter().map(|(_, fit)| Real::new(fit[power], curve.scale)).collect();
-        let coefficients: Vec<Vec<Real>> = (0..=degree).map(column).collect();
         let beyond = curve.derivative(degree + 1) >> ((bits + STEP_BITS) * (degree as i32 + 1) + 3);
         let on_grid = Real::new(fits.iter().map(|(error, _)| *error).max().unwrap_or(0), curve.scale);
-        Some(Fit {
-            rows: fits.iter().map(|(_, fit)| fit.iter().zip(&units).map(|(it, unit)| it / unit).collect()).collect(),
-            ranges: coefficients.iter().map(Interval::around).collect(),
-            error: on_grid + beyond * Real::new((1..=degree).product::<usize>(), 0),
-            coefficients,
-        })
+        let rows = fits.iter().map(|(_, fit)| fit.iter().zip(&units).map(|(it, unit)| it / unit).collect()).collect();
+        let error = on_grid + beyond * Real::new((1..=degree).product::<usize>(), 0);
+        Some(Fit { rows, ..Fit::of(fits.into_iter().map(|(_, fit)| fit).collect(), curve.scale, error) })
     }
 }
 

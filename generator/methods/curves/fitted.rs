@@ -1,7 +1,7 @@
 //! A curve as a table, a multipartite table or a polynomial: the plan that says which, and the kernel that it builds.
 
 use super::{
-    approximation::{Approximation, MOST_ADDRESS_BITS, Reading},
+    approximation::{Approximation, Reading},
     brief::Brief,
     multipartite::{self, Multipartite, MultipartitePlan},
     polynomial::{self, Polynomial, PolynomialPlan},
@@ -71,7 +71,7 @@ impl CurvePlan {
 
     /// The kernel for one of the curves that share this plan; `place` tells them apart.
     pub fn build(&self, request: &Request, reading: &Reading, place: usize) -> Option<Fitted> {
-        let fits = |bits: i32| require((0..=reading.most_segment_bits(MOST_ADDRESS_BITS)).contains(&bits));
+        let fits = |bits: i32| require(reading.can_address(bits));
         let kernel: Box<dyn Approximation> = match self {
             CurvePlan::Table(plan) => fits(plan.segment_bits).map(|()| Box::new(Table::new(reading, plan)))?,
             CurvePlan::Multipartite(plan) => {

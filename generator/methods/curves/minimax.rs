@@ -3,9 +3,9 @@
 //! Remez's exchange gives the minimax polynomial. Its leading coefficient is then rounded each way, and the lower ones are
 //! fitted again to what is left, so that they make up for the rounding. A branch ends once it cannot beat the best.
 
-pub(super) const STEP_BITS: i32 = 5;
+pub(crate) const STEP_BITS: i32 = 5;
 pub(super) const STEPS: usize = 1 << STEP_BITS;
-pub(super) type Samples = [i128; STEPS + 1];
+pub(crate) type Samples = [i128; STEPS + 1];
 
 /// The point j lies at z = (`first` + j) / 2^`shift`.
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub(crate) struct Grid {
 }
 
 /// From -1 to 1.
-pub(super) const CENTRED: Grid = Grid { first: -(STEPS as i128) / 2, shift: STEP_BITS as u32 - 1 };
+pub(crate) const CENTRED: Grid = Grid { first: -(STEPS as i128) / 2, shift: STEP_BITS as u32 - 1 };
 
 pub(super) fn largest(errors: &[i128]) -> i128 {
     errors.iter().map(|error| error.abs()).max().unwrap_or(0)
@@ -60,19 +60,19 @@ impl Grid {
         (coefficients, level)
     }
 
-    /// The minimax polynomial's leading coefficient, and a lower bound on its error.
-    fn remez(self, samples: &Samples, degree: usize) -> (i128, i128) {
+    /// The minimax polynomial, and a lower bound on its error.
+    pub fn remez(self, samples: &Samples, degree: usize) -> (Vec<i128>, i128) {
         // 3t² - 2t³ spaces the points much as Chebyshev's are.
         let n = degree + 1;
         let mut points: Vec<usize> =
             (0..=n).map(|i| (STEPS * i * i * (3 * n - 2 * i) + n * n * n / 2) / (n * n * n)).collect();
-        let mut best = (0, -1);
+        let mut best = (Vec::new(), -1);
         loop {
             let (coefficients, level) = self.levelled(samples, &points);
             if level.abs() <= best.1 {
                 return best;
             }
-            best = (coefficients[degree], level.abs());
+            best = (coefficients.clone(), level.abs());
             let errors = self.errors(samples, &coefficients);
             let worst = (0..=STEPS).max_by_key(|&at| errors[at].abs()).expect("a point");
             let Err(after) = points.binary_search(&worst) else { return best };
@@ -95,7 +95,10 @@ impl Grid {
         };
         let (ideal, least) = match lower.len() {
             0 => ((samples.iter().min()? + samples.iter().max()?) / 2, 0),
-            degree => self.remez(samples, degree),
+            degree => {
+                let (coefficients, least) = self.remez(samples, degree);
+                (coefficients[degree], least)
+            }
         };
         let (nearest, mut best) = ((ideal + unit / 2).div_euclid(unit) * unit, None);
         for leading in [nearest, nearest + if ideal < nearest { -unit } else { unit }] {

@@ -4,7 +4,7 @@
 //! the product before it, are constants: they go into the coefficient's table, and cost nothing.
 
 use super::{
-    approximation::{Approximation, Reading},
+    approximation::{Approximation, Reading, segment, spread, useful},
     brief::{Brief, power},
     curve::HIGHEST_DERIVATIVE,
     fit::{Fit, SavedFit},
@@ -12,19 +12,52 @@ use super::{
 use crate::methods::prelude::*;
 use std::sync::Arc;
 
-const HIGHEST_DEGREE: usize = HIGHEST_DERIVATIVE - 1;
+pub(crate) const HIGHEST_DEGREE: usize = HIGHEST_DERIVATIVE - 1;
 const MOST_SEGMENT_BITS: i32 = 11;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct PolynomialPlan {
     degree: i32,
     pub segment_bits: i32,
-    entry_fraction: i32,
-    factor_fraction: i32,
-    coefficient_fraction: i32,
+    #[serde(flatten)]
+    horner: Horner,
     /// For each of up to two curves.
     #[serde(default)]
     coefficients: [SavedFit; 2],
+}
+
+/// The bits after the point in the tables' entries and the sums, in the factors, and in the coefficient of z.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Horner {
+    entry_fraction: i32,
+    factor_fraction: i32,
+    coefficient_fraction: i32,
+}
+
+impl Horner {
+    pub fn space(brief: &Brief, method: Method, degree: usize) -> Space<Horner> {
+        let (reads_factor, fraction) = (degree > 0 && brief.request.form.dsp || degree > 1, brief.fraction());
+        let sizes = [11, if reads_factor { 8 } else { -1 }, if degree > 0 { 6 } else { -1 }]
+            .map(|most| fraction - 1..=fraction + most);
+        Space::new(method, sizes, move |[entry_fraction, factor, coefficient_fraction]| Horner {
+            entry_fraction,
+            factor_fraction: if reads_factor { factor } else { entry_fraction },
+            coefficient_fraction,
+        })
+    }
+
+    /// What the coefficient of z is really cut to.
+    pub fn short_fraction(&self) -> i32 {
+        self.coefficient_fraction.min(self.entry_fraction)
+    }
+}
+
+/// Roughly the cells for coefficients of these widths.
+pub(crate) fn cells(brief: &Brief, segments: usize, widths: &[f64]) -> f64 {
+    let product = |width: &f64| {
+        if brief.request.form.dsp { 24.0 * (width / 17.0).ceil().powi(2) + width } else { width * (0.5 * width + 3.0) }
+    };
+    brief.table_cells(segments, widths.iter().sum()) + widths[1..].iter().map(product).sum::<f64>()
 }
 
 /// One step of Horner's rule: a coefficient plus the product before it, times z.
@@ -40,7 +73,6 @@ struct Step {
 }
 
 pub(crate) struct Polynomial {
-    reading: Reading,
     bits: i32,
     fit: Arc<Fit>,
     /// From the highest power down.
@@ -50,7 +82,7 @@ pub(crate) struct Polynomial {
 }
 
 pub(crate) fn offers(brief: &Brief) -> Vec<(f64, Space<PolynomialPlan>)> {
-    let (reading, hard, fraction) = (brief.first(), brief.request.form.dsp, brief.fraction());
+    let (reading, hard) = (brief.first(), brief.request.form.dsp);
     let most = reading.most_segment_bits(MOST_SEGMENT_BITS);
     // The Taylor term of a power, on a segment.
     let term = |order: usize, bits: i32| {
@@ -58,21 +90,16 @@ pub(crate) fn offers(brief: &Brief) -> Vec<(f64, Space<PolynomialPlan>)> {
     };
     let offer = |degree: usize, bits: i32| {
         let widths: Vec<f64> = (0..=degree).map(|order| brief.bits_of(term(order, bits)) + 3.0).collect();
-        let product =
-            |width: &f64| if hard { 24.0 * (width / 17.0).ceil().powi(2) + width } else { width * (0.5 * width + 3.0) };
-        let cells = brief.table_cells(reading.curve.segments(bits), widths.iter().sum())
-            + widths[1..].iter().map(product).sum::<f64>();
-        let reads_factor = hard || degree > 1;
-        let plan = move |[entry_fraction, factor, coefficient_fraction]: [i32; 3]| PolynomialPlan {
+        let plan = move |horner| PolynomialPlan {
             degree: degree as i32,
             segment_bits: bits,
-            entry_fraction,
-            factor_fraction: if reads_factor { factor } else { entry_fraction },
-            coefficient_fraction,
+            horner,
             coefficients: Default::default(),
         };
-        let sizes = [11, if reads_factor { 8 } else { -1 }, 6].map(|most| fraction - 1..=fraction + most);
-        (cells, Space::new(Method::Polynomial, sizes, plan))
+        (
+            cells(brief, reading.curve.segments(bits), &widths),
+            Horner::space(brief, Method::Polynomial, degree).map(plan),
+        )
     };
     let of_degree = |degree: usize| {
         let is_enough =
@@ -93,10 +120,16 @@ pub(crate) fn offers(brief: &Brief) -> Vec<(f64, Space<PolynomialPlan>)> {
 
 impl Polynomial {
     pub fn new(reading: &Reading, plan: &PolynomialPlan, place: usize, hard: bool) -> Option<Polynomial> {
-        let PolynomialPlan { degree, segment_bits: bits, entry_fraction: fraction, factor_fraction, .. } = *plan;
+        let PolynomialPlan { degree, segment_bits: bits, horner, .. } = *plan;
         require((1..=HIGHEST_DEGREE as i32).contains(&degree) && bits <= MOST_SEGMENT_BITS)?;
-        let short = plan.coefficient_fraction.min(fraction);
-        let fit = plan.coefficients.get(place)?.fit(&reading.curve, [bits, degree, short])?;
+        let fit = plan.coefficients.get(place)?.fit(&reading.curve, [bits, degree, horner.short_fraction()])?;
+        Some(Polynomial::of(fit, bits, reading.grid, &horner, hard))
+    }
+
+    /// With 2^`bits` segments to a unit of the argument, which has the `grid` of a [`Reading`].
+    pub fn of(fit: Arc<Fit>, bits: i32, grid: Option<i32>, horner: &Horner, hard: bool) -> Polynomial {
+        let Horner { entry_fraction: fraction, factor_fraction, .. } = *horner;
+        let (degree, short) = (fit.ranges.len() as i32 - 1, horner.short_fraction());
         // z is at most 1 in size, so no later product makes an error grow.
         let mut errors = Budget::default().with("polynomial", fit.error.clone());
         let mut steps: Vec<Step> = Vec::new();
@@ -114,17 +147,22 @@ impl Polynomial {
             };
             let range = Interval::new(range.low.floor(cut), range.high.ceil(cut));
             let read = hard.then(|| {
-                reading.useful(bits + 1 + (factor_fraction + range.magnitude().top()).clamp(0, 80)).max(bits + 1)
+                useful(grid, bits + 1 + (factor_fraction + range.magnitude().top()).clamp(0, 80)).max(bits + 1)
             });
-            let unread = read.map_or(Real::ZERO, |read| (range.magnitude() * reading.spread(read)) << (bits + 1));
+            let unread = read.map_or(Real::ZERO, |read| (range.magnitude() * spread(grid, read)) << (bits + 1));
             errors = errors.with("argument bits not read", unread);
             let multiplier = Multiplier::with_offset(&range, cut, fraction, hard);
             let (constant, z_fraction) = (constant + multiplier.offset(), read.map(|read| read - bits - 1));
             steps.push(Step { constant, fraction: cut, range, z_fraction, multiplier });
         }
-        let errors = errors.with("truncated products", steps.last()?.multiplier.error() >> 1);
+        let errors = errors.with("truncated products", Polynomial::bias(&steps));
         let errors = errors.with("rounding of entries", Real::pow2(-fraction - 1));
-        Some(Polynomial { reading: reading.clone(), bits, fit, steps, fraction, errors })
+        Polynomial { bits, fit, steps, fraction, errors }
+    }
+
+    /// Half of what the last product can be low by.
+    fn bias(steps: &[Step]) -> Real {
+        steps.last().map_or(Real::ZERO, |last| last.multiplier.error() >> 1)
     }
 
     /// The entry that a step adds; after the last step, the constant term.
@@ -132,14 +170,19 @@ impl Polynomial {
         let coefficient = &self.fit.coefficients[self.steps.len() - step][segment];
         match self.steps.get(step) {
             Some(step) => coefficient + &step.constant,
-            None => (coefficient + (self.steps[step - 1].multiplier.error() >> 1)).round(self.fraction),
+            None => (coefficient + Polynomial::bias(&self.steps)).round(self.fraction),
         }
     }
 }
 
 impl Approximation for Polynomial {
     fn summary(&self) -> String {
-        format!("a polynomial of degree {} on each of {} segments", self.steps.len(), self.fit.coefficients[0].len())
+        let kind = if self.steps.is_empty() {
+            "a constant".to_owned()
+        } else {
+            format!("a polynomial of degree {}", self.steps.len())
+        };
+        format!("{kind} on each of {} segments", self.fit.coefficients[0].len())
     }
 
     fn errors(&self) -> Budget {
@@ -169,7 +212,7 @@ impl Approximation for Polynomial {
             let added = if step == degree { offset.clone() } else { Real::ZERO };
             (0..segments).map(|segment| self.entry(step, segment) + &added).collect()
         };
-        let entries = self.reading.segment(u, self.bits).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
+        let entries = segment(u, self.bits, segments).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
         let entry = |step: usize| entries[step].named(format!("{name}_c{}", degree - step));
         // Taking 1 away only inverts the top bit.
         let z = (!u.bit(-self.bits - 1)).wrap(Fixed::signed(1, 0)).join(&(u << (self.bits + 1)).after_point());

@@ -41,6 +41,7 @@ impl Frame {
             Singular::Nowhere | Singular::ImaginaryAxis => !in_octaves,
             Singular::AtZero | Singular::AtOne | Singular::AtQuarterTurns => in_octaves,
             Singular::ComplexPair(_) | Singular::AtBothOnes => true,
+            Singular::Anywhere => false,
         }
         .then_some(())?;
         let plots = request.outputs.iter().zip(&request.math).map(plot).collect();

@@ -1,7 +1,11 @@
 //! A table of the rounded result for every input pattern.
 
 use super::approximation::MOST_ADDRESS_BITS;
-use crate::{methods::prelude::*, number::UBig};
+use crate::{
+    math::Singular,
+    methods::{piecewise::survey::undecided, prelude::*},
+    number::UBig,
+};
 use rayon::prelude::*;
 
 struct Whole {
@@ -39,6 +43,17 @@ impl Plan for WholePlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (space, bits) = (Space::new(Method::Table, [], |[]| WholePlan {}), request.inputs[0].format.width() as i32);
+        if request.function.singular == Singular::Anywhere
+            && (bits <= if request.form.bram { 12 } else { 9 }
+                || request.method == Some(Method::Table) && bits <= MOST_ADDRESS_BITS)
+        {
+            let inputs = (0..1usize << bits)
+                .into_par_iter()
+                .filter_map(|pattern| request.inputs[0].format.decode(&pattern.into()));
+            inputs
+                .find_first(|x| request.decided(std::slice::from_ref(x)).is_err())
+                .map_or(Ok(()), |x| Err(undecided(&x)))?;
+        }
         // Beyond a few hundred entries in logic, or a few blocks of RAM, range reduction always pays.
         let space = if bits <= if request.form.bram { 12 } else { 9 } { space } else { space.last_resort() };
         Ok(Vec::from_iter((bits <= MOST_ADDRESS_BITS).then_some(space)))

@@ -1,0 +1,12 @@
+//! Any function of one fixed-point input, on segments of unequal length. Nothing about the function is assumed:
+//! `survey` proves what it is on every input, and each segment's polynomial is held against that.
+
+mod cuts;
+mod datapath;
+mod decoder;
+mod mirror;
+pub(crate) mod plan;
+mod segments;
+pub(crate) mod survey;
+mod terms;
+mod tree;

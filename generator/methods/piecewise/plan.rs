@@ -1,0 +1,206 @@
+//! The plan of a function on unequal segments, and the spaces that it is searched in.
+
+use super::{
+    cuts::{Cut, cuts},
+    datapath::Piecewise,
+    decoder::Decoder,
+    mirror::{Mirror, Mirrored},
+    segments::{MOST_SEGMENTS, Proved, Segment},
+    survey::{Obstacle, Subject, Survey},
+};
+use crate::methods::{
+    curves::{
+        approximation::{Approximation, Reading},
+        brief::Brief,
+        curve::Curve,
+        fitted::CURVE_METHODS,
+        multipartite::{self, Multipartite, MultipartitePlan},
+        polynomial::{HIGHEST_DEGREE, Horner, Polynomial},
+    },
+    prelude::*,
+};
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kernel {
+    Horner(Horner),
+    /// Its tables follow the segments' polynomials.
+    Multipartite(MultipartitePlan),
+}
+
+/// Segments, which are proved once however many plans share them.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Vec<String>", try_from = "Vec<String>")]
+struct Segments(Arc<(Vec<Segment>, OnceLock<Option<Proved>>)>);
+
+impl From<Vec<Segment>> for Segments {
+    fn from(segments: Vec<Segment>) -> Segments {
+        Segments(Arc::new((segments, OnceLock::new())))
+    }
+}
+
+impl From<Segments> for Vec<String> {
+    fn from(segments: Segments) -> Vec<String> {
+        segments.0.0.iter().map(String::from).collect()
+    }
+}
+
+impl TryFrom<Vec<String>> for Segments {
+    type Error = &'static str;
+
+    fn try_from(rows: Vec<String>) -> std::result::Result<Segments, Self::Error> {
+        let segments: Option<Vec<_>> = rows.iter().map(|row| Segment::read(row)).collect();
+        segments.filter(|all| all.len() <= MOST_SEGMENTS).map(Segments::from).ok_or("a segment is damaged")
+    }
+}
+
+impl Segments {
+    fn proved(&self, survey: &Survey, degree: usize) -> Option<(Proved, Decoder)> {
+        let (segments, cache) = &*self.0;
+        // Proving runs in parallel, so the cache must not be locked meanwhile.
+        let proved = cache.get().cloned().unwrap_or_else(|| survey.proved(segments, degree));
+        let proved = cache.get_or_init(|| proved).clone()?;
+        let decoder = Decoder::new(segments, &proved.row_of);
+        Some((proved, decoder))
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct PiecewisePlan {
+    mirror: Option<Mirror>,
+    degree: usize,
+    kernel: Kernel,
+    segments: Segments,
+}
+
+fn subject(request: &Request) -> Subject {
+    let (input, output) = (request.inputs[0].format.wires(), request.outputs[0].format);
+    // A result that is far enough out saturates even after its error. An angle that wraps is never that far.
+    let margin = if request.wraps(&request.outputs[0]) {
+        output.range().magnitude()
+    } else {
+        output.ulp() + request.slack(output)
+    };
+    let (care, fraction) = (request.care.clone().unwrap_or(input.range()), -request.slack(output).top());
+    Subject { expr: request.math[0].clone(), input, care, limits: output.range().widened(&margin), fraction }
+}
+
+fn reading(survey: &Survey, proved: &Proved, decoder: &Decoder) -> Reading {
+    Reading {
+        curve: Curve::of_polynomials(survey.subject.scale(), &proved.fit.rows).into(),
+        grid: Some(decoder.lengths[1]),
+    }
+}
+
+fn spaces(
+    request: &Request,
+    mirrored: Option<&Mirrored>,
+    whole: &Subject,
+) -> std::result::Result<Vec<Space<PiecewisePlan>>, Obstacle> {
+    let (mirror, survey) = (mirrored.map(|it| it.kind), mirrored.map_or(whole, |it| &it.subject).clone().surveyed(1)?);
+    let allowance = request.slack(request.outputs[0].format) - mirrored.map_or(Real::ZERO, |it| it.error.clone());
+    let brief = Brief { request, readings: Vec::new(), allowance, rounded_to: None };
+    if request.method == Some(Method::Multipartite) {
+        let of = |Cut { degree, segments, .. }: Cut| {
+            let segments = Segments::from(segments);
+            let (proved, decoder) = segments.proved(&survey, degree)?;
+            let (readings, allowance) =
+                (vec![reading(&survey, &proved, &decoder)], &brief.allowance - &proved.fit.error);
+            let plan = move |tables| PiecewisePlan {
+                mirror,
+                degree,
+                kernel: Kernel::Multipartite(tables),
+                segments: segments.clone(),
+            };
+            Some(
+                multipartite::offers(&Brief { readings, allowance, ..brief })
+                    .into_iter()
+                    .map(move |(_, space)| space.map(plan.clone())),
+            )
+        };
+        return Ok(cuts(&brief, &survey, 3..=3, &[8])?.into_iter().take(2).filter_map(of).flatten().collect());
+    }
+    let highest = (brief.bits_of(whole.limits.magnitude().to_f64()) as usize / 5 + 1).clamp(3, HIGHEST_DEGREE);
+    let degrees = match request.method {
+        Some(Method::Table) => 0..=0,
+        Some(_) => 1..=highest,
+        None => 0..=highest,
+    };
+    let space = |Cut { degree, segments, .. }: Cut| {
+        let (survey, shortened) = (survey.clone(), Memo::new());
+        let method = if degree == 0 { Method::Table } else { Method::Polynomial };
+        Horner::space(&brief, method, degree).map(move |horner| {
+            let fraction = horner.short_fraction();
+            let segments =
+                shortened.get(fraction, || Segments::from(survey.shortened(&segments, fraction).unwrap_or_default()));
+            PiecewisePlan { mirror, degree, kernel: Kernel::Horner(horner), segments }
+        })
+    };
+    Ok(cuts(&brief, &survey, degrees, &[48, 28])?.into_iter().map(space).collect())
+}
+
+impl Plan for PiecewisePlan {
+    const NAME: &str = "segments";
+    const OFFERS: &[Offer] = &[Offer::to_any_curve(CURVE_METHODS, Formats::Fixed).unless_rivalled()];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        if request.outputs.len() > 1 {
+            return Ok(Vec::new());
+        }
+        let whole = subject(request);
+        let mirrored = Mirror::ALL.into_iter().find_map(|mirror| mirror.proved(&whole));
+        let halved = mirrored.and_then(|mirrored| spaces(request, Some(&mirrored), &whole).ok()).unwrap_or_default();
+        // Negation costs more than half of a small table.
+        if !halved.is_empty() && request.outputs[0].format.width() > 18 {
+            return Ok(halved);
+        }
+        match spaces(request, None, &whole) {
+            Err(obstacle) if halved.is_empty() => Err(whole.refusal(obstacle)),
+            plain => Ok(halved.into_iter().chain(plain.unwrap_or_default()).collect()),
+        }
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        require(request.outputs.len() == 1 && self.degree <= HIGHEST_DEGREE)?;
+        let (whole, port) = (subject(request), &request.outputs[0]);
+        let mirrored = self.mirror.map_or(Some(None), |mirror| mirror.proved(&whole).map(Some))?;
+        let survey = mirrored.as_ref().map_or(&whole, |it| &it.subject).clone().surveyed(1).ok()?;
+        let (proved, decoder) = self.segments.proved(&survey, self.degree)?;
+        let (kernel, errors): (Box<dyn Approximation>, _) = match &self.kernel {
+            Kernel::Horner(horner) => {
+                require(proved.fit.has_units(survey.subject.scale(), horner.short_fraction()))?;
+                (
+                    Box::new(Polynomial::of(proved.fit.clone(), 0, Some(decoder.lengths[1]), horner, request.form.dsp)),
+                    Budget::default(),
+                )
+            }
+            Kernel::Multipartite(tables) => {
+                let reading = reading(&survey, &proved, &decoder);
+                require(reading.can_address(tables.segment_bits))?;
+                (
+                    Box::new(Multipartite::new(&reading, tables)?),
+                    Budget::default().with("polynomial", proved.fit.error.clone()),
+                )
+            }
+        };
+        let errors = errors.plus(&kernel.errors());
+        let range = proved.range.widened(&(errors.total() - &proved.fit.error).up().max(Real::ZERO));
+        let errors = errors.with("symmetry", mirrored.as_ref().map_or(Real::ZERO, |it| it.error.clone()));
+        let more = mirrored
+            .as_ref()
+            .and_then(|it| if it.kind == Mirror::Ramp { Some(whole.input.fraction) } else { it.about.fraction() });
+        let output =
+            Output::new(port.format.wires(), kernel.fraction().max(more.unwrap_or(i32::MIN)), &Real::ZERO, errors);
+        Some(Box::new(Piecewise {
+            name: port.name,
+            input: survey.subject.input,
+            undefined: survey.root.undefined(&survey.subject.whole()),
+            mirror: mirrored.map(|it| (it.kind, it.about)),
+            output: output.wrapping(request.wraps(port)),
+            decoder,
+            kernel,
+            range,
+        }))
+    }
+}
