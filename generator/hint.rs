@@ -10,6 +10,7 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["logistic", "expit"], &["sigmoid"]),
     (&["swish"], &["silu"]),
     (&["expr", "expression", "custom"], &["formula"]),
+    (&["power"], &["pow"]),
     (&["pow2"], &["exp2"]),
     (&["pow10"], &["exp10"]),
     (&["sine"], &["sin"]),

@@ -24,6 +24,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<circular::unified::UnifiedPlan>(),
     Structure::of::<exponential::exp::ExpPlan>(),
     Structure::of::<exponential::log::LogPlan>(),
+    Structure::of::<exponential::pow::PowPlan>(),
     Structure::of::<exponential::hyperbolic::HyperbolicPlan>(),
     Structure::of::<exponential::inverse_hyperbolic::InversePlan>(),
     Structure::of::<complex::sincos::BkmSincosPlan>(),

@@ -69,6 +69,15 @@ pub(crate) const LOG10: Function = Function {
     ..LN
 };
 
+pub(crate) const POW: Function = Function {
+    name: "pow",
+    summary: "a to the power of b",
+    inputs: &[Port::unsigned::<2>("a"), Port::signed::<3>("b")],
+    outputs: &[Port::halved::<false>("y")],
+    math: |_| vec![x().pow(Expr::input(1))],
+    ..Function::PLAIN
+};
+
 pub(crate) const EXPM1: Function = Function {
     name: "expm1",
     summary: "exp(x) - 1",

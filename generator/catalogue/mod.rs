@@ -36,6 +36,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &LN,
     &LOG2,
     &LOG10,
+    &POW,
     &EXPM1,
     &LOG1P,
     &erf::ERF,

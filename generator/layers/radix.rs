@@ -14,7 +14,7 @@ use crate::{
     plan::{Design, Outcome},
     ports::radix::{ToBinary, ToDecimal},
     request::{Request, RequestedPort},
-    spec::{ErrorUnit, Tolerance},
+    spec::Tolerance,
 };
 use std::sync::Arc;
 
@@ -55,7 +55,7 @@ pub(super) fn peel(inner: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
         refuse!("`{}` cannot be decimal; give it a fixed-point format", port.name);
     }
     let allowed = inner.outputs.iter().map(|port| inner.tolerance.millionths(port.format)).min().expect("an output");
-    let tolerance = Tolerance { figure: format!("{allowed}e-6").parse()?, unit: ErrorUnit::Ulp };
+    let tolerance = Tolerance::in_millionths(&allowed);
     let bound = tolerance.figure.to_real(64);
     let (request, room) = (inner.clone(), &bound - Real::pow2(-1));
     let is_decimal = request.has_decimal_core();

@@ -11,6 +11,6 @@ mod structure;
 pub(crate) use choice::Choice;
 pub(crate) use design::{Design, Outcome, describe, meets};
 pub(crate) use reach::refusal;
-pub(crate) use search::{Chosen, Offered, cheapest};
+pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of};
 pub(crate) use space::Space;
 pub(crate) use structure::{Built, Formats, Offer, Plan, Structure, require};

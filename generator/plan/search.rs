@@ -7,7 +7,7 @@ use super::{
     choice::Choice,
     design::{describe, meets},
     space::Space,
-    structure::Built,
+    structure::{Built, Plan, Structure},
 };
 use crate::{
     error::{Error, Result},
@@ -90,6 +90,17 @@ pub(crate) fn cheapest(request: &Request, Offered { spaces, refusal }: Offered) 
     }
     let choice = request.method.is_none().then_some(choice);
     Ok(best.space.at(&best.point).map(|built| Chosen { method: best.space.method, built, choice }))
+}
+
+/// The cheapest plan of one type, for a part of a larger core.
+pub(crate) fn cheapest_of<P: Plan>(request: &Request) -> Result<Option<P>> {
+    let (structure, shared) = (Structure::of::<P>(), std::sync::Arc::new(request.clone()));
+    let designs = (structure.spaces)(request)?.into_iter().filter(|space| !space.is_last_resort).map(|space| {
+        let request = shared.clone();
+        space.map(move |build| build(&request))
+    });
+    let chosen = cheapest(request, Offered { spaces: designs.collect(), refusal: None })?;
+    Ok(chosen.and_then(|chosen| P::deserialize(&(chosen.built.save)()[P::NAME]).ok()))
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not

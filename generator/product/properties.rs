@@ -48,12 +48,23 @@ impl Points {
     }
 }
 
+fn random_expression(depth: u32, rng: &mut Rng) -> String {
+    let leaves = ["x", "x", "x", "0.3", "2", "pi"];
+    let forms = ["(#+#)", "(#-#)", "#*#", "#/#", "(#)^2", "sqrt(#)", "ln(#)", "exp(#)", "atan(#)", "abs(#)", "max(#,#)", "if(x<0.7,#,#)"];
+    let form = rng.choice(if depth == 0 { &leaves[..] } else { &forms }).unwrap();
+    form.chars().map(|mark| if mark == '#' { random_expression(rng.u32(..depth), rng) } else { mark.into() }).collect()
+}
+
 fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let mut spec = Spec::new(function.name);
     let support = registry::support(function);
     let takes = |key: &str| support.options.iter().any(|option| option.key() == key);
     if takes("angle") {
         spec.angle = rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees]);
+    }
+    spec.expr = takes("expr").then(|| random_expression(3, rng));
+    if takes("domain") && rng.u8(..6) == 0 {
+        spec.domain = rng.choice(["-0.7:0.3", "0:1", "1e-3:1e9", "-1e9:2.5"]).map(|text| text.parse().unwrap());
     }
     if takes("gain") {
         spec.gain = rng.choice([Gain::Unit, Gain::Raw]);
@@ -174,6 +185,8 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
         }
         // Decimal requests are drawn unfiltered, and may be beyond the stated limit.
         Err(refusal) if refusal.contains(", and the limit is") && refusal.contains(" digits") => return Ok(false),
+        // So are expressions, of which some are beyond any number of segments.
+        Err(refusal) if spec.expr.is_some() && refusal.contains("--domain") => return Ok(false),
         other => other?,
     };
     let model = core.model();

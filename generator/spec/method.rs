@@ -24,6 +24,8 @@ choice! {
         Newton = "newton",
         /// The root of a cubic, and one correction
         Markley = "markley",
+        /// A logarithm, a product and an exponential
+        LogExp = "log-exp",
         /// A constant added to the halved bits
         Magic = "magic",
         /// A straight line in each octave

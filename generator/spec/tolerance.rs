@@ -28,6 +28,10 @@ pub(crate) struct Tolerance {
 const MILLION: i32 = 1_000_000;
 
 impl Tolerance {
+    pub fn in_millionths(of_an_ulp: &IBig) -> Tolerance {
+        Tolerance { figure: format!("{of_an_ulp}e-6").parse().expect("a decimal"), unit: ErrorUnit::Ulp }
+    }
+
     /// An output meets the request if its error stays below this many millionths of an ulp.
     pub fn millionths(&self, format: Format) -> IBig {
         match self.unit {

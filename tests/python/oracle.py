@@ -110,6 +110,10 @@ def reduce(x: Any, constant: Any) -> Any:
         return x - quotient * modulus, int(quotient) % 4
 
 
+def raised(a: Any, b: Any) -> Any:
+    return None if (a == 0 and b < 0) or (a < 0 and b != int(b)) else a**b
+
+
 def parts(z: Any) -> Any:
     return z.real, z.imag
 
@@ -143,7 +147,15 @@ ORACLES = {
     "ln": Oracle(logarithm(mp.e), tiny="fix40_30"),
     "log2": Oracle(logarithm(2), tiny="fix40_30"),
     "log10": Oracle(logarithm(10), tiny="fix40_30"),
+    "pow": Oracle(raised, "fix40_38", usual=("b",)),
+    "expm1": Oracle(mp.expm1),
+    "log1p": Oracle(lambda x: mp.log1p(x) if x > -1 else None),
     "erf": Oracle(mp.erf),
+    "sigmoid": Oracle(mp.sigmoid, tiny="fix40_38"),
+    "silu": Oracle(lambda x: x * mp.sigmoid(x), huge="fix40_-172"),
+    "gelu": Oracle(lambda x: x * mp.ncdf(min(max(x, -99), 99)), huge="fix40_-172"),
+    "softplus": Oracle(lambda x: mp.log1p(mp.exp(x)), "fix40_38", "fix40_-172"),
+    "elu": Oracle(lambda x: x if x > 0 else mp.expm1(x), huge="fix40_-172"),
     "sqrt": Oracle(lambda x: mp.sqrt(x) if x >= 0 else None, "fix40_120", "fix40_-70"),
     "rsqrt": Oracle(
         lambda x: 1 / mp.sqrt(x) if x > 0 else None, "fix40_-52", "fix40_138"
@@ -329,7 +341,9 @@ def fault_in(job: tuple[dict[str, Any], dict[str, Any]]) -> str | None:
 
 
 def main() -> None:
-    catalogue = json.loads(run(["list", "--json"]))
+    # formulas.py holds `formula` against mpmath.
+    listed = json.loads(run(["list", "--json"]))
+    catalogue = [entry for entry in listed if entry["name"] != "formula"]
     if unmatched := {entry["name"] for entry in catalogue} ^ ORACLES.keys():
         sys.exit(f"the catalogue and ORACLES differ in {sorted(unmatched)}")
     jobs = [

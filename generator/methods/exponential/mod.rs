@@ -12,5 +12,6 @@ pub(crate) mod inverse_hyperbolic;
 pub(crate) mod kernel;
 pub(crate) mod log;
 pub(crate) mod mitchell;
+pub(crate) mod pow;
 pub(crate) mod restoring_exp;
 pub(crate) mod restoring_log;
