@@ -30,5 +30,5 @@ fn value(argument: &[Real], bits: i32) -> Real {
         term = (term * &growth).divide(&odd, bits);
         sum = (sum + &term).significant(bits);
     }
-    (sum * (-x.square()).exp(bits) << 1).divide(&Real::pi(bits).sqrt(bits), bits)
+    ((sum * (-x.square()).exp(bits)) << 1).divide(&Real::pi(bits).sqrt(bits), bits)
 }

@@ -9,6 +9,7 @@ mod elementary;
 mod files;
 mod flows;
 mod forms;
+mod formula;
 mod kepler;
 mod manual;
 mod oracle;

@@ -183,6 +183,7 @@ fn functions() -> &'static [(&'static str, usize, Expr)] {
             ("if", 3, x()),
             ("min", 2, a.below(b.clone()).choose(a.clone(), b.clone())),
             ("max", 2, a.below(b.clone()).choose(b.clone(), a.clone())),
+            ("pow", 2, a.pow(b.clone())),
             ("abs", 1, x().abs()),
             ("log", 1, x().ln()),
         ];

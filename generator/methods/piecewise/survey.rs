@@ -144,8 +144,9 @@ impl Subject {
                 let stretch = self.inputs(&run[0]).hull(&self.inputs(&run[run.len() - 1]));
                 return Err(Obstacle::TooWild(stretch.map(|end| self.care.clamp(end))));
             };
-            let nodes: Vec<_> = blocks.par_iter().map(|block| self.node(block)).collect();
-            let nodes = nodes.into_iter().collect::<std::result::Result<Vec<_>, _>>()?;
+            // Threads stop at any obstacle, but the first must be named.
+            let nodes: std::result::Result<Vec<_>, _> = blocks.par_iter().map(|block| self.node(block)).collect();
+            let nodes = nodes.or_else(|_| blocks.iter().map(|block| self.node(block)).collect())?;
             let open = blocks.iter().zip(&nodes).filter(|(_, node)| node.is_none());
             let next = open.flat_map(|(block, _)| block.halves()).collect();
             levels.push((first.bits, nodes));
