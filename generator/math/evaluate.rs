@@ -140,7 +140,7 @@ impl Evaluator {
 
     fn power(&self, base: &[Interval], exponent: &[Interval], number: Option<&Exact>) -> Option<Series> {
         let (a, b, rounding) = (&base[0], &exponent[0], self.algebra.rounding);
-        let whole = (exponent.len() == 1 && b.is_point() && b.low == b.low.floor(0)).then(|| &b.low);
+        let whole = (exponent.len() == 1 && b.is_point() && b.low == b.low.floor(0)).then_some(&b.low);
         if let Some(whole) = whole.filter(|whole| whole.top() <= 6) {
             return self.whole_power(base, &whole.code(0));
         }

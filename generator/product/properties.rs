@@ -50,7 +50,20 @@ impl Points {
 
 fn random_expression(depth: u32, rng: &mut Rng) -> String {
     let leaves = ["x", "x", "x", "0.3", "2", "pi"];
-    let forms = ["(#+#)", "(#-#)", "#*#", "#/#", "(#)^2", "sqrt(#)", "ln(#)", "exp(#)", "atan(#)", "abs(#)", "max(#,#)", "if(x<0.7,#,#)"];
+    let forms = [
+        "(#+#)",
+        "(#-#)",
+        "#*#",
+        "#/#",
+        "(#)^2",
+        "sqrt(#)",
+        "ln(#)",
+        "exp(#)",
+        "atan(#)",
+        "abs(#)",
+        "max(#,#)",
+        "if(x<0.7,#,#)",
+    ];
     let form = rng.choice(if depth == 0 { &leaves[..] } else { &forms }).unwrap();
     form.chars().map(|mark| if mark == '#' { random_expression(rng.u32(..depth), rng) } else { mark.into() }).collect()
 }

@@ -31,7 +31,11 @@ fn a_domain_has_both_its_ends_in_every_kind_of_format() {
         ("bcdfloat3", ["0.0999", "0.1", "3", "3.01"]),
     ] {
         let folder = Folder::with_core(&format!("sqrt --format {format} --domain 0.1:3"));
-        assert_eq!(values.map(|x| folder.eval(x)["invalid"].as_bool().unwrap()), [true, false, false, true], "{format}");
+        assert_eq!(
+            values.map(|x| folder.eval(x)["invalid"].as_bool().unwrap()),
+            [true, false, false, true],
+            "{format}"
+        );
     }
 }
 

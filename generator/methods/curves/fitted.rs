@@ -39,7 +39,7 @@ impl CurvePlan {
             offers: fn(&Brief) -> Vec<Estimated<K>>,
             kind: fn(K) -> CurvePlan,
         ) -> Vec<Estimated<CurvePlan>> {
-            let offers = brief.request.allows(method).then(|| offers(brief)).unwrap_or_default();
+            let offers = if brief.request.allows(method) { offers(brief) } else { Vec::new() };
             offers.into_iter().map(|(cells, space)| (cells, space.map(kind))).collect()
         }
         let offers = [
