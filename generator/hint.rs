@@ -28,7 +28,7 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["phase", "arg", "carg", "angle", "theta", "phi"], &["angle", "atan2"]),
     (&["cart2pol", "topolar", "translate", "vectoring"], &["polar"]),
     (&["pol2cart", "rotation", "rotator", "mixer"], &["rotate"]),
-    (&["recip", "reciprocal", "inverse", "inv", "rcp"], &["recip", "div"]),
+    (&["reciprocal", "inverse", "inv", "rcp"], &["recip"]),
     (&["divide", "divider", "division", "quotient"], &["div", "k"]),
     (&["mult", "multiply", "multiplier", "product", "square", "sqr"], &["mul"]),
     (&["root", "squareroot", "isqrt"], &["sqrt"]),

@@ -51,6 +51,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &CBRT,
     &MUL,
     &DIV,
+    &RECIP,
     &CEXP,
     &CLOG,
     &UNIFIED,

@@ -35,6 +35,9 @@ fn results_that_the_format_holds_are_exact() {
         ("cbrt --input x=binary64 --output y=binary32", "-27", -3.0),
         ("rsqrt --input x=binary32 --output y=binary32", "0.0625", 4.0),
         ("ln --input x=binary32 --output y=binary32", "1", 0.0),
+        ("recip --method digit", "-0.125", -8.0),
+        ("recip --input x=ufix20_10 --output y=ufix20_10 --method newton", "4", 0.25),
+        ("recip --format binary32", "-0.0625", -16.0),
         ("div --format binary64 --method newton --dsp", "-21 7", -3.0),
         ("tan --angle degrees", "-45", -1.0),
     ] {
@@ -73,6 +76,9 @@ fn inputs_outside_the_domain_are_flagged() {
         ("tan", "0x3fff", "0.25"),
         ("div", "0 1", "1 0"),
         ("div --method newton", "0 1", "1 0"),
+        ("recip --method digit", "0xffff", "0"),
+        ("recip --method newton", "0xffff", "0"),
+        ("recip --width 8 --method polynomial", "0xff", "0"),
         ("unified", "0 1 0 1.75", "0 1 0 1.76"),
     ] {
         let folder = Folder::with_core(request);
@@ -94,6 +100,7 @@ fn quotients_of_significands_are_faithful_on_every_input() {
     for request in [
         "div --format fix6_3 --method newton",
         "div --input a=fix4_2 --input b=ufix8_3 --output y=binary16 --method digit",
+        "recip --input x=fix12_4 --output y=binary16 --method newton --arch iterative",
     ] {
         assert_eq!(Folder::with_core(request).lint_and_verify(4096)["exhaustive"], true, "{request}");
     }

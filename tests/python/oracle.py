@@ -163,6 +163,7 @@ ORACLES = {
     "cbrt": Oracle(lambda x: mp.sign(x) * mp.cbrt(abs(x)), "fix40_90", "fix40_-32"),
     "mul": Oracle(lambda a, b: a * b, "fix40_256", "fix128_-256"),
     "div": Oracle(lambda a, b: a / b if b else None, tiny="fix40_24"),
+    "recip": Oracle(lambda x: 1 / x if x else None, "fix40_-142", "fix40_238"),
     "cexp": Oracle(lambda re, im: parts(mp.exp(mp.mpc(re, im))), tiny="fix40_38"),
     "clog": Oracle(
         lambda re, im: parts(mp.log(mp.mpc(re, im))) if re or im else None, "fix40_30"

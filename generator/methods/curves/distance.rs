@@ -102,7 +102,7 @@ impl Distance {
                     None,
                 )
             }
-            _ => (Origin::Mirror(false), size, None),
+            _ => (Origin::Mirror(false), size, excludes(0).filter(|&is_pole| is_pole)),
         };
         Some(Distance { origin, range, fraction, excludes_zero, line, error })
     }
