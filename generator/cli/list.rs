@@ -65,10 +65,7 @@ fn in_full(function: &'static Function) -> Vec<String> {
     }
     let mut lines = [vec![format!("{}: {}", function.name, function.summary)], aligned(&rows)].concat();
     lines.push(format!("methods: auto, {}", listed(&support.methods)));
-    lines.extend(
-        (!support.floats.is_empty())
-            .then(|| format!("may be binary16, binary32 or binary64: {}", support.floats.join(", "))),
-    );
+    lines.extend((!support.floats.is_empty()).then(|| format!("may be floating-point: {}", support.floats.join(", "))));
     let decimal = &support.decimal_methods;
     lines.extend((!decimal.is_empty()).then(|| format!("methods on decimal formats: auto, {}", listed(decimal))));
     lines.extend(support.options.iter().map(|option| format!("option: {option}")));

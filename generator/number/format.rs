@@ -160,9 +160,20 @@ impl FromStr for Format {
         if let Some(ieee) = spelling::floating(&lower) {
             return Ok(Format::Ieee(ieee));
         }
+        if let Some((exponent_bits, fraction_bits)) = spelling::floating_fields(&lower) {
+            let Some(ieee) = Ieee::new(exponent_bits, fraction_bits) else {
+                let [exponents, fractions] = [Ieee::EXPONENT_BITS, Ieee::FRACTION_BITS]
+                    .map(|bits| format!("{} to {}", bits.start(), bits.end()));
+                refuse!(
+                    "`{}` is beyond the limits of fpE_M: {exponents} bits of exponent, and {fractions} of fraction",
+                    excerpt(text)
+                );
+            };
+            return Ok(Format::Ieee(ieee));
+        }
         let Some((signed, width, fraction)) = spelling::fixed(&lower) else {
             refuse!(
-                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or ap_fixed<W,I>, binary16, binary32, binary64, bcdD_F or bcdfloatD",
+                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or ap_fixed<W,I>, binary16, binary32, binary64, bfloat16, e5m2, e4m3, fpE_M, bcdD_F or bcdfloatD",
                 excerpt(text)
             );
         };
@@ -198,7 +209,7 @@ impl fmt::Display for Format {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Format::Fixed(fixed) => fixed.fmt(out),
-            Format::Ieee(ieee) => write!(out, "binary{}", ieee.wires().width),
+            Format::Ieee(ieee) => ieee.fmt(out),
             Format::Bcd(bcd) => bcd.fmt(out),
         }
     }

@@ -1,22 +1,57 @@
-//! The binary formats of IEEE 754.
+//! Binary floating point, laid out as in IEEE 754.
 
 use super::{Fixed, Interval, Real, UBig};
 use dashu_base::{BitTest, UnsignedAbs};
+use std::{fmt, ops::RangeInclusive};
 
-/// `binary16`, `binary32` or `binary64`, subnormals included.
+/// A sign, an exponent and a fraction, subnormals included: `binary32`, `bfloat16`, `fp6_9` and the like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ieee {
     exponent_bits: i32,
     fraction_bits: i32,
+    /// There is no infinity: the top exponent holds numbers, and only all ones is NaN.
+    saturates: bool,
 }
 
 impl Ieee {
     /// Half precision.
-    pub const BINARY16: Ieee = Ieee { exponent_bits: 5, fraction_bits: 10 };
+    pub const BINARY16: Ieee = Ieee::with_fields(5, 10);
     /// Single precision.
-    pub const BINARY32: Ieee = Ieee { exponent_bits: 8, fraction_bits: 23 };
+    pub const BINARY32: Ieee = Ieee::with_fields(8, 23);
     /// Double precision.
-    pub const BINARY64: Ieee = Ieee { exponent_bits: 11, fraction_bits: 52 };
+    pub const BINARY64: Ieee = Ieee::with_fields(11, 52);
+    /// The upper half of single precision.
+    pub const BFLOAT16: Ieee = Ieee::with_fields(8, 7);
+    /// The upper half of half precision.
+    pub const E5M2: Ieee = Ieee::with_fields(5, 2);
+    /// The Open Compute Project's 8-bit format, which has no infinity and saturates at ±448.
+    pub const E4M3: Ieee = Ieee { saturates: true, ..Ieee::with_fields(4, 3) };
+
+    pub(super) const NAMED: [(&str, Ieee); 6] = [
+        ("binary16", Ieee::BINARY16),
+        ("binary32", Ieee::BINARY32),
+        ("binary64", Ieee::BINARY64),
+        ("bfloat16", Ieee::BFLOAT16),
+        ("e5m2", Ieee::E5M2),
+        ("e4m3", Ieee::E4M3),
+    ];
+    pub(super) const EXPONENT_BITS: RangeInclusive<i32> = 3..=11;
+    pub(super) const FRACTION_BITS: RangeInclusive<i32> = 1..=52;
+
+    const fn with_fields(exponent_bits: i32, fraction_bits: i32) -> Ieee {
+        Ieee { exponent_bits, fraction_bits, saturates: false }
+    }
+
+    /// `fpE_M`, if it has 3 to 11 bits of exponent and 1 to 52 of fraction.
+    pub fn new(exponent_bits: i32, fraction_bits: i32) -> Option<Ieee> {
+        (Ieee::EXPONENT_BITS.contains(&exponent_bits) && Ieee::FRACTION_BITS.contains(&fraction_bits))
+            .then_some(Ieee::with_fields(exponent_bits, fraction_bits))
+    }
+
+    /// Whether the largest number stands in for infinity.
+    pub(crate) fn saturates(self) -> bool {
+        self.saturates
+    }
 
     pub(crate) fn exponent_bits(self) -> i32 {
         self.exponent_bits
@@ -27,14 +62,18 @@ impl Ieee {
         self.fraction_bits
     }
 
-    /// The largest exponent, which is also the bias.
-    pub(crate) fn max_exponent(self) -> i32 {
+    pub(crate) fn bias(self) -> i32 {
         (1 << (self.exponent_bits - 1)) - 1
+    }
+
+    /// That of the largest number.
+    pub(crate) fn max_exponent(self) -> i32 {
+        self.bias() + i32::from(self.saturates)
     }
 
     /// That of the least normal number.
     pub(crate) fn min_exponent(self) -> i32 {
-        1 - self.max_exponent()
+        1 - self.bias()
     }
 
     pub(crate) fn wires(self) -> Fixed {
@@ -45,12 +84,19 @@ impl Ieee {
         self.wires().width - 1
     }
 
+    /// The pattern of the largest number.
+    pub(crate) fn largest(self) -> UBig {
+        let lost = if self.saturates { 0 } else { self.fraction_bits as usize };
+        (UBig::ONE << self.sign_place()) - (UBig::ONE << lost) - 1u8
+    }
+
+    /// The pattern of what is too large: infinity, or the largest number where the format saturates.
     pub(crate) fn infinity(self) -> UBig {
-        ((UBig::ONE << self.exponent_bits as usize) - 1u8) << self.fraction_bits as usize
+        self.largest() + UBig::from(!self.saturates)
     }
 
     pub(crate) fn quiet_nan(self) -> UBig {
-        self.infinity() + (UBig::ONE << (self.fraction_bits as usize - 1))
+        self.infinity() + (UBig::ONE << if self.saturates { 0 } else { self.fraction_bits as usize - 1 })
     }
 
     fn magnitude_bits(self, bits: &UBig) -> UBig {
@@ -58,12 +104,26 @@ impl Ieee {
     }
 
     pub(crate) fn is_finite(self, bits: &UBig) -> bool {
-        self.magnitude_bits(bits) < self.infinity()
+        self.magnitude_bits(bits) <= self.largest()
+    }
+
+    pub(crate) fn is_nan(self, bits: &UBig) -> bool {
+        self.magnitude_bits(bits) > self.infinity()
+    }
+
+    /// Whether a pattern is that of a result too large, or NaN.
+    pub(crate) fn has_overflowed(self, bits: &UBig) -> bool {
+        self.magnitude_bits(bits) >= self.infinity()
+    }
+
+    /// The sign bit, which a zero has too.
+    pub(crate) fn is_negative(self, bits: &UBig) -> bool {
+        bits.bit(self.sign_place())
     }
 
     /// What a pattern that is not finite is called.
     pub(crate) fn name_of(self, bits: &UBig) -> &'static str {
-        match (self.magnitude_bits(bits) == self.infinity(), bits.bit(self.sign_place())) {
+        match (!self.is_nan(bits), self.is_negative(bits)) {
             (true, false) => "inf",
             (true, true) => "-inf",
             (false, _) => "nan",
@@ -79,7 +139,7 @@ impl Ieee {
         let packed = Real::new(self.magnitude_bits(bits), self.fraction_bits);
         let (field, fraction) = (packed.to_i32(), packed.modulo(0));
         let significand = fraction + Real::from(i32::from(field > 0));
-        (significand << (field.max(1) - self.max_exponent())).negated_if(bits.bit(self.sign_place()))
+        (significand << (field.max(1) - self.bias())).negated_if(bits.bit(self.sign_place()))
     }
 
     /// The exponent that sets a value's ulp.
@@ -97,13 +157,22 @@ impl Ieee {
     }
 
     pub(crate) fn range(self) -> Interval {
-        Interval::symmetric(self.value(&(self.infinity() - 1u8)))
+        Interval::symmetric(self.value(&self.largest()))
     }
 
     /// In ulps of the exact value.
     pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
         let exact = Interval::symmetric(self.value(&self.infinity())).clamp(exact);
         (self.value(bits) - &exact) << (self.fraction_bits - self.binade(&exact))
+    }
+}
+
+impl fmt::Display for Ieee {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match Ieee::NAMED.iter().find(|(_, format)| format == self) {
+            Some((name, _)) => out.write_str(name),
+            None => write!(out, "fp{}_{}", self.exponent_bits, self.fraction_bits),
+        }
     }
 }
 

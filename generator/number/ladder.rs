@@ -11,7 +11,7 @@ impl Format {
     pub(crate) fn rungs(self) -> [IBig; 2] {
         let highest: IBig = match self {
             Format::Fixed(fixed) => return [fixed.range().low, fixed.range().high].map(|end| end.code(fixed.fraction)),
-            Format::Ieee(ieee) => IBig::from(ieee.infinity()) - 1,
+            Format::Ieee(ieee) => ieee.largest().into(),
             Format::Bcd(bcd) if bcd.is_float() => ten(bcd.digits - 1) * 9 * (2 * Bcd::LAST_DECADE + 1),
             Format::Bcd(bcd) => ten(bcd.digits) - 1,
         };

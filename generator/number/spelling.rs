@@ -17,8 +17,17 @@ pub(super) fn floating(text: &str) -> Option<Ieee> {
         ("half", _) | (_, Some("16")) => Some(Ieee::BINARY16),
         ("single", _) | (_, Some("32")) => Some(Ieee::BINARY32),
         ("double", _) | (_, Some("64")) => Some(Ieee::BINARY64),
-        _ => None,
+        ("bf16", _) => Some(Ieee::BFLOAT16),
+        ("float8_e5m2", _) => Some(Ieee::E5M2),
+        ("float8_e4m3fn", _) => Some(Ieee::E4M3),
+        _ => Ieee::NAMED.into_iter().find(|(name, _)| *name == text).map(|(_, format)| format),
     }
+}
+
+/// The bits of exponent and of fraction in `fp8_10`.
+pub(super) fn floating_fields(text: &str) -> Option<(i32, i32)> {
+    let (exponent, fraction) = text.strip_prefix("fp")?.split_once('_')?;
+    Some((exponent.parse().ok()?, fraction.parse().ok()?))
 }
 
 pub(super) fn fixed(text: &str) -> Option<Fields> {

@@ -4,6 +4,7 @@ use crate::{
     budget::Budget,
     dsl::{Circuit, Signal},
     number::{Fixed, Real},
+    ports::float::has_overflowed,
     request::Request,
 };
 
@@ -62,14 +63,7 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
     for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
         let wires = port.format.wires();
         let overflows = match port.format.ieee() {
-            Some(ieee) => {
-                value
-                    .field(ieee.fraction_bits(), ieee.exponent_bits() as usize)
-                    .complement(0)
-                    .field(0, ieee.exponent_bits() as usize)
-                    .is_zero()
-                    & !&outcome.invalid
-            }
+            Some(ieee) => has_overflowed(ieee, value) & !&outcome.invalid,
             None => value.overflows(wires),
         };
         let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };

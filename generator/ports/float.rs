@@ -15,6 +15,17 @@ pub(crate) struct Scaled {
     pub exponent: Signal,
 }
 
+/// Whether the bits from `lowest` up to the sign are all 1.
+fn has_ones_from(format: Ieee, wires: &Signal, lowest: i32) -> Signal {
+    let count = (format.exponent_bits() + format.fraction_bits() - lowest) as usize;
+    wires.field(lowest, count).complement(0).field(0, count).is_zero()
+}
+
+/// Whether a pattern is that of a result too large, or NaN.
+pub(crate) fn has_overflowed(format: Ieee, wires: &Signal) -> Signal {
+    has_ones_from(format, wires, if format.saturates() { 1 } else { format.fraction_bits() })
+}
+
 /// Unpacks a number so that its significand lies in [1, 2), subnormal or not; or is 0.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FloatInput(pub Ieee);
@@ -30,7 +41,7 @@ impl FloatInput {
 
     /// Zero has the lowest, and what is not finite the highest.
     pub fn exponents(self) -> std::ops::RangeInclusive<i32> {
-        self.0.min_exponent() - self.normaliser().longest_shift()..=self.0.max_exponent() + 1
+        self.0.min_exponent() - self.normaliser().longest_shift()..=self.0.bias() + 1
     }
 
     /// The signed significand and the exponent, and whether the number is infinite or NaN.
@@ -41,19 +52,22 @@ impl FloatInput {
         (value >> exponent, exponent, !self.0.is_finite(&bits))
     }
 
+    /// Whether the number is infinite or NaN.
+    pub fn is_not_finite(self, wires: &Signal) -> Signal {
+        has_ones_from(self.0, wires, if self.0.saturates() { 0 } else { self.0.fraction_bits() })
+    }
+
     /// Zero is never negative.
     pub fn circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         let (exponent_bits, fraction_bits) = (self.0.exponent_bits(), self.0.fraction_bits());
         let field = wires.field(fraction_bits, exponent_bits as usize);
         let subnormal = field.is_zero().named(format!("{name}_subnormal"));
-        let not_finite =
-            field.complement(0).field(0, exponent_bits as usize).is_zero().named(format!("{name}_not_finite"));
+        let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
         let significand = (!&subnormal).join(&(wires.field(0, fraction_bits as usize) >> fraction_bits));
         let ([magnitude], shift) = self.normaliser().circuit([(&format!("{name}_significand"), significand)]);
         // A subnormal number has the exponent of the field 1.
         let field = field.floor(-1).join(&(field.bit(0) | subnormal));
-        let exponent =
-            (field + wires.circuit().constant(-self.0.max_exponent()) - shift).named(format!("{name}_exponent"));
+        let exponent = (field + wires.circuit().constant(-self.0.bias()) - shift).named(format!("{name}_exponent"));
         let negative = (wires.bit(exponent_bits + fraction_bits) & magnitude.bit(0)).named(format!("{name}_negative"));
         (Scaled { negative, magnitude, exponent }, not_finite)
     }
@@ -96,8 +110,7 @@ impl FloatOutput {
         let ([magnitude], shift) = normaliser.circuit([(&format!("{name}_significand"), value.magnitude.clone())]);
         let significand = (magnitude >> (top - 1)).floor(fraction_bits + 1);
         let is_nonzero = significand.bit(0);
-        let biased =
-            |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.max_exponent() + more) - &shift;
+        let biased = |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.bias() + more) - &shift;
         let field = biased(0).named(format!("{name}_exponent"));
 
         // Below the field 1 the significand moves right instead, at most until nothing is left of it.
@@ -111,7 +124,14 @@ impl FloatOutput {
         let rounded = stored.join(&fraction).round(fraction_bits).named(format!("{name}_rounded"));
         let finite = rounded.field(-fraction_bits, (exponent_bits + fraction_bits) as usize);
 
-        let overflows = (biased(1).reaches(exponent_bits) & &is_nonzero).named(format!("{name}_overflows"));
+        let too_large = if self.format.saturates() {
+            // The last pattern is NaN, so rounding must stop before it.
+            field.reaches(exponent_bits)
+                | (&rounded + circuit.constant(Real::pow2(-fraction_bits))).reaches(exponent_bits)
+        } else {
+            biased(1).reaches(exponent_bits)
+        };
+        let overflows = (too_large & &is_nonzero).named(format!("{name}_overflows"));
         let word = |bits: UBig| circuit.constant(Real::new(bits, 0));
         let special = invalid.select(&word(self.format.quiet_nan()), &word(self.format.infinity()));
         let sign = &value.negative & is_nonzero & !invalid;

@@ -93,7 +93,9 @@ impl Model {
                 self.request.limits(port).clamp(value)
             };
             let bits = format.wires().bits(&held);
-            response.saturated |= held != *value || format.decode(&bits).is_none() && !outcome.invalid;
+            let overflowed =
+                format.ieee().map_or_else(|| format.decode(&bits).is_none(), |ieee| ieee.has_overflowed(&bits));
+            response.saturated |= held != *value || overflowed && !outcome.invalid;
             response.outputs.push(bits);
         }
         response
