@@ -1,18 +1,27 @@
 //! Error budgets: named terms, each an upper bound.
 
-use crate::number::{IBig, Real};
+use crate::number::{IBig, Real, Round};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Budget {
     terms: Vec<(&'static str, Real)>,
     /// For an output: its error before rounding as a share of the exact value, where that is bounded.
     pub share: Option<Real>,
+    /// The terms are known exactly, and need no margin.
+    is_exact: bool,
 }
 
 impl Budget {
+    /// Of an output that is correctly rounded, in its ulps.
+    pub fn of_rounding(mode: Round) -> Budget {
+        let bound = Real::pow2(-i32::from(mode.is_to_nearest()));
+        Budget { is_exact: true, ..Budget::default().with("final rounding", bound) }
+    }
+
     /// Adds to the term of this name.
     pub fn with(mut self, name: &'static str, bound: Real) -> Budget {
         debug_assert!(!bound.is_negative(), "{name}");
+        self.is_exact = false;
         match self.terms.iter_mut().find(|(known, _)| *known == name) {
             Some((_, sum)) => *sum = (&*sum + bound).up(),
             None if bound.is_zero() => {}
@@ -38,7 +47,10 @@ impl Budget {
     }
 
     pub fn times(&self, factor: &Real) -> Budget {
-        Budget { terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect(), share: None }
+        Budget {
+            terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect(),
+            ..Budget::default()
+        }
     }
 
     pub fn total(&self) -> Real {
@@ -49,7 +61,7 @@ impl Budget {
     /// more than they are used at, and the margin covers those last bits.
     pub fn millionths(&self) -> impl Iterator<Item = (&'static str, IBig)> {
         self.terms.iter().map(|(name, bound)| {
-            let generous = bound + (bound >> 44) + Real::pow2(-44);
+            let generous = if self.is_exact { bound.clone() } else { bound + (bound >> 44) + Real::pow2(-44) };
             (*name, (generous * Real::from(1_000_000)).ceil(0).code(0))
         })
     }

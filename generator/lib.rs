@@ -49,6 +49,6 @@ pub use catalogue::markley;
 pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
-pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, UBig};
+pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, Round, UBig};
 pub use product::{Core, Model, Response, generate};
 pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Interface, Remainder, Reset, Spec, Target};

@@ -1,7 +1,7 @@
 //! The flags that describe a core.
 
 use crate::{
-    AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Interface, Remainder, Reset, Spec, Target,
+    AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Interface, Remainder, Reset, Round, Spec, Target,
     error::{Result, excerpt, refuse},
     spec::{Tolerance, is_auto},
 };
@@ -75,6 +75,9 @@ pub(super) struct CoreOptions {
     /// Every output is off by less than U ulps, above 0.5; or by an absolute 1e-3abs, or by 1% and an ulp [default: 1]
     #[arg(long, value_name = "U", allow_negative_numbers = true, help_heading = "Arithmetic")]
     max_error: Option<Tolerance>,
+    /// Every output is the exact value, rounded this way; in place of --max-error
+    #[arg(long, value_name = "MODE", ignore_case = true, help_heading = "Arithmetic")]
+    round: Option<Round>,
     /// The algorithm; `shiftadd list` names them [default: auto, the cheapest]
     #[arg(long, help_heading = "Arithmetic")]
     method: Option<String>,
@@ -170,6 +173,10 @@ impl CoreOptions {
         // These two exclude each other, so either flag replaces both.
         if self.latency.is_some() || self.mhz.is_some() {
             (spec.latency, spec.mhz) = (self.latency, self.mhz);
+        }
+        // So do these.
+        if self.max_error.is_some() || self.round.is_some() {
+            (spec.max_error, spec.max_error_unit, spec.round) = (None, None, self.round);
         }
         if let Some(Tolerance { figure, unit }) = self.max_error {
             (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));

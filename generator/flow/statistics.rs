@@ -47,6 +47,9 @@ pub(crate) fn errors_of(model: &Model, inputs: &[UBig], response: &Response) -> 
         (None, false) => Err("out_invalid stays low outside the domain"),
         (Some(_), true) => Err("out_invalid rises inside the domain"),
         (Some(outputs), false) if !model.keeps_relative_bound(&outputs) => Err("the relative bound is broken"),
+        (Some(outputs), false) if !model.keeps_rounding(response, &outputs) => {
+            Err("an output is not correctly rounded")
+        }
         (Some(outputs), false) => {
             Ok(outputs.into_iter().map(|output| output.map(|judged| judged.error.to_f64())).collect())
         }

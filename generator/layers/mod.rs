@@ -77,6 +77,11 @@ impl Design for Layered {
         self.1.gain()
     }
 
+    /// Only a change of radix rounds again, and decimal formats do not take `--round`.
+    fn is_correctly_rounded(&self) -> bool {
+        self.1.is_correctly_rounded()
+    }
+
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         self.0.model(self.1.as_ref(), inputs)
     }

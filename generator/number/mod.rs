@@ -11,6 +11,7 @@ mod ieee;
 mod interval;
 mod ladder;
 mod real;
+mod round;
 mod spelling;
 
 pub use angle::AngleUnit;
@@ -26,6 +27,7 @@ pub use format::Format;
 pub use ieee::Ieee;
 pub use interval::Interval;
 pub use real::Real;
+pub use round::Round;
 
 /// Implements a binary operator for every mix of owned and borrowed operands.
 macro_rules! binary_operator {

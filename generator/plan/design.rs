@@ -40,6 +40,11 @@ pub(crate) trait Design: Send + Sync {
         Real::ONE
     }
 
+    /// Whether every output is the exact value, rounded in the mode of the request that the design was built for.
+    fn is_correctly_rounded(&self) -> bool {
+        false
+    }
+
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
@@ -89,6 +94,9 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
 
 /// Whether every output's bound is within the request.
 pub(crate) fn meets(request: &Request, design: &dyn Design) -> bool {
+    if request.round().is_some() {
+        return design.is_correctly_rounded();
+    }
     let allowed = request.tolerance.share().map(|share| &share - (&share >> 20));
     request.outputs.iter().zip(design.budgets()).all(|(port, budget)| {
         budget.total_millionths() < request.tolerance.millionths(port.format)

@@ -128,6 +128,11 @@ fn auto_meets(request: &Request, offering: Offering) -> bool {
 pub(crate) fn refusal(request: &Request, offering: Offering) -> Error {
     let method = request.method.map_or("no method can".to_owned(), |method| format!("the method {method} cannot"));
     let has_other = request.method.is_some() && auto_meets(request, offering);
+    if let Some(mode) = request.round() {
+        let mend = if has_other { "use --method auto" } else { "use --max-error in place of --round" };
+        let name = request.function.name;
+        return Error::Request(format!("{method} give {name} with --round {mode} on these formats; {mend}"));
+    }
     Error::Request(match tightest(request, offering) {
         Some(best) => {
             let other = if has_other { " (--method auto can)" } else { "" };

@@ -41,6 +41,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     lines.extend(manifest.choice.iter().flat_map(Choice::lines));
     lines.push(core.datapath.timing());
     lines.push(format!("Error bound {} ulp for every input ({}).", manifest.error_bound_ulp, manifest.proof));
+    lines.extend(request.round().map(|mode| format!("Every result is correctly rounded (--round {mode}).")));
     for stated in manifest.outputs.iter().filter(|_| request.tolerance.share().is_some()) {
         let port = &stated.port.port;
         lines.push(match stated.error_bound_relative {

@@ -10,7 +10,7 @@ use crate::{
     catalogue::{Function, Role, formula},
     error::{Error, Result, refuse},
     math::{Accuracy, Expr, Undecided, x},
-    number::{AngleUnit, Bcd, Format, IBig, Interval, Real},
+    number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
     spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
 };
 use ports::{kept_outputs, ports, tidy};
@@ -95,6 +95,8 @@ impl Request {
             refuse!("--serial does not apply to decimal formats; drop it");
         }
 
+        check_rounding(spec, has_decimal)?;
+
         let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
         let stem = called.replace('-', "_");
         let gap = if stem.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
@@ -144,8 +146,8 @@ impl Request {
                 .collect(),
             angle: function.takes(Special::Angle).then_some(spec.angle.unwrap_or_default()),
             method: Some(method.map_or("auto".to_owned(), |method: Method| method.to_string())),
-            max_error: Some(tolerance.figure.clone()),
-            max_error_unit: Some(tolerance.unit),
+            max_error: spec.round.is_none().then(|| tolerance.figure.clone()),
+            max_error_unit: spec.round.is_none().then_some(tolerance.unit),
             gain: function.takes(Special::Gain).then_some(spec.gain.unwrap_or_default()),
             constant: function.takes(Special::Constant).then(|| spec.modulus()),
             range: function.takes(Special::Range).then_some(spec.range.unwrap_or_default()),
@@ -215,6 +217,11 @@ impl Request {
         self.tolerance.millionths(self.outputs[0].format)
     }
 
+    /// The mode of `--round`. The tolerance is then one ulp.
+    pub fn round(&self) -> Option<Round> {
+        self.spec.round
+    }
+
     /// The exact value of each kept output; `None` outside the domain.
     pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
         self.decided(inputs).ok()?
@@ -254,6 +261,17 @@ impl Request {
     /// The format of an output, if it is kept.
     pub fn output(&self, name: &str) -> Option<Format> {
         self.outputs.iter().find(|port| port.name == name).map(|port| port.format)
+    }
+}
+
+fn check_rounding(spec: &Spec, has_decimal: bool) -> Result<()> {
+    match spec.round {
+        Some(_) if spec.max_error.is_some() => refuse!("--round and --max-error both set the accuracy; give one"),
+        Some(_) if has_decimal => refuse!("--round does not apply to decimal formats; use --max-error"),
+        Some(mode) if spec.symmetric && !mode.is_symmetric() => {
+            refuse!("--round {mode} treats the two signs differently; drop --symmetric, or use nearest, away or zero")
+        }
+        _ => Ok(()),
     }
 }
 

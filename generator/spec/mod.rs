@@ -15,7 +15,7 @@ pub(crate) use tolerance::Tolerance;
 
 use crate::{
     choice::choice,
-    number::{AngleUnit, Constant, Decimal, Format, Interval, Real},
+    number::{AngleUnit, Constant, Decimal, Format, Interval, Real, Round},
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -94,6 +94,7 @@ pub struct Spec {
     pub max_error: Option<Decimal>,
     /// Flags and files write it after the figure, as in `1e-3abs`.
     pub max_error_unit: Option<ErrorUnit>,
+    pub round: Option<Round>,
     pub symmetric: bool,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,

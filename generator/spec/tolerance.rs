@@ -67,7 +67,10 @@ impl Tolerance {
             }
             _ => {
                 let example = if format.is_floating() { "0.01%" } else { "1e-3abs" };
-                refuse!("{unmet}; give more than 0.5, or add a unit, as in {example}, if the figure is not in ulps")
+                let correctly = if format.bcd().is_some() { "" } else { "use --round nearest for correct rounding, " };
+                refuse!(
+                    "{unmet}; {correctly}give more than 0.5, or add a unit, as in {example}, if the figure is not in ulps"
+                )
             }
         }
     }
