@@ -1,34 +1,19 @@
 use crate::measure::{Core, rows};
 use plotters::prelude::*;
 use shiftadd::{Fixed, Real, Spec, markley};
-use std::{f64::consts::PI, hint::black_box, time::Instant};
 
-fn row((request, target): &(String, &str)) -> String {
-    let core = Core::new(&format!("kepler --interface valid {request}"));
-    let report = core.synth(target, 1);
-    let (mhz, interval) =
-        (report["fmax_mhz"].as_f64().expect("a core that fits"), core.stated("interval").as_f64().expect("a count"));
-    format!("`{request}` | {target} | {} | {mhz} | {} | {:.1}", report["cells"], core.stated("latency"), mhz / interval)
+fn row((options, method): &(&str, &str)) -> String {
+    let core = Core::new(&format!("kepler --interface valid {options} --method {method}"));
+    let report = core.synth("ecp5", 0);
+    let figures = [&report["cells"], &report["ffs"], &report["dsps"], core.stated("latency"), core.stated("interval")];
+    format!("`{options}` | `{method}` | {}", figures.map(ToString::to_string).join(" | "))
 }
 
-const HEADER: &str = "core | target | cells | MHz | latency | million solutions a second";
-
-pub fn iterative() -> Vec<String> {
-    let mut table = rows(HEADER, &[16, 24, 32].map(|width| (format!("--width {width} --arch iterative"), "ecp5")), row);
-    const COUNT: u32 = 4_000_000;
-    let began = Instant::now();
-    (0..COUNT).for_each(|at| _ = black_box(markley(PI * f64::from(at % 2000) / 2000.0, f64::from(at / 2000) / 2000.0)));
-    table.push(format!(
-        "Markley's solver, in doubles | one x86-64 core | | | | {:.1}",
-        f64::from(COUNT) / began.elapsed().as_secs_f64() / 1e6
-    ));
+pub fn methods() -> Vec<String> {
     error_map().expect("a plot in docs/");
-    table
-}
-
-pub fn pipelined() -> Vec<String> {
-    let jobs = [(32, "ecp5"), (24, "ecp5"), (16, "ecp5"), (16, "ice40")];
-    rows(HEADER, &jobs.map(|(width, target)| (format!("--width {width} --max-eccentricity 0.9"), target)), row)
+    let options = ["--width 16 --dsp", "--width 24 --dsp", "--width 16 --arch iterative"];
+    let jobs = options.map(|options| [(options, "cordic"), (options, "markley")]).concat();
+    rows("options | method | cells | flip-flops | DSPs | latency | interval", &jobs, row)
 }
 
 /// The largest error of the anomaly in each cell, on logarithmic axes that open up the corner.

@@ -18,7 +18,7 @@ use crate::{
 };
 use winnow::{
     Parser,
-    ascii::{digit1, multispace0},
+    ascii::digit1,
     combinator::{alt, opt, preceded, repeat, separated},
     error::ParserError,
     token::{one_of, take_while},
@@ -57,15 +57,20 @@ fn fault<T>(place: &str, message: impl Into<String>) -> Parsed<T> {
     Err(Fault { left: place.trim_start().len(), message: Some(message.into()) })
 }
 
+/// Text that is pasted has spaces of every kind.
+fn space<'a>(input: &mut &'a str) -> Parsed<&'a str> {
+    take_while(0.., char::is_whitespace).parse_next(input)
+}
+
 fn mark<'a>(marks: &'static str) -> impl Parser<&'a str, char, Fault> {
-    preceded(multispace0, one_of(|letter| marks.contains(letter)))
+    preceded(space, one_of(|letter| marks.contains(letter)))
 }
 
 fn comparison(input: &mut &str) -> Parsed<Expr> {
     let relation = |input: &mut &str| {
         let (t, f) = (true, false);
         let equal = alt(("<=".value([t, t, f]), ">=".value([f, t, t]), "==".value([f, t, f]), "!=".value([t, f, t])));
-        preceded(multispace0, alt((equal, "<".value([t, f, f]), ">".value([f, f, t])))).parse_next(input)
+        preceded(space, alt((equal, "<".value([t, f, f]), ">".value([f, f, t])))).parse_next(input)
     };
     let (first, rest) = (sum, opt((relation, sum))).parse_next(input)?;
     Ok(rest.map_or(first.clone(), |(holds, second)| first.compared(holds, second).choose(1, 0)))
@@ -119,6 +124,7 @@ fn unexpected<T>(input: &str, wanted: &str) -> Parsed<T> {
         Some('<' | '>' | '!') => "; for a second comparison, put one if() inside another",
         Some('*') => "; a power is written with ^",
         Some(letter) if letter.is_ascii_alphanumeric() || letter == '(' => "; a product is written with *",
+        Some(letter) if !letter.is_ascii() => "; write signs and names in ASCII, as in -2*pi*x^2",
         _ => "",
     };
     fault(input, format!("expected {wanted} here{mend}"))
@@ -128,13 +134,13 @@ fn atom(input: &mut &str) -> Parsed<Expr> {
     let start = *input;
     let digits = take_while(1.., |letter: char| letter.is_ascii_digit() || letter == '.');
     let number = (digits, opt((one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1))).take();
-    if let Some(text) = opt(preceded(multispace0, number)).parse_next(input)? {
+    if let Some(text) = opt(preceded(space, number)).parse_next(input)? {
         return text
             .parse::<Decimal>()
             .map_or_else(|error| fault(start, error.to_string()), |number| Ok((&number).into()));
     }
     let word = take_while(1.., |letter: char| letter.is_ascii_alphanumeric() || letter == '_');
-    let (name, bracket) = (opt(preceded(multispace0, word)), opt(mark("("))).parse_next(input)?;
+    let (name, bracket) = (opt(preceded(space, word)), opt(mark("("))).parse_next(input)?;
     let value = name.and_then(|name| {
         [("x", x()), ("pi", Expr::pi()), ("e", e())].into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known))
     });
@@ -212,7 +218,7 @@ fn whole(text: &str) -> Parsed<Expr> {
     }
     let mut input = text;
     let expr = comparison(&mut input)?;
-    if input.trim_ascii().is_empty() { Ok(expr) } else { unexpected(input, "an operator or the end") }
+    if input.trim().is_empty() { Ok(expr) } else { unexpected(input, "an operator or the end") }
 }
 
 /// A refusal shows the text around the fault, with a caret under it.
@@ -242,7 +248,7 @@ mod tests {
         for (text, expected) in [
             ("-x^2", "-9"),
             ("2^x^2", "512"),
-            ("2^-x", "0.125"),
+            ("2^\u{a0}-x", "0.125"),
             ("1 - x - 2 - 4", "-8"),
             ("36/x/2*5", "30"),
             ("--x + 1e1*.5", "8"),
