@@ -36,6 +36,7 @@ mod number;
 mod plan;
 mod ports;
 mod product;
+mod progress;
 mod range;
 mod registry;
 mod request;

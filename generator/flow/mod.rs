@@ -1,7 +1,6 @@
 //! Everything that runs an outside tool.
 
 mod parts;
-mod progress;
 mod shard;
 mod spectrum;
 pub(crate) mod statistics;

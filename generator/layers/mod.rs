@@ -3,6 +3,7 @@
 
 mod domain;
 mod oscillator;
+pub(crate) mod patch;
 mod radix;
 mod symmetric;
 
@@ -17,7 +18,7 @@ use crate::{
 };
 use std::sync::Arc;
 
-trait Layer: Send + Sync {
+pub(crate) trait Layer: Send + Sync {
     /// What it does, in a phrase.
     fn summary(&self) -> String;
 
@@ -25,6 +26,9 @@ trait Layer: Send + Sync {
     fn budgets(&self, inner: Vec<Budget>) -> Vec<Budget> {
         inner
     }
+
+    /// Whether it makes every result correctly rounded, whatever the core inside gives.
+    fn rounds_correctly(&self) -> bool { false }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
 
@@ -57,9 +61,13 @@ impl Layers {
 
     pub fn around(&self, built: Built) -> Built {
         let design =
-            self.layers.iter().rev().fold(built.design, |inner, layer| Box::new(Layered(layer.clone(), inner)));
+            self.layers.iter().rev().fold(built.design, wrapped);
         Built { design, ..built }
     }
+}
+
+pub(crate) fn wrapped(inner: Box<dyn Design>, layer: &Arc<dyn Layer>) -> Box<dyn Design> {
+    Box::new(Layered(layer.clone(), inner))
 }
 
 struct Layered(Arc<dyn Layer>, Box<dyn Design>);
@@ -79,7 +87,7 @@ impl Design for Layered {
 
     /// Only a change of radix rounds again, and decimal formats do not take `--round`.
     fn is_correctly_rounded(&self) -> bool {
-        self.1.is_correctly_rounded()
+        self.0.rounds_correctly() || self.1.is_correctly_rounded()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {

@@ -41,6 +41,11 @@ fn width(value: &Interval, bits: i32) -> i32 {
 impl Expr {
     /// The value at a point; `None` where it is undefined. A binary fraction that can be known exactly is exact.
     pub fn at(&self, inputs: &[Real], accuracy: Accuracy) -> Result<Option<Real>, Undecided> {
+        self.at_until(inputs, accuracy, |_| true)
+    }
+
+    /// Like `at`, and the enclosure must pass a test too.
+    pub fn at_until(&self, inputs: &[Real], accuracy: Accuracy, is_settled: impl Fn(&Interval) -> bool) -> Result<Option<Real>, Undecided> {
         for (round, bits) in precisions(accuracy.bits + 16).enumerate() {
             let (evaluator, is_careful) = (Evaluator::new(bits, 1, round > 0), round > 0);
             let jet = |input: &Real| Jet {
@@ -59,7 +64,7 @@ impl Expr {
             if !evaluator.has_gap.get() && least.top() > LIMIT / 2 && value.magnitude().top() >= LIMIT {
                 return Ok(Some(Real::pow2(LIMIT - 1).negated_if(value.high.is_negative())));
             }
-            if !evaluator.has_gap.get() && (is_tight || is_negligible) {
+            if !evaluator.has_gap.get() && (is_tight || is_negligible) && is_settled(&value) {
                 return Ok(Some(if least.top() < -LIMIT {
                     Real::ZERO
                 } else {

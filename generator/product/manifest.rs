@@ -123,7 +123,7 @@ impl Manifest {
             inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
             error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
             outputs,
-            proof: "derived".to_owned(),
+            proof: if registry::is_proved_input_by_input(&plan) { "exhaustive" } else { "derived" }.to_owned(),
             gain: format!("{:0<1$}", if gain.contains('.') { gain } else { gain + "." }, digits + 1),
             latency: datapath.latency(),
             interval: datapath.interval(),

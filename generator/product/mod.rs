@@ -23,7 +23,7 @@ use crate::{
     Datapath,
     error::{Result, refuse},
     files::write_all,
-    plan::{self, Chosen, describe},
+    plan::{Chosen, describe},
     range, registry,
     schedule::Schedule,
     spec::{Form, Spec},
@@ -55,8 +55,7 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
             built: registry::restore(&request, &saved.plan)?,
             choice: saved.choice.clone(),
         },
-        None => plan::cheapest(&request, registry::offered(&request))?
-            .ok_or_else(|| plan::refusal(&request, registry::offered))?,
+None => registry::cheapest(&request)?,
     };
     let model = Model::new(request, built.design);
     let (name, form) = (&model.request.name, &model.request.form);

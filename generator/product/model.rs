@@ -5,7 +5,7 @@ use crate::{
     catalogue::{NCO, Role},
     emit::pins::Pins,
     error::Result,
-    number::{Fixed, Format, Real, Round, UBig},
+    number::{Fixed, Format, Real, UBig},
     plan::Design,
     request::{Request, RequestedPort},
 };
@@ -168,19 +168,11 @@ impl Model {
         let Some(mode) = self.request.round() else { return true };
         self.request.outputs.iter().zip(&response.outputs).zip(outputs).all(|((port, bits), judged)| {
             judged.as_ref().is_none_or(|judged| {
-                let wanted = self.rounded(port, &judged.exact, mode);
+                let wanted = self.request.rounded(port, &judged.exact, mode);
                 let is_zero = |bits| port.format.decode(bits) == Some(Real::ZERO);
                 *bits == wanted || is_zero(bits) && is_zero(&wanted)
             })
         })
-    }
-
-    fn rounded(&self, port: &RequestedPort, exact: &Real, mode: Round) -> UBig {
-        match port.format {
-            Format::Fixed(fixed) if self.request.wraps(port) => fixed.bits(&mode.apply(exact, fixed.fraction)),
-            Format::Fixed(_) => port.format.rounded(&self.request.limits(port).clamp(exact), mode),
-            format => format.rounded(exact, mode),
-        }
     }
 
     fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {

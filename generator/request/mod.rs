@@ -1,15 +1,17 @@
 //! A spec that has been checked against its function, with every default filled in.
 
+mod exact;
 mod ports;
 mod precision;
 mod remainder;
 
+pub(crate) use exact::undecided;
 pub(crate) use ports::RequestedPort;
 
 use crate::{
     catalogue::{Function, Role, formula},
     error::{Error, Result, refuse},
-    math::{Accuracy, Expr, Undecided, x},
+    math::{Expr, x},
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
     spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
 };
@@ -220,20 +222,6 @@ impl Request {
     /// The mode of `--round`. The tolerance is then one ulp.
     pub fn round(&self) -> Option<Round> {
         self.spec.round
-    }
-
-    /// The exact value of each kept output; `None` outside the domain.
-    pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
-        self.decided(inputs).ok()?
-    }
-
-    /// Like `exact`, for a function whose domain may be beyond deciding.
-    pub fn decided(&self, inputs: &[Real]) -> std::result::Result<Option<Vec<Real>>, Undecided> {
-        let value = |(port, expr): (&RequestedPort, &Expr)| {
-            let (least, guard) = (port.format.on_rung(&IBig::ONE), 64);
-            expr.at(inputs, Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - least.top() })
-        };
-        self.outputs.iter().zip(&self.math).map(value).collect()
     }
 
     pub fn may_float(&self, port: &RequestedPort) -> bool {

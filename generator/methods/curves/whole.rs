@@ -3,7 +3,7 @@
 use super::approximation::MOST_ADDRESS_BITS;
 use crate::{
     math::Singular,
-    methods::{piecewise::survey::undecided, prelude::*},
+    methods::prelude::*, request::undecided,
     number::UBig,
 };
 use rayon::prelude::*;

@@ -7,6 +7,6 @@ mod decoder;
 mod mirror;
 pub(crate) mod plan;
 mod segments;
-pub(crate) mod survey;
+mod survey;
 mod terms;
 mod tree;

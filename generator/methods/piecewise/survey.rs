@@ -6,7 +6,7 @@
 use super::tree::{Block, Node};
 use crate::{
     math::{Accuracy, Expr, Image},
-    methods::prelude::*,
+    methods::prelude::*, request::undecided,
 };
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -45,13 +45,6 @@ pub(super) enum Obstacle {
     Undecided(Real),
     /// Between these inputs.
     TooWild(Interval),
-}
-
-pub(crate) fn undecided(x: &Real) -> crate::Error {
-    crate::Error::Request(format!(
-        "no precision tells what the function is at x = {}: a comparison, a root or a division there is on its very edge; rewrite it so that the equality shows, or leave that input out with --domain",
-        x.decimal(24)
-    ))
 }
 
 pub(super) type Key = (Expr, [[Real; 2]; 3], i32);

@@ -1,11 +1,13 @@
 //! Every type of plan, and which of them serve a request. `list`, `auto` and the refusals all read this one list.
 
+mod nearest;
+
 use crate::{
     catalogue::{self, Function},
     error::{Error, Result, refuse},
     layers::{self, Layers},
     methods::{arithmetic, circular, complex, curves, decimal, exponential, orbits, piecewise, reduction, roots},
-    plan::{Built, Formats, Offer, Offered, Structure},
+    plan::{self, Built, Chosen, Formats, Offer, Offered, Structure},
     request::{Request, RequestedPort, Support},
     spec::{Method, Spec, Special},
 };
@@ -156,6 +158,15 @@ pub(crate) fn offered(request: &Request) -> Offered {
     offered
 }
 
+/// The cheapest core that meets a request.
+pub(crate) fn cheapest(request: &Request) -> Result<Chosen> {
+    let chosen = match plan::cheapest(request, offered(request)) {
+        Ok(None) if request.round().is_some() => nearest::cheapest(request),
+        other => other,
+    };
+    chosen?.ok_or_else(|| plan::refusal(request, offered))
+}
+
 /// Builds a plan that a manifest has kept.
 pub(crate) fn restore(request: &Request, plan: &Value) -> Result<Built> {
     /// No width or count comes near this, and it keeps a damaged plan from taking all memory.
@@ -170,7 +181,12 @@ pub(crate) fn restore(request: &Request, plan: &Value) -> Result<Built> {
     let suitable = REGISTRY.iter().filter(|structure| structure.offers.iter().any(|offer| suits(offer, &layers.core)));
     let build = suitable.filter(|_| is_modest(plan)).find_map(|structure| (structure.load)(plan.get(structure.name)?));
     let built = build.and_then(|build| build(&layers.core)).map(|built| layers.around(built));
-    built.filter(|built| crate::plan::meets(request, built.design.as_ref())).ok_or_else(|| {
+let built = built.or_else(|| nearest::load(&layers, plan.get(nearest::NAME)?));
+    built.filter(|built| plan::meets(request, built.design.as_ref())).ok_or_else(|| {
         Error::Request("the manifest is damaged (its plan does not meet its spec); generate the core again".to_owned())
     })
+}
+
+pub(crate) fn is_proved_input_by_input(plan: &Value) -> bool {
+    plan.get(nearest::NAME).is_some()
 }

@@ -3,7 +3,7 @@
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::time::Duration;
 
-pub(super) fn bar(length: Option<u64>, message: &'static str) -> ProgressBar {
+pub(crate) fn bar(length: Option<u64>, message: &'static str) -> ProgressBar {
     let layout = if length.is_some() {
         "{msg} {wide_bar} {human_pos}/{human_len}, {eta} left"
     } else {

@@ -1,0 +1,47 @@
+//! The exact results of a request, and their correct rounding.
+
+use super::{Request, RequestedPort};
+use crate::{math::{Accuracy, Expr, Undecided}, number::{Format, IBig, Interval, Real, Round, UBig}};
+
+pub(crate) fn undecided(x: &Real) -> crate::Error {
+    crate::Error::Request(format!(
+        "no precision tells what the function is at x = {}: a comparison, a root, a division or the rounding there is on its very edge; rewrite it so that the equality shows, or leave that input out with --domain",
+        x.decimal(24)
+    ))
+}
+
+impl Request {
+    /// The exact value of each kept output; `None` outside the domain.
+    pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
+        self.decided(inputs).ok()?
+    }
+
+    /// Like `exact`, for a function whose domain may be beyond deciding.
+    pub fn decided(&self, inputs: &[Real]) -> Result<Option<Vec<Real>>, Undecided> {
+        self.decided_with(inputs, 64)
+    }
+
+    /// With `guard` bits more than each port has. Under `--round`, also with enough to round as the true value does.
+    pub fn decided_with(&self, inputs: &[Real], guard: i32) -> Result<Option<Vec<Real>>, Undecided> {
+        let value = |(port, expr): (&RequestedPort, &Expr)| {
+            let accuracy = Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - port.format.on_rung(&IBig::ONE).top() };
+            let is_settled = |Interval { low, high }: &Interval| {
+                self.round().is_none_or(|mode| {
+                    let [low, high] = [low, high].map(|end| self.rounded(port, end, mode));
+                    low == high || [low, high].iter().all(|bits| port.format.decode(bits) == Some(Real::ZERO))
+                })
+            };
+            expr.at_until(inputs, accuracy, is_settled)
+        };
+        self.outputs.iter().zip(&self.math).map(value).collect()
+    }
+
+    /// The bits that a binary output must have.
+    pub fn rounded(&self, port: &RequestedPort, exact: &Real, mode: Round) -> UBig {
+        match port.format {
+            Format::Fixed(fixed) if self.wraps(port) => fixed.bits(&mode.apply(exact, fixed.fraction)),
+            Format::Fixed(_) => port.format.rounded(&self.limits(port).clamp(exact), mode),
+            format => format.rounded(exact, mode),
+        }
+    }
+}
