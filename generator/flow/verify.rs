@@ -1,7 +1,7 @@
 //! Holds the Verilog on disk against the model, and the model against the exact function.
 
 use super::{
-    Shard, Vectors, progress,
+    Shard, Vectors,
     statistics::{Errors, errors_of, show},
     verilator::Simulator,
 };
@@ -11,6 +11,7 @@ use crate::{
     files::{Samples, copy_file, folder_of, write_all},
     number::UBig,
     product::Manifest,
+    progress,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -28,7 +28,9 @@ pub(crate) trait Layer: Send + Sync {
     }
 
     /// Whether it makes every result correctly rounded, whatever the core inside gives.
-    fn rounds_correctly(&self) -> bool { false }
+    fn rounds_correctly(&self) -> bool {
+        false
+    }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
 
@@ -60,8 +62,7 @@ impl Layers {
     }
 
     pub fn around(&self, built: Built) -> Built {
-        let design =
-            self.layers.iter().rev().fold(built.design, wrapped);
+        let design = self.layers.iter().rev().fold(built.design, wrapped);
         Built { design, ..built }
     }
 }

@@ -40,21 +40,31 @@ impl Patch {
             refuse!("this method of {name} cannot give --round {mode}; use --round nearest, or --max-error");
         }
         if bits > MOST_INPUT_BITS {
-            refuse!("--round is proved input by input for this method of {name}, and the limit is {MOST_INPUT_BITS} input bits in all; these inputs have {bits}, so give them fewer, or use --max-error 0.501");
+            refuse!(
+                "--round is proved input by input for this method of {name}, and the limit is {MOST_INPUT_BITS} input bits in all; these inputs have {bits}, so give them fewer, or use --max-error 0.501"
+            );
         }
         if request.math.is_empty() || request.gain != crate::spec::Gain::Unit || !request.min_magnitude.is_zero() {
-            refuse!("this request leaves {name} more than one right result, so --round does not apply; use --max-error");
+            refuse!(
+                "this request leaves {name} more than one right result, so --round does not apply; use --max-error"
+            );
         }
         let mut inner = request.clone();
         inner.spec.round = None;
         inner.inputs.iter_mut().for_each(|port| port.serial = false);
         let excess = (1_000_000 >> (bits.saturating_sub(7).max(3) + extra)).max(24);
-        Ok(inner.with_tolerance(Tolerance::in_millionths(&(500_000 + excess).into())).expect("a bound above half an ulp"))
+        Ok(inner
+            .with_tolerance(Tolerance::in_millionths(&(500_000 + excess).into()))
+            .expect("a bound above half an ulp"))
     }
 
     pub fn new(request: &Request, corrections: Corrections) -> Patch {
         let output = |port: &RequestedPort| (port.clone(), request.wraps(port) || port.format.is_floating());
-        Patch { inputs: request.inputs.iter().map(|port| port.format.wires()).collect(), outputs: request.outputs.iter().map(output).collect(), corrections }
+        Patch {
+            inputs: request.inputs.iter().map(|port| port.format.wires()).collect(),
+            outputs: request.outputs.iter().map(output).collect(),
+            corrections,
+        }
     }
 
     /// Holds the model of the core inside against the exact function on every input.
@@ -67,16 +77,27 @@ impl Patch {
             });
             let fields: Vec<_> = fields.collect();
             let values: Option<Vec<Real>> = fields.iter().map(|(format, bits)| format.decode(bits)).collect();
-            let is_wanted = |values: &Vec<Real>| request.care.as_ref().is_none_or(|care| care.clamp(&values[0]) == values[0]);
+            let is_wanted =
+                |values: &Vec<Real>| request.care.as_ref().is_none_or(|care| care.clamp(&values[0]) == values[0]);
             let Some(values) = values.filter(is_wanted) else { return Ok(Vec::new()) };
-            let Some(exact) = request.decided_with(&values, 4).map_err(|Undecided| undecided(&values[0]))? else { return Ok(Vec::new()) };
-            let given = inner.model(&fields.iter().map(|(format, bits)| format.wires().decode(bits)).collect::<Vec<_>>()).outputs;
+            let Some(exact) = request.decided_with(&values, 4).map_err(|Undecided| undecided(&values[0]))? else {
+                return Ok(Vec::new());
+            };
+            let given = inner
+                .model(&fields.iter().map(|(format, bits)| format.wires().decode(bits)).collect::<Vec<_>>())
+                .outputs;
             let lack = |((port, given), exact): ((&RequestedPort, Real), Real)| {
                 let (format, wires) = (port.format, port.format.wires());
-                let (wanted, held) = (request.rounded(port, &exact, mode), wires.bits(&request.limits(port).clamp(&given)));
-                let is_right = wanted == held || [&wanted, &held].iter().all(|bits| format.decode(bits) == Some(Real::ZERO));
+                let (wanted, held) =
+                    (request.rounded(port, &exact, mode), wires.bits(&request.limits(port).clamp(&given)));
+                let is_right =
+                    wanted == held || [&wanted, &held].iter().all(|bits| format.decode(bits) == Some(Real::ZERO));
                 let lack = (wires.decode(&wanted) - given) << wires.fraction;
-                let lack = if request.wraps(port) || format.is_floating() { lack.signed_modulo(wires.width as i32 - 1) } else { lack };
+                let lack = if request.wraps(port) || format.is_floating() {
+                    lack.signed_modulo(wires.width as i32 - 1)
+                } else {
+                    lack
+                };
                 if is_right { 0 } else { i128::try_from(lack.code(0)).unwrap_or(i128::MAX) }
             };
             let lacks = request.outputs.iter().zip(given).zip(exact).map(lack).enumerate();
@@ -89,11 +110,15 @@ impl Patch {
             let patterns = first..count.min(first + run);
             // Threads stop at any input that is undecided, but the first must be named.
             let found: Result<Vec<Vec<_>>> = patterns.clone().into_par_iter().map(lacks).collect();
-            for (output, pattern, lack) in found.or_else(|_| patterns.clone().map(lacks).collect())?.into_iter().flatten() {
+            for (output, pattern, lack) in
+                found.or_else(|_| patterns.clone().map(lacks).collect())?.into_iter().flatten()
+            {
                 corrections[output].insert(pattern, lack);
             }
             if corrections.iter().any(|all| all.len() > MOST_PATCHES) {
-                refuse!("more than the limit of {MOST_PATCHES} results lie half way between two codes, or nearly; give the output more bits after the point, or use --max-error 0.501");
+                refuse!(
+                    "more than the limit of {MOST_PATCHES} results lie half way between two codes, or nearly; give the output more bits after the point, or use --max-error 0.501"
+                );
             }
             progress.inc(patterns.len() as u64);
         }
@@ -135,8 +160,11 @@ impl Layer for Patch {
     }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool> {
-        let field = |rest: u32, (format, value): (&Fixed, &Real)| rest << format.width | u32::try_from(format.bits(value)).expect("few bits");
-        let (pattern, Outcome { outputs, invalid }) = (self.inputs.iter().zip(inputs).rev().fold(0, field), inner.model(inputs));
+        let field = |rest: u32, (format, value): (&Fixed, &Real)| {
+            rest << format.width | u32::try_from(format.bits(value)).expect("few bits")
+        };
+        let (pattern, Outcome { outputs, invalid }) =
+            (self.inputs.iter().zip(inputs).rev().fold(0, field), inner.model(inputs));
         let output = |(((port, wraps), corrections), value): ((&(RequestedPort, bool), &BTreeMap<u32, i128>), Real)| {
             let sum = value + Real::new(corrections.get(&pattern).copied().unwrap_or(0), port.format.wires().fraction);
             if *wraps { port.format.wires().wrap(&sum) } else { sum }
@@ -146,19 +174,26 @@ impl Layer for Patch {
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (circuit, Outcome { outputs, invalid }) = (inputs[0].circuit(), inner.circuit(inputs));
-        let field = |rest: Signal, (format, value): (&Fixed, &Signal)| (rest << format.width as i32).join(&value.field(-format.fraction, format.width));
+        let field = |rest: Signal, (format, value): (&Fixed, &Signal)| {
+            (rest << format.width as i32).join(&value.field(-format.fraction, format.width))
+        };
         let word = self.inputs.iter().zip(inputs).rev().fold(circuit.constant(0), field);
         let bits = self.inputs.iter().map(|format| format.width as i32).sum();
-        let output = |(((port, wraps), corrections), value): ((&(RequestedPort, bool), &BTreeMap<u32, i128>), Signal)| {
-            let (wires, mut by_lack) = (port.format.wires(), BTreeMap::<i128, Vec<u32>>::new());
-            corrections.iter().for_each(|(&pattern, &lack)| by_lack.entry(lack).or_default().push(pattern));
-            let lack = by_lack.iter().fold(circuit.constant(0), |other, (&lack, patterns)| {
-                let flag = is_among(&word, bits, patterns).named(format!("{}_is_{}", port.name, if lack > 0 { "low" } else { "high" }));
-                flag.select(&circuit.constant(Real::new(lack, wires.fraction)), &other)
-            });
-            let sum = (value + lack.named(format!("{}_patch", port.name))).named(format!("{}_patched", port.name));
-            if *wraps { sum.wrap(wires) } else { sum }
-        };
+        let output =
+            |(((port, wraps), corrections), value): ((&(RequestedPort, bool), &BTreeMap<u32, i128>), Signal)| {
+                let (wires, mut by_lack) = (port.format.wires(), BTreeMap::<i128, Vec<u32>>::new());
+                corrections.iter().for_each(|(&pattern, &lack)| by_lack.entry(lack).or_default().push(pattern));
+                let lack = by_lack.iter().fold(circuit.constant(0), |other, (&lack, patterns)| {
+                    let flag = is_among(&word, bits, patterns).named(format!(
+                        "{}_is_{}",
+                        port.name,
+                        if lack > 0 { "low" } else { "high" }
+                    ));
+                    flag.select(&circuit.constant(Real::new(lack, wires.fraction)), &other)
+                });
+                let sum = (value + lack.named(format!("{}_patch", port.name))).named(format!("{}_patched", port.name));
+                if *wraps { sum.wrap(wires) } else { sum }
+            };
         Outcome { outputs: self.outputs.iter().zip(&self.corrections).zip(outputs).map(output).collect(), invalid }
     }
 }

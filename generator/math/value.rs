@@ -45,7 +45,12 @@ impl Expr {
     }
 
     /// Like `at`, and the enclosure must pass a test too.
-    pub fn at_until(&self, inputs: &[Real], accuracy: Accuracy, is_settled: impl Fn(&Interval) -> bool) -> Result<Option<Real>, Undecided> {
+    pub fn at_until(
+        &self,
+        inputs: &[Real],
+        accuracy: Accuracy,
+        is_settled: impl Fn(&Interval) -> bool,
+    ) -> Result<Option<Real>, Undecided> {
         for (round, bits) in precisions(accuracy.bits + 16).enumerate() {
             let (evaluator, is_careful) = (Evaluator::new(bits, 1, round > 0), round > 0);
             let jet = |input: &Real| Jet {

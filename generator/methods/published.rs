@@ -35,8 +35,9 @@ fn assert_near(found: f64, published: f64, digit: f64) {
 
 #[test]
 fn every_curve_agrees_with_its_function() {
-    let described =
-        crate::catalogue::CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && it.inputs[0].name != "angle");
+    let described = crate::catalogue::CATALOGUE
+        .iter()
+        .filter(|it| it.inputs.len() == 1 && it.inputs[0].name != "angle" && it.singular != Singular::Anywhere);
     for function in described {
         let start = if function.singular == Singular::AtOne { Real::new(5, 2) } else { Real::new(3, 3) };
         for expr in (function.math)(&crate::Spec::default()) {

@@ -55,7 +55,7 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
             built: registry::restore(&request, &saved.plan)?,
             choice: saved.choice.clone(),
         },
-None => registry::cheapest(&request)?,
+        None => registry::cheapest(&request)?,
     };
     let model = Model::new(request, built.design);
     let (name, form) = (&model.request.name, &model.request.form);

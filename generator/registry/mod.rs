@@ -181,7 +181,7 @@ pub(crate) fn restore(request: &Request, plan: &Value) -> Result<Built> {
     let suitable = REGISTRY.iter().filter(|structure| structure.offers.iter().any(|offer| suits(offer, &layers.core)));
     let build = suitable.filter(|_| is_modest(plan)).find_map(|structure| (structure.load)(plan.get(structure.name)?));
     let built = build.and_then(|build| build(&layers.core)).map(|built| layers.around(built));
-let built = built.or_else(|| nearest::load(&layers, plan.get(nearest::NAME)?));
+    let built = built.or_else(|| nearest::load(&layers, plan.get(nearest::NAME)?));
     built.filter(|built| plan::meets(request, built.design.as_ref())).ok_or_else(|| {
         Error::Request("the manifest is damaged (its plan does not meet its spec); generate the core again".to_owned())
     })

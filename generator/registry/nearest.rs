@@ -3,7 +3,10 @@
 use super::{offered, restore};
 use crate::{
     error::Result,
-    layers::{Layers, patch::{Corrections, Patch}},
+    layers::{
+        Layers,
+        patch::{Corrections, Patch},
+    },
     plan::{self, Built, Chosen},
     request::Request,
 };
@@ -27,7 +30,10 @@ struct PatchedPlan {
 fn patched(core: Built, patch: Patch, extra_bits: usize, layers: &Layers) -> Built {
     let rows = |all: &BTreeMap<u32, i128>| all.iter().map(|(pattern, lack)| format!("{pattern} {lack}")).collect();
     let plan = json!({NAME: PatchedPlan { extra_bits, core: (core.save)(), patches: patch.corrections.iter().map(rows).collect() }});
-    layers.around(Built { design: crate::layers::wrapped(core.design, &(Arc::new(patch) as _)), save: Box::new(move || plan.clone()) })
+    layers.around(Built {
+        design: crate::layers::wrapped(core.design, &(Arc::new(patch) as _)),
+        save: Box::new(move || plan.clone()),
+    })
 }
 
 pub(super) fn cheapest(request: &Request) -> Result<Option<Chosen>> {
@@ -48,7 +54,8 @@ pub(super) fn cheapest(request: &Request) -> Result<Option<Chosen>> {
 pub(super) fn load(layers: &Layers, plan: &Value) -> Option<Built> {
     let PatchedPlan { extra_bits, core, patches } = PatchedPlan::deserialize(plan).ok()?;
     let bits: usize = layers.core.inputs.iter().map(|port| port.format.width()).sum();
-    let inner = Patch::inner(&layers.core, extra_bits.min(8)).ok().filter(|_| patches.len() == layers.core.outputs.len())?;
+    let inner =
+        Patch::inner(&layers.core, extra_bits.min(8)).ok().filter(|_| patches.len() == layers.core.outputs.len())?;
     let row = |row: &String| {
         let (pattern, lack) = row.split_once(' ')?;
         Some((pattern.parse().ok().filter(|pattern: &u32| pattern >> bits == 0)?, lack.parse().ok()?))

@@ -1,7 +1,10 @@
 //! The exact results of a request, and their correct rounding.
 
 use super::{Request, RequestedPort};
-use crate::{math::{Accuracy, Expr, Undecided}, number::{Format, IBig, Interval, Real, Round, UBig}};
+use crate::{
+    math::{Accuracy, Expr, Undecided},
+    number::{Format, IBig, Interval, Real, Round, UBig},
+};
 
 pub(crate) fn undecided(x: &Real) -> crate::Error {
     crate::Error::Request(format!(
@@ -24,7 +27,10 @@ impl Request {
     /// With `guard` bits more than each port has. Under `--round`, also with enough to round as the true value does.
     pub fn decided_with(&self, inputs: &[Real], guard: i32) -> Result<Option<Vec<Real>>, Undecided> {
         let value = |(port, expr): (&RequestedPort, &Expr)| {
-            let accuracy = Accuracy { bits: port.format.width() as i32 + guard, fraction: guard - port.format.on_rung(&IBig::ONE).top() };
+            let accuracy = Accuracy {
+                bits: port.format.width() as i32 + guard,
+                fraction: guard - port.format.on_rung(&IBig::ONE).top(),
+            };
             let is_settled = |Interval { low, high }: &Interval| {
                 self.round().is_none_or(|mode| {
                     let [low, high] = [low, high].map(|end| self.rounded(port, end, mode));

@@ -12,6 +12,7 @@ mod forms;
 mod formula;
 mod kepler;
 mod manual;
+mod nearest;
 mod oracle;
 mod radix;
 mod ranges;

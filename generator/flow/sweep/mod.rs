@@ -11,11 +11,11 @@ pub(crate) use report::Report;
 pub(crate) use slurm::job_array;
 
 use super::{
-    Shard, Vectors, digest, progress,
+    Shard, Vectors, digest,
     statistics::measure,
     synth::{Effort, Synthesiser},
 };
-use crate::{Spec, Target, error::Result};
+use crate::{Spec, Target, error::Result, progress};
 use cache::Cache;
 use rayon::prelude::*;
 use std::{collections::BTreeMap, path::Path};

@@ -1,11 +1,7 @@
 //! A table of the rounded result for every input pattern.
 
 use super::approximation::MOST_ADDRESS_BITS;
-use crate::{
-    math::Singular,
-    methods::prelude::*, request::undecided,
-    number::UBig,
-};
+use crate::{math::Singular, methods::prelude::*, number::UBig, request::undecided};
 use rayon::prelude::*;
 
 struct Whole {

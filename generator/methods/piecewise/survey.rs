@@ -6,7 +6,8 @@
 use super::tree::{Block, Node};
 use crate::{
     math::{Accuracy, Expr, Image},
-    methods::prelude::*, request::undecided,
+    methods::prelude::*,
+    request::undecided,
 };
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -130,6 +131,7 @@ impl Subject {
     /// A level of the tree at a time, so that what is left when the effort is spent is where the trouble lies.
     fn explore(&self, top: Block, mut effort: usize) -> std::result::Result<Node, Obstacle> {
         let (mut levels, mut blocks) = (Vec::new(), vec![top]);
+        let progress = crate::progress::bar(None, "proving blocks of inputs");
         while let [first, ..] = &blocks[..] {
             let Some(left) = effort.checked_sub(blocks.len()) else {
                 let runs = blocks.chunk_by(|a, b| &b.start - &a.start <= Real::pow2(a.bits + 3));
@@ -142,6 +144,7 @@ impl Subject {
             let nodes = nodes.or_else(|_| blocks.iter().map(|block| self.node(block)).collect())?;
             let open = blocks.iter().zip(&nodes).filter(|(_, node)| node.is_none());
             let next = open.flat_map(|(block, _)| block.halves()).collect();
+            progress.inc(blocks.len() as u64);
             levels.push((first.bits, nodes));
             (blocks, effort) = (next, left);
         }
