@@ -152,7 +152,7 @@ impl Layer for Patch {
     }
 
     fn budgets(&self, inner: Vec<Budget>) -> Vec<Budget> {
-        vec![Budget::default().with("final rounding", Real::pow2(-1)); inner.len()]
+        vec![Budget::of_rounding(Round::Nearest); inner.len()]
     }
 
     fn rounds_correctly(&self) -> bool {

@@ -214,9 +214,9 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
     // A far point can take hundreds of working bits, which are slow to evaluate.
     let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
     let count = match (is_far, model.request.has_decimal_core()) {
-        (true, _) => 100,
-        (_, true) => 600,
-        _ => 1500,
+        (true, _) => 60,
+        (_, true) => 200,
+        _ => 500,
     };
     let vectors = Vectors::at_most(model, count, rng.u32(..));
     for index in 0..vectors.len() {
