@@ -45,6 +45,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<curves::shaped::ShapedPlan>(),
     Structure::of::<curves::whole::WholePlan>(),
     Structure::of::<piecewise::plan::PiecewisePlan>(),
+    Structure::of::<piecewise::floating::FloatingPlan>(),
     Structure::of::<decimal::arithmetic::DigitPlan>(),
     Structure::of::<decimal::exp::ExpPlan>(),
     Structure::of::<decimal::log::LogPlan>(),

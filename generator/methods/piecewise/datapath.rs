@@ -18,6 +18,12 @@ pub(super) struct Piecewise {
     pub output: Output,
 }
 
+/// A flag: the code is in one of the stretches where the function is undefined.
+pub(super) fn lies_in(code: &Signal, undefined: &[[Real; 2]]) -> Signal {
+    let inside = |[first, end]: &[Real; 2]| code.is_at_least(first) & !code.is_at_least(end);
+    undefined.iter().map(inside).fold(code.circuit().constant(0), |any, flag| any | flag).named("outside_domain")
+}
+
 impl Design for Piecewise {
     fn summary(&self) -> String {
         let mirror = match self.mirror {
@@ -60,13 +66,7 @@ impl Design for Piecewise {
             None if signed => (!x.is_negative() << (width as i32 - 1)).join(&x.field(-fraction, width - 1)),
             None => x << fraction,
         };
-        let inside = |[first, end]: &[Real; 2]| code.is_at_least(first) & !code.is_at_least(end);
-        let invalid = self
-            .undefined
-            .iter()
-            .map(inside)
-            .fold(x.circuit().constant(0), |any, flag| any | flag)
-            .named("outside_domain");
+        let invalid = lies_in(&code, &self.undefined);
         let argument = self.decoder.circuit(&code).named("argument");
         let value = |offset: &Real| {
             self.kernel.circuit(name, &argument, offset).total(name).within(&self.range.map(|end| end + offset))

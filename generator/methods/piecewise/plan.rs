@@ -32,7 +32,7 @@ enum Kernel {
 /// Segments, which are proved once however many plans share them.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(into = "Vec<String>", try_from = "Vec<String>")]
-struct Segments(Arc<(Vec<Segment>, OnceLock<Option<Proved>>)>);
+pub(super) struct Segments(Arc<(Vec<Segment>, OnceLock<Option<Proved>>)>);
 
 impl From<Vec<Segment>> for Segments {
     fn from(segments: Vec<Segment>) -> Segments {
@@ -56,7 +56,11 @@ impl TryFrom<Vec<String>> for Segments {
 }
 
 impl Segments {
-    fn proved(&self, survey: &Survey, degree: usize) -> Option<(Proved, Decoder)> {
+    pub fn all(&self) -> &[Segment] {
+        &self.0.0
+    }
+
+    pub fn proved(&self, survey: &Survey, degree: usize) -> Option<(Proved, Decoder)> {
         let (segments, cache) = &*self.0;
         // Proving runs in parallel, so the cache must not be locked meanwhile.
         let proved = cache.get().cloned().unwrap_or_else(|| survey.proved(segments, degree));
@@ -74,7 +78,7 @@ pub(crate) struct PiecewisePlan {
     segments: Segments,
 }
 
-fn subject(request: &Request) -> Subject {
+pub(super) fn subject(request: &Request) -> Subject {
     let (input, output) = (request.inputs[0].format.wires(), request.outputs[0].format);
     // A result that is far enough out saturates even after its error. An angle that wraps is never that far.
     let margin = if request.wraps(&request.outputs[0]) {
@@ -121,23 +125,37 @@ fn spaces(
         };
         return Ok(cuts(&brief, &survey, 3..=3, &[8])?.into_iter().take(2).filter_map(of).flatten().collect());
     }
-    let highest = (brief.bits_of(whole.limits.magnitude().to_f64()) as usize / 5 + 1).clamp(3, HIGHEST_DEGREE);
     let degrees = match request.method {
         Some(Method::Table) => 0..=0,
-        Some(_) => 1..=highest,
-        None => 0..=highest,
+        Some(_) => 1..=highest_degree(&brief, whole),
+        None => 0..=highest_degree(&brief, whole),
     };
+    let plan = move |degree, horner, segments| PiecewisePlan { mirror, degree, kernel: Kernel::Horner(horner), segments };
+    horner_spaces(&brief, &survey, degrees, plan)
+}
+
+pub(super) fn highest_degree(brief: &Brief, subject: &Subject) -> usize {
+    (brief.bits_of(subject.limits.magnitude().to_f64()) as usize / 5 + 1).clamp(3, HIGHEST_DEGREE)
+}
+
+/// A space for each promising cut. `plan` takes the degree, the sizes, and segments that are fitted to those.
+pub(super) fn horner_spaces<P: 'static>(
+    brief: &Brief,
+    survey: &Arc<Survey>,
+    degrees: std::ops::RangeInclusive<usize>,
+    plan: impl Fn(usize, Horner, Segments) -> P + Copy + Send + Sync + 'static,
+) -> std::result::Result<Vec<Space<P>>, Obstacle> {
     let space = |Cut { degree, segments, .. }: Cut| {
         let (survey, shortened) = (survey.clone(), Memo::new());
         let method = if degree == 0 { Method::Table } else { Method::Polynomial };
-        Horner::space(&brief, method, degree).map(move |horner| {
+        Horner::space(brief, method, degree).map(move |horner| {
             let fraction = horner.short_fraction();
             let segments =
                 shortened.get(fraction, || Segments::from(survey.shortened(&segments, fraction).unwrap_or_default()));
-            PiecewisePlan { mirror, degree, kernel: Kernel::Horner(horner), segments }
+            plan(degree, horner, segments)
         })
     };
-    Ok(cuts(&brief, &survey, degrees, &[48, 28])?.into_iter().map(space).collect())
+    Ok(cuts(brief, survey, degrees, &[48, 28])?.into_iter().map(space).collect())
 }
 
 impl Plan for PiecewisePlan {

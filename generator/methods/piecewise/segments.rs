@@ -60,9 +60,9 @@ impl Survey {
     pub fn cut(&self, aim: Aim, most: usize) -> std::result::Result<Vec<Segment>, Block> {
         let (mut segments, mut open) = (Vec::new(), vec![(self.root.clone(), self.subject.whole())]);
         while let Some((node, block)) = open.pop() {
-            let is_lopsided =
-                matches!(&node, Node::Split { halves, .. } if halves.iter().any(|half| half.range().is_none()));
-            match (!is_lopsided).then(|| self.fitted(&node, block.bits, aim)).flatten() {
+            let must_split =
+                matches!(&node, Node::Split { halves, is_seam, .. } if *is_seam || halves.iter().any(|half| half.range().is_none()));
+            match (!must_split).then(|| self.fitted(&node, block.bits, aim)).flatten() {
                 Some(_) if segments.len() == most => return Err(block),
                 Some(terms) => segments.push(Segment { block, terms }),
                 None if node.range().is_none() => {}

@@ -48,6 +48,40 @@ pub(super) enum Obstacle {
     TooWild(Interval),
 }
 
+/// Halves blocks until `leaf` knows each, and joins what it says. It goes a level at a time, so that what is left when
+/// the effort is spent is where the trouble lies; `stretch` gives the inputs from one block to another.
+pub(super) fn explore<T: Send>(
+    top: Block,
+    mut effort: usize,
+    leaf: impl Fn(&Block) -> std::result::Result<Option<T>, Obstacle> + Sync,
+    join: impl Fn([T; 2], &Block) -> T,
+    stretch: impl Fn([&Block; 2]) -> Interval,
+) -> std::result::Result<T, Obstacle> {
+    let (mut levels, mut blocks) = (Vec::new(), vec![top]);
+    let progress = crate::progress::bar(None, "proving blocks of inputs");
+    while !blocks.is_empty() {
+        let Some(left) = effort.checked_sub(blocks.len()) else {
+            let runs = blocks.chunk_by(|a, b| &b.start - &a.start <= Real::pow2(a.bits + 3));
+            let run = runs.max_by_key(|run| run.len()).expect("a block");
+            return Err(Obstacle::TooWild(stretch([&run[0], &run[run.len() - 1]])));
+        };
+        // Threads stop at any obstacle, but the first must be named.
+        let nodes: std::result::Result<Vec<_>, _> = blocks.par_iter().map(&leaf).collect();
+        let nodes = nodes.or_else(|_| blocks.iter().map(&leaf).collect())?;
+        let open = blocks.iter().zip(&nodes).filter(|(_, node)| node.is_none());
+        let next = open.flat_map(|(block, _)| block.halves()).collect();
+        progress.inc(blocks.len() as u64);
+        levels.push((blocks, nodes));
+        (blocks, effort) = (next, left);
+    }
+    let mut root = levels.into_iter().rev().fold(Vec::new(), |below: Vec<T>, (blocks, nodes)| {
+        let mut below = below.into_iter();
+        let mut split = |block| join([0, 1].map(|_| below.next().expect("a half")), block);
+        nodes.into_iter().zip(&blocks).map(|(node, block)| node.unwrap_or_else(|| split(block))).collect()
+    });
+    Ok(root.remove(0))
+}
+
 pub(super) type Key = (Expr, [[Real; 2]; 3], i32);
 
 impl Subject {
@@ -76,7 +110,7 @@ impl Subject {
         Interval::new(self.x(&block.start), self.x(&block.last()))
     }
 
-    fn units(&self, value: &Real) -> Option<i128> {
+    pub fn units(&self, value: &Real) -> Option<i128> {
         (value.top() + self.scale() <= WIDEST)
             .then(|| i128::try_from(value.round(self.scale()).code(self.scale())).ok())?
     }
@@ -86,12 +120,12 @@ impl Subject {
     }
 
     /// The function is followed a little beyond the limits, so that crossing them is no kink.
-    fn ceilings(&self) -> Interval {
+    pub fn ceilings(&self) -> Interval {
         self.limits.widened(&(self.limits.magnitude() >> 1))
     }
 
     /// `None` if the block must be halved.
-    fn node(&self, block: &Block) -> std::result::Result<Option<Node>, Obstacle> {
+    pub fn node(&self, block: &Block) -> std::result::Result<Option<Node>, Obstacle> {
         let (x, ceilings, scale) = (self.inputs(block), self.ceilings(), self.scale());
         let (size, error) = (ceilings.magnitude().top() + scale, Real::new(1, scale - CELL_ERROR_BITS));
         let cell = |terms: &[Real], error: &Real| {
@@ -128,42 +162,23 @@ impl Subject {
         Ok(taylor())
     }
 
-    /// A level of the tree at a time, so that what is left when the effort is spent is where the trouble lies.
-    fn explore(&self, top: Block, mut effort: usize) -> std::result::Result<Node, Obstacle> {
-        let (mut levels, mut blocks) = (Vec::new(), vec![top]);
-        let progress = crate::progress::bar(None, "proving blocks of inputs");
-        while let [first, ..] = &blocks[..] {
-            let Some(left) = effort.checked_sub(blocks.len()) else {
-                let runs = blocks.chunk_by(|a, b| &b.start - &a.start <= Real::pow2(a.bits + 3));
-                let run = runs.max_by_key(|run| run.len()).expect("a block");
-                let stretch = self.inputs(&run[0]).hull(&self.inputs(&run[run.len() - 1]));
-                return Err(Obstacle::TooWild(stretch.map(|end| self.care.clamp(end))));
-            };
-            // Threads stop at any obstacle, but the first must be named.
-            let nodes: std::result::Result<Vec<_>, _> = blocks.par_iter().map(|block| self.node(block)).collect();
-            let nodes = nodes.or_else(|_| blocks.iter().map(|block| self.node(block)).collect())?;
-            let open = blocks.iter().zip(&nodes).filter(|(_, node)| node.is_none());
-            let next = open.flat_map(|(block, _)| block.halves()).collect();
-            progress.inc(blocks.len() as u64);
-            levels.push((first.bits, nodes));
-            (blocks, effort) = (next, left);
-        }
-        let mut root = levels.into_iter().rev().fold(Vec::new(), |below: Vec<Node>, (bits, nodes)| {
-            let mut below = below.into_iter();
-            let mut split = || Node::split([0, 1].map(|_| below.next().expect("a half")), bits);
-            nodes.into_iter().map(|node| node.unwrap_or_else(&mut split)).collect()
-        });
-        Ok(root.remove(0))
+    fn explore(&self, top: Block, effort: usize) -> std::result::Result<Node, Obstacle> {
+        let stretch = |run: [&Block; 2]| self.inputs(run[0]).hull(&self.inputs(run[1])).map(|end| self.care.clamp(end));
+        explore(top, effort, |block| self.node(block), |halves, block| Node::split(halves, block.bits), stretch)
     }
 
-    fn effort(&self) -> usize {
+    pub fn effort(&self) -> usize {
         (EFFORT / self.expr.weight()).clamp(4 * self.input.width, MOST_BLOCKS)
+    }
+
+    pub fn is_too_precise(&self) -> bool {
+        self.ceilings().magnitude().top() + self.scale() >= WIDEST
     }
 
     /// With a `share`th of the effort.
     pub fn surveyed(self, share: usize) -> std::result::Result<Arc<Survey>, Obstacle> {
         static SURVEYS: Memo<(Key, usize), std::result::Result<Arc<Survey>, Obstacle>> = Memo::new();
-        if self.ceilings().magnitude().top() + self.scale() >= WIDEST {
+        if self.is_too_precise() {
             return Err(Obstacle::TooPrecise);
         }
         SURVEYS.forget_beyond(32);

@@ -35,6 +35,8 @@ pub(super) enum Node {
     Split {
         halves: Arc<[Node; 2]>,
         range: Option<[i128; 2]>,
+        /// The halves count different units, so no segment may hold both.
+        is_seam: bool,
     },
 }
 
@@ -52,8 +54,12 @@ impl Node {
         {
             return Node::cell(vec![second[0], second[0] - first[0]], *error.max(other), 1);
         }
+        Node::apart(halves, false)
+    }
+
+    pub fn apart(halves: [Node; 2], is_seam: bool) -> Node {
         let range = halves.iter().filter_map(Node::range).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
-        Node::Split { halves: Arc::new(halves), range }
+        Node::Split { halves: Arc::new(halves), range, is_seam }
     }
 
     /// Encloses the values; `None` if there are none.

@@ -1,0 +1,200 @@
+//! All that is proved of one output: its pages, its tree of values, and its zones.
+
+use super::{
+    pages::Pages,
+    tails::Tail,
+    zones::{Reach, Scale, Side, Zoned, largest_value},
+};
+use crate::{
+    catalogue::Parity,
+    math::x,
+    methods::{
+        piecewise::{
+            plan::subject,
+            survey::{Key, Obstacle, Subject, Survey, explore},
+            tree::{Block, Node},
+        },
+        prelude::*,
+    },
+};
+use std::{ops::RangeInclusive, sync::Arc};
+
+/// The binades that x and the result pass through outside the tails, times the accurate bits.
+const MOST_BINADE_BITS: i32 = 32_768;
+const WIDEST_INPUT: usize = 100;
+
+pub(super) struct Atlas {
+    pub pages: Pages,
+    /// Its input is the code.
+    pub survey: Arc<Survey>,
+    /// The result takes the input's sign.
+    pub is_odd: bool,
+    zones: Vec<(Block, Scale)>,
+}
+
+/// The inputs of one sign.
+struct Half {
+    side: Side,
+    exponents: RangeInclusive<i32>,
+    tails: [Option<Tail>; 2],
+}
+
+impl Half {
+    fn new(side: Side) -> Half {
+        let exponents = side.subject.care.low.top() - 1..=side.subject.care.high.top() - 1;
+        let low = side.tail(&Vec::from_iter(exponents.clone()));
+        let rest = exponents.clone().rev().take_while(|it| low.as_ref().is_none_or(|low| it > low.exponents.end()));
+        let high = side.tail(&Vec::from_iter(rest));
+        Half { side, exponents, tails: [low, high] }
+    }
+
+    fn tail_at(&self, exponent: i32) -> Option<&Tail> {
+        self.tails.iter().flatten().find(|tail| tail.exponents.contains(&exponent))
+    }
+
+    /// The highest exponent that is like all below it, and the lowest that is like all above.
+    fn ends(&self) -> [i32; 2] {
+        let (low, high) = (*self.exponents.start(), *self.exponents.end());
+        [
+            self.tail_at(low).map_or(low, |tail| *tail.exponents.end()),
+            self.tail_at(high).map_or(high, |tail| *tail.exponents.start()),
+        ]
+    }
+
+    fn body(&self) -> impl Iterator<Item = i32> {
+        self.exponents.clone().filter(|&exponent| self.tail_at(exponent).is_none())
+    }
+
+    /// At least how many binades a floating result passes through outside the tails.
+    fn swing(&self) -> i32 {
+        let Some(Reach { floor, ceiling }) = self.side.reach else { return 0 };
+        let ends = self.body().chain(self.body().last().map(|last| last + 1));
+        let values = ends.filter_map(|exponent| self.side.at(&self.side.subject.care.clamp(&Real::pow2(exponent)), 32).ok()?);
+        let tops: Vec<i32> = values.map(|value| value.top().clamp(floor, ceiling)).collect();
+        tops.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
+    }
+
+    fn leaf(&self, pages: Pages, block: &Block) -> std::result::Result<Option<(Node, Scale)>, Obstacle> {
+        let [(first, significand), (last, _)] =
+            [&block.start, &block.last()].map(|code| pages.read(code).1.expect("not zero"));
+        if last < *self.exponents.start() || first > *self.exponents.end() {
+            return Ok(Some((Node::Void, Scale::default())));
+        }
+        match self.tail_at(first) {
+            _ if first < last => Ok(None),
+            Some(tail) => Ok(Some(tail.page.clone())),
+            None => self.side.cell(first, &Block { start: significand << pages.fraction_bits, bits: block.bits }),
+        }
+    }
+}
+
+/// The error that a zone's value may have.
+pub(super) fn allowance(request: &Request) -> Real {
+    let format = request.outputs[0].format;
+    match (format.ieee(), request.tolerance.share()) {
+        (None, _) => request.slack(format),
+        (_, None) => request.slack(format).min(Real::pow2(-3)),
+        (_, Some(_)) => request.relative_slack(&Real::ONE, format).min(Real::pow2(-3)),
+    }
+}
+
+pub(super) fn too_wild(stretch: Option<Interval>) -> crate::Error {
+    let place = stretch.map(|x| format!("for x from {} to {} ", x.low.decimal(8), x.high.decimal(8)));
+    crate::Error::Request(format!(
+        "{}the function changes too fast, or its terms cancel too much, to be followed within the limit of pieces; give the ports fewer bits, or narrow the inputs with --domain",
+        place.unwrap_or_default()
+    ))
+}
+
+impl Atlas {
+    /// For a request with one output.
+    pub fn of(request: &Request) -> Result<Arc<Atlas>> {
+        type Surveyed = std::result::Result<Arc<Atlas>, String>;
+        static ATLASES: Memo<(Key, [Format; 2], Option<bool>), Surveyed> = Memo::new();
+        let (input, port) = (request.inputs[0].format, &request.outputs[0]);
+        let is_odd = match port.rule.parity(0) {
+            Parity::Odd | Parity::Sine => Some(true),
+            Parity::Even | Parity::Cosine => Some(false),
+            _ => None,
+        };
+        let Subject { expr, limits, .. } = subject(request);
+        let limits = match port.format.ieee() {
+            Some(_) => Interval::symmetric(largest_value() + Real::from(2)),
+            None if is_odd == Some(true) => limits.hull(&limits.negated()),
+            None => limits,
+        };
+        let care = request.care.clone().unwrap_or(input.range());
+        let fraction_bits = Unpack::new(input, true).fraction();
+        let whole = Subject {
+            expr,
+            input: Fixed::unsigned(fraction_bits as usize + 1, fraction_bits),
+            care: if is_odd.is_some() { care.abs() } else { care },
+            limits,
+            fraction: -allowance(request).top(),
+        };
+        ATLASES.forget_beyond(16);
+        let survey = || Atlas::new(&whole, [input, port.format], is_odd == Some(true));
+        ATLASES
+            .get((whole.key(), [input, port.format], is_odd), || survey().map(Arc::new).map_err(|it| it.to_string()))
+            .map_err(crate::Error::Request)
+    }
+
+    fn new(whole: &Subject, [input, output]: [Format; 2], is_odd: bool) -> Result<Atlas> {
+        if whole.is_too_precise() {
+            return Err(whole.refusal(Obstacle::TooPrecise));
+        }
+        if input.width() > WIDEST_INPUT {
+            refuse!("beside a floating port, the limit for this function's input is {WIDEST_INPUT} bits; give it fewer");
+        }
+        let (least, reach) = (input.on_rung(&IBig::ONE), Reach::of(output));
+        let half = |expr, care: Interval| {
+            let care = (care.high >= least).then(|| Interval::new(care.low.max(least.clone()), care.high))?;
+            Some(Half::new(Side { subject: Subject { expr, care, ..whole.clone() }, reach }))
+        };
+        let halves = [half(whole.expr.clone(), whole.care.clone()), half(whole.expr.of([-x()]), whole.care.negated())];
+        let both = || halves.iter().flatten();
+
+        let most = MOST_BINADE_BITS / (whole.fraction + reach.map_or(whole.limits.magnitude().top(), |_| 0)).max(8);
+        let count = both().map(|half| half.body().count() as i32).sum::<i32>();
+        let count = if count > most { count } else { count + both().map(Half::swing).sum::<i32>() };
+        if count > most {
+            refuse!(
+                "where the function is neither flat nor proportional to x, its input and result pass through at least {count} powers of two, and at this precision the limit is {most}; narrow the inputs with --domain, or use smaller formats"
+            );
+        }
+
+        let first = both().map(|half| half.ends()[0]).min().unwrap_or(0);
+        let last = both().map(|half| half.ends()[1]).fold(first + 1, i32::max);
+        let (page_bits, fraction_bits) = (Real::from(last - first).top(), whole.input.fraction);
+        let pages = Pages { first, page_bits, fraction_bits, is_signed: halves[1].is_some() };
+        let leaf = |block: &Block| {
+            let (negative, size) = pages.read(&block.start);
+            let found = match (size, &halves[usize::from(negative)]) {
+                _ if block.bits > pages.side_bits() => None,
+                (Some(_), Some(half)) => half.leaf(pages, block).map_err(|obstacle| match obstacle {
+                    Obstacle::Undecided(size) => Obstacle::Undecided(size.negated_if(negative)),
+                    other => other,
+                })?,
+                (None, _) if !negative && whole.care.holds_zero() => {
+                    Some(Side { subject: whole.clone(), reach }.point(&Real::ZERO, block.bits)?)
+                }
+                _ => Some((Node::Void, Scale::default())),
+            };
+            Ok(found.map(|found| Zoned::new(found, block)))
+        };
+        let codes = Subject { input: pages.format(), care: pages.format().range(), ..whole.clone() };
+        let stretch = |[low, high]: [&Block; 2]| Interval::around(&[pages.input(&low.start), pages.input(&high.last())]);
+        let Zoned { node: root, zones } =
+            explore(codes.whole(), codes.effort() + 4 * count as usize, leaf, Zoned::joined, stretch).map_err(|obstacle| match obstacle {
+                Obstacle::TooWild(stretch) => too_wild(Some(stretch)),
+                other => whole.refusal(other),
+            })?;
+        Ok(Atlas { pages, survey: Arc::new(Survey { subject: codes, root }), is_odd, zones })
+    }
+
+    /// `None` unless the block lies in one zone.
+    pub fn scale_of(&self, block: &Block) -> Option<Scale> {
+        let (zone, scale) = self.zones.get(self.zones.partition_point(|(zone, _)| zone.last() < block.start))?;
+        (zone.start <= block.start && block.last() <= zone.last()).then_some(*scale)
+    }
+}

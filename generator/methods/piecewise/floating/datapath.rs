@@ -1,0 +1,160 @@
+//! The core: normalise, find the segment and its scale, evaluate, and round into the port.
+
+use super::{
+    pages::Pages,
+    zones::{Scale, largest_value},
+};
+use crate::methods::{
+    curves::{approximation::Approximation, polynomial::Polynomial},
+    piecewise::{datapath::lies_in, decoder::Decoder},
+    prelude::*,
+};
+
+/// The word that the decoder gives for a segment. From the top: its exponent, `follows`, its sign, and its row.
+pub(super) struct Marks {
+    row_bits: i32,
+    exponents: [i32; 2],
+}
+
+impl Marks {
+    pub fn new(rows: usize, scales: &[Scale]) -> Marks {
+        let exponents = || scales.iter().map(|scale| scale.exponent);
+        let exponents = [exponents().min(), exponents().max()].map(Option::unwrap_or_default);
+        Marks { row_bits: rows.next_power_of_two().ilog2() as i32, exponents }
+    }
+
+    pub fn word(&self, row: usize, Scale { negative, exponent, follows }: Scale) -> usize {
+        let mark = 4 * (exponent - self.exponents[0]) as usize + 2 * usize::from(follows) + usize::from(negative);
+        (mark << self.row_bits) + row
+    }
+}
+
+pub(super) enum Ending {
+    Fixed(Output),
+    Float(Pack, Budget),
+}
+
+impl Ending {
+    pub fn new(format: Format, wraps: bool, kernel: &Polynomial) -> Option<Ending> {
+        let errors = kernel.errors();
+        if format.ieee().is_none() {
+            return Some(Ending::Fixed(Output::new(format.wires(), kernel.fraction(), &Real::ZERO, errors).wrapping(wraps)));
+        }
+        // Each value then stays within a factor of 2, and inside what the normaliser reaches.
+        require(errors.total() <= Real::pow2(-2))?;
+        // A value is at least 1, so its error is no more ulps than half that share of a significand of 2.
+        let pack = Pack::new(format, Real::pow2(-1), &largest_value(), &errors.times(&Real::pow2(-1)));
+        let mut budget = pack.budget();
+        budget.share = Some(errors.total());
+        Some(Ending::Float(pack, budget))
+    }
+}
+
+/// One output.
+pub(super) struct Lane {
+    pub name: &'static str,
+    pub input: (&'static str, Unpack),
+    pub pages: Pages,
+    pub is_odd: bool,
+    /// Stretches of codes, each by its first and the one after its last.
+    pub undefined: Vec<[Real; 2]>,
+    pub decoder: Decoder,
+    pub marks: Marks,
+    pub kernel: Polynomial,
+    /// Of the kernel's value.
+    pub range: Interval,
+    pub ending: Ending,
+}
+
+impl Design for Lane {
+    fn summary(&self) -> String {
+        format!("{}, found from the exponent and the significand", self.kernel.summary())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![match &self.ending {
+            Ending::Fixed(output) => output.budget(),
+            Ending::Float(_, budget) => budget.clone(),
+        }]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (significand, exponent, not_finite) = self.input.1.model(&inputs[0]);
+        let code = self.pages.model(&significand, exponent);
+        let invalid = not_finite || self.undefined.iter().any(|[first, end]| (first..end).contains(&&code));
+        let word = self.decoder.model(&code);
+        let value = self.kernel.model(&word.modulo(self.marks.row_bits)).negated_if(self.is_odd && significand.is_negative());
+        let output = match &self.ending {
+            Ending::Fixed(_) if invalid => Real::ZERO,
+            Ending::Fixed(output) => output.model(&value),
+            Ending::Float(pack, _) => {
+                let mark = (word >> self.marks.row_bits).to_i32();
+                let exponent = self.marks.exponents[0] + mark / 4 + if mark & 2 == 0 { 0 } else { exponent };
+                pack.model(&(value << exponent).negated_if(mark & 1 == 1), invalid)
+            }
+        };
+        Outcome { outputs: vec![output], invalid }
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (name, Marks { row_bits, exponents: [lowest, highest] }) = (self.name, &self.marks);
+        let (x, not_finite) = self.input.1.circuit(self.input.0, &inputs[0]);
+        let (code, constant) = (self.pages.circuit(&x), |value: i32| not_finite.circuit().constant(value));
+        let invalid = &not_finite | lies_in(&code, &self.undefined);
+        let word = self.decoder.circuit(&code);
+        let argument = word.field(0, *row_bits as usize).join(&word.after_point()).named("argument");
+        let value = |offset: &Real| {
+            self.kernel.circuit(name, &argument, offset).total(name).within(&self.range.map(|end| end + offset))
+        };
+        let output = match &self.ending {
+            Ending::Fixed(output) => match self.is_odd {
+                true => output.mirrored_circuit(name, &value(&Real::ZERO), &x.negative, &Real::ZERO),
+                false => output.finish(name, &value(output.offset())),
+            }
+            .keep_if(&!&invalid),
+            Ending::Float(pack, _) => {
+                let rise = (&word >> (row_bits + 2)).floor(0).within(&Interval::new(0, highest - lowest));
+                let followed = x.exponent.keep_if(&word.bit(row_bits + 1).named(format!("{name}_is_proportional")));
+                let values = Interval::new(0, largest_value() + Real::pow2(-1));
+                let result = Scaled {
+                    negative: word.bit(*row_bits) ^ if self.is_odd { x.negative.clone() } else { constant(0) },
+                    magnitude: value(&Real::ZERO).within_where(&!&invalid, &values).named(format!("{name}_value")),
+                    exponent: rise.named(format!("{name}_scale")) + followed + constant(*lowest),
+                };
+                pack.circuit(name, &result, &invalid)
+            }
+        };
+        Outcome { outputs: vec![output], invalid }
+    }
+}
+
+/// The outputs side by side. They have one domain, and logic that is the same in both is built once.
+pub(super) struct Lanes(pub Vec<Box<dyn Design>>);
+
+fn gathered<Value, Flag: std::ops::BitOr<Output = Flag>>(
+    outcomes: impl Iterator<Item = Outcome<Value, Flag>>,
+) -> Outcome<Value, Flag> {
+    let both = |a: Outcome<Value, Flag>, b: Outcome<Value, Flag>| Outcome {
+        outputs: a.outputs.into_iter().chain(b.outputs).collect(),
+        invalid: a.invalid | b.invalid,
+    };
+    outcomes.reduce(both).expect("an output")
+}
+
+impl Design for Lanes {
+    fn summary(&self) -> String {
+        self.0.iter().map(|lane| lane.summary()).collect::<Vec<_>>().join("; and ")
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.0.iter().flat_map(|lane| lane.budgets()).collect()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        gathered(self.0.iter().map(|lane| lane.model(inputs)))
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        gathered(self.0.iter().map(|lane| lane.circuit(inputs)))
+    }
+}

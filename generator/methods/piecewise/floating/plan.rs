@@ -1,0 +1,101 @@
+//! The plan of a function with floating ports: segments and sizes for each output.
+
+use super::{
+    atlas::{Atlas, allowance, too_wild},
+    datapath::{Ending, Lane, Lanes, Marks},
+};
+use crate::{
+    methods::{
+        curves::{
+            approximation::Approximation,
+            brief::Brief,
+            polynomial::{HIGHEST_DEGREE, Horner, Polynomial},
+        },
+        piecewise::{
+            decoder::Decoder,
+            plan::{Segments, highest_degree, horner_spaces},
+        },
+        prelude::*,
+    },
+    plan::cheapest_of,
+};
+
+/// For a request with one output.
+#[derive(Clone, Serialize, Deserialize)]
+struct LanePlan {
+    degree: usize,
+    horner: Horner,
+    segments: Segments,
+}
+
+impl Plan for LanePlan {
+    const NAME: &str = "lane";
+    const OFFERS: &[Offer] = &[];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let survey = &Atlas::of(request)?.survey;
+        let brief = Brief { request, readings: Vec::new(), allowance: allowance(request), rounded_to: None };
+        let plan = |degree, horner, segments| LanePlan { degree, horner, segments };
+        horner_spaces(&brief, survey, 1..=highest_degree(&brief, &survey.subject), plan).map_err(|_| too_wild(None))
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        require(self.degree <= HIGHEST_DEGREE)?;
+        let (atlas, port) = (Atlas::of(request).ok()?, &request.outputs[0]);
+        let (survey, segments) = (&atlas.survey, self.segments.all());
+        let (proved, _) = self.segments.proved(survey, self.degree)?;
+        require(proved.fit.has_units(survey.subject.scale(), self.horner.short_fraction()))?;
+        let scales: Vec<_> = segments.iter().map(|it| atlas.scale_of(&it.block)).collect::<Option<_>>()?;
+        let marks = Marks::new(proved.fit.rows.len(), &scales);
+        let marked: Vec<_> = proved.row_of.iter().zip(&scales).map(|(&row, &scale)| marks.word(row, scale)).collect();
+        let decoder = Decoder::new(segments, &marked);
+        let kernel = Polynomial::of(proved.fit.clone(), 0, Some(decoder.lengths[1]), &self.horner, request.form.dsp);
+        Some(Box::new(Lane {
+            name: port.name,
+            input: (request.inputs[0].name, Unpack::new(request.inputs[0].format, true)),
+            pages: atlas.pages,
+            is_odd: atlas.is_odd,
+            undefined: survey.root.undefined(&survey.subject.whole()),
+            range: proved.range.widened(&(kernel.errors().total() - &proved.fit.error).up().max(Real::ZERO)),
+            ending: Ending::new(port.format, request.wraps(port), &kernel)?,
+            decoder,
+            marks,
+            kernel,
+        }))
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct FloatingPlan {
+    outputs: Vec<LanePlan>,
+}
+
+/// The request for each output alone.
+fn lanes(request: &Request) -> impl Iterator<Item = Request> {
+    let outputs = request.outputs.iter().zip(&request.math);
+    outputs.map(|(port, expr)| Request { outputs: vec![port.clone()], math: vec![expr.clone()], ..request.clone() })
+}
+
+impl Plan for FloatingPlan {
+    const NAME: &str = "floating_segments";
+    const OFFERS: &[Offer] = &[Offer::to_any_curve(&[Method::Polynomial], Formats::Binary).unless_rivalled()];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        if !request.inputs.iter().chain(&request.outputs).any(|port| port.format.is_floating()) {
+            return Ok(Vec::new());
+        }
+        if request.outputs.len() == 1 {
+            let spaces = LanePlan::spaces(request)?.into_iter();
+            return Ok(spaces.map(|space| space.map(|lane| FloatingPlan { outputs: vec![lane] })).collect());
+        }
+        let outputs: Option<Vec<LanePlan>> = lanes(request).map(|lane| cheapest_of(&lane)).collect::<Result<_>>()?;
+        let space = |outputs: Vec<_>| Space::new(Method::Polynomial, [], move |[]| FloatingPlan { outputs: outputs.clone() });
+        Ok(Vec::from_iter(outputs.map(space)))
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        require(self.outputs.len() == request.outputs.len())?;
+        let designs = self.outputs.iter().zip(lanes(request)).map(|(plan, lane)| plan.build(&lane));
+        Some(Box::new(Lanes(designs.collect::<Option<_>>()?)))
+    }
+}
