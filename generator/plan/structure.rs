@@ -69,7 +69,7 @@ pub(crate) struct Offer {
     pub formats: Formats,
     /// The variants that they have, such as `--redundant`.
     pub options: &'static [Special],
-    /// It stands back where a function has a method of its own, unless there is a `--domain`.
+    /// It stands back where a function has a method of its own for the formats, unless there is a `--domain`.
     pub stands_back: bool,
 }
 

@@ -132,6 +132,13 @@ fn objection(request: &Request) -> Result<()> {
     }
 }
 
+/// Whether a function has a method of its own for these formats. Under `--domain` a general one may do better.
+fn is_rivalled(request: &Request) -> bool {
+    let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.ieee().is_some());
+    let takes = |offer: &Offer| misfit(offer, request).is_none() && offer.methods.iter().any(|&it| request.allows(it));
+    request.care.is_none() && offers(request.function).any(|offer| !offer.is_general() && (!floats || takes(offer)))
+}
+
 /// The spaces of every plan that suits a request, each inside the request's layers.
 pub(crate) fn offered(request: &Request) -> Offered {
     let (mut offered, layers) = match Layers::peel(request) {
@@ -139,7 +146,7 @@ pub(crate) fn offered(request: &Request) -> Offered {
         Err(refusal) => return Offered { spaces: Vec::new(), refusal: Some(refusal) },
     };
     let mut is_served = false;
-    let is_rivalled = layers.core.care.is_none() && offers(layers.core.function).any(|offer| !offer.is_general());
+    let is_rivalled = is_rivalled(&layers.core);
     let is_asked = |offer: &&Offer| suits(offer, &layers.core) && !(offer.stands_back && is_rivalled);
     for structure in REGISTRY {
         let mut methods = methods_of(structure.offers.iter().filter(is_asked));

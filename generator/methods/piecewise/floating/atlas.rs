@@ -110,7 +110,7 @@ impl Atlas {
     /// For a request with one output.
     pub fn of(request: &Request) -> Result<Arc<Atlas>> {
         type Surveyed = std::result::Result<Arc<Atlas>, String>;
-        static ATLASES: Memo<(Key, [Format; 2], Option<bool>), Surveyed> = Memo::new();
+        static ATLASES: Memo<(Key, [String; 2], Option<bool>), Surveyed> = Memo::new();
         let (input, port) = (request.inputs[0].format, &request.outputs[0]);
         let is_odd = match port.rule.parity(0) {
             Parity::Odd | Parity::Sine => Some(true),
@@ -135,7 +135,7 @@ impl Atlas {
         ATLASES.forget_beyond(16);
         let survey = || Atlas::new(&whole, [input, port.format], is_odd == Some(true));
         ATLASES
-            .get((whole.key(), [input, port.format], is_odd), || survey().map(Arc::new).map_err(|it| it.to_string()))
+            .get((whole.key(), [input, port.format].map(|it| it.to_string()), is_odd), || survey().map(Arc::new).map_err(|it| it.to_string()))
             .map_err(crate::Error::Request)
     }
 
