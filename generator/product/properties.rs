@@ -277,6 +277,41 @@ fn requests_at_the_limits_keep_their_promises() {
     }
 }
 
+/// Inputs of ten bits are all tried.
+#[test]
+fn floating_segments_hold_on_every_input() {
+    let cases = [
+        ("atan", "fp5_4", "fp4_5"),
+        ("atan", "fp5_4", "fix9_9"),
+        ("acos", "fix10_8", "binary16"),
+        ("acosh", "fp4_5", "bfloat16"),
+        ("atanh", "fp3_6", "e4m3"),
+        ("sinhcosh", "fp4_5", "fp4_3"),
+        ("expm1", "fp6_3", "e5m2"),
+        ("log1p", "e4m3", "fix8_5"),
+        ("gelu", "fp5_4", "fp5_4"),
+        ("elu", "fp7_2", "binary16"),
+        ("1/(x-0.375)", "fp4_5", "fp4_5"),
+        ("x-sin(x)", "fp3_6", "binary16"),
+        ("(x-1)*(x+0.3)", "fix10_7", "fp3_4"),
+    ];
+    cases.into_par_iter().for_each(|(name, input, output)| {
+        let known = CATALOGUE.iter().find(|function| function.name == name);
+        let function = known.copied().unwrap_or(&crate::catalogue::formula::FORMULA);
+        let ports = |rules: &[Port], format: &str| {
+            rules.iter().map(|rule| (rule.name.to_owned(), format.parse::<Format>().unwrap())).collect()
+        };
+        let spec = Spec {
+            expr: known.is_none().then(|| name.to_owned()),
+            method: Some("polynomial".to_owned()),
+            inputs: ports(function.inputs, input),
+            outputs: ports(function.outputs, output),
+            ..Spec::new(function.name)
+        };
+        assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{}", spec.command());
+    });
+}
+
 #[test]
 fn random_decimal_requests_keep_their_promises() {
     let is_decimal = |function| !registry::support(function).decimal_methods.is_empty();

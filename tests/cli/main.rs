@@ -7,6 +7,7 @@ mod decimal;
 mod dsl;
 mod elementary;
 mod files;
+mod floating_curves;
 mod flows;
 mod forms;
 mod formula;

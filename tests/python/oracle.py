@@ -291,17 +291,27 @@ def agrees(shown: Any, true: Any, format: str) -> bool:
     return abs(shown - true) <= leeway(format, true)
 
 
+# Their floating cores grow with the binades times the accurate bits.
+ON_SEGMENTS = {
+    *("atan", "asin", "acos", "sinhcosh", "tanh", "asinh", "acosh", "atanh", "barker"),
+    *("expm1", "log1p", "erf", "sigmoid", "silu", "gelu", "softplus", "elu"),
+}
+
+
 def check(entry: dict[str, Any], request: dict[str, Any], folder: str) -> None:
     name, path = entry["name"], f"{folder}/core.json"
     # The exact function does not depend on the bound, and a loose one plans quickly.
     # The right quotient of `reduce` does, and a decimal core takes no loose one.
     is_loose = name != "reduce" and "bcd" not in str(request)
+    on_segments = name in ON_SEGMENTS and "binary64" in str(request)
     with open(f"{folder}/spec.json", "w") as file:
-        bound = 2 ** (request.get("width", 40) - 10) if is_loose else 1
+        bits = 58 if on_segments else request.get("width", 40)
+        bound = 2 ** (bits - 10) if is_loose else 1
         json.dump({"function": name, "max_error": bound, **request}, file)
     method = (
         entry["decimal_methods"][0] if "bcd" in str(request) else entry["methods"][1]
     )
+    method = "polynomial" if on_segments else method
     cheap = ["--method", method, "--arch", "iterative"]
     run(["generate", "--spec", file.name, "--name", "core", "--dir", folder, *cheap])
     with open(path) as file:

@@ -130,7 +130,8 @@ fn spaces(
         Some(_) => 1..=highest_degree(&brief, whole),
         None => 0..=highest_degree(&brief, whole),
     };
-    let plan = move |degree, horner, segments| PiecewisePlan { mirror, degree, kernel: Kernel::Horner(horner), segments };
+    let plan =
+        move |degree, horner, segments| PiecewisePlan { mirror, degree, kernel: Kernel::Horner(horner), segments };
     horner_spaces(&brief, &survey, degrees, plan)
 }
 

@@ -60,8 +60,7 @@ impl Survey {
     pub fn cut(&self, aim: Aim, most: usize) -> std::result::Result<Vec<Segment>, Block> {
         let (mut segments, mut open) = (Vec::new(), vec![(self.root.clone(), self.subject.whole())]);
         while let Some((node, block)) = open.pop() {
-            let must_split =
-                matches!(&node, Node::Split { halves, is_seam, .. } if *is_seam || halves.iter().any(|half| half.range().is_none()));
+            let must_split = matches!(&node, Node::Split { halves, is_seam, .. } if *is_seam || halves.iter().any(|half| half.range().is_none()));
             match (!must_split).then(|| self.fitted(&node, block.bits, aim)).flatten() {
                 Some(_) if segments.len() == most => return Err(block),
                 Some(terms) => segments.push(Segment { block, terms }),

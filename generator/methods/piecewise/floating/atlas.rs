@@ -69,7 +69,8 @@ impl Half {
     fn swing(&self) -> i32 {
         let Some(Reach { floor, ceiling }) = self.side.reach else { return 0 };
         let ends = self.body().chain(self.body().last().map(|last| last + 1));
-        let values = ends.filter_map(|exponent| self.side.at(&self.side.subject.care.clamp(&Real::pow2(exponent)), 32).ok()?);
+        let values =
+            ends.filter_map(|exponent| self.side.at(&self.side.subject.care.clamp(&Real::pow2(exponent)), 32).ok()?);
         let tops: Vec<i32> = values.map(|value| value.top().clamp(floor, ceiling)).collect();
         tops.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
     }
@@ -135,7 +136,9 @@ impl Atlas {
         ATLASES.forget_beyond(16);
         let survey = || Atlas::new(&whole, [input, port.format], is_odd == Some(true));
         ATLASES
-            .get((whole.key(), [input, port.format].map(|it| it.to_string()), is_odd), || survey().map(Arc::new).map_err(|it| it.to_string()))
+            .get((whole.key(), [input, port.format].map(|it| it.to_string()), is_odd), || {
+                survey().map(Arc::new).map_err(|it| it.to_string())
+            })
             .map_err(crate::Error::Request)
     }
 
@@ -144,7 +147,9 @@ impl Atlas {
             return Err(whole.refusal(Obstacle::TooPrecise));
         }
         if input.width() > WIDEST_INPUT {
-            refuse!("beside a floating port, the limit for this function's input is {WIDEST_INPUT} bits; give it fewer");
+            refuse!(
+                "beside a floating port, the limit for this function's input is {WIDEST_INPUT} bits; give it fewer"
+            );
         }
         let (least, reach) = (input.on_rung(&IBig::ONE), Reach::of(output));
         let half = |expr, care: Interval| {
@@ -183,12 +188,15 @@ impl Atlas {
             Ok(found.map(|found| Zoned::new(found, block)))
         };
         let codes = Subject { input: pages.format(), care: pages.format().range(), ..whole.clone() };
-        let stretch = |[low, high]: [&Block; 2]| Interval::around(&[pages.input(&low.start), pages.input(&high.last())]);
+        let stretch =
+            |[low, high]: [&Block; 2]| Interval::around(&[pages.input(&low.start), pages.input(&high.last())]);
         let Zoned { node: root, zones } =
-            explore(codes.whole(), codes.effort() + 4 * count as usize, leaf, Zoned::joined, stretch).map_err(|obstacle| match obstacle {
-                Obstacle::TooWild(stretch) => too_wild(Some(stretch)),
-                other => whole.refusal(other),
-            })?;
+            explore(codes.whole(), codes.effort() + 4 * count as usize, leaf, Zoned::joined, stretch).map_err(
+                |obstacle| match obstacle {
+                    Obstacle::TooWild(stretch) => too_wild(Some(stretch)),
+                    other => whole.refusal(other),
+                },
+            )?;
         Ok(Atlas { pages, survey: Arc::new(Survey { subject: codes, root }), is_odd, zones })
     }
 

@@ -38,7 +38,9 @@ impl Ending {
     pub fn new(format: Format, wraps: bool, kernel: &Polynomial) -> Option<Ending> {
         let errors = kernel.errors();
         if format.ieee().is_none() {
-            return Some(Ending::Fixed(Output::new(format.wires(), kernel.fraction(), &Real::ZERO, errors).wrapping(wraps)));
+            return Some(Ending::Fixed(
+                Output::new(format.wires(), kernel.fraction(), &Real::ZERO, errors).wrapping(wraps),
+            ));
         }
         // Each value then stays within a factor of 2, and inside what the normaliser reaches.
         require(errors.total() <= Real::pow2(-2))?;
@@ -83,7 +85,8 @@ impl Design for Lane {
         let code = self.pages.model(&significand, exponent);
         let invalid = not_finite || self.undefined.iter().any(|[first, end]| (first..end).contains(&&code));
         let word = self.decoder.model(&code);
-        let value = self.kernel.model(&word.modulo(self.marks.row_bits)).negated_if(self.is_odd && significand.is_negative());
+        let value =
+            self.kernel.model(&word.modulo(self.marks.row_bits)).negated_if(self.is_odd && significand.is_negative());
         let output = match &self.ending {
             Ending::Fixed(_) if invalid => Real::ZERO,
             Ending::Fixed(output) => output.model(&value),

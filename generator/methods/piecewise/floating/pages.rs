@@ -24,7 +24,8 @@ impl Pages {
 
     /// Whether a code is that of a negative input; and unless it is zero's, its exponent and significand.
     pub fn read(self, code: &Real) -> (bool, Option<(i32, Real)>) {
-        let (flags, packed) = ((code >> self.side_bits()).to_i32(), code.modulo(self.side_bits()) >> self.fraction_bits);
+        let (flags, packed) =
+            ((code >> self.side_bits()).to_i32(), code.modulo(self.side_bits()) >> self.fraction_bits);
         (flags >= 2, (flags % 2 == 1).then(|| (self.first + packed.to_i32(), Real::ONE + packed.modulo(0))))
     }
 

@@ -89,7 +89,8 @@ impl Plan for FloatingPlan {
             return Ok(spaces.map(|space| space.map(|lane| FloatingPlan { outputs: vec![lane] })).collect());
         }
         let outputs: Option<Vec<LanePlan>> = lanes(request).map(|lane| cheapest_of(&lane)).collect::<Result<_>>()?;
-        let space = |outputs: Vec<_>| Space::new(Method::Polynomial, [], move |[]| FloatingPlan { outputs: outputs.clone() });
+        let space =
+            |outputs: Vec<_>| Space::new(Method::Polynomial, [], move |[]| FloatingPlan { outputs: outputs.clone() });
         Ok(Vec::from_iter(outputs.map(space)))
     }
 

@@ -36,7 +36,9 @@ impl Side {
         let expr = &self.subject.expr;
         match (law, expr.image(x, bits), self.reach) {
             (Law::Undefined, Image::Nowhere, _) => true,
-            (Law::Flat(value), Image::Everywhere(values), None) => self.is_near(&values.map(|end| self.held(end)), value),
+            (Law::Flat(value), Image::Everywhere(values), None) => {
+                self.is_near(&values.map(|end| self.held(end)), value)
+            }
             (Law::Flat(value), Image::Everywhere(values), Some(reach)) => {
                 // A zero's sign may be either.
                 let is_alike = |other: Real| other == *value || other.top().max(value.top()) <= reach.floor;

@@ -40,7 +40,10 @@ impl Zoned {
     pub fn joined([low, high]: [Zoned; 2], block: &Block) -> Zoned {
         let (halves, zones) = ([low.node, high.node], [low.zones, high.zones].concat());
         match zones.iter().all(|(_, scale)| *scale == zones[0].1) {
-            true => Zoned::new((Node::split(halves, block.bits), zones.first().map_or_else(Scale::default, |it| it.1)), block),
+            true => Zoned::new(
+                (Node::split(halves, block.bits), zones.first().map_or_else(Scale::default, |it| it.1)),
+                block,
+            ),
             false => Zoned { node: Node::apart(halves, true), zones },
         }
     }
@@ -136,7 +139,9 @@ impl Side {
             Image::Everywhere(_) => {}
         }
         // The middle suggests a scale, at which it lies from 2 to 4.
-        let Ok(Some(middle)) = self.at(&(&x.low + Real::pow2(block.bits - 1 - input.fraction)), 32) else { return Ok(None) };
+        let Ok(Some(middle)) = self.at(&(&x.low + Real::pow2(block.bits - 1 - input.fraction)), 32) else {
+            return Ok(None);
+        };
         if middle.top() > reach.ceiling + 4 {
             return Ok(None);
         }
