@@ -1,6 +1,7 @@
 //! The activations of neural networks. Each is written so that no term grows far beyond the result.
 
 use super::{
+    specials,
     erf::ERF,
     function::{Function, Parity::OddAroundMiddle, Port},
 };
@@ -17,6 +18,7 @@ pub(crate) const SIGMOID: Function = Function {
     outputs: &[Port::unsigned::<0>("y").being(&[OddAroundMiddle])],
     math: |_| vec![sigmoid()],
     singular: Singular::ImaginaryAxis,
+    specials: specials::sigmoid,
     ..Function::PLAIN
 };
 
@@ -27,6 +29,7 @@ pub(crate) const SILU: Function = Function {
     outputs: &[Port::signed::<4>("y")],
     math: |_| vec![x() * sigmoid()],
     singular: Singular::Anywhere,
+    specials: specials::gated,
     ..Function::PLAIN
 };
 
@@ -42,6 +45,7 @@ pub(crate) const SOFTPLUS: Function = Function {
     summary: "ln(1 + exp(x))",
     outputs: &[Port::unsigned::<4>("y")],
     math: |_| vec![x().below(0).choose(0, x()) + (1 + (-x().abs()).exp()).ln()],
+    specials: specials::softplus,
     ..SILU
 };
 
@@ -49,5 +53,6 @@ pub(crate) const ELU: Function = Function {
     name: "elu",
     summary: "x above 0, and exp(x) - 1 below",
     math: |_| vec![x().below(0).choose(x().exp() - 1, x())],
+    specials: specials::expm1,
     ..SILU
 };

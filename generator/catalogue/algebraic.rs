@@ -1,6 +1,6 @@
 //! Products, quotients, roots and remainders.
 
-use super::function::{Function, Parity::*, Port, Role};
+use super::{function::{Function, Parity::*, Port, Role}, specials};
 use crate::{
     math::{Expr, Singular, x},
     number::Fixed,
@@ -14,6 +14,7 @@ pub(crate) const SQRT: Function = Function {
     outputs: &[Port::new("y", |width, _| Fixed::unsigned(width, (width - width.div_ceil(4)) as i32))],
     math: |_| vec![x().sqrt()],
     singular: Singular::AtZero,
+    specials: specials::sqrt,
     ..Function::PLAIN
 };
 
@@ -22,6 +23,7 @@ pub(crate) const RSQRT: Function = Function {
     summary: "one over the square root",
     outputs: &[Port::new("y", |width, _| Fixed::unsigned(width, (width - width / 4) as i32 - 1))],
     math: |_| vec![x().rsqrt()],
+    specials: specials::rsqrt,
     ..SQRT
 };
 
@@ -31,6 +33,7 @@ pub(crate) const CBRT: Function = Function {
     inputs: &[Port::halved::<true>("x")],
     outputs: &[Port::new("y", |width, _| Fixed::signed(width, (width - width.div_ceil(6)) as i32 - 1)).being(&[Odd])],
     math: |_| vec![x().below(0).choose(-(-x()).pow(Expr::ratio(1, 3)), x().pow(Expr::ratio(1, 3)))],
+    specials: specials::unbounded,
     ..SQRT
 };
 
@@ -40,6 +43,7 @@ pub(crate) const MUL: Function = Function {
     inputs: &[Port::signed::<1>("a"), Port::signed::<1>("b")],
     outputs: &[Port::signed::<1>("y").being(&[Odd, Odd])],
     math: |_| vec![x() * Expr::input(1)],
+    specials: specials::mul,
     ..Function::PLAIN
 };
 
@@ -49,6 +53,7 @@ pub(crate) const DIV: Function = Function {
     inputs: &[Port::halved::<true>("a"), Port::halved::<true>("b")],
     outputs: &[Port::halved::<true>("y").being(&[Odd, Odd])],
     math: |_| vec![x() / Expr::input(1)],
+    specials: specials::div,
     ..Function::PLAIN
 };
 
@@ -59,6 +64,7 @@ pub(crate) const RECIP: Function = Function {
     outputs: &[Port::halved::<true>("y").being(&[Odd])],
     math: |_| vec![x().pow(-1)],
     singular: Singular::AtZero,
+    specials: specials::recip,
     ..Function::PLAIN
 };
 
@@ -77,5 +83,6 @@ pub(crate) const REDUCE: Function = Function {
     inputs: &[Port::halved::<true>("x")],
     outputs: &[Port::new("r", remainder_format), Port::new("k", |_, _| Fixed::unsigned(2, 0)).role(Role::Count)],
     math: |_| Vec::new(),
+    specials: specials::reduce,
     ..Function::PLAIN
 };

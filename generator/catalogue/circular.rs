@@ -1,6 +1,6 @@
 //! The circular functions and their inverses.
 
-use super::function::{Function, Parity::*, Port, Role};
+use super::{function::{Function, Parity::*, Port, Role}, specials};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Format},
@@ -23,6 +23,7 @@ pub(crate) const SINCOS: Function = Function {
     inputs: &[Port::ANGLE],
     outputs: &[Port::signed::<1>("cos").being(&[Cosine]), Port::signed::<1>("sin").being(&[Sine])],
     math: |spec| cos_sin(x() * unit(spec)),
+    specials: specials::sincos,
     ..Function::PLAIN
 };
 
@@ -78,6 +79,7 @@ pub(crate) const POLAR: Function = Function {
         let [x, y] = Expr::inputs();
         vec![(x.pow(2) + y.pow(2)).sqrt(), y.atan2(&x) / unit(spec)]
     },
+    specials: specials::polar,
     ..Function::PLAIN
 };
 
@@ -88,6 +90,7 @@ pub(crate) const TAN: Function = Function {
     outputs: &[Port::signed::<4>("y").being(&[Odd])],
     math: |spec| vec![(x().sin() / x().cos()).of([x() * unit(spec)])],
     singular: Singular::AtQuarterTurns,
+    specials: specials::tan,
     ..Function::PLAIN
 };
 
@@ -98,6 +101,7 @@ pub(crate) const ATAN: Function = Function {
     outputs: &[Port::ANGLE.being(&[Odd])],
     math: |spec| vec![x().atan() / unit(spec)],
     singular: Singular::ComplexPair(1),
+    specials: specials::atan,
     ..Function::PLAIN
 };
 
@@ -107,6 +111,7 @@ pub(crate) const ASIN: Function = Function {
     inputs: &[Port::signed::<2>("x")],
     math: |spec| vec![x().asin() / unit(spec)],
     singular: Singular::AtBothOnes,
+    specials: specials::asin,
     ..ATAN
 };
 
@@ -115,5 +120,6 @@ pub(crate) const ACOS: Function = Function {
     summary: "arccosine",
     outputs: &[Port::ANGLE.being(&[OddAroundMiddle])],
     math: |spec| vec![(Expr::pi() / 2 - x().asin()) / unit(spec)],
+    specials: specials::acos,
     ..ASIN
 };

@@ -1,6 +1,6 @@
 //! The error function.
 
-use super::function::{Function, Parity::Odd, Port};
+use super::{function::{Function, Parity::Odd, Port}, specials};
 use crate::{
     math::{Derivative, Expr, Primitive, x},
     number::{Interval, Real},
@@ -12,6 +12,7 @@ pub(crate) const ERF: Function = Function {
     inputs: &[Port::signed::<3>("x")],
     outputs: &[Port::signed::<1>("y").being(&[Odd])],
     math: |_| vec![INTEGRAL.of([x()])],
+    specials: specials::bounded,
     ..Function::PLAIN
 };
 

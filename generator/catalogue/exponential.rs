@@ -1,6 +1,6 @@
 //! Exponentials and logarithms, real and complex.
 
-use super::function::{Function, Parity::*, Port};
+use super::{function::{Function, Parity::*, Port}, specials};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Interval, Real},
@@ -18,6 +18,7 @@ pub(crate) const EXP: Function = Function {
     inputs: &[Port::signed::<4>("x")],
     outputs: &[Port::unsigned::<4>("y")],
     math: |spec| vec![(x() * scale(spec)).exp()],
+    specials: specials::exp,
     ..Function::PLAIN
 };
 
@@ -50,6 +51,7 @@ pub(crate) const LN: Function = Function {
     outputs: &[Port::new("y", |width, spec| logarithm_format(Expr::ln, width, spec))],
     math: |spec| vec![x().ln() * scale(spec)],
     singular: Singular::AtZero,
+    specials: specials::log,
     ..Function::PLAIN
 };
 
@@ -75,6 +77,7 @@ pub(crate) const POW: Function = Function {
     inputs: &[Port::unsigned::<2>("a"), Port::signed::<3>("b")],
     outputs: &[Port::halved::<false>("y")],
     math: |_| vec![x().pow(Expr::input(1))],
+    specials: specials::pow,
     ..Function::PLAIN
 };
 
@@ -84,6 +87,7 @@ pub(crate) const EXPM1: Function = Function {
     inputs: &[Port::signed::<1>("x")],
     outputs: &[Port::signed::<2>("y")],
     math: |_| vec![x().exp() - 1],
+    specials: specials::expm1,
     ..Function::PLAIN
 };
 
@@ -93,6 +97,7 @@ pub(crate) const LOG1P: Function = Function {
     outputs: &[Port::new("y", |width, _| Fixed::signed(width, width as i32 - 1 - Real::new(width * 7 / 10, 0).top()))],
     math: |_| vec![(1 + x()).ln()],
     singular: Singular::Anywhere,
+    specials: specials::log1p,
     ..EXPM1
 };
 

@@ -1,5 +1,6 @@
 //! The description of a function. It knows nothing of methods, nor of how a format is packed.
 
+use super::specials::{self, Rules};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed},
@@ -20,6 +21,8 @@ pub(crate) struct Function {
     /// Empty if more than one answer is right.
     pub math: fn(&Spec) -> Vec<Expr>,
     pub singular: Singular,
+    /// What `--specials ieee` gives, for each output.
+    pub specials: fn(&Spec) -> Vec<Rules>,
 }
 
 impl Function {
@@ -33,6 +36,7 @@ impl Function {
         options: &[],
         math: |_| vec![x()],
         singular: Singular::Nowhere,
+        specials: specials::plain,
     };
 
     /// Its name and its aliases.

@@ -1,6 +1,6 @@
 //! The hyperbolic functions and their inverses.
 
-use super::function::{Function, Parity::*, Port};
+use super::{function::{Function, Parity::*, Port}, specials};
 use crate::math::{Singular, x};
 
 pub(crate) const SINHCOSH: Function = Function {
@@ -10,6 +10,7 @@ pub(crate) const SINHCOSH: Function = Function {
     inputs: &[Port::signed::<3>("x")],
     outputs: &[Port::signed::<6>("sinh").being(&[Odd]), Port::signed::<6>("cosh").being(&[Even])],
     math: |_| vec![x().sinh(), x().cosh()],
+    specials: specials::sinhcosh,
     ..Function::PLAIN
 };
 
@@ -20,6 +21,7 @@ pub(crate) const TANH: Function = Function {
     outputs: &[Port::signed::<1>("y").being(&[Odd])],
     math: |_| vec![x().tanh()],
     singular: Singular::ImaginaryAxis,
+    specials: specials::bounded,
     ..Function::PLAIN
 };
 
@@ -30,6 +32,7 @@ pub(crate) const ASINH: Function = Function {
     outputs: &[Port::signed::<4>("y").being(&[Odd])],
     math: |_| vec![x().asinh()],
     singular: Singular::ComplexPair(1),
+    specials: specials::unbounded,
     ..Function::PLAIN
 };
 
@@ -40,6 +43,7 @@ pub(crate) const ACOSH: Function = Function {
     outputs: &[Port::unsigned::<2>("y")],
     math: |_| vec![x().acosh()],
     singular: Singular::AtOne,
+    specials: specials::acosh,
     ..Function::PLAIN
 };
 
@@ -49,5 +53,6 @@ pub(crate) const ATANH: Function = Function {
     inputs: &[Port::signed::<1>("x")],
     math: |_| vec![x().atanh()],
     singular: Singular::AtBothOnes,
+    specials: specials::atanh,
     ..ASINH
 };

@@ -9,6 +9,7 @@ pub(crate) mod formula;
 mod function;
 mod hyperbolic;
 mod kepler;
+pub(crate) mod specials;
 mod unified;
 
 pub(crate) use self::{algebraic::*, circular::*, exponential::*, hyperbolic::*, kepler::*, unified::*};

@@ -22,7 +22,7 @@ Examples:
 pub(super) struct Eval {
     /// The NAME.json that generate wrote
     manifest: PathBuf,
-    /// A value for each input, sample after sample: decimals, inf, nan, or bit patterns after 0x [default: read standard input]
+    /// A value for each input, sample after sample: decimals, hexadecimal floats such as 0x1.8p3, inf, nan, or bit patterns after 0x [default: read standard input]
     #[arg(value_name = "VALUE")]
     values: Vec<String>,
     /// Read samples from CSV or columns of text, one a line; a header may name the columns
@@ -104,7 +104,14 @@ fn saturates(model: &Model, port: &RequestedPort, exact: &Real) -> bool {
 fn record(model: &Model, sample: &[UBig], seen: &[UBig]) -> Value {
     let response = model.evaluate(seen);
     let judged = model.judge(seen, &response).unwrap_or_default();
-    let port = |format: Format, bits: &UBig| json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
+    let specials = model.special_results(seen, judged.iter().all(Option::is_none));
+    let port = |format: Format, bits: &UBig| {
+        let mut port = json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
+        if let Some(text) = format.show_hexadecimal(bits) {
+            port["hex"] = text.into();
+        }
+        port
+    };
     let inputs: Map<_, _> =
         model.inputs().zip(sample).map(|((name, format), bits)| (name.to_owned(), port(format, bits))).collect();
     let outputs = model.outputs().zip(&response.outputs).enumerate().map(|(at, ((name, format), bits))| {
@@ -112,6 +119,9 @@ fn record(model: &Model, sample: &[UBig], seen: &[UBig]) -> Value {
         output["exact"] = json!(judged.map(|judged| judged.exact.decimal(format.digits() + 3)));
         output["error_ulp"] = json!(judged.map(|judged| judged.error.to_f64()));
         output["saturated"] = json!(judged.is_some_and(|it| saturates(model, &model.request.outputs[at], &it.exact)));
+        if specials[at].is_some() {
+            output["special"] = true.into();
+        }
         (name.to_owned(), output)
     });
     json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid, "saturated": response.saturated})
@@ -130,8 +140,10 @@ fn credible(exact: &str) -> String {
 fn text(model: &Model, record: &Value) -> String {
     let ports = |side: &str| record[side].as_object().into_iter().flatten();
     let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let shown =
-        |(name, port): (&String, &Value)| format!("{name} = {} ({})", word(&port["value"]), word(&port["bits"]));
+    let shown = |(name, port): (&String, &Value)| {
+        let hex = port["hex"].as_str().map_or(String::new(), |hex| format!(" = {hex}"));
+        format!("{name} = {}{hex} ({})", word(&port["value"]), word(&port["bits"]))
+    };
     let mut lines = vec![ports("inputs").map(shown).collect::<Vec<_>>().join(", ")];
     for ((name, port), (_, format)) in ports("outputs").zip(model.outputs()) {
         let exact = word(&port["exact"]);
@@ -143,6 +155,7 @@ fn text(model: &Model, record: &Value) -> String {
                 format!("exact {}, saturated: {format} ends at {end}", credible(&exact))
             }
             Some(error) => format!("exact {}, error {error:+.3} ulp", credible(&exact)),
+            None if port["special"] == true => "special value".to_owned(),
             None if record["invalid"] == true => "invalid: outside the domain".to_owned(),
             None => "no bound for this input".to_owned(),
         };

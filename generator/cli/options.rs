@@ -81,6 +81,9 @@ pub(super) struct CoreOptions {
     /// The algorithm; `shiftadd list` names them [default: auto, the cheapest]
     #[arg(long, help_heading = "Arithmetic")]
     method: Option<String>,
+    /// What floating ports do with zeros, infinities, NaNs and poles [default: invalid]
+    #[arg(long, ignore_case = true, help_heading = "Arithmetic")]
+    specials: Option<crate::Specials>,
     /// Make an odd or even function so bit for bit; signed outputs then saturate at plus and minus their largest value
     #[arg(long, help_heading = "Arithmetic")]
     symmetric: bool,
@@ -209,6 +212,7 @@ impl CoreOptions {
             angle,
             interface,
             method,
+            specials,
             gain,
             min_magnitude,
             reset,

@@ -2,7 +2,7 @@
 
 use crate::{
     error::{Result, excerpt, refuse},
-    number::{AngleUnit, Constant, Format, Interval, Real, UBig},
+    number::{AngleUnit, Constant, Format, Interval, Real, Round, UBig},
     request::RequestedPort,
 };
 use dashu_base::BitTest;
@@ -30,7 +30,13 @@ fn number(text: &str, bare: AngleUnit, unit: AngleUnit) -> Result<Real> {
     let suffixed = ANGLE_UNITS.into_iter().find_map(|(suffix, unit)| Some((lower.strip_suffix(suffix)?, unit)));
     let (digits, written) =
         suffixed.unwrap_or((text, if lower.contains("pi") || lower.contains('π') { AngleUnit::Radians } else { bare }));
-    let value = digits.parse::<Constant>()?.to_real(BITS);
+    let value = match Real::from_hexadecimal(&digits.to_lowercase()) {
+        Some(value) => value,
+        None if lower.contains("0x") => {
+            refuse!("`{}` is not a hexadecimal float; write one with its power of two, such as -0x1.8p3", excerpt(text))
+        }
+        None => digits.parse::<Constant>()?.to_real(BITS),
+    };
     Ok(if written == unit { value } else { (value * unit.turn(BITS)).divide(&written.turn(BITS), BITS) })
 }
 
@@ -60,7 +66,7 @@ pub(super) fn is_value(text: &str) -> bool {
         || number(&text, AngleUnit::Radians, AngleUnit::Radians).is_ok()
 }
 
-/// The bit pattern for a decimal value, or for a hex code after `0x`. With `raw`, every word is a hex code.
+/// The bit pattern for a decimal value or a hexadecimal float, or for a hex code after `0x`. With `raw`, every word is a hex code.
 pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
     read_value_in(port.unit, text, port, raw)
 }
@@ -68,7 +74,8 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
 /// Likewise, where a bare number is an angle in `unit`.
 pub(super) fn read_value_in(unit: AngleUnit, text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
     let (RequestedPort { name, format, .. }, text) = (port, tidy(text));
-    if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")).or(raw.then_some(&text)) {
+    let code = text.strip_prefix("0x").or(text.strip_prefix("0X")).filter(|digits| raw || !digits.contains(['.', 'p', 'P']));
+    if let Some(digits) = code.or(raw.then_some(&text)) {
         return match UBig::from_str_radix(digits, 16) {
             Ok(bits) if bits.bit_len() <= format.width() => Ok(bits),
             Ok(_) => refuse!("`{}` has more than the {} bits of {name}", excerpt(&text), format.width()),
@@ -77,6 +84,9 @@ pub(super) fn read_value_in(unit: AngleUnit, text: &str, port: &RequestedPort, r
     }
     let negative = text.starts_with('-');
     match (not_finite(&text), format.ieee()) {
+        (Some(NotFinite::Infinity), Some(ieee)) if ieee.saturates() => {
+            refuse!("{name} = {text} does not fit {format}, which has no infinity; give a finite number or nan")
+        }
         (Some(NotFinite::Infinity), Some(ieee)) => return Ok(ieee.with_sign(&ieee.infinity(), negative)),
         (Some(NotFinite::Nan), Some(ieee)) => return Ok(ieee.with_sign(&ieee.quiet_nan(), negative)),
         (Some(_), None) => {
@@ -85,9 +95,9 @@ pub(super) fn read_value_in(unit: AngleUnit, text: &str, port: &RequestedPort, r
         (None, _) => {}
     }
     let (value, range) = (number(&text, unit, port.unit)?, format.range());
-    let bits = format.encode(&value);
+    let bits = format.ieee().map_or_else(|| format.encode(&value), |ieee| ieee.rounded(&value, Round::Nearest));
     match format.ieee() {
-        Some(ieee) if ieee.is_finite(&bits) => Ok(ieee.with_sign(&bits, negative)),
+        Some(ieee) if ieee.is_finite(&bits) && ieee.is_within_reach(&value) => Ok(ieee.with_sign(&bits, negative)),
         // The very top, such as 1 in fix16_15, is what people type for the largest code.
         None if range.widened(&format.ulp()).contains(&Interval::point(value)) => Ok(bits),
         _ => {

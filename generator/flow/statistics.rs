@@ -42,7 +42,11 @@ impl Errors {
 
 /// The error of each output that has a bound, or what is wrong with `out_invalid`.
 pub(crate) fn errors_of(model: &Model, inputs: &[UBig], response: &Response) -> Result<Vec<Option<f64>>, &'static str> {
-    match (model.judge(inputs, response), response.invalid) {
+    let judged = model.judge(inputs, response);
+    if !model.keeps_specials(inputs, response, judged.as_deref()) {
+        return Err("a special value or a sign is not as IEEE 754 has it");
+    }
+    match (judged, response.invalid) {
         (None, true) => Ok(Vec::new()),
         (None, false) => Err("out_invalid stays low outside the domain"),
         (Some(_), true) => Err("out_invalid rises inside the domain"),

@@ -5,6 +5,7 @@ mod domain;
 mod oscillator;
 pub(crate) mod patch;
 mod radix;
+mod specials;
 mod symmetric;
 
 use crate::{
@@ -41,7 +42,7 @@ pub(crate) trait Layer: Send + Sync {
 type Peel = fn(&mut Request) -> Result<Option<Arc<dyn Layer>>>;
 
 /// From the outside in.
-const PEELS: &[Peel] = &[domain::peel, oscillator::peel, symmetric::peel, radix::peel];
+const PEELS: &[Peel] = &[domain::peel, specials::peel, oscillator::peel, symmetric::peel, radix::peel];
 
 /// The function whose methods serve this one.
 pub(crate) fn core_of(function: &'static Function) -> &'static Function {

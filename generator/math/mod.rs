@@ -1,6 +1,7 @@
 //! Mathematics as expressions. One evaluator, in interval arithmetic, gives an expression's value at a point, its
 //! image of a box, and its Taylor series. Every result carries its own error, so no working precision is assumed.
 
+mod double;
 mod evaluate;
 mod exact;
 mod expr;

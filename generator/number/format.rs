@@ -113,7 +113,15 @@ impl Format {
     /// The value of a bit pattern, in decimal.
     pub(crate) fn show(self, bits: &UBig) -> String {
         let no_number = || self.ieee().map_or("not a number", |ieee| ieee.name_of(bits)).to_owned();
-        self.decode(bits).map_or_else(no_number, |value| value.decimal(self.digits()))
+        let is_minus = self.ieee().is_some_and(|ieee| ieee.is_negative(bits));
+        let number = |value: Real| if is_minus && value.is_zero() { "-0".to_owned() } else { value.decimal(self.digits()) };
+        self.decode(bits).map_or_else(no_number, number)
+    }
+
+    /// The value of a finite pattern of binary floating point, as a hexadecimal float.
+    pub(crate) fn show_hexadecimal(self, bits: &UBig) -> Option<String> {
+        let sign = if self.ieee()?.is_negative(bits) { "-" } else { "" };
+        Some(format!("{sign}{}", self.decode(bits)?.hexadecimal_size()))
     }
 
     /// Enough decimal digits to tell neighbouring values apart.

@@ -160,6 +160,11 @@ impl Ieee {
         Interval::symmetric(self.value(&self.largest()))
     }
 
+    /// Whether a value is no more than half an ulp beyond the largest number.
+    pub(crate) fn is_within_reach(self, value: &Real) -> bool {
+        value.abs() <= self.range().high + Real::pow2(self.max_exponent() - self.fraction_bits - 1)
+    }
+
     /// In ulps of the exact value.
     pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
         let exact = Interval::symmetric(self.value(&self.infinity())).clamp(exact);

@@ -7,6 +7,7 @@ mod decimal;
 mod elementary;
 mod fixed;
 mod format;
+mod hexadecimal;
 mod ieee;
 mod interval;
 mod ladder;

@@ -57,16 +57,22 @@ impl FloatInput {
         has_ones_from(self.0, wires, if self.0.saturates() { 0 } else { self.0.fraction_bits() })
     }
 
+    /// The biased exponent and the significand, as they are stored.
+    pub fn fields(self, name: &str, wires: &Signal) -> (Signal, Signal) {
+        let fraction_bits = self.0.fraction_bits();
+        let field = wires.field(fraction_bits, self.0.exponent_bits() as usize);
+        let subnormal = field.is_zero().named(format!("{name}_subnormal"));
+        let significand = (!&subnormal).join(&(wires.field(0, fraction_bits as usize) >> fraction_bits));
+        // A subnormal number has the exponent of the field 1.
+        (field.floor(-1).join(&(field.bit(0) | subnormal)), significand)
+    }
+
     /// Zero is never negative.
     pub fn circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         let (exponent_bits, fraction_bits) = (self.0.exponent_bits(), self.0.fraction_bits());
-        let field = wires.field(fraction_bits, exponent_bits as usize);
-        let subnormal = field.is_zero().named(format!("{name}_subnormal"));
         let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
-        let significand = (!&subnormal).join(&(wires.field(0, fraction_bits as usize) >> fraction_bits));
+        let (field, significand) = self.fields(name, wires);
         let ([magnitude], shift) = self.normaliser().circuit([(&format!("{name}_significand"), significand)]);
-        // A subnormal number has the exponent of the field 1.
-        let field = field.floor(-1).join(&(field.bit(0) | subnormal));
         let exponent = (field + wires.circuit().constant(-self.0.bias()) - shift).named(format!("{name}_exponent"));
         let negative = (wires.bit(exponent_bits + fraction_bits) & magnitude.bit(0)).named(format!("{name}_negative"));
         (Scaled { negative, magnitude, exponent }, not_finite)

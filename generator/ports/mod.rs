@@ -1,6 +1,7 @@
 //! The formats in hardware: how a port is unpacked for a kernel, and how a result is rounded, saturated and packed.
 
 mod absolute;
+pub(crate) mod classes;
 pub(crate) mod decimal;
 pub(crate) mod decimal_number;
 mod fixed;

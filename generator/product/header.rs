@@ -74,6 +74,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             tuning.sample_rate_hz, tuning.word, tuning.tone_hz, tuning.error_hz
         ));
     }
+    lines.extend(core.model.specials.iter().map(|_| "Special values are IEEE's; out_invalid marks a NaN.".to_owned()));
     lines.extend(request.spec.symmetric.then(|| "Odd and even outputs are so bit for bit.".to_owned()));
     if core.model.gain != Real::ONE {
         lines.push(format!("Lengths include the gain {}.", core.model.gain.decimal(20)));

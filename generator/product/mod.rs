@@ -4,12 +4,14 @@
 mod cycles;
 mod decimal_vectors;
 mod files;
+mod float_vectors;
 mod header;
 mod manifest;
 mod migration;
 mod model;
 #[cfg(test)]
 mod properties;
+mod special_values;
 mod tuning;
 mod vectors;
 

@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     number::{Fixed, Format, Real, UBig},
     plan::Design,
-    request::{Request, RequestedPort},
+    request::{Request, RequestedPort, SpecialValues},
 };
 use std::path::Path;
 
@@ -16,6 +16,7 @@ pub struct Model {
     pub(crate) request: Request,
     pub(crate) design: Box<dyn Design>,
     pub(crate) gain: Real,
+    pub(super) specials: Option<SpecialValues>,
 }
 
 /// What a core gives for one sample.
@@ -57,7 +58,7 @@ pub(crate) struct Judgement {
 
 impl Model {
     pub(super) fn new(request: Request, design: Box<dyn Design>) -> Model {
-        Model { gain: design.gain(), design, request }
+        Model { gain: design.gain(), specials: request.special_values(), design, request }
     }
 
     /// The model of the core that a manifest describes.
@@ -124,8 +125,8 @@ impl Model {
         Pins::new(&self.request.form, self.request.inputs.iter().map(field), outputs)
     }
 
-    /// Holds a response against the exact function. `None` outside the domain; an output is `None` where its bound is waived.
-    pub(crate) fn judge(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
+    /// Like `judge`, but without special values.
+    pub(super) fn judge_finite(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
         let values: Vec<Real> =
             self.inputs().zip(inputs).map(|((_, format), bits)| format.decode(bits)).collect::<Option<_>>()?;
         let exact = match self.request.math.is_empty() {

@@ -117,7 +117,7 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         if support.floats.contains(&rule.name) && rng.u8(..4) == 0 {
             return (
                 rule.name.to_owned(),
-                Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
+                Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
             );
         }
         if rule.name == "mode" {
@@ -138,6 +138,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         (function.inputs.iter().map(&mut port).collect(), function.outputs.iter().map(&mut port).collect());
     if rng.u8(..4) == 0 {
         spec.only = vec![rng.choice(function.outputs).unwrap().name.to_owned()];
+    }
+    if spec.inputs.values().any(|format| format.ieee().is_some()) && rng.bool() {
+        spec.specials = Some(crate::Specials::Ieee);
     }
     spec
 }

@@ -1,6 +1,6 @@
 //! The inputs that a core is tried on. Each is a function of its index, so none is stored and any can be repeated.
 
-use super::decimal_vectors;
+use super::{decimal_vectors, float_vectors::FloatVectors};
 use crate::{
     Model,
     methods::reduction::closest::closest_approach,
@@ -14,6 +14,7 @@ pub(crate) struct Vectors {
     /// For each port; empty if every input is tried.
     corners: Vec<Vec<UBig>>,
     extremes: Vec<Vec<UBig>>,
+    floats: Option<FloatVectors>,
     count: u64,
     seed: u64,
 }
@@ -26,7 +27,7 @@ impl Vectors {
     /// Every input. There must be fewer than 2^64.
     pub fn all(model: &Model) -> Vectors {
         let formats = model.inputs().map(|(_, format)| format).collect();
-        Vectors { formats, corners: Vec::new(), extremes: Vec::new(), count: 1 << Vectors::input_bits(model), seed: 0 }
+        Vectors { formats, corners: Vec::new(), extremes: Vec::new(), floats: None, count: 1 << Vectors::input_bits(model), seed: 0 }
     }
 
     /// Every combination of the ports' extremes, then corners and random values in turn.
@@ -34,7 +35,7 @@ impl Vectors {
         let formats: Vec<Format> = model.inputs().map(|(_, format)| format).collect();
         let corners = formats.iter().map(|&format| corners(format)).collect();
         let extremes = formats.iter().map(|&format| extremes(format)).collect();
-        Vectors { formats, corners, extremes, count, seed: u64::from(seed) << 32 }
+        Vectors { formats, corners, extremes, floats: FloatVectors::new(&model.request), count, seed: u64::from(seed) << 32 }
     }
 
     /// All inputs if they are no more than `count`, otherwise a sample.
@@ -70,14 +71,21 @@ impl Vectors {
         let mut rng = Rng::with_seed(self.seed ^ index).fork();
         // Some samples shrink all ports by one scale, to make short vectors.
         let (kind, scale) = (rng.u8(..8), rng.f64());
-        let draw = |(format, corners): (&Format, &Vec<UBig>)| match kind {
+        let floats = self.floats.as_ref();
+        if let Some(sample) = floats.filter(|_| kind == 4).and_then(|floats| floats.hard(&mut rng)) {
+            return sample;
+        }
+        let draw = |(place, (format, corners)): (usize, (&Format, &Vec<UBig>))| match kind {
             0 => corners[rng.usize(..corners.len())].clone(),
             1 if rng.bool() => corners[rng.usize(..corners.len())].clone(),
             2 => shrunk(*format, &random(*format, &mut rng), scale),
             3 => shrunk(*format, &random(*format, &mut rng), rng.f64()),
+            4..=6 if floats.is_some() && rng.u8(..4) > 0 => {
+                floats.and_then(|floats| floats.edge(place, &mut rng)).unwrap_or_else(|| random(*format, &mut rng))
+            }
             _ => random(*format, &mut rng),
         };
-        self.formats.iter().zip(&self.corners).map(draw).collect()
+        self.formats.iter().zip(&self.corners).enumerate().map(draw).collect()
     }
 }
 
@@ -108,7 +116,10 @@ fn with_neighbours(format: Format, values: impl IntoIterator<Item = Real>) -> Ve
 }
 
 fn extremes(format: Format) -> Vec<UBig> {
-    with_neighbours(format, [format.range().low, format.range().high, Real::ZERO, Real::ONE, -Real::ONE])
+    let mut patterns = with_neighbours(format, [format.range().low, format.range().high, Real::ZERO, Real::ONE, -Real::ONE]);
+    // The infinities and a NaN are neighbours of those already.
+    patterns.extend(format.ieee().into_iter().flat_map(|ieee| [UBig::ZERO, UBig::ONE].map(|size| ieee.with_sign(&size, true))));
+    patterns
 }
 
 /// Where datapaths break: powers of two, and the edges of octants in every unit.

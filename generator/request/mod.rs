@@ -4,9 +4,11 @@ mod exact;
 mod ports;
 mod precision;
 mod remainder;
+mod specials;
 
 pub(crate) use exact::undecided;
 pub(crate) use ports::RequestedPort;
+pub(crate) use specials::{Column, Finding, SpecialValues};
 
 use crate::{
     catalogue::{Function, Role, formula},

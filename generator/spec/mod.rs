@@ -31,6 +31,16 @@ choice! {
 }
 
 choice! {
+    /// What floating ports do with zeros, infinities, NaNs and poles.
+    Specials {
+        /// An input that is infinite, NaN or a pole raises out_invalid
+        #[default] Invalid = "invalid",
+        /// As in the C library: zeros keep their sign, and out_invalid means NaN
+        Ieee = "ieee",
+    }
+}
+
+choice! {
     /// A file to write beside the Verilog and the manifest.
     Emit {
         /// The clock constraint for Vivado
@@ -95,6 +105,7 @@ pub struct Spec {
     /// Flags and files write it after the figure, as in `1e-3abs`.
     pub max_error_unit: Option<ErrorUnit>,
     pub round: Option<Round>,
+    pub specials: Option<Specials>,
     pub symmetric: bool,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,

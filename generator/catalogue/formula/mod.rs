@@ -2,7 +2,7 @@
 
 mod grammar;
 
-use super::function::{Function, Port};
+use super::{function::{Function, Port}, specials};
 use crate::{math::Singular, spec::Special};
 pub(crate) use grammar::parse;
 
@@ -15,5 +15,6 @@ pub(crate) const FORMULA: Function = Function {
     // A request has read the expression before it asks for this.
     math: |spec| spec.expr.iter().filter_map(|text| parse(text).ok()).collect(),
     singular: Singular::Anywhere,
+    specials: specials::formula,
     ..Function::PLAIN
 };
