@@ -1,9 +1,9 @@
 //! The activations of neural networks. Each is written so that no term grows far beyond the result.
 
 use super::{
-    specials,
     erf::ERF,
     function::{Function, Parity::OddAroundMiddle, Port},
+    specials,
 };
 use crate::math::{Expr, Singular, x};
 

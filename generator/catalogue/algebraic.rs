@@ -1,6 +1,9 @@
 //! Products, quotients, roots and remainders.
 
-use super::{function::{Function, Parity::*, Port, Role}, specials};
+use super::{
+    function::{Function, Parity::*, Port, Role},
+    specials,
+};
 use crate::{
     math::{Expr, Singular, x},
     number::Fixed,

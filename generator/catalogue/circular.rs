@@ -1,6 +1,9 @@
 //! The circular functions and their inverses.
 
-use super::{function::{Function, Parity::*, Port, Role}, specials};
+use super::{
+    function::{Function, Parity::*, Port, Role},
+    specials,
+};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Format},

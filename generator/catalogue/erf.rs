@@ -1,6 +1,9 @@
 //! The error function.
 
-use super::{function::{Function, Parity::Odd, Port}, specials};
+use super::{
+    function::{Function, Parity::Odd, Port},
+    specials,
+};
 use crate::{
     math::{Derivative, Expr, Primitive, x},
     number::{Interval, Real},

@@ -1,6 +1,9 @@
 //! Exponentials and logarithms, real and complex.
 
-use super::{function::{Function, Parity::*, Port}, specials};
+use super::{
+    function::{Function, Parity::*, Port},
+    specials,
+};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Interval, Real},

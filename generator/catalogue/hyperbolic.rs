@@ -1,6 +1,9 @@
 //! The hyperbolic functions and their inverses.
 
-use super::{function::{Function, Parity::*, Port}, specials};
+use super::{
+    function::{Function, Parity::*, Port},
+    specials,
+};
 use crate::math::{Singular, x};
 
 pub(crate) const SINHCOSH: Function = Function {

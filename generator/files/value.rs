@@ -74,7 +74,8 @@ pub(crate) fn read_value(text: &str, port: &RequestedPort, raw: bool) -> Result<
 /// Likewise, where a bare number is an angle in `unit`.
 pub(super) fn read_value_in(unit: AngleUnit, text: &str, port: &RequestedPort, raw: bool) -> Result<UBig> {
     let (RequestedPort { name, format, .. }, text) = (port, tidy(text));
-    let code = text.strip_prefix("0x").or(text.strip_prefix("0X")).filter(|digits| raw || !digits.contains(['.', 'p', 'P']));
+    let code =
+        text.strip_prefix("0x").or(text.strip_prefix("0X")).filter(|digits| raw || !digits.contains(['.', 'p', 'P']));
     if let Some(digits) = code.or(raw.then_some(&text)) {
         return match UBig::from_str_radix(digits, 16) {
             Ok(bits) if bits.bit_len() <= format.width() => Ok(bits),

@@ -113,7 +113,9 @@ impl Layer for Specials {
             invalid = &invalid | &is_nan;
             let ordinary = sign.map_or(value.clone(), |sign| value.field(0, sign as usize));
             let result = special.map_or(ordinary.clone(), |special| is_special.select(&special, &ordinary));
-            sign.map_or(result.clone(), |sign| ((negative & !is_nan).named(format!("{name}_sign")) << sign).join(&result))
+            sign.map_or(result.clone(), |sign| {
+                ((negative & !is_nan).named(format!("{name}_sign")) << sign).join(&result)
+            })
         };
         let outputs = table.columns.iter().zip(&self.names).zip(&core.outputs).map(output).collect();
         Outcome { outputs, invalid }

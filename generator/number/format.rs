@@ -114,7 +114,8 @@ impl Format {
     pub(crate) fn show(self, bits: &UBig) -> String {
         let no_number = || self.ieee().map_or("not a number", |ieee| ieee.name_of(bits)).to_owned();
         let is_minus = self.ieee().is_some_and(|ieee| ieee.is_negative(bits));
-        let number = |value: Real| if is_minus && value.is_zero() { "-0".to_owned() } else { value.decimal(self.digits()) };
+        let number =
+            |value: Real| if is_minus && value.is_zero() { "-0".to_owned() } else { value.decimal(self.digits()) };
         self.decode(bits).map_or_else(no_number, number)
     }
 

@@ -34,7 +34,8 @@ fn crossings(request: &Request) -> Vec<Real> {
     let format = request.inputs[0].format;
     let class = |rung: &IBig| request.exact(&[format.on_rung(rung)]).map(|outputs| outputs[0].is_negative());
     let [low, high] = format.rungs();
-    let probes: Vec<_> = (0..=PROBES).map(|at| &low + (&high - &low) * at / PROBES).map(|it| (class(&it), it)).collect();
+    let probes: Vec<_> =
+        (0..=PROBES).map(|at| &low + (&high - &low) * at / PROBES).map(|it| (class(&it), it)).collect();
     let halved = |pair: &[(Option<bool>, IBig)]| {
         let (mut low, mut high) = (pair[0].1.clone(), pair[1].1.clone());
         while &high - &low > IBig::ONE {

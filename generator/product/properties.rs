@@ -117,7 +117,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         if support.floats.contains(&rule.name) && rng.u8(..4) == 0 {
             return (
                 rule.name.to_owned(),
-                Format::Ieee(rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, Ieee::BINARY32, Ieee::BINARY64]).unwrap()),
+                Format::Ieee(
+                    rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, Ieee::BINARY32, Ieee::BINARY64]).unwrap(),
+                ),
             );
         }
         if rule.name == "mode" {

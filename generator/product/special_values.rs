@@ -31,13 +31,17 @@ impl Model {
     /// Holds a response against the exact function. `None` where `out_invalid` must rise; an output is `None` where its
     /// bound is waived, or where it has a special value in place of a finite one.
     pub(crate) fn judge(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
-        self.judge_finite(inputs, response).or_else(|| {
-            self.special_results(inputs, true).into_iter().map(|result| result.map(|_| None)).collect()
-        })
+        self.judge_finite(inputs, response)
+            .or_else(|| self.special_results(inputs, true).into_iter().map(|result| result.map(|_| None)).collect())
     }
 
     /// Whether special values, NaNs and signs are as `--specials ieee` promises. `judged` is what `judge` gives.
-    pub(crate) fn keeps_specials(&self, inputs: &[UBig], response: &Response, judged: Option<&[Option<Judgement>]>) -> bool {
+    pub(crate) fn keeps_specials(
+        &self,
+        inputs: &[UBig],
+        response: &Response,
+        judged: Option<&[Option<Judgement>]>,
+    ) -> bool {
         let Some(table) = self.table_for(inputs) else { return true };
         // Only a waived bound looks like a special value without being one.
         let is_undefined =

@@ -27,7 +27,14 @@ impl Vectors {
     /// Every input. There must be fewer than 2^64.
     pub fn all(model: &Model) -> Vectors {
         let formats = model.inputs().map(|(_, format)| format).collect();
-        Vectors { formats, corners: Vec::new(), extremes: Vec::new(), floats: None, count: 1 << Vectors::input_bits(model), seed: 0 }
+        Vectors {
+            formats,
+            corners: Vec::new(),
+            extremes: Vec::new(),
+            floats: None,
+            count: 1 << Vectors::input_bits(model),
+            seed: 0,
+        }
     }
 
     /// Every combination of the ports' extremes, then corners and random values in turn.
@@ -35,7 +42,14 @@ impl Vectors {
         let formats: Vec<Format> = model.inputs().map(|(_, format)| format).collect();
         let corners = formats.iter().map(|&format| corners(format)).collect();
         let extremes = formats.iter().map(|&format| extremes(format)).collect();
-        Vectors { formats, corners, extremes, floats: FloatVectors::new(&model.request), count, seed: u64::from(seed) << 32 }
+        Vectors {
+            formats,
+            corners,
+            extremes,
+            floats: FloatVectors::new(&model.request),
+            count,
+            seed: u64::from(seed) << 32,
+        }
     }
 
     /// All inputs if they are no more than `count`, otherwise a sample.
@@ -116,9 +130,12 @@ fn with_neighbours(format: Format, values: impl IntoIterator<Item = Real>) -> Ve
 }
 
 fn extremes(format: Format) -> Vec<UBig> {
-    let mut patterns = with_neighbours(format, [format.range().low, format.range().high, Real::ZERO, Real::ONE, -Real::ONE]);
+    let mut patterns =
+        with_neighbours(format, [format.range().low, format.range().high, Real::ZERO, Real::ONE, -Real::ONE]);
     // The infinities and a NaN are neighbours of those already.
-    patterns.extend(format.ieee().into_iter().flat_map(|ieee| [UBig::ZERO, UBig::ONE].map(|size| ieee.with_sign(&size, true))));
+    patterns.extend(
+        format.ieee().into_iter().flat_map(|ieee| [UBig::ZERO, UBig::ONE].map(|size| ieee.with_sign(&size, true))),
+    );
     patterns
 }
 

@@ -22,6 +22,7 @@ mod refusals;
 mod released;
 #[cfg(feature = "rust-hdl")]
 mod rust_hdl;
+mod specials;
 mod support;
 mod sweep;
 mod symmetric;

@@ -2,7 +2,10 @@
 
 mod grammar;
 
-use super::{function::{Function, Port}, specials};
+use super::{
+    function::{Function, Port},
+    specials,
+};
 use crate::{math::Singular, spec::Special};
 pub(crate) use grammar::parse;
 

@@ -81,7 +81,11 @@ pub(super) fn bounded(_: &Spec) -> Vec<Rules> {
 pub(super) fn mul(_: &Spec) -> Vec<Rules> {
     let grows = |a, b| Infinite(a) & !(zero(b) | Nan(b));
     let vanishes = |a, b| zero(a) & finite(b);
-    vec![Rules::negative_if(Minus(0) ^ Minus(1)).infinite(grows(0, 1) | grows(1, 0)).exactly(vanishes(0, 1) | vanishes(1, 0), 0)]
+    vec![
+        Rules::negative_if(Minus(0) ^ Minus(1))
+            .infinite(grows(0, 1) | grows(1, 0))
+            .exactly(vanishes(0, 1) | vanishes(1, 0), 0),
+    ]
 }
 
 pub(super) fn div(_: &Spec) -> Vec<Rules> {
