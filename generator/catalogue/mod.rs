@@ -3,6 +3,7 @@
 mod activations;
 mod algebraic;
 mod circular;
+mod divrem;
 mod erf;
 mod exponential;
 pub(crate) mod formula;
@@ -12,7 +13,7 @@ mod kepler;
 pub(crate) mod specials;
 mod unified;
 
-pub(crate) use self::{algebraic::*, circular::*, exponential::*, hyperbolic::*, kepler::*, unified::*};
+pub(crate) use self::{algebraic::*, circular::*, divrem::*, exponential::*, hyperbolic::*, kepler::*, unified::*};
 pub(crate) use function::{Function, Parity, Port, Role};
 pub use kepler::markley;
 
@@ -53,6 +54,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &MUL,
     &DIV,
     &RECIP,
+    &DIVREM,
     &CEXP,
     &CLOG,
     &UNIFIED,

@@ -11,6 +11,7 @@ mod series;
 mod singular;
 mod value;
 
+pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Expr, Primitive, x};
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;

@@ -141,8 +141,7 @@ pub(crate) fn refusal(request: &Request, offering: Offering) -> Error {
             )
         }
         None => {
-            let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.is_floating());
-            let ports = if floats { "fixed-point" } else { "narrower" };
+            let ports = if request.has_floating_port() { "fixed-point" } else { "narrower" };
             let mend = if has_other { "use --method auto, or try" } else { "try" };
             format!("{method} build this function with these formats and options, at any bound; {mend} {ports} ports")
         }

@@ -1,10 +1,11 @@
 //! The way into and out of the IEEE formats.
 
+use super::rounding::Rounder;
 use crate::{
     blocks::normalise::Normaliser,
     budget::Budget,
     dsl::Signal,
-    number::{Fixed, Ieee, Interval, Real, UBig},
+    number::{Fixed, Ieee, Interval, Real, Round, UBig},
 };
 
 /// ±magnitude · 2^exponent, in a circuit.
@@ -85,6 +86,7 @@ pub(crate) struct FloatOutput {
     format: Ieee,
     /// No magnitude but 0 is smaller.
     least: Real,
+    mode: Round,
     budget: Budget,
 }
 
@@ -97,7 +99,12 @@ impl FloatOutput {
         let rounding = if ulps.total() < Real::ONE { Real::pow2(-1) } else { Real::ONE + errors.total() };
         let mut budget = ulps.with("final rounding", rounding);
         budget.share = Some(errors.total());
-        FloatOutput { format, least, budget }
+        FloatOutput { format, least, mode: Round::Away, budget }
+    }
+
+    /// For magnitudes that are exact or jammed.
+    pub fn rounding(format: Ieee, least: Real, mode: Round) -> FloatOutput {
+        FloatOutput { format, least, mode, budget: Budget::of_rounding(mode) }
     }
 
     pub fn budget(&self) -> Budget {
@@ -105,7 +112,7 @@ impl FloatOutput {
     }
 
     pub fn model(&self, value: &Real, invalid: bool) -> Real {
-        Real::new(if invalid { self.format.quiet_nan() } else { self.format.encode(value) }, 0)
+        Real::new(if invalid { self.format.quiet_nan() } else { self.format.rounded(value, self.mode) }, 0)
     }
 
     pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
@@ -114,7 +121,7 @@ impl FloatOutput {
         let top = value.magnitude.range().high.top().max(self.least.top());
         let normaliser = Normaliser::new(top, Normaliser::levels_for(top, &(&self.least << 1)));
         let ([magnitude], shift) = normaliser.circuit([(&format!("{name}_significand"), value.magnitude.clone())]);
-        let significand = (magnitude >> (top - 1)).floor(fraction_bits + 1);
+        let (significand, rounder) = (magnitude >> (top - 1), Rounder { mode: self.mode, fraction: fraction_bits });
         let is_nonzero = significand.bit(0);
         let biased = |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.bias() + more) - &shift;
         let field = biased(0).named(format!("{name}_exponent"));
@@ -122,12 +129,10 @@ impl FloatOutput {
         // Below the field 1 the significand moves right instead, at most until nothing is left of it.
         let reach = Fixed::holding(&Interval::new(0, fraction_bits + 2), 0);
         let lacking = (circuit.constant(1) - &field).saturate(reach).named(format!("{name}_underflow"));
-        let fraction = significand
-            .shift_right_by(&lacking, 1)
-            .wrap(Fixed::unsigned(fraction_bits as usize + 1, fraction_bits + 1));
+        let fraction = rounder.shifted(&significand, &lacking).after_point();
         // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.
         let stored = field.saturate(Fixed::unsigned(exponent_bits as usize, 0)).keep_if(&is_nonzero);
-        let rounded = stored.join(&fraction).round(fraction_bits).named(format!("{name}_rounded"));
+        let rounded = rounder.size(&stored.join(&fraction), &value.negative).named(format!("{name}_rounded"));
         let finite = rounded.field(-fraction_bits, (exponent_bits + fraction_bits) as usize);
 
         let too_large = if self.format.saturates() {
@@ -139,7 +144,8 @@ impl FloatOutput {
         };
         let overflows = (too_large & &is_nonzero).named(format!("{name}_overflows"));
         let word = |bits: UBig| circuit.constant(Real::new(bits, 0));
-        let special = invalid.select(&word(self.format.quiet_nan()), &word(self.format.infinity()));
+        let limit = rounder.is_inward(&value.negative).select(&word(self.format.largest()), &word(self.format.infinity()));
+        let special = invalid.select(&word(self.format.quiet_nan()), &limit);
         let sign = &value.negative & is_nonzero & !invalid;
         (sign << (exponent_bits + fraction_bits)).join(&(overflows | invalid).select(&special, &finite))
     }

@@ -7,6 +7,7 @@ pub(crate) mod decimal_number;
 mod fixed;
 pub(crate) mod float;
 pub(crate) mod radix;
+pub(crate) mod rounding;
 pub(crate) mod scaled;
 pub(crate) mod small;
 

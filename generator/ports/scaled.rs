@@ -1,7 +1,8 @@
 //! Between a port of any binary format and a significand with an exponent.
 
 use super::float::{FloatInput, FloatOutput, Scaled};
-use crate::number::Binary;
+use super::rounding::Rounder;
+use crate::number::{Binary, Round};
 use crate::{
     blocks::normalise::Normaliser,
     budget::Budget,
@@ -101,13 +102,19 @@ impl Scaled {
     /// magnitude · 2^exponent, rounded down to `fraction` bits; or, if that is 2^`top` or more, some value that is too.
     /// With a large exponent the magnitude must be at least `least`.
     pub fn unscaled(&self, least: &Real, top: i32, fraction: i32) -> Signal {
+        let (raised, amount) = self.alignment(least, top, fraction);
+        raised.shift_right_by(&amount, 1).floor(fraction)
+    }
+
+    /// The magnitude at the highest exponent that matters, and how far right it must move from there.
+    fn alignment(&self, least: &Real, top: i32, fraction: i32) -> (Signal, Signal) {
         let Interval { low, high } = self.exponent.range();
         let highest = high.to_i32().min(top + 1 - least.top());
         // Once nothing is left of the magnitude, longer shifts are all alike.
         let longest = (highest - low.to_i32()).min(self.magnitude.range().high.top() + highest + fraction).max(0);
         let amount = (self.exponent.circuit().constant(highest) - &self.exponent)
             .saturate(Fixed::holding(&Interval::new(0, longest), 0));
-        (&self.magnitude << highest).shift_right_by(&amount.with_role("shift"), 1).floor(fraction)
+        (&self.magnitude << highest, amount.with_role("shift"))
     }
 }
 
@@ -162,6 +169,7 @@ impl Clamp {
 #[derive(Debug)]
 pub(crate) enum Pack {
     Fixed { format: Fixed, least: Real, budget: Budget },
+    Rounded { format: Fixed, least: Real, rounder: Rounder },
     Float(FloatOutput),
 }
 
@@ -175,6 +183,14 @@ impl Pack {
                     .relative(errors)
             }
             Binary::Ieee(format) => Pack::Float(FloatOutput::new(format, least, errors)),
+        }
+    }
+
+    /// Rounds correctly. Magnitudes are exact or jammed, and 0 or at least `least`.
+    pub fn rounding(format: Format, least: Real, mode: Round) -> Pack {
+        match format.binary() {
+            Binary::Fixed(format) => Pack::Rounded { format, least, rounder: Rounder { mode, fraction: format.fraction } },
+            Binary::Ieee(format) => Pack::Float(FloatOutput::rounding(format, least, mode)),
         }
     }
 
@@ -198,13 +214,15 @@ impl Pack {
     pub fn budget(&self) -> Budget {
         match self {
             Pack::Fixed { budget, .. } => budget.clone(),
+            Pack::Rounded { rounder, .. } => rounder.budget(),
             Pack::Float(output) => output.budget(),
         }
     }
 
     pub fn model(&self, value: &Real, invalid: bool) -> Real {
         match self {
-            Pack::Fixed { .. } if invalid => Real::ZERO,
+            Pack::Fixed { .. } | Pack::Rounded { .. } if invalid => Real::ZERO,
+            Pack::Rounded { rounder, .. } => rounder.model(value),
             Pack::Fixed { format, .. } => value.abs().round(format.fraction).negated_if(value.is_negative()),
             Pack::Float(output) => output.model(value, invalid),
         }
@@ -220,6 +238,11 @@ impl Pack {
                     .round(format.fraction)
                     .named(format!("{name}_rounded"));
                 rounded.keep_if(&!invalid)
+            }
+            Pack::Rounded { format, least, rounder } => {
+                let (raised, amount) = value.alignment(least, format.span(), format.fraction + 1);
+                let size = rounder.shifted(&raised, &amount).named(format!("{name}_size"));
+                rounder.signed(name, &size, &value.negative).keep_if(&!invalid)
             }
             Pack::Float(output) => output.circuit(name, value, invalid),
         }

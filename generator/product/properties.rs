@@ -3,7 +3,7 @@
 
 use super::Vectors;
 use crate::{
-    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Spec,
+    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Round, Spec,
     catalogue::{CATALOGUE, Function, Port},
     flow::statistics::{errors_of, show},
     plan::describe,
@@ -314,6 +314,21 @@ fn floating_segments_hold_on_every_input() {
             ..Spec::new(function.name)
         };
         assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{}", spec.command());
+    });
+}
+
+#[test]
+fn random_rounded_requests_are_right_in_every_bit() {
+    let applies = |function: &Function| ["div", "mul", "recip", "sqrt", "rsqrt", "divrem"].contains(&function.name);
+    check_all(10, applies, |function, rng| {
+        let round = rng.choice([Round::Nearest, Round::Away, Round::Zero, Round::Down, Round::Up]);
+        let mut spec = Spec { round, max_error: None, method: None, ..acceptable_spec(function, rng) };
+        spec.symmetric &= round.is_some_and(Round::is_symmetric);
+        for format in spec.inputs.values_mut().chain(spec.outputs.values_mut()).filter(|it| it.is_floating()) {
+            let small = Ieee::new(rng.i32(3..=6), rng.i32(1..=6));
+            *format = rng.choice([format.ieee(), small, Some(Ieee::E4M3)]).flatten().map(Format::Ieee).unwrap();
+        }
+        spec
     });
 }
 

@@ -2,10 +2,10 @@
 
 use super::search::Search;
 use crate::{
-    catalogue::Role,
+    catalogue::{DIVREM, Role, quotient_rule},
     error::{Result, refuse},
     math::{Accuracy, Expr, is_beyond},
-    number::{Bcd, Fixed, Format, Interval, Real, bcd::decade},
+    number::{Bcd, Fixed, Format, Interval, Real, Round, bcd::decade},
     request::{Request, RequestedPort},
     spec::{Gain, Spec},
 };
@@ -20,8 +20,28 @@ pub(super) fn shown(range: &Interval) -> String {
     format!("{} to {}", end(&range.low), end(&range.high))
 }
 
+/// The outputs of `divrem` are exact, so they keep their steps and grow as wide as they must.
+fn holding_division(request: &Request, port: &RequestedPort) -> Fixed {
+    let ([a, b], (mode, step)) = ([0, 1].map(|at| request.inputs[at].format.wires()), quotient_rule(&request.spec));
+    let (range, fraction) = if port.name == "quotient" {
+        let range = &(a.range() * Interval::new(-i32::from(b.signed), 1)) << b.fraction;
+        (range.map(|end| mode.apply(end, step)), step)
+    } else {
+        let fraction = a.fraction.max(b.fraction + step);
+        let most = (b.range().magnitude() >> step) - Real::pow2(-fraction);
+        let is_positive = mode == Round::Zero && !a.signed || mode == Round::Down && !b.signed;
+        (if is_positive { Interval::new(0, most) } else { Interval::symmetric(most) }, fraction)
+    };
+    let format = Fixed::holding(&range, fraction);
+    Fixed { width: format.width.max(2), ..format }
+}
+
 /// A format for a range of results, or `None` if there is none within the limits.
 pub(super) fn holding(request: &Request, port: &RequestedPort, range: &Interval) -> Option<Format> {
+    if request.is(&DIVREM) {
+        let is_a_port = |it: &Fixed| it.width <= Format::WIDEST && i64::from(it.fraction.abs()) <= Format::FARTHEST_POINT;
+        return Some(holding_division(request, port)).filter(is_a_port).map(Format::from);
+    }
     let values = || request.inputs.iter().filter(|input| input.rule.role == Role::Value).map(|input| input.format);
     let widest = request.inputs.iter().map(|input| input.format).max_by_key(|format| format.width())?;
     let fixed =

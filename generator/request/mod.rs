@@ -11,7 +11,7 @@ pub(crate) use ports::RequestedPort;
 pub(crate) use specials::{Column, Finding, SpecialValues};
 
 use crate::{
-    catalogue::{Function, Role, formula},
+    catalogue::{DIVREM, Function, Role, formula},
     error::{Error, Result, refuse},
     math::{Expr, x},
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
@@ -88,6 +88,9 @@ impl Request {
             refuse!("the port `{}` of {called} cannot be {}; give it a fixed-point format", port.name, port.format);
         }
         let kept = kept_outputs(spec, function, &called)?;
+        if function == &DIVREM && !kept.contains(&"quotient") && outputs[0].format.wires().fraction != 0 {
+            refuse!("a remainder on its own goes with a whole quotient, not {}; keep `quotient` too, or give it no bits after the point", outputs[0].format);
+        }
         outputs.retain(|port| kept.contains(&port.name));
 
         let is_fitted = |port: &&mut RequestedPort| spec.fits(port.name);
@@ -224,6 +227,10 @@ impl Request {
     /// The mode of `--round`. The tolerance is then one ulp.
     pub fn round(&self) -> Option<Round> {
         self.spec.round
+    }
+
+    pub fn has_floating_port(&self) -> bool {
+        self.inputs.iter().chain(&self.outputs).any(|port| port.format.is_floating())
     }
 
     pub fn may_float(&self, port: &RequestedPort) -> bool {

@@ -110,6 +110,10 @@ def reduce(x: Any, constant: Any) -> Any:
         return x - quotient * modulus, int(quotient) % 4
 
 
+def divrem(a: Any, b: Any) -> Any:
+    return (int(a / b), a - int(a / b) * b) if b else None
+
+
 def raised(a: Any, b: Any) -> Any:
     return None if (a == 0 and b < 0) or (a < 0 and b != int(b)) else a**b
 
@@ -164,6 +168,7 @@ ORACLES = {
     "mul": Oracle(lambda a, b: a * b, "fix40_256", "fix128_-256"),
     "div": Oracle(lambda a, b: a / b if b else None, tiny="fix40_24"),
     "recip": Oracle(lambda x: 1 / x if x else None, "fix40_-142", "fix40_238"),
+    "divrem": Oracle(divrem, "fix40_180", "fix40_-172", usual=("quotient",)),
     "cexp": Oracle(lambda re, im: parts(mp.exp(mp.mpc(re, im))), tiny="fix40_38"),
     "clog": Oracle(
         lambda re, im: parts(mp.log(mp.mpc(re, im))) if re or im else None, "fix40_30"

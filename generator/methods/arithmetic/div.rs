@@ -4,13 +4,13 @@ use crate::methods::prelude::*;
 
 /// The size of the largest result.
 pub(super) fn largest(request: &Request) -> Real {
-    let dividend = if request.is(&DIV) { request.inputs[0].format.range().magnitude() } else { Real::ONE };
+    let dividend = if request.is(&RECIP) { Real::ONE } else { request.inputs[0].format.range().magnitude() };
     let least = request.inputs[request.inputs.len() - 1].format.decode(&1u8.into()).unwrap_or_default().abs();
     dividend >> (least.top() - 1)
 }
 
 /// The dividend and the divisor. A reciprocal divides `one`.
-fn operands<'a, T>(inputs: &'a [T], one: &'a T) -> (&'a T, &'a T) {
+pub(super) fn operands<'a, T>(inputs: &'a [T], one: &'a T) -> (&'a T, &'a T) {
     if let [a, b] = inputs { (a, b) } else { (one, &inputs[0]) }
 }
 

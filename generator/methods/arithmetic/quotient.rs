@@ -1,6 +1,7 @@
 //! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
 
-use super::div::largest;
+use super::{div::largest, long_division::LongDivision};
+use crate::ports::rounding::deciding_bits;
 use crate::methods::{
     curves::{
         approximation::Reading,
@@ -15,6 +16,8 @@ use crate::methods::{
 
 enum Kernel {
     Digits(Divider),
+    /// It gives a jammed quotient, for correct rounding.
+    Exact(LongDivision),
     Newton(Newton),
     /// Only of a reciprocal.
     Curve(Fitted),
@@ -32,6 +35,7 @@ struct Quotient {
 #[serde(rename_all = "snake_case")]
 pub(crate) enum QuotientPlan {
     Digits { fraction: i32 },
+    Rounded,
     Newton(NewtonPlan),
     Curve(CurvePlan),
 }
@@ -63,8 +67,11 @@ impl Plan for QuotientPlan {
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let floats = request.has_floating_port();
+        if request.round().is_some() {
+            return Ok(floats.then(|| Space::new(Method::Digit, [], |[]| QuotientPlan::Rounded)).into_iter().collect());
+        }
         let bits = request.relative_precision(&size(request), request.outputs[0].format)?.max(3);
-        let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.is_floating());
         let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
         let mut spaces: Vec<_> = curves.into_iter().map(|space| space.map(QuotientPlan::Curve)).collect();
         // Fixed-point operands give their digits without being normalised.
@@ -89,6 +96,12 @@ impl Plan for QuotientPlan {
                 Budget::default().with("dropped digits", Real::pow2(1 - fraction)),
                 Kernel::Digits(Divider::new(1, fraction, false)),
             ),
+            QuotientPlan::Rounded => {
+                let (format, mode) = (request.outputs[0].format, request.round()?);
+                let kernel = Kernel::Exact(LongDivision::new(1, deciding_bits(format, &largest(request), mode)));
+                let pack = Pack::rounding(format, Real::pow2(-1), mode);
+                return Some(Box::new(Quotient { dividend, divisor, kernel, pack }));
+            }
             QuotientPlan::Newton(ref plan) => {
                 let goal = if dividend.is_some() { Goal::Quotient } else { Goal::Reciprocal };
                 let newton = Newton::new(request, plan, 1, goal, divisor.fraction())?;
@@ -109,6 +122,7 @@ impl Design for Quotient {
     fn summary(&self) -> String {
         let kernel = match &self.kernel {
             Kernel::Digits(divider) => divider.summary(),
+            Kernel::Exact(division) => division.summary(),
             Kernel::Newton(newton) => newton.summary(),
             Kernel::Curve(curve) => curve.kernel.summary(),
         };
@@ -119,6 +133,10 @@ impl Design for Quotient {
         vec![self.pack.budget()]
     }
 
+    fn is_correctly_rounded(&self) -> bool {
+        matches!(self.kernel, Kernel::Exact(_))
+    }
+
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (a, a_exponent, a_not_finite) =
             self.dividend.as_ref().map_or((Real::ONE, 0, false), |it| it.model(&inputs[0]));
@@ -127,6 +145,7 @@ impl Design for Quotient {
         let size = match &self.kernel {
             _ if invalid || a.is_zero() => Real::ZERO,
             Kernel::Digits(divider) => divider.model(&a.abs(), &b.abs()),
+            Kernel::Exact(division) => division.jammed_model(&a.abs(), &b.abs()),
             Kernel::Newton(newton) => newton.model(0, &b.abs().modulo(0), Some(&a.abs())),
             Kernel::Curve(curve) => curve.kernel.model(&b.abs().modulo(0)),
         };
@@ -144,16 +163,18 @@ impl Design for Quotient {
             }
         };
         let invalid = (a_not_finite | b_not_finite | !b.magnitude.bit(0)).named("outside_domain");
-        // The kernel sees a leading one even in a zero, whose result is replaced.
+        // An approximate kernel sees a leading one even in a zero, whose result is replaced.
         let (dividend, f) = (one.join(&a.magnitude.after_point()), b.magnitude.after_point());
-        let size = match &self.kernel {
-            Kernel::Digits(divider) => divider.circuit(&dividend, &one.join(&f)),
-            Kernel::Newton(newton) => newton.circuit(&zero, &f, Some(&dividend)),
-            Kernel::Curve(curve) => curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal"),
+        let or_zero = |size: Signal| size.keep_if(&a.magnitude.bit(0));
+        let negative = (&a.negative ^ &b.negative).named("negative");
+        let magnitude = match &self.kernel {
+            Kernel::Digits(divider) => or_zero(divider.circuit(&dividend, &one.join(&f))),
+            Kernel::Exact(division) => division.jammed_circuit(&a.magnitude, &one.join(&f)),
+            Kernel::Newton(newton) => or_zero(newton.circuit(&zero, &f, Some(&dividend))),
+            Kernel::Curve(curve) => or_zero(curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal")),
         };
         let quotient = Scaled {
-            negative: (a.negative ^ b.negative).named("negative"),
-            magnitude: size.keep_if(&a.magnitude.bit(0)),
+negative, magnitude,
             exponent: (a.exponent - b.exponent).named("exponent"),
         };
         Outcome { outputs: vec![self.pack.circuit("y", &quotient, &invalid)], invalid }

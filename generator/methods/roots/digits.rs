@@ -4,7 +4,7 @@
 //! left, in units of a power of δ. Appending a 1 to Y costs a trial value that takes only shifts and additions.
 
 use super::radical::Radical;
-use crate::methods::prelude::*;
+use crate::{methods::prelude::*, ports::rounding::has_bits_beyond};
 
 #[derive(Debug)]
 pub(crate) struct Root {
@@ -24,12 +24,22 @@ impl Root {
         format!("{} restoring steps of one bit", self.top + self.fraction)
     }
 
+    /// How a guess lies to the exact root.
+    fn compare(&self, guess: &Real, x: &Real) -> std::cmp::Ordering {
+        match self.radical {
+            Radical::Square => guess.square().cmp(x),
+            Radical::ReciprocalSquare => (guess.square() * x).cmp(&Real::ONE),
+            Radical::Cube => (guess.square() * guess).cmp(x),
+        }
+    }
+
+    pub fn jammed_model(&self, x: &Real) -> Real {
+        let root = self.model(x);
+        root.jammed(self.fraction, self.compare(&root, x).is_ne())
+    }
+
     pub fn model(&self, x: &Real) -> Real {
-        let fits = |root: &Real| match self.radical {
-            Radical::Square => root.square() <= *x,
-            Radical::ReciprocalSquare => root.square() * x <= Real::ONE,
-            Radical::Cube => root.square() * root <= *x,
-        };
+        let fits = |root: &Real| self.compare(root, x).is_le();
         let weights = (-self.fraction..self.top).rev().map(Real::pow2);
         weights.fold(Real::ZERO, |root, weight| Some(&root + weight).filter(fits).unwrap_or(root))
     }
@@ -51,6 +61,19 @@ impl Root {
     }
 
     pub fn circuit(&self, x: &Signal) -> Signal {
+        self.root_and_remainder(x).0
+    }
+
+    pub fn jammed_circuit(&self, x: &Signal) -> Signal {
+        let (root, remainder) = self.root_and_remainder(x);
+        let is_cut = match self.radical {
+            Radical::ReciprocalSquare => x.circuit().constant(0),
+            radical => has_bits_beyond(x, radical.power() * self.fraction),
+        };
+        root.jammed(self.fraction, &(!remainder.is_zero() | is_cut).named("inexact"))
+    }
+
+    fn root_and_remainder(&self, x: &Signal) -> (Signal, Signal) {
         let (circuit, largest) = (x.circuit(), &x.range().high);
         let (zero, one, degree) = (circuit.constant(0), circuit.constant(1), self.radical.power().abs());
         let first = match self.radical {
@@ -59,7 +82,7 @@ impl Root {
         };
         // The helpers are x · Y for the reciprocal root, and 3Y² and 3Y for the cube root.
         let start = [("remainder", first), ("root", zero.clone()), ("product", zero.clone()), ("triple", zero)];
-        let [_, root, ..] = circuit.recurrence(
+        let [remainder, root, ..] = circuit.recurrence(
             "root",
             0..self.top + self.fraction,
             start,
@@ -94,6 +117,6 @@ impl Root {
                 [remainder, (root << 1).join(&bit), product, triple]
             },
         );
-        root >> self.fraction
+        (root >> self.fraction, remainder)
     }
 }

@@ -17,6 +17,10 @@ use crate::methods::{
     exponential::cordic::HyperbolicVectoring,
     prelude::*,
 };
+use crate::{
+    number::Round,
+    ports::rounding::{Rounder, deciding_bits},
+};
 
 fn radical(request: &Request) -> Radical {
     match () {
@@ -65,10 +69,25 @@ fn outside(radical: Radical, negative: &Signal, is_zero: &Signal) -> Signal {
     }
 }
 
+/// A square root that lies half way between two normal numbers of p bits has a square of over 2p bits. Where no input
+/// is that long, nothing is a tie, and the cheaper rule for ties serves.
+fn cheapest_mode(request: &Request, mode: Round) -> Round {
+    let least = request.inputs[0].format.on_rung(&IBig::ONE);
+    let never_ties = request.outputs[0].format.ieee().is_some_and(|output| {
+        unpack(request).fraction() < 2 * (output.fraction_bits() + 1) && least >= Real::pow2(2 * output.min_exponent())
+    });
+    if mode == Round::Nearest && request.is(&SQRT) && never_ties { Round::Away } else { mode }
+}
+
+enum Ending {
+    Bounded(Output),
+    Correct(Rounder),
+}
+
 struct Direct {
     radical: Radical,
     root: Root,
-    output: Output,
+    ending: Ending,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -81,6 +100,9 @@ pub(crate) enum RootPlan {
     Digits {
         fraction: i32,
     },
+    /// These two are like those above, and round correctly.
+    RoundedDirect,
+    RoundedDigits,
     Cordic {
         steps: i32,
         fraction: i32,
@@ -106,8 +128,12 @@ impl Plan for RootPlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (input, output, largest) = (request.inputs[0].format, request.outputs[0].format, largest(request));
-        let bits = request.relative_precision(&largest.clone().min(output.range().high), output)?.max(3);
         let direct = request.precision(&largest, output).ok().filter(|_| input.ieee().or(output.ieee()).is_none());
+        if request.round().is_some() {
+            let plans = direct.map(|_| RootPlan::RoundedDirect).into_iter().chain([RootPlan::RoundedDigits]);
+            return Ok(plans.map(|plan| Space::new(Method::Digit, [], move |[]| plan.clone())).collect());
+        }
+        let bits = request.relative_precision(&largest.clone().min(output.range().high), output)?.max(3);
         // One bit below the last rounds correctly, however tight the bound.
         let enough = output.wires().fraction + 1;
         let direct = direct.map(|bits| {
@@ -142,12 +168,25 @@ impl Plan for RootPlan {
         let (kernel, least, errors) = match *self {
             RootPlan::Direct { fraction } => {
                 require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
-                let output = Output::of_signed_floor(format.wires(), fraction, Budget::default());
+                let ending = Ending::Bounded(Output::of_signed_floor(format.wires(), fraction, Budget::default()));
                 return Some(Box::new(Direct {
                     radical,
                     root: Root::new(radical, &largest(request), fraction),
-                    output,
+                    ending,
                 }));
+            }
+            RootPlan::RoundedDirect => {
+                require(!request.has_floating_port())?;
+                let rounder = Rounder { mode: request.round()?, fraction: format.wires().fraction };
+                let root = Root::new(radical, &largest(request), rounder.deciding_fraction());
+                return Some(Box::new(Direct { radical, root, ending: Ending::Correct(rounder) }));
+            }
+            RootPlan::RoundedDigits => {
+                let mode = cheapest_mode(request, request.round()?);
+                let fraction = deciding_bits(format, &largest(request), mode) - 1 + below_one;
+                let kernel = Kernel::Exact(Root::new(radical, &Real::ONE, fraction));
+                let pack = Pack::rounding(format, Real::pow2(-below_one), mode);
+                return Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }));
             }
             RootPlan::Digits { fraction: fraction @ 1.. } => {
                 // Cutting the significand short raises a reciprocal root by at most half as much.
@@ -194,19 +233,24 @@ impl Design for Direct {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        vec![self.output.budget()]
+        vec![match &self.ending {
+            Ending::Bounded(output) => output.budget(),
+            Ending::Correct(rounder) => rounder.budget(),
+        }]
+    }
+
+    fn is_correctly_rounded(&self) -> bool {
+        matches!(self.ending, Ending::Correct(_))
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (x, invalid) = (&inputs[0], is_outside(self.radical, &inputs[0]));
-        Outcome {
-            outputs: vec![if invalid {
-                Real::ZERO
-            } else {
-                self.output.signed_model(&self.root.model(&x.abs()), x.is_negative())
-            }],
-            invalid,
-        }
+        let y = match &self.ending {
+            _ if invalid => Real::ZERO,
+            Ending::Bounded(output) => output.signed_model(&self.root.model(&x.abs()), x.is_negative()),
+            Ending::Correct(rounder) => rounder.model(&self.root.jammed_model(&x.abs()).negated_if(x.is_negative())),
+        };
+        Outcome { outputs: vec![y], invalid }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
@@ -216,16 +260,19 @@ impl Design for Direct {
             Radical::Cube => (x.abs().named("x_size"), x.is_negative()),
             _ => (x.within_where(&!&invalid, &Interval::new(0, x.range().high.clone())), x.circuit().constant(0)),
         };
-        Outcome {
-            outputs: vec![self.output.signed_circuit("y", &self.root.circuit(&size), &negative).keep_if(&!&invalid)],
-            invalid,
-        }
+        let y = match &self.ending {
+            Ending::Bounded(output) => output.signed_circuit("y", &self.root.circuit(&size), &negative),
+            Ending::Correct(rounder) => rounder.signed("y", &self.root.jammed_circuit(&size), &negative),
+        };
+        Outcome { outputs: vec![y.keep_if(&!&invalid)], invalid }
     }
 }
 
 enum Kernel {
     /// With the bits after the point that it takes of the significand.
     Digits(Root, i32),
+    /// It takes the whole significand and gives a jammed root, for correct rounding.
+    Exact(Root),
     /// With the other factor of its geometric mean.
     Cordic(Box<HyperbolicVectoring>, Real),
     Magic(Magic),
@@ -254,7 +301,7 @@ fn thirds(exponent: &Signal) -> (Signal, Signal) {
 impl Design for Normalised {
     fn summary(&self) -> String {
         let kernel = match &self.kernel {
-            Kernel::Digits(root, _) => root.summary(),
+            Kernel::Digits(root, _) | Kernel::Exact(root) => root.summary(),
             Kernel::Cordic(vectoring, _) => vectoring.describe(),
             Kernel::Magic(_) => "its exponent and fraction halved, and a magic constant added".to_owned(),
             Kernel::Newton(newton) => newton.summary(),
@@ -267,6 +314,10 @@ impl Design for Normalised {
         vec![self.pack.budget()]
     }
 
+    fn is_correctly_rounded(&self) -> bool {
+        matches!(self.kernel, Kernel::Exact(_))
+    }
+
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (significand, exponent, not_finite) = self.unpack.model(&inputs[0]);
         let (invalid, power) = (not_finite || is_outside(self.radical, &significand), self.radical.power());
@@ -275,6 +326,7 @@ impl Design for Normalised {
         let root = match &self.kernel {
             _ if invalid || m.is_zero() => Real::ZERO,
             Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
+            Kernel::Exact(root) => root.jammed_model(&m),
             Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
             Kernel::Magic(magic) => magic.model(octave, &f),
             Kernel::Newton(newton) => newton.model(octave, &f, None),
@@ -308,6 +360,7 @@ impl Design for Normalised {
             Kernel::Newton(newton) => or_zero(newton.circuit(&rest, &f, None)),
             Kernel::Curve(curve) => or_zero(curve.total("root", &rest.join(&f), &Real::ZERO).named("root")),
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
+            Kernel::Exact(root) => root.jammed_circuit(&m),
             Kernel::Cordic(vectoring, partner) => {
                 let _nonzero = is_nonzero.assumed();
                 or_zero(vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1)

@@ -1,0 +1,69 @@
+//! Restoring division that keeps its exact remainder.
+//!
+//! It works on whole numbers: the divisor in its last bits, and the dividend in those times the quotient's. The dividend's
+//! bits leave a register at the top as the quotient's enter it at the bottom.
+
+use crate::methods::prelude::*;
+
+/// For a ≥ 0 and b > 0.
+#[derive(Debug)]
+pub(super) struct LongDivision {
+    /// Digits are found below 2^top.
+    top: i32,
+    fraction: i32,
+}
+
+impl LongDivision {
+    pub fn new(top: i32, fraction: i32) -> LongDivision {
+        LongDivision { top: top.max(1 - fraction), fraction }
+    }
+
+    pub fn steps(&self) -> i32 {
+        self.top + self.fraction
+    }
+
+    pub fn summary(&self) -> String {
+        format!("{} steps of restoring division with an exact remainder", self.steps())
+    }
+
+    pub fn jammed_model(&self, a: &Real, b: &Real) -> Real {
+        let point = b.fraction().unwrap_or(0);
+        let quotient = Real::new(a.code(point + self.fraction) / b.code(point), self.fraction);
+        quotient.jammed(self.fraction, &quotient * b != *a)
+    }
+
+    /// The quotient, rounded down, and the remainder. The quotient must be below 2^top.
+    pub fn circuit(&self, a: &Signal, b: &Signal) -> (Signal, Signal) {
+        let (steps, point) = (self.steps(), self.fraction + b.fraction());
+        let (dividend, divisor) = ((a << point).floor(0), b << b.fraction());
+        let most = &divisor.range().high - Real::ONE;
+        let first = (&dividend >> steps).floor(0).within(&Interval::new(0, most.clone()));
+        // The remainder is also no more than the bits that have been brought down.
+        let bound = |k: i32| Interval::new(0, (&dividend.range().high >> (steps - 1 - k)).floor(0).min(most.clone()));
+        let start = [("remainder", first), ("digits", dividend.field(0, steps as usize))];
+        let [remainder, digits] = a.circuit().recurrence("division", 0..steps, start, |step, [remainder, digits]| {
+            let doubled = (remainder << 1).join(&digits.bit(steps - 1));
+            let trial = (&doubled - &divisor).with_role("trial");
+            let fits = !trial.is_negative();
+            step.chooses("digit", &fits);
+            [step.within(&fits.select(&trial, &doubled), bound), (digits.field(0, steps as usize - 1) << 1).join(&fits)]
+        });
+        (digits >> self.fraction, remainder.join(&(a << point).after_point()) >> point)
+    }
+
+    pub fn jammed_circuit(&self, a: &Signal, b: &Signal) -> Signal {
+        let (quotient, remainder) = self.circuit(a, b);
+        quotient.jammed(self.fraction, &(!remainder.is_zero()).named("inexact"))
+    }
+
+    /// For any quotient: one of 2^top or more gives some value that is too.
+    pub fn saturating_circuit(&self, a: &Signal, b: &Signal) -> Signal {
+        let fits = ((a >> self.top).floor(b.fraction()) - b).is_negative().named("quotient_fits");
+        let _fits = fits.assumed();
+        (!&fits << self.top).join(&self.jammed_circuit(a, b))
+    }
+
+    pub fn holds(&self, quotient: &Real) -> bool {
+        quotient.top() <= self.top
+    }
+}
