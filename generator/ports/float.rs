@@ -144,7 +144,8 @@ impl FloatOutput {
         };
         let overflows = (too_large & &is_nonzero).named(format!("{name}_overflows"));
         let word = |bits: UBig| circuit.constant(Real::new(bits, 0));
-        let limit = rounder.is_inward(&value.negative).select(&word(self.format.largest()), &word(self.format.infinity()));
+        let limit =
+            rounder.is_inward(&value.negative).select(&word(self.format.largest()), &word(self.format.infinity()));
         let special = invalid.select(&word(self.format.quiet_nan()), &limit);
         let sign = &value.negative & is_nonzero & !invalid;
         (sign << (exponent_bits + fraction_bits)).join(&(overflows | invalid).select(&special, &finite))

@@ -79,7 +79,8 @@ impl Rounder {
 
     /// A flag: no size with this sign is ever rounded up.
     pub fn is_inward(self, negative: &Signal) -> Signal {
-        let [positive, opposite] = [false, true].map(|sign| negative.circuit().constant(i32::from(self.mode.is_inward(sign))));
+        let [positive, opposite] =
+            [false, true].map(|sign| negative.circuit().constant(i32::from(self.mode.is_inward(sign))));
         positive & !negative | opposite & negative
     }
 
@@ -99,7 +100,8 @@ impl Rounder {
 
     /// The rounded value, from its two's complement.
     pub fn value(self, name: &str, value: &Signal) -> Signal {
-        let carry = self.steps(value, &!value.is_negative(), &value.circuit().constant(1)).named(format!("{name}_carry"));
+        let carry =
+            self.steps(value, &!value.is_negative(), &value.circuit().constant(1)).named(format!("{name}_carry"));
         (value.floor(self.fraction) + (carry >> self.fraction)).named(format!("{name}_rounded"))
     }
 

@@ -189,7 +189,9 @@ impl Pack {
     /// Rounds correctly. Magnitudes are exact or jammed, and 0 or at least `least`.
     pub fn rounding(format: Format, least: Real, mode: Round) -> Pack {
         match format.binary() {
-            Binary::Fixed(format) => Pack::Rounded { format, least, rounder: Rounder { mode, fraction: format.fraction } },
+            Binary::Fixed(format) => {
+                Pack::Rounded { format, least, rounder: Rounder { mode, fraction: format.fraction } }
+            }
             Binary::Ieee(format) => Pack::Float(FloatOutput::rounding(format, least, mode)),
         }
     }

@@ -6,6 +6,8 @@ mod decimal_vectors;
 mod files;
 mod float_vectors;
 mod header;
+#[cfg(test)]
+mod ieee_tests;
 mod manifest;
 mod migration;
 mod model;

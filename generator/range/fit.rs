@@ -39,7 +39,8 @@ fn holding_division(request: &Request, port: &RequestedPort) -> Fixed {
 /// A format for a range of results, or `None` if there is none within the limits.
 pub(super) fn holding(request: &Request, port: &RequestedPort, range: &Interval) -> Option<Format> {
     if request.is(&DIVREM) {
-        let is_a_port = |it: &Fixed| it.width <= Format::WIDEST && i64::from(it.fraction.abs()) <= Format::FARTHEST_POINT;
+        let is_a_port =
+            |it: &Fixed| it.width <= Format::WIDEST && i64::from(it.fraction.abs()) <= Format::FARTHEST_POINT;
         return Some(holding_division(request, port)).filter(is_a_port).map(Format::from);
     }
     let values = || request.inputs.iter().filter(|input| input.rule.role == Role::Value).map(|input| input.format);

@@ -89,7 +89,10 @@ impl Request {
         }
         let kept = kept_outputs(spec, function, &called)?;
         if function == &DIVREM && !kept.contains(&"quotient") && outputs[0].format.wires().fraction != 0 {
-            refuse!("a remainder on its own goes with a whole quotient, not {}; keep `quotient` too, or give it no bits after the point", outputs[0].format);
+            refuse!(
+                "a remainder on its own goes with a whole quotient, not {}; keep `quotient` too, or give it no bits after the point",
+                outputs[0].format
+            );
         }
         outputs.retain(|port| kept.contains(&port.name));
 

@@ -20,6 +20,7 @@ mod ranges;
 mod reduce;
 mod refusals;
 mod released;
+mod rounding;
 #[cfg(feature = "rust-hdl")]
 mod rust_hdl;
 mod specials;

@@ -40,8 +40,10 @@ impl Plan for DivRemPlan {
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let (mode, fraction) = quotient_rule(&request.spec);
         let [a, b] = [0, 1].map(|at| request.inputs[at].format.wires());
-        let remainder =
-            |format: Format| Rounder { mode: request.round().unwrap_or(Round::Away), fraction: format.wires().fraction };
+        let remainder = |format: Format| Rounder {
+            mode: request.round().unwrap_or(Round::Away),
+            fraction: format.wires().fraction,
+        };
         Some(Box::new(DivRem {
             division: division(request),
             quotient: Rounder { mode, fraction },

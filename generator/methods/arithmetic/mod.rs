@@ -1,11 +1,11 @@
 //! Products and quotients.
 
-pub(crate) mod div;
-pub(crate) mod linear;
-pub(crate) mod mul;
-pub(crate) mod quotient;
 mod booth;
+pub(crate) mod div;
 pub(crate) mod divrem;
+pub(crate) mod linear;
 mod long_division;
+pub(crate) mod mul;
 pub(crate) mod product;
+pub(crate) mod quotient;
 pub(crate) mod rounded_div;

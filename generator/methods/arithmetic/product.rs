@@ -29,7 +29,8 @@ impl Plan for ProductPlan {
         }
         let format = request.outputs[0].format;
         let bits = request.relative_precision(&largest(request).min(format.range().magnitude()), format)?;
-        let truncated = Space::new(Method::Booth, [bits - 2..=bits + 12], |[fraction]| ProductPlan::Truncated { fraction });
+        let truncated =
+            Space::new(Method::Booth, [bits - 2..=bits + 12], |[fraction]| ProductPlan::Truncated { fraction });
         Ok(vec![only(ProductPlan::Exact), truncated])
     }
 
@@ -110,7 +111,9 @@ impl Design for Normalised {
             [0, 1].map(|at| self.factors[at].model(&inputs[at]));
         let (exact, invalid) = (&a * &b, a_not_finite || b_not_finite);
         let product = match &self.truncated {
-            Some(multiplier) if !exact.is_zero() => multiplier.model(&a.abs(), &b.abs()).negated_if(exact.is_negative()),
+            Some(multiplier) if !exact.is_zero() => {
+                multiplier.model(&a.abs(), &b.abs()).negated_if(exact.is_negative())
+            }
             _ => exact,
         };
         Outcome { outputs: vec![self.pack.model(&(product << (a_exponent + b_exponent)), invalid)], invalid }

@@ -1,7 +1,6 @@
 //! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
 
 use super::{div::largest, long_division::LongDivision};
-use crate::ports::rounding::deciding_bits;
 use crate::methods::{
     curves::{
         approximation::Reading,
@@ -13,6 +12,7 @@ use crate::methods::{
         radical::root_curve,
     },
 };
+use crate::ports::rounding::deciding_bits;
 
 enum Kernel {
     Digits(Divider),
@@ -173,10 +173,7 @@ impl Design for Quotient {
             Kernel::Newton(newton) => or_zero(newton.circuit(&zero, &f, Some(&dividend))),
             Kernel::Curve(curve) => or_zero(curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal")),
         };
-        let quotient = Scaled {
-negative, magnitude,
-            exponent: (a.exponent - b.exponent).named("exponent"),
-        };
+        let quotient = Scaled { negative, magnitude, exponent: (a.exponent - b.exponent).named("exponent") };
         Outcome { outputs: vec![self.pack.circuit("y", &quotient, &invalid)], invalid }
     }
 }

@@ -60,8 +60,11 @@ impl Design for RoundedDiv {
         let (a, b) = operands(inputs, &one);
         let (invalid, negative) = (b.is_zero().named("by_zero"), (a.is_negative() ^ b.is_negative()).named("negative"));
         let (a, b) = (a.abs().named("a_size"), b.abs().named("b_size"));
-        let size =
-            if self.may_overflow { self.division.saturating_circuit(&a, &b) } else { self.division.jammed_circuit(&a, &b) };
+        let size = if self.may_overflow {
+            self.division.saturating_circuit(&a, &b)
+        } else {
+            self.division.jammed_circuit(&a, &b)
+        };
         Outcome { outputs: vec![self.rounder.signed("y", &size, &negative).keep_if(&!&invalid)], invalid }
     }
 }
