@@ -273,6 +273,8 @@ fn requests_at_the_limits_keep_their_promises() {
         ("acosh", "cordic", "x=ufix4_8", "y=ufix6_4"),
         // The output is coarser than any logarithm.
         ("asinh", "cordic", "x=ufix5_-40", "y=fix3_-38"),
+        // Only the mirrored half fits the output.
+        ("sigmoid", "polynomial", "x=fix8_4", "y=ufix10_12"),
         ("cbrt", "digit", "x=fix12_180", "y=fix12_67"),
         ("hypot", "cordic", "x=fix10_-200 y=fix10_-200", "magnitude=fix10_-201"),
     ] {

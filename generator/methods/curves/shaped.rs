@@ -33,7 +33,9 @@ impl Frame {
             expr: if singular == Singular::AtQuarterTurns { x().cos() / x().sin() } else { expr.clone() },
             singular,
             pieces: Vec::new(),
-            ceiling: (port.rule.role != Role::Angle).then(|| Real::new(9, 3 - port.format.wires().top())),
+            // What is beyond the port on one side of the middle may be inside it on the other.
+            ceiling: (port.rule.role != Role::Angle && port.rule.parity(0) != Parity::OddAroundMiddle)
+                .then(|| Real::new(9, 3 - port.format.wires().top())),
             // A loose bound needs no more of the curve than a tight one on a coarser port.
             fraction: -request.slack(port.format).top(),
         };
