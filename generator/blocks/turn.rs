@@ -1,8 +1,9 @@
 //! The one step that all of CORDIC shares (Walther, 1971).
 
+use super::constants::{hyperbolic_angle, step_angle};
 use crate::{
     dsl::{Signal, Step},
-    number::Real,
+    number::{AngleUnit, Real},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,16 +14,33 @@ pub(crate) enum Coordinates {
 }
 
 impl Coordinates {
-    /// The square of what steps with these shifts do to a vector's length, to more than `bits` significant bits.
+    /// What step k turns by. There is no hyperbolic step 0.
+    pub fn angle(self, k: i32, fraction: i32) -> Real {
+        match self {
+            Coordinates::Circular => step_angle(k, AngleUnit::Radians, fraction),
+            Coordinates::Linear => Real::pow2(-k),
+            Coordinates::Hyperbolic if k == 0 => Real::ZERO,
+            Coordinates::Hyperbolic => hyperbolic_angle(k, fraction),
+        }
+    }
+
+    /// What a step multiplies the squared length by.
+    pub fn squared_gain(self, k: i32) -> Real {
+        match self {
+            Coordinates::Circular => Real::ONE + Real::pow2(-2 * k),
+            Coordinates::Hyperbolic if k > 0 => Real::ONE - Real::pow2(-2 * k),
+            _ => Real::ONE,
+        }
+    }
+
+    /// The gain of some steps, to `bits` significant bits.
+    pub fn gain(self, shifts: &[i32], bits: i32) -> Real {
+        self.squared_gain_over(shifts.iter().copied(), bits).sqrt(bits)
+    }
+
+    /// Its square, to more than `bits` significant bits.
     pub fn squared_gain_over(self, shifts: impl IntoIterator<Item = i32>, bits: i32) -> Real {
-        let sign = match self {
-            Coordinates::Circular => 1,
-            Coordinates::Linear => 0,
-            Coordinates::Hyperbolic => -1,
-        };
-        shifts
-            .into_iter()
-            .fold(Real::ONE, |square, k| (&square + &square * Real::new(sign, 2 * k)).significant(bits + 16))
+        shifts.into_iter().fold(Real::ONE, |square, k| (square * self.squared_gain(k)).significant(bits + 16))
     }
 
     /// Turns (x, y) forwards, which raises y for a positive x, or `backwards`. The shifted parts are rounded to `fraction` bits.

@@ -8,6 +8,7 @@ mod dsl;
 mod elementary;
 mod files;
 mod floating_curves;
+mod floating_pairs;
 mod flows;
 mod forms;
 mod formula;

@@ -30,12 +30,59 @@ impl Plan for PolarPlan {
     const OFFERS: &[Offer] = &[Offer::new(&[&POLAR, &ATAN], &[Method::Cordic, Method::Hybrid], Formats::Fixed)];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        PolarPlan::spaces_of(request, true)
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let domain = Domain::of(request);
+        let normaliser = domain.normaliser(self.normalising_levels)?;
+        let ranges = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]));
+        let mut vectoring = Vectoring::new(self.vectoring, &ranges, domain.fractions)?;
+        let fraction = self.vectoring.x_fraction;
+
+        let (mut gain, mut magnitude) = (Real::ONE, None);
+        if let Some(format) = request.output("magnitude") {
+            let bits = (fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
+            let mut factor = Real::ONE;
+            match request.gain {
+                Gain::Raw => gain = vectoring.gain(bits),
+                Gain::Unit => factor = Real::ONE.divide(&vectoring.gain(bits), bits),
+            }
+            let product_fraction = self.gain_fraction;
+            let product = ConstantProduct::new(&vectoring.x_range(), fraction, |_| factor.clone(), product_fraction)
+                .in_multiplier(request.form.dsp);
+            // Shifting back only shrinks these errors.
+            let errors = vectoring.length_errors().times(&factor).with("gain correction", product.error());
+            let output =
+                Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors);
+            magnitude = Some((product, output.of_value_in(&Interval::new(0, (&domain.longest * &gain).up()))));
+        }
+
+        let mut angle = None;
+        if let Some(format) = request.output("angle").map(|format| format.wires()) {
+            let (fraction, wraps) = (self.angle_fraction, request.angle.wraps(format));
+            let summing = if self.deferred_angle { Summing::Deferred } else { Summing::Running };
+            let constants =
+                vectoring.sum_angle(request.angle, fraction, summing, ranges[0].low.is_negative(), wraps).error();
+            let errors = vectoring.angle_errors(&normaliser.least_length(&domain.shortest))?;
+            let errors =
+                errors.times(&request.angle.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", constants);
+            angle = Some(Output::new(format, fraction, &Real::ZERO, errors).wrapping(wraps));
+        }
+        Some(Box::new(Polar { normaliser, vectoring, gain, magnitude, angle, domain }))
+    }
+}
+
+impl PolarPlan {
+    /// Without `normalises`, only those that take the vector as it comes.
+    pub fn spaces_of(request: &Request, normalises: bool) -> Result<Vec<Space<Self>>> {
         let domain = Domain::of(request);
         let magnitude =
             request.output("magnitude").map(|format| request.precision(&domain.longest, format)).transpose()?;
         let radian = request.angle.of_radians(&Real::ONE, GUARD_BITS);
         let angle = request.output("angle").map(|format| request.precision(&radian, format)).transpose()?;
-        let most_levels = if angle.is_some() { Normaliser::levels_for(domain.top, &domain.shortest) } else { 0 };
+        let most_levels =
+            if normalises && angle.is_some() { Normaliser::levels_for(domain.top, &domain.shortest) } else { 0 };
 
         let mut spaces = Vec::new();
         for levels in 0..=most_levels {
@@ -86,45 +133,6 @@ impl Plan for PolarPlan {
             }
         }
         Ok(spaces)
-    }
-
-    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        let domain = Domain::of(request);
-        let normaliser = domain.normaliser(self.normalising_levels)?;
-        let ranges = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]));
-        let mut vectoring = Vectoring::new(self.vectoring, &ranges, domain.fractions)?;
-        let fraction = self.vectoring.x_fraction;
-
-        let (mut gain, mut magnitude) = (Real::ONE, None);
-        if let Some(format) = request.output("magnitude") {
-            let bits = (fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
-            let mut factor = Real::ONE;
-            match request.gain {
-                Gain::Raw => gain = vectoring.gain(bits),
-                Gain::Unit => factor = Real::ONE.divide(&vectoring.gain(bits), bits),
-            }
-            let product_fraction = self.gain_fraction;
-            let product = ConstantProduct::new(&vectoring.x_range(), fraction, |_| factor.clone(), product_fraction)
-                .in_multiplier(request.form.dsp);
-            // Shifting back only shrinks these errors.
-            let errors = vectoring.length_errors().times(&factor).with("gain correction", product.error());
-            let output =
-                Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors);
-            magnitude = Some((product, output.of_value_in(&Interval::new(0, (&domain.longest * &gain).up()))));
-        }
-
-        let mut angle = None;
-        if let Some(format) = request.output("angle").map(|format| format.wires()) {
-            let (fraction, wraps) = (self.angle_fraction, request.angle.wraps(format));
-            let summing = if self.deferred_angle { Summing::Deferred } else { Summing::Running };
-            let constants =
-                vectoring.sum_angle(request.angle, fraction, summing, ranges[0].low.is_negative(), wraps).error();
-            let errors = vectoring.angle_errors(&normaliser.least_length(&domain.shortest))?;
-            let errors =
-                errors.times(&request.angle.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", constants);
-            angle = Some(Output::new(format, fraction, &Real::ZERO, errors).wrapping(wraps));
-        }
-        Some(Box::new(Polar { normaliser, vectoring, gain, magnitude, angle, domain }))
     }
 }
 

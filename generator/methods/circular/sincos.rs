@@ -3,7 +3,7 @@
 use super::{
     circle::{self, CirclePlan},
     rotator::{Part, Rotator, RotatorPlan, TurnsPlan, floats, precision},
-    sincos_float::{self, FloatSincos, NearZeroPlan, UnitVector},
+    sincos_float::{self, FloatSincos, NearZeroPlan, RelativeVector, UnitVector},
     start::StartTable,
 };
 use crate::methods::{curves::fitted::CurvePlan, prelude::*, reduction::phase::Phase};
@@ -72,10 +72,9 @@ impl Plan for SincosPlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (fixed_bits, float_bits) = (precision(request, false)?, precision(request, true)?);
-        let bits = fixed_bits.max(float_bits.map(|bits| bits + sincos_float::small_bits(bits) - 3)).expect("an output");
+        let bits = fixed_bits.max(float_bits.map(sincos_float::vector_bits)).expect("an output");
         let finished = |space: Space<Vector>, phase_fractions| match float_bits {
-            Some(bits) => sincos_float::space(request, space, bits, fixed_bits)
-                .map(|(vector, turns, near)| SincosPlan { vector, turns, near_zero: Some(near) }),
+            Some(bits) => SincosPlan::floating(request, space, bits, fixed_bits),
             None => space.and([phase_fractions], |vector, [fraction]| SincosPlan {
                 vector,
                 turns: TurnsPlan::new(fraction),
@@ -83,21 +82,53 @@ impl Plan for SincosPlan {
             }),
         };
         let curves = CurvePlan::is_wanted(request).then(|| circle::spaces(request)).into_iter().flatten();
-        let mut spaces: Vec<_> =
-            curves.map(|space| finished(space.map(Vector::Curve), circle::phase_fractions(request))).collect();
-        for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
-            for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
-                // A table of the four quadrants is just step 0.
-                let method = if table_bits == 2 && !tail { Method::Cordic } else { Method::Hybrid };
-                let space = Rotator::space(request, method, &Real::ONE, bits, tail);
-                spaces.push(finished(space.map(move |rotator| Vector::Rotation { table_bits, rotator }), 0..=0));
-            }
-        }
-        Ok(spaces)
+        let curves = curves.map(|space| finished(space.map(Vector::Curve), circle::phase_fractions(request)));
+        Ok(curves.chain(rotations(request, bits).into_iter().map(|space| finished(space, 0..=0))).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        let vector: Box<dyn UnitVector> = match &self.vector {
+        Some(if request.outputs.iter().any(floats) {
+            Box::new(FloatSincos::new(request, self.relative_vector(request)?))
+        } else {
+            self.unit_vector(request)?
+        })
+    }
+}
+
+fn rotations(request: &Request, bits: i32) -> Vec<Space<Vector>> {
+    let mut spaces = Vec::new();
+    for table_bits in 2..=if request.form.bram { MOST_RAM_TABLE_BITS } else { MOST_TABLE_BITS } {
+        for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
+            // A table of the four quadrants is just step 0.
+            let method = if table_bits == 2 && !tail { Method::Cordic } else { Method::Hybrid };
+            let space = Rotator::space(request, method, &Real::ONE, bits, tail);
+            spaces.push(space.map(move |rotator| Vector::Rotation { table_bits, rotator }));
+        }
+    }
+    spaces
+}
+
+impl SincosPlan {
+    fn floating(request: &Request, space: Space<Vector>, bits: i32, fixed_bits: Option<i32>) -> Space<SincosPlan> {
+        sincos_float::space(request, space, bits, fixed_bits).map(|(vector, turns, near)| SincosPlan {
+            vector,
+            turns,
+            near_zero: Some(near),
+        })
+    }
+
+    /// The rotations that give both parts `bits` significant bits, for any function of one angle.
+    pub fn relative_spaces(request: &Request, bits: i32) -> impl Iterator<Item = Space<SincosPlan>> {
+        let spaces = rotations(request, sincos_float::vector_bits(bits));
+        spaces.into_iter().map(move |space| SincosPlan::floating(request, space, bits, None))
+    }
+
+    pub fn relative_vector(&self, request: &Request) -> Option<RelativeVector> {
+        RelativeVector::new(request, self.turns, self.near_zero?, self.unit_vector(request)?)
+    }
+
+    fn unit_vector(&self, request: &Request) -> Option<Box<dyn UnitVector>> {
+        Some(match &self.vector {
             Vector::Curve(plan) => Box::new(circle::build(request, plan, self.turns)?),
             &Vector::Rotation { table_bits, ref rotator } => {
                 require((2..=MOST_RAM_TABLE_BITS).contains(&table_bits))?;
@@ -105,11 +136,6 @@ impl Plan for SincosPlan {
                 let start = rotator.start_table(table_bits);
                 Box::new(Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator })
             }
-        };
-        Some(if request.outputs.iter().any(floats) {
-            Box::new(FloatSincos::new(request, self.turns, self.near_zero?, vector)?)
-        } else {
-            vector
         })
     }
 }

@@ -7,7 +7,10 @@ use super::rotator::{TurnsPlan, precision};
 use crate::{
     methods::{
         prelude::*,
-        reduction::{closest::least_distance, phase::Phase},
+        reduction::{
+            closest::least_distance,
+            phase::{Phase, Reduced},
+        },
     },
     ports::{float::FloatOutput, small::SmallValue},
 };
@@ -43,6 +46,11 @@ pub(crate) fn small_bits(precision: i32) -> i32 {
     (precision / 2 + 3).max(4)
 }
 
+/// The bits after the point that a vector needs, for parts of `bits` significant bits.
+pub(crate) fn vector_bits(bits: i32) -> i32 {
+    bits + small_bits(bits) - 3
+}
+
 /// Adds the sizes for floating outputs of `bits` significant bits.
 pub(crate) fn space<P: 'static>(
     request: &Request,
@@ -63,23 +71,39 @@ pub(crate) fn space<P: 'static>(
     })
 }
 
-pub(crate) struct FloatSincos {
+/// A cosine and a sine before they are rounded, each accurate relative to its own size.
+pub(crate) struct RelativeVector {
     vector: Box<dyn UnitVector>,
     small_bits: i32,
     /// Bits after the point in the angle from the nearest axis.
     fraction: i32,
     small: SmallValue,
-    /// Each kept output's name and part, with its packing if it is floating.
-    outputs: Vec<(&'static str, usize, Option<FloatOutput>)>,
+    /// Of each part, relative to its exact value.
+    pub errors: Budget,
+    /// The same for the larger of the two.
+    pub errors_of_larger: Budget,
+    /// A part's magnitude is 0, or at least this.
+    pub least_magnitude: Real,
 }
 
-impl FloatSincos {
+/// What the two parts share in a circuit.
+pub(crate) struct RelativeParts {
+    phase: Signal,
+    vector: [Sum; 2],
+    /// Bits after the point in the vector.
+    fraction: i32,
+    is_small: Signal,
+    small: Scaled,
+    pub invalid: Signal,
+}
+
+impl RelativeVector {
     pub fn new(
         request: &Request,
         turns: TurnsPlan,
         plan: NearZeroPlan,
         vector: Box<dyn UnitVector>,
-    ) -> Option<FloatSincos> {
+    ) -> Option<RelativeVector> {
         let (phase, NearZeroPlan { small_bits, small_fraction }) = (vector.phase(), plan);
         require(small_bits >= 4 && small_fraction >= 0)?;
         let (phase_error, turn) = (phase.error(), |bits| AngleUnit::Radians.turn(bits));
@@ -100,73 +124,115 @@ impl FloatSincos {
         let far = errors.times(&Real::ONE.over(&least_far)).with("angle reduction", phase.raised_angle().square());
         let raised_is_small = phase.raised_to().is_none_or(|raised| raised + &phase_error < threshold);
 
+        // The larger part is over 2/3.
+        let errors_of_larger = errors.times(&Real::new(3, 1)).with("angle reduction", phase.raised_angle().square());
+
         let errors = near.or(far);
-        let float = |format| FloatOutput::new(format, least_magnitude.clone(), &errors);
+        raised_is_small.then_some(RelativeVector {
+            vector,
+            small_bits,
+            fraction,
+            small,
+            errors,
+            errors_of_larger,
+            least_magnitude,
+        })
+    }
+
+    pub fn summary(&self) -> String {
+        format!("{}; within 2^-{} turn of a zero, the angle itself", self.vector.summary(), self.small_bits)
+    }
+
+    /// The parts in fixed point, the same with relative accuracy, and whether the angle is infinite or NaN.
+    pub fn model(&self, angle: &Real) -> ([Real; 2], [Real; 2], bool) {
+        let reduced = self.vector.phase().model(angle);
+        let vector = self.vector.parts_model(&reduced.phase);
+        let (quadrant, rest) = (((&reduced.phase << 2).round(0)).to_i32(), reduced.phase.signed_modulo(-3));
+        let is_small = rest.signed_modulo(-self.small_bits) == rest;
+        // The cosine is the sine a quadrant on.
+        let relative = [0, 1].map(|part| match ((quadrant + 1 - part as i32) % 4, &vector[part]) {
+            (turned @ (0 | 2), _) if is_small => (self.small.model(&rest) >> reduced.raised).negated_if(turned == 2),
+            (_, value) if value.is_negative() => value + Real::pow2(-self.vector.fraction()),
+            (_, value) => value.clone(),
+        });
+        (vector, relative, reduced.invalid)
+    }
+
+    pub fn circuit(&self, angle: &Signal) -> RelativeParts {
+        let Reduced { phase, raised, invalid } = self.vector.phase().circuit("turns", angle);
+        let vector = self.vector.parts_circuit(&phase);
+        let rest = |top: i32| phase.wrap(Fixed::signed((self.fraction + top + 1) as usize, self.fraction));
+        let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
+        let small = self.small.circuit("theta", &rest(-self.small_bits));
+        let small = Scaled { exponent: (&small.exponent - raised).named("theta_exponent"), ..small };
+        RelativeParts { phase, vector, fraction: self.vector.fraction(), is_small, small, invalid }
+    }
+}
+
+impl RelativeParts {
+    /// Part 0 is the cosine, and part 1 the sine.
+    pub fn scaled(&self, name: &str, part: usize) -> Scaled {
+        let turned = |bit: i32| {
+            let quadrant = |eighth: i32| (((eighth + 1) / 2 + 1 - part as i32) >> bit & 1).into();
+            self.phase.field(-3, 3).lookup(&(0..8).map(quadrant).collect::<Vec<_>>())
+        };
+        let near_zero = (&self.is_small & !turned(0)).named(format!("{name}_near_zero"));
+        let far = self.vector[part].clone().total(name).named(format!("{name}_rotated"));
+        let size = far.complemented_abs(self.fraction);
+        Scaled {
+            negative: near_zero.select(&(&self.small.negative ^ turned(1)), &far.is_negative()),
+            magnitude: near_zero.select(&self.small.magnitude, &size),
+            exponent: self.small.exponent.keep_if(&near_zero),
+        }
+    }
+}
+
+pub(crate) struct FloatSincos {
+    relative: RelativeVector,
+    /// Each kept output's name and part, with its packing if it is floating.
+    outputs: Vec<(&'static str, usize, Option<FloatOutput>)>,
+}
+
+impl FloatSincos {
+    pub fn new(request: &Request, relative: RelativeVector) -> FloatSincos {
+        let float = |format| FloatOutput::new(format, relative.least_magnitude.clone(), &relative.errors);
         let output = |(part, name): (usize, &'static str)| Some((name, part, request.output(name)?.ieee().map(float)));
         let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();
-        raised_is_small.then_some(FloatSincos { vector, small_bits, fraction, small, outputs })
+        FloatSincos { relative, outputs }
+    }
+
+    fn fixed_output(&self) -> &Output {
+        self.relative.vector.fixed_output()
     }
 }
 
 impl Design for FloatSincos {
     fn summary(&self) -> String {
-        format!("{}; within 2^-{} turn of a zero, the angle itself", self.vector.summary(), self.small_bits)
+        self.relative.summary()
     }
 
     fn budgets(&self) -> Vec<Budget> {
         self.outputs
             .iter()
-            .map(|(.., float)| float.as_ref().map_or_else(|| self.vector.fixed_output().budget(), FloatOutput::budget))
+            .map(|(.., float)| float.as_ref().map_or_else(|| self.fixed_output().budget(), FloatOutput::budget))
             .collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let reduced = self.vector.phase().model(&inputs[0]);
-        let vector = self.vector.parts_model(&reduced.phase);
-        let (quadrant, rest) = (((&reduced.phase << 2).round(0)).to_i32(), reduced.phase.signed_modulo(-3));
-        let is_small = rest.signed_modulo(-self.small_bits) == rest;
-        let output = |(_, part, float): &(_, usize, Option<FloatOutput>)| {
-            let Some(float) = float else { return self.vector.fixed_output().model(&vector[*part]) };
-            // The cosine is the sine a quadrant on.
-            let value = match ((quadrant + 1 - *part as i32) % 4, &vector[*part]) {
-                (turned @ (0 | 2), _) if is_small => {
-                    (self.small.model(&rest) >> reduced.raised).negated_if(turned == 2)
-                }
-                (_, value) if value.is_negative() => value + Real::pow2(-self.vector.fraction()),
-                (_, value) => value.clone(),
-            };
-            float.model(&value, reduced.invalid)
+        let (fixed, relative, invalid) = self.relative.model(&inputs[0]);
+        let output = |(_, part, float): &(_, usize, Option<FloatOutput>)| match float {
+            Some(float) => float.model(&relative[*part], invalid),
+            None => self.fixed_output().model(&fixed[*part]),
         };
-        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid }
+        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let reduced = self.vector.phase().circuit("turns", &inputs[0]);
-        let phase = &reduced.phase;
-        let vector = self.vector.parts_circuit(phase);
-        let fraction = self.fraction;
-        let rest = |top: i32| phase.wrap(Fixed::signed((fraction + top + 1) as usize, fraction));
-        let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
-        let small = self.small.circuit("theta", &rest(-self.small_bits));
-        let small_exponent = (&small.exponent - &reduced.raised).named("theta_exponent");
-
-        let output = |(name, part, float): &(&str, usize, Option<FloatOutput>)| {
-            let sum = vector[*part].clone();
-            let Some(float) = float else { return self.vector.fixed_output().circuit(name, sum) };
-            let turned = |bit: i32| {
-                let quadrant = |eighth: i32| (((eighth + 1) / 2 + 1 - *part as i32) >> bit & 1).into();
-                phase.field(-3, 3).lookup(&(0..8).map(quadrant).collect::<Vec<_>>())
-            };
-            let near_zero = (&is_small & !turned(0)).named(format!("{name}_near_zero"));
-            let far = sum.total(name).named(format!("{name}_rotated"));
-            let size = far.complemented_abs(self.vector.fraction());
-            let value = Scaled {
-                negative: near_zero.select(&(&small.negative ^ turned(1)), &far.is_negative()),
-                magnitude: near_zero.select(&small.magnitude, &size),
-                exponent: small_exponent.keep_if(&near_zero),
-            };
-            float.circuit(name, &value, &reduced.invalid)
+        let parts = self.relative.circuit(&inputs[0]);
+        let output = |(name, part, float): &(&str, usize, Option<FloatOutput>)| match float {
+            Some(float) => float.circuit(name, &parts.scaled(name, *part), &parts.invalid),
+            None => self.fixed_output().circuit(name, parts.vector[*part].clone()),
         };
-        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: reduced.invalid.clone() }
+        Outcome { outputs: self.outputs.iter().map(output).collect(), invalid: parts.invalid.clone() }
     }
 }

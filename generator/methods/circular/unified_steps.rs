@@ -2,13 +2,7 @@
 //!
 //! All coordinates run the shifts 0, 1, 2, 3, 4, 4, 5, ...; the hyperbolic ones sit out the first step.
 
-use crate::{
-    blocks::{
-        constants::{hyperbolic_angle, step_angle},
-        turn::hyperbolic_shifts,
-    },
-    methods::prelude::*,
-};
+use crate::{blocks::turn::hyperbolic_shifts, methods::prelude::*};
 
 pub(crate) const COORDINATES: [Coordinates; 3] = [Coordinates::Circular, Coordinates::Linear, Coordinates::Hyperbolic];
 
@@ -20,29 +14,6 @@ impl Coordinates {
             Coordinates::Linear => Real::from(2),
             Coordinates::Hyperbolic => Real::new(71, 6),
         }
-    }
-
-    pub fn angle(self, k: i32, fraction: i32) -> Real {
-        match self {
-            Coordinates::Circular => step_angle(k, AngleUnit::Radians, fraction),
-            Coordinates::Linear => Real::pow2(-k),
-            Coordinates::Hyperbolic if k == 0 => Real::ZERO,
-            Coordinates::Hyperbolic => hyperbolic_angle(k, fraction),
-        }
-    }
-
-    /// What a step multiplies the squared length by.
-    pub fn squared_gain(self, k: i32) -> Real {
-        match self {
-            Coordinates::Circular => Real::ONE + Real::pow2(-2 * k),
-            Coordinates::Hyperbolic if k > 0 => Real::ONE - Real::pow2(-2 * k),
-            _ => Real::ONE,
-        }
-    }
-
-    /// The gain of some steps, to `bits` significant bits.
-    pub fn gain(self, shifts: &[i32], bits: i32) -> Real {
-        shifts.iter().fold(Real::ONE, |square, &k| (square * self.squared_gain(k)).significant(bits + 16)).sqrt(bits)
     }
 
     /// The gain of the unending series of steps.

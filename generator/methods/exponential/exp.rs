@@ -74,10 +74,10 @@ fn reading(request: &Request, exponent: &Exponent) -> Option<Reading> {
     Some(Reading { curve: plot.curve()?, grid: Some(exponent.product.fraction()) })
 }
 
-struct Exp {
+pub(super) struct Exp {
     exponent: Exponent,
     power: Box<dyn Power>,
-    pack: Pack,
+    pub pack: Pack,
     redundant: bool,
 }
 
@@ -171,6 +171,13 @@ impl Plan for ExpPlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        Some(Box::new(self.after(request, Budget::default())?))
+    }
+}
+
+impl ExpPlan {
+    /// For an input whose own errors move the natural logarithm of the result by `earlier`.
+    pub(super) fn after(&self, request: &Request, earlier: Budget) -> Option<Exp> {
         let (hard, redundant, format) = (request.form.dsp, request.spec.redundant, request.outputs[0].format);
         let log_fraction = Some(self.log_fraction).filter(|&bits| bits >= 2)?;
         let exponent = exponent(request, log_fraction, hard);
@@ -187,7 +194,7 @@ impl Plan for ExpPlan {
                 }
             },
         };
-        let (reduction, least) = (Budget::default().with("argument reduction", exponent.error.clone()), Real::pow2(-1));
+        let (reduction, least) = (earlier.with("argument reduction", exponent.error.clone()), Real::pow2(-1));
         let pack = match power.absolute_errors() {
             None => Pack::new(format, least, &largest(request), &power.errors().plus(&reduction).compounded()?),
             Some(absolute) => {
@@ -208,7 +215,24 @@ impl Plan for ExpPlan {
                 }
             }
         };
-        Some(Box::new(Exp { pack, exponent, power, redundant }))
+        Some(Exp { pack, exponent, power, redundant })
+    }
+}
+
+impl Exp {
+    /// The power before it is rounded, and whether the input is infinite or NaN.
+    pub fn unrounded_model(&self, wires: &Real) -> (Real, bool) {
+        let (t, invalid) = self.exponent.model(wires);
+        let whole = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND)).to_i32();
+        (self.power.model(&t.modulo(0)) << whole, invalid)
+    }
+
+    pub fn unrounded_circuit(&self, wires: &Signal) -> (Scaled, Signal) {
+        let (t, invalid) = self.exponent.circuit(wires);
+        // Only a very coarse input reaches these limits.
+        let exponent = t.saturate(Fixed::signed(14, 0));
+        let magnitude = self.power.circuit(&t.after_point());
+        (Scaled { negative: wires.circuit().constant(0), magnitude, exponent }, invalid)
     }
 }
 
@@ -222,20 +246,15 @@ impl Design for Exp {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let (t, invalid) = self.exponent.model(&inputs[0]);
-        let whole = t.clone().clamp(Real::from(-BEYOND), Real::from(BEYOND)).to_i32();
-        Outcome { outputs: vec![self.pack.model(&(self.power.model(&t.modulo(0)) << whole), invalid)], invalid }
+        let (value, invalid) = self.unrounded_model(&inputs[0]);
+        Outcome { outputs: vec![self.pack.model(&value, invalid)], invalid }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let circuit = inputs[0].circuit();
         if self.redundant {
-            circuit.limit_carry_chains(REDUNDANT_CARRY_CHAIN);
+            inputs[0].circuit().limit_carry_chains(REDUNDANT_CARRY_CHAIN);
         }
-        let (t, invalid) = self.exponent.circuit(&inputs[0]);
-        // Only a very coarse input reaches these limits.
-        let exponent = t.saturate(Fixed::signed(14, 0));
-        let value = Scaled { negative: circuit.constant(0), magnitude: self.power.circuit(&t.after_point()), exponent };
+        let (value, invalid) = self.unrounded_circuit(&inputs[0]);
         Outcome { outputs: vec![self.pack.circuit("y", &value, &invalid)], invalid }
     }
 }

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// No |ln x| but 0 is smaller: half the distance from 1 to its neighbours.
-fn least_logarithm(input: Format) -> Real {
+pub(super) fn least_logarithm(input: Format) -> Real {
     (input.ulp() >> 2).min(Real::pow2(-2))
 }
 
