@@ -66,7 +66,8 @@ impl Layer for Specials {
         let output = |(column, value): (&Column, &Real)| {
             let sign = sign_place(column.format);
             let is_negative = sign.map_or(value.is_negative(), |sign| value.modulo(sign) != *value);
-            let finding = Finding { is_undefined: core.invalid, is_negative };
+            let is_zero = sign.is_some_and(|sign| value.modulo(sign).is_zero());
+            let finding = Finding { is_undefined: core.invalid, is_negative, is_zero };
             if let Some(result) = table.result(column, &sample, finding) {
                 return result.clone();
             }
@@ -91,6 +92,7 @@ impl Layer for Specials {
             let sign = sign_place(column.format);
             let mut holds = |test: &Test| {
                 test.decide(&mut |test| match test {
+                    Test::CoreZero => sign.map_or(circuit.constant(0), |sign| value.field(0, sign as usize).is_zero()),
                     Test::Undefined => core.invalid.clone(),
                     Test::CoreNegative => sign.map_or(value.is_negative(), |sign| value.bit(sign)),
                     _ => asked.entry(test.clone()).or_insert_with(|| ask(test, &classes, &inputs[0])).clone(),

@@ -22,7 +22,7 @@ impl Model {
         let table = self.table_for(inputs);
         let result = |at: usize| {
             let (table, port) = (table?, &self.request.outputs[at]);
-            let result = table.result(&table.columns[at], inputs, Finding { is_undefined, is_negative: false })?;
+            let result = table.result(&table.columns[at], inputs, Finding { is_undefined, ..Finding::default() })?;
             Some(port.format.wires().bits(&self.request.limits(port).clamp(result)))
         };
         (0..self.request.outputs.len()).map(result).collect()
@@ -54,8 +54,9 @@ impl Model {
                 (None, Some(ieee)) => ieee,
                 (None, None) => return true,
             };
-            let [if_plus, if_minus] = [false, true]
-                .map(|is_negative| table.holds(&column.negative, inputs, Finding { is_undefined, is_negative }));
+            let [if_plus, if_minus] = [false, true].map(|is_negative| {
+                table.holds(&column.negative, inputs, Finding { is_undefined, is_negative, is_zero: false })
+            });
             let exact = judged.and_then(|judged| judged[at].as_ref()).map_or(Real::ZERO, |it| it.exact.clone());
             // Where the sign is simply the core's, the error bound is all that is promised of it.
             let is_promised = if_plus == if_minus || table.is_folded;

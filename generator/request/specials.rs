@@ -78,10 +78,11 @@ impl Request {
 }
 
 /// What a table needs to know of the function's own value.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Finding {
     pub is_undefined: bool,
     pub is_negative: bool,
+    pub is_zero: bool,
 }
 
 impl SpecialValues {
@@ -100,6 +101,7 @@ impl SpecialValues {
             Test::Digit(input, power) => size(input).is_some_and(|size| size.modulo(power + 1) >= Real::pow2(power)),
             Test::Undefined => finding.is_undefined,
             Test::CoreNegative => finding.is_negative,
+            Test::CoreZero => finding.is_zero,
             Test::Not(_) | Test::And(_) | Test::Or(_) | Test::Xor(_) => unreachable!("a simple question"),
         })
     }

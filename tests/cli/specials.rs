@@ -89,6 +89,7 @@ fn hyperbolic_functions_and_activations() {
         ("softplus", |x| if x > 40.0 { x } else { x.exp().ln_1p() }),
         ("elu", |x| if x > 0.0 { x } else { x.exp_m1() }),
         ("formula --expr 1/(x-1)", |x| 1.0 / (x - 1.0)),
+        ("formula --expr x^3*exp(-x*x)", |x| x.powi(3) * (-x * x).exp()),
         ("formula --expr atan(1/x)", |x| x.recip().atan()),
     ];
     curves(X_TO_Y, functions);

@@ -9,8 +9,10 @@ use crate::{
 };
 use rayon::prelude::*;
 
-/// Poles away from zero are sought among all inputs, if those have no more bits than this.
+/// Poles and zero results are sought among all inputs, if those have no more bits than this.
 const MOST_SEARCHED_BITS: usize = 20;
+/// Each change in the sign of zero results costs a comparison.
+const MOST_SIGN_CHANGES: usize = 16;
 
 fn is_undefined(expr: &Expr, x: &Real) -> bool {
     matches!(expr.at(std::slice::from_ref(x), Accuracy { bits: 16, fraction: 16 }), Ok(None))
@@ -31,6 +33,32 @@ fn poles(expr: &Expr, input: Format) -> Vec<Real> {
     (low..=high).into_par_iter().filter(stands_out).map(value).filter(|x| is_undefined(expr, x)).collect()
 }
 
+/// The sign of a result that may become zero, for the inputs of one sign. `None` if it changes too often.
+fn sign_of_zeros(expr: &Expr, [input, output]: [Format; 2], negative: bool) -> Option<Test> {
+    let (least, [low, high]) = (output.on_rung(&IBig::ONE).to_f64(), input.rungs());
+    let sign = |rung: i32| {
+        let x = input.on_rung(&IBig::from(if negative { -rung } else { rung }));
+        let y = expr.in_doubles(&[x.to_f64()]);
+        (y.abs() < least).then(|| (x.abs(), y.is_sign_negative()))
+    };
+    let last = Real::new(if negative { -low } else { high }, 0).to_i32();
+    let mut changes: Vec<_> = (1..=last).into_par_iter().filter_map(sign).collect();
+    changes.dedup_by_key(|(_, is_negative)| *is_negative);
+    let first = Test::Constant(changes.first().is_some_and(|(_, is_negative)| *is_negative));
+    (changes.len() <= MOST_SIGN_CHANGES + 1)
+        .then(|| changes.into_iter().skip(1).fold(first, |sign, (size, _)| sign ^ Test::AtLeast(X, size)))
+}
+
+/// A core need not keep the sign of a result that underflows.
+fn sign(expr: &Expr, formats: [Format; 2]) -> Test {
+    if formats[0].width() > MOST_SEARCHED_BITS || formats[1].ieee().is_none() {
+        return Test::CoreNegative;
+    }
+    let [below, above] =
+        [true, false].map(|negative| sign_of_zeros(expr, formats, negative).unwrap_or(Test::CoreNegative));
+    Test::CoreZero.choose(Test::Minus(X).choose(below, above), Test::CoreNegative)
+}
+
 pub(in crate::catalogue) fn formula(spec: &Spec) -> Vec<Rules> {
     let Some(expr) = spec.expr.as_ref().and_then(|text| parse(text).ok()) else { return Vec::new() };
     let side = |x: f64| if x.is_sign_negative() { Test::Minus(X) } else { !Test::Minus(X) };
@@ -38,10 +66,11 @@ pub(in crate::catalogue) fn formula(spec: &Spec) -> Vec<Rules> {
     let zeros = [0.0, -0.0].map(|x| (zero(X), x, is_zero_special));
     let infinities = [f64::INFINITY, f64::NEG_INFINITY].map(|x| (Test::Infinite(X), x, true));
     let poles = poles(&expr, spec.inputs["x"]).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
-    let mut rules = Rules::negative_if(Test::CoreNegative);
+    let least = spec.outputs["y"].on_rung(&IBig::ONE).to_f64();
+    let mut rules = Rules::negative_if(sign(&expr, [spec.inputs["x"], spec.outputs["y"]]));
     for (size, x, is_special) in zeros.into_iter().chain(infinities).chain(poles) {
         let (test, y) = (size & side(x), expr.in_doubles(&[x]));
-        if y.is_nan() || !is_special && y != 0.0 {
+        if y.is_nan() || !is_special && y.abs() >= least {
             continue;
         }
         rules.negative = test.clone().choose(Test::Constant(y.is_sign_negative()), rules.negative);

@@ -22,6 +22,8 @@ pub(crate) enum Test {
     Undefined,
     /// The sign of the result, as the core inside finds it.
     CoreNegative,
+    /// The result is zero, perhaps by underflow.
+    CoreZero,
     Not(Box<Test>),
     And(Box<[Test; 2]>),
     Or(Box<[Test; 2]>),
