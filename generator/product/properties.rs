@@ -219,6 +219,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
     // A far point can take hundreds of working bits, which are slow to evaluate.
     let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
     let count = match (is_far, model.request.has_decimal_core()) {
+        (false, _) if model.inputs().map(|(_, format)| format.width()).sum::<usize>() <= 10 => 1024,
         (true, _) => 60,
         (_, true) => 200,
         _ => 500,
