@@ -18,7 +18,7 @@ fn every_function_of_one_input_has_the_general_methods() {
     let has_one_input = |it: &&serde_json::Value| it["inputs"].as_array().unwrap().len() == 1 && it["name"] != "reduce";
     for function in functions.as_array().unwrap().iter().filter(has_one_input) {
         for (method, width) in GENERAL_METHODS.into_iter().zip([11, 14, 26]) {
-            let request = format!("{} --method {method} --width {width}", function["name"].as_str().unwrap());
+            let request = format!("{} --method {method} --width {width}", crate::support::least_request(function));
             let manifest = Folder::with_core(&request).manifest();
             assert!(manifest["method"] == method && manifest["error_bound_ulp"].as_f64().unwrap() < 1.0, "{request}");
         }

@@ -118,7 +118,7 @@ fn a_scale_gives_decibels_and_back() {
     let decibels = Folder::with_core("log10 --input x=bcdfloat4 --output y=bcd6_2 --scale 20");
     assert_eq!(["1000", "1e-9"].map(|x| shown(&decibels, x, "y")), ["60", "-180"]);
     decibels.edit("core.json", "\"scale\": \"20\"", "\"scale\": \"0\"");
-    decibels.fails("eval core.json 1", 2, "damaged");
+    decibels.fails("eval core.json 1", 2, "--scale 0 is out of range");
     assert_eq!(
         shown(&Folder::with_core("exp10 --input x=bcd5_2 --output y=bcdfloat4 --scale 0.05"), "-40", "y"),
         "0.01"

@@ -130,7 +130,8 @@ fn every_function_is_clean_verilog_in_every_architecture() {
             if function["name"] == "nco" && arch == "combinational" {
                 continue;
             }
-            Folder::with_core(&format!("{} --width 9 --arch {arch}", function["name"].as_str().unwrap())).lint("core");
+            Folder::with_core(&format!("{} --width 9 --arch {arch}", crate::support::least_request(function)))
+                .lint("core");
         }
     }
 }

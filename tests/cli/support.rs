@@ -140,3 +140,8 @@ pub fn python() -> PathBuf {
 pub fn example(name: &str) -> PathBuf {
     Path::new(env!("CARGO_BIN_EXE_shiftadd")).with_file_name("examples").join(name)
 }
+
+/// The least that must be asked of a function that `list` shows.
+pub fn least_request(function: &Value) -> &str {
+    if function["name"] == "formula" { "formula --expr x*sqrt(x)" } else { function["name"].as_str().unwrap() }
+}
