@@ -70,14 +70,38 @@ impl FloatInput {
 
     /// Zero is never negative.
     pub fn circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        self.unpacked(name, wires, |field, shift| field + wires.circuit().constant(-self.0.bias()) - shift)
+    }
+
+    /// By how much `raised_circuit` gives too high an exponent. It is even.
+    pub fn raise(self) -> i32 {
+        self.0.bias() + self.normaliser().longest_shift()
+    }
+
+    /// Like `circuit`, but it leaves the bias in, which saves an adder.
+    pub fn raised_circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        self.unpacked(name, wires, |field, shift| field + shift.complement(0).field(0, shift.format().width))
+    }
+
+    fn unpacked(self, name: &str, wires: &Signal, exponent: impl Fn(Signal, Signal) -> Signal) -> (Scaled, Signal) {
         let (exponent_bits, fraction_bits) = (self.0.exponent_bits(), self.0.fraction_bits());
         let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
         let (field, significand) = self.fields(name, wires);
         let ([magnitude], shift) = self.normaliser().circuit([(&format!("{name}_significand"), significand)]);
-        let exponent = (field + wires.circuit().constant(-self.0.bias()) - shift).named(format!("{name}_exponent"));
+        let exponent = exponent(field, shift).named(format!("{name}_exponent"));
         let negative = (wires.bit(exponent_bits + fraction_bits) & magnitude.bit(0)).named(format!("{name}_negative"));
         (Scaled { negative, magnitude, exponent }, not_finite)
     }
+}
+
+/// A result that has yet to be rounded.
+struct Fields {
+    /// The biased exponent.
+    stored: Signal,
+    fraction: Signal,
+    is_nonzero: Signal,
+    /// The exponent is above that of the largest number.
+    is_beyond: Signal,
 }
 
 /// Normalises, rounds and packs a number. What is too large becomes infinite, and an invalid result NaN.
@@ -87,6 +111,8 @@ pub(crate) struct FloatOutput {
     /// No magnitude but 0 is smaller.
     least: Real,
     mode: Round,
+    /// If it rounds correctly: by how much the exponents in the circuit are too high.
+    raise: Option<i32>,
     budget: Budget,
 }
 
@@ -99,12 +125,12 @@ impl FloatOutput {
         let rounding = if ulps.total() < Real::ONE { Real::pow2(-1) } else { Real::ONE + errors.total() };
         let mut budget = ulps.with("final rounding", rounding);
         budget.share = Some(errors.total());
-        FloatOutput { format, least, mode: Round::Away, budget }
+        FloatOutput { format, least, mode: Round::Away, raise: None, budget }
     }
 
-    /// For magnitudes that are exact or jammed.
-    pub fn rounding(format: Ieee, least: Real, mode: Round) -> FloatOutput {
-        FloatOutput { format, least, mode, budget: Budget::of_rounding(mode) }
+    /// For magnitudes that are exact or jammed, and below four times `least`, a power of two.
+    pub fn rounding(format: Ieee, least: Real, mode: Round, raise: i32) -> FloatOutput {
+        FloatOutput { format, least, mode, raise: Some(raise), budget: Budget::of_rounding(mode) }
     }
 
     pub fn budget(&self) -> Budget {
@@ -115,32 +141,68 @@ impl FloatOutput {
         Real::new(if invalid { self.format.quiet_nan() } else { self.format.rounded(value, self.mode) }, 0)
     }
 
-    pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
-        let circuit = invalid.circuit();
-        let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
+    fn rounder(&self) -> Rounder {
+        Rounder { mode: self.mode, fraction: self.format.fraction_bits() }
+    }
+
+    /// The magnitude is normalised first, and then moved back if the result is subnormal.
+    fn normalised(&self, name: &str, value: &Scaled) -> Fields {
+        let (circuit, exponent_bits) = (value.magnitude.circuit(), self.format.exponent_bits());
         let top = value.magnitude.range().high.top().max(self.least.top());
         let normaliser = Normaliser::new(top, Normaliser::levels_for(top, &(&self.least << 1)));
         let ([magnitude], shift) = normaliser.circuit([(&format!("{name}_significand"), value.magnitude.clone())]);
-        let (significand, rounder) = (magnitude >> (top - 1), Rounder { mode: self.mode, fraction: fraction_bits });
+        let significand = magnitude >> (top - 1);
         let is_nonzero = significand.bit(0);
         let biased = |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.bias() + more) - &shift;
         let field = biased(0).named(format!("{name}_exponent"));
 
         // Below the field 1 the significand moves right instead, at most until nothing is left of it.
-        let reach = Fixed::holding(&Interval::new(0, fraction_bits + 2), 0);
+        let reach = Fixed::holding(&Interval::new(0, self.format.fraction_bits() + 2), 0);
         let lacking = (circuit.constant(1) - &field).saturate(reach).named(format!("{name}_underflow"));
-        let fraction = rounder.shifted(&significand, &lacking).after_point();
-        // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.
+        let fraction = self.rounder().shifted(&significand, &lacking).after_point();
         let stored = field.saturate(Fixed::unsigned(exponent_bits as usize, 0)).keep_if(&is_nonzero);
+        let is_beyond = if self.format.saturates() { field } else { biased(1) }.reaches(exponent_bits);
+        Fields { stored, fraction, is_nonzero, is_beyond }
+    }
+
+    /// The magnitude spans two binades at most, so one shifter serves the upper of them and the subnormals.
+    fn aligned(&self, name: &str, value: &Scaled, raise: i32) -> Fields {
+        let (circuit, exponent_bits) = (value.magnitude.circuit(), self.format.exponent_bits());
+        let significand = &value.magnitude >> (self.least.top() - 1);
+        let is_upper = significand.bit(1);
+        let is_nonzero = &is_upper | significand.bit(0);
+        // The lower binade's field less 2, whose complement is what that field lacks of 1.
+        let lower = (&value.exponent + circuit.constant(self.least.top() - 3 + self.format.bias() - raise))
+            .named(format!("{name}_lower_exponent"));
+        let reach = Fixed::holding(&Interval::new(0, self.format.fraction_bits() + 3), 0);
+        let lacking = lower.complement(0).saturate(reach).named(format!("{name}_underflow"));
+        let amount = lacking.floor(-1).join(&(lacking.bit(0) | &is_upper & lacking.is_zero()));
+        let fraction = self.rounder().shifted(&significand, &amount).after_point();
+
+        let field = (lower + circuit.constant(2).join(&is_upper)).named(format!("{name}_exponent"));
+        let stored = field.field(0, exponent_bits as usize).keep_if(&(&is_nonzero & !field.is_negative()));
+        let may_be_full = !self.format.saturates() && field.range().high >= Real::pow2(exponent_bits) - Real::ONE;
+        let is_full = stored.complement(0).field(0, exponent_bits as usize).is_zero();
+        let is_beyond = field.reaches(exponent_bits) | is_full & circuit.constant(i32::from(may_be_full));
+        Fields { stored, fraction, is_nonzero, is_beyond }
+    }
+
+    pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
+        let (circuit, rounder) = (invalid.circuit(), self.rounder());
+        let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
+        let Fields { stored, fraction, is_nonzero, is_beyond } = match self.raise {
+            Some(raise) => self.aligned(name, value, raise),
+            None => self.normalised(name, value),
+        };
+        // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.
         let rounded = rounder.size(&stored.join(&fraction), &value.negative).named(format!("{name}_rounded"));
         let finite = rounded.field(-fraction_bits, (exponent_bits + fraction_bits) as usize);
 
         let too_large = if self.format.saturates() {
             // The last pattern is NaN, so rounding must stop before it.
-            field.reaches(exponent_bits)
-                | (&rounded + circuit.constant(Real::pow2(-fraction_bits))).reaches(exponent_bits)
+            is_beyond | (&rounded + circuit.constant(Real::pow2(-fraction_bits))).reaches(exponent_bits)
         } else {
-            biased(1).reaches(exponent_bits)
+            is_beyond
         };
         let overflows = (too_large & &is_nonzero).named(format!("{name}_overflows"));
         let word = |bits: UBig| circuit.constant(Real::new(bits, 0));

@@ -86,6 +86,16 @@ impl Unpack {
         }
     }
 
+    /// By how much `raised_circuit` gives too high an exponent. It is even.
+    pub fn raise(&self) -> i32 {
+        if let Unpack::Float(input) = self { input.raise() } else { 0 }
+    }
+
+    /// For a kernel that ends in `Pack::rounding`, which takes all the raises off at once.
+    pub fn raised_circuit(&self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        if let Unpack::Float(input) = self { input.raised_circuit(name, wires) } else { self.circuit(name, wires) }
+    }
+
     pub fn circuit(&self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         match self {
             Unpack::Fixed(significand, takes_negatives) => {
@@ -169,7 +179,7 @@ impl Clamp {
 #[derive(Debug)]
 pub(crate) enum Pack {
     Fixed { format: Fixed, least: Real, budget: Budget },
-    Rounded { format: Fixed, least: Real, rounder: Rounder },
+    Rounded { format: Fixed, least: Real, rounder: Rounder, raise: i32 },
     Float(FloatOutput),
 }
 
@@ -186,13 +196,14 @@ impl Pack {
         }
     }
 
-    /// Rounds correctly. Magnitudes are exact or jammed, and 0 or at least `least`.
-    pub fn rounding(format: Format, least: Real, mode: Round) -> Pack {
+    /// Rounds correctly. Magnitudes are exact or jammed, and 0 or from `least`, a power of two, to under four times that.
+    /// The circuit takes exponents that are too high by `raise`.
+    pub fn rounding(format: Format, least: Real, mode: Round, raise: i32) -> Pack {
         match format.binary() {
             Binary::Fixed(format) => {
-                Pack::Rounded { format, least, rounder: Rounder { mode, fraction: format.fraction } }
+                Pack::Rounded { format, least, rounder: Rounder { mode, fraction: format.fraction }, raise }
             }
-            Binary::Ieee(format) => Pack::Float(FloatOutput::rounding(format, least, mode)),
+            Binary::Ieee(format) => Pack::Float(FloatOutput::rounding(format, least, mode, raise)),
         }
     }
 
@@ -241,7 +252,8 @@ impl Pack {
                     .named(format!("{name}_rounded"));
                 rounded.keep_if(&!invalid)
             }
-            Pack::Rounded { format, least, rounder } => {
+            Pack::Rounded { format, least, rounder, raise } => {
+                let value = Scaled { exponent: &value.exponent - invalid.circuit().constant(*raise), ..value.clone() };
                 let (raised, amount) = value.alignment(least, format.span(), format.fraction + 1);
                 let size = rounder.shifted(&raised, &amount).named(format!("{name}_size"));
                 rounder.signed(name, &size, &value.negative).keep_if(&!invalid)

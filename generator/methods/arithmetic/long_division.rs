@@ -40,13 +40,18 @@ impl LongDivision {
         let first = (&dividend >> steps).floor(0).within(&Interval::new(0, most.clone()));
         // The remainder is also no more than the bits that have been brought down.
         let bound = |k: i32| Interval::new(0, (&dividend.range().high >> (steps - 1 - k)).floor(0).min(most.clone()));
-        let start = [("remainder", first), ("digits", dividend.field(0, steps as usize))];
-        let [remainder, digits] = a.circuit().recurrence("division", 0..steps, start, |step, [remainder, digits]| {
+        // A subtractor needs the divisor's complement. A normaliser gives that for nothing, so then the loop holds it.
+        let flipped = |bits: &Signal| bits.complement(0).field(0, divisor.format().width);
+        let is_flipped = a.circuit().folds() && !divisor.range().low.is_zero();
+        let held = if is_flipped { flipped(&divisor) } else { a.circuit().constant(0) };
+        let start = [("remainder", first), ("digits", dividend.field(0, steps as usize)), ("not_divisor", held)];
+        let [remainder, digits, _] = a.circuit().recurrence("division", 0..steps, start, |step, [remainder, digits, held]| {
             let doubled = (remainder << 1).join(&digits.bit(steps - 1));
-            let trial = (&doubled - &divisor).with_role("trial");
+            let trial = (&doubled - if is_flipped { flipped(&held) } else { divisor.clone() }).with_role("trial");
             let fits = !trial.is_negative();
             step.chooses("digit", &fits);
-            [step.within(&fits.select(&trial, &doubled), bound), (digits.field(0, steps as usize - 1) << 1).join(&fits)]
+            let digits = (digits.field(0, steps as usize - 1) << 1).join(&fits);
+            [step.within(&fits.select(&trial, &doubled), bound), digits, held]
         });
         (digits >> self.fraction, remainder.join(&(a << point).after_point()) >> point)
     }

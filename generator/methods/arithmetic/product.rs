@@ -44,7 +44,10 @@ impl Plan for ProductPlan {
                 return Some(Box::new(Direct { hard, rounder }));
             }
             // Of the modes that are within half an ulp, this one costs the least.
-            ProductPlan::Exact => (None, Pack::rounding(format, Real::ONE, request.round().unwrap_or(Round::Away))),
+            ProductPlan::Exact => {
+let raise = factors.iter().map(Unpack::raise).sum();
+(None, Pack::rounding(format, Real::ONE, request.round().unwrap_or(Round::Away), raise))
+}
             ProductPlan::Truncated { fraction } => {
                 let point = factors[1].fraction();
                 let multiplier = Multiplier::new(Fixed::unsigned(point as usize + 1, point), fraction, hard);
@@ -120,8 +123,9 @@ impl Design for Normalised {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let unpack = if self.is_correctly_rounded() { Unpack::raised_circuit } else { Unpack::circuit };
         let ((a, a_not_finite), (b, b_not_finite)) =
-            (self.factors[0].circuit("a", &inputs[0]), self.factors[1].circuit("b", &inputs[1]));
+            (unpack(&self.factors[0], "a", &inputs[0]), unpack(&self.factors[1], "b", &inputs[1]));
         let invalid = (a_not_finite | b_not_finite).named("outside_domain");
         let magnitude = match &self.truncated {
             None => exact_product(&a.magnitude, &b.magnitude, self.hard),

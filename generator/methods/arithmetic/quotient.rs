@@ -99,7 +99,8 @@ impl Plan for QuotientPlan {
             QuotientPlan::Rounded => {
                 let (format, mode) = (request.outputs[0].format, request.round()?);
                 let kernel = Kernel::Exact(LongDivision::new(1, deciding_bits(format, &largest(request), mode)));
-                let pack = Pack::rounding(format, Real::pow2(-1), mode);
+                let raise = dividend.as_ref().map_or(0, Unpack::raise) - divisor.raise();
+let pack = Pack::rounding(format, Real::pow2(-1), mode, raise);
                 return Some(Box::new(Quotient { dividend, divisor, kernel, pack }));
             }
             QuotientPlan::Newton(ref plan) => {
@@ -155,11 +156,12 @@ impl Design for Quotient {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let [zero, one] = [0, 1].map(|value| inputs[0].circuit().constant(value));
+        let unpack = if self.is_correctly_rounded() { Unpack::raised_circuit } else { Unpack::circuit };
         let ((a, a_not_finite), (b, b_not_finite)) = match &self.dividend {
-            Some(dividend) => (dividend.circuit("a", &inputs[0]), self.divisor.circuit("b", &inputs[1])),
+            Some(dividend) => (unpack(dividend, "a", &inputs[0]), unpack(&self.divisor, "b", &inputs[1])),
             None => {
                 let unit = Scaled { negative: zero.clone(), magnitude: one.clone(), exponent: zero.clone() };
-                ((unit, zero.clone()), self.divisor.circuit("x", &inputs[0]))
+                ((unit, zero.clone()), unpack(&self.divisor, "x", &inputs[0]))
             }
         };
         let invalid = (a_not_finite | b_not_finite | !b.magnitude.bit(0)).named("outside_domain");

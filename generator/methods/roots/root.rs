@@ -185,7 +185,8 @@ impl Plan for RootPlan {
                 let mode = cheapest_mode(request, request.round()?);
                 let fraction = deciding_bits(format, &largest(request), mode) - 1 + below_one;
                 let kernel = Kernel::Exact(Root::new(radical, &Real::ONE, fraction));
-                let pack = Pack::rounding(format, Real::pow2(-below_one), mode);
+                let raise = if radical == Radical::Cube { 0 } else { unpack(request).raise() / radical.power() };
+let pack = Pack::rounding(format, Real::pow2(-below_one), mode, raise);
                 return Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }));
             }
             RootPlan::Digits { fraction: fraction @ 1.. } => {
@@ -337,7 +338,10 @@ impl Design for Normalised {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (x, not_finite) = self.unpack.circuit("x", &inputs[0]);
+        // The raise is even, but need not be a multiple of 3.
+        let is_raised = self.is_correctly_rounded() && self.radical != Radical::Cube;
+        let unpack = if is_raised { Unpack::raised_circuit } else { Unpack::circuit };
+        let (x, not_finite) = unpack(&self.unpack, "x", &inputs[0]);
         let (zero, is_nonzero) = (not_finite.circuit().constant(0), x.magnitude.bit(0));
         let invalid = not_finite | outside(self.radical, &x.negative, &!&is_nonzero);
         let (exponent, rest) = if self.radical == Radical::Cube {
