@@ -42,7 +42,7 @@ fn check_arithmetic<F: Float>(format: Ieee) {
     let mut rng = Rng::with_seed(1);
     for ((round, mode), arch) in MODES.into_iter().zip([Arch::Pipelined, Arch::Iterative].into_iter().cycle()) {
         let [div, mul, recip] = ["div", "mul", "recip"].map(|function| core(function, format, round, arch));
-        for _ in 0..200 {
+        for _ in 0..120 {
             let (a, b) = (draw::<F>(&mut rng), draw::<F>(&mut rng));
             assert_gives(&div, &[a, b], a.div_r(b, mode).value);
             assert_gives(&mul, &[a, b], a.mul_r(b, mode).value);

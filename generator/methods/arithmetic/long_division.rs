@@ -45,14 +45,15 @@ impl LongDivision {
         let is_flipped = a.circuit().folds() && !divisor.range().low.is_zero();
         let held = if is_flipped { flipped(&divisor) } else { a.circuit().constant(0) };
         let start = [("remainder", first), ("digits", dividend.field(0, steps as usize)), ("not_divisor", held)];
-        let [remainder, digits, _] = a.circuit().recurrence("division", 0..steps, start, |step, [remainder, digits, held]| {
-            let doubled = (remainder << 1).join(&digits.bit(steps - 1));
-            let trial = (&doubled - if is_flipped { flipped(&held) } else { divisor.clone() }).with_role("trial");
-            let fits = !trial.is_negative();
-            step.chooses("digit", &fits);
-            let digits = (digits.field(0, steps as usize - 1) << 1).join(&fits);
-            [step.within(&fits.select(&trial, &doubled), bound), digits, held]
-        });
+        let [remainder, digits, _] =
+            a.circuit().recurrence("division", 0..steps, start, |step, [remainder, digits, held]| {
+                let doubled = (remainder << 1).join(&digits.bit(steps - 1));
+                let trial = (&doubled - if is_flipped { flipped(&held) } else { divisor.clone() }).with_role("trial");
+                let fits = !trial.is_negative();
+                step.chooses("digit", &fits);
+                let digits = (digits.field(0, steps as usize - 1) << 1).join(&fits);
+                [step.within(&fits.select(&trial, &doubled), bound), digits, held]
+            });
         (digits >> self.fraction, remainder.join(&(a << point).after_point()) >> point)
     }
 

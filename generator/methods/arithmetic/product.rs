@@ -45,9 +45,9 @@ impl Plan for ProductPlan {
             }
             // Of the modes that are within half an ulp, this one costs the least.
             ProductPlan::Exact => {
-let raise = factors.iter().map(Unpack::raise).sum();
-(None, Pack::rounding(format, Real::ONE, request.round().unwrap_or(Round::Away), raise))
-}
+                let raise = factors.iter().map(Unpack::raise).sum();
+                (None, Pack::rounding(format, Real::ONE, request.round().unwrap_or(Round::Away), raise))
+            }
             ProductPlan::Truncated { fraction } => {
                 let point = factors[1].fraction();
                 let multiplier = Multiplier::new(Fixed::unsigned(point as usize + 1, point), fraction, hard);

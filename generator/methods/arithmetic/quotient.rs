@@ -100,7 +100,7 @@ impl Plan for QuotientPlan {
                 let (format, mode) = (request.outputs[0].format, request.round()?);
                 let kernel = Kernel::Exact(LongDivision::new(1, deciding_bits(format, &largest(request), mode)));
                 let raise = dividend.as_ref().map_or(0, Unpack::raise) - divisor.raise();
-let pack = Pack::rounding(format, Real::pow2(-1), mode, raise);
+                let pack = Pack::rounding(format, Real::pow2(-1), mode, raise);
                 return Some(Box::new(Quotient { dividend, divisor, kernel, pack }));
             }
             QuotientPlan::Newton(ref plan) => {

@@ -186,7 +186,7 @@ impl Plan for RootPlan {
                 let fraction = deciding_bits(format, &largest(request), mode) - 1 + below_one;
                 let kernel = Kernel::Exact(Root::new(radical, &Real::ONE, fraction));
                 let raise = if radical == Radical::Cube { 0 } else { unpack(request).raise() / radical.power() };
-let pack = Pack::rounding(format, Real::pow2(-below_one), mode, raise);
+                let pack = Pack::rounding(format, Real::pow2(-below_one), mode, raise);
                 return Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }));
             }
             RootPlan::Digits { fraction: fraction @ 1.. } => {
@@ -344,6 +344,8 @@ impl Design for Normalised {
         let (x, not_finite) = unpack(&self.unpack, "x", &inputs[0]);
         let (zero, is_nonzero) = (not_finite.circuit().constant(0), x.magnitude.bit(0));
         let invalid = not_finite | outside(self.radical, &x.negative, &!&is_nonzero);
+        // `--specials ieee` makes a pole valid, but replaces its result.
+        let _valid = (!&invalid).assumed();
         let (exponent, rest) = if self.radical == Radical::Cube {
             thirds(&x.exponent)
         } else {
