@@ -165,11 +165,12 @@ impl Layer for Patch {
         };
         let (pattern, Outcome { outputs, invalid }) =
             (self.inputs.iter().zip(inputs).rev().fold(0, field), inner.model(inputs));
-        let output = |(((port, wraps), corrections), value): ((&(RequestedPort, bool), &BTreeMap<u32, i128>), Real)| {
+        let output = |(at, value): (usize, Real)| {
+            let ((port, wraps), corrections) = (&self.outputs[at], &self.corrections[at]);
             let sum = value + Real::new(corrections.get(&pattern).copied().unwrap_or(0), port.format.wires().fraction);
             if *wraps { port.format.wires().wrap(&sum) } else { sum }
         };
-        Outcome { outputs: self.outputs.iter().zip(&self.corrections).zip(outputs).map(output).collect(), invalid }
+        Outcome { outputs: outputs.into_iter().enumerate().map(output).collect(), invalid }
     }
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
@@ -179,21 +180,21 @@ impl Layer for Patch {
         };
         let word = self.inputs.iter().zip(inputs).rev().fold(circuit.constant(0), field);
         let bits = self.inputs.iter().map(|format| format.width as i32).sum();
-        let output =
-            |(((port, wraps), corrections), value): ((&(RequestedPort, bool), &BTreeMap<u32, i128>), Signal)| {
-                let (wires, mut by_lack) = (port.format.wires(), BTreeMap::<i128, Vec<u32>>::new());
-                corrections.iter().for_each(|(&pattern, &lack)| by_lack.entry(lack).or_default().push(pattern));
-                let lack = by_lack.iter().fold(circuit.constant(0), |other, (&lack, patterns)| {
-                    let flag = is_among(&word, bits, patterns).named(format!(
-                        "{}_is_{}",
-                        port.name,
-                        if lack > 0 { "low" } else { "high" }
-                    ));
-                    flag.select(&circuit.constant(Real::new(lack, wires.fraction)), &other)
-                });
-                let sum = (value + lack.named(format!("{}_patch", port.name))).named(format!("{}_patched", port.name));
-                if *wraps { sum.wrap(wires) } else { sum }
-            };
-        Outcome { outputs: self.outputs.iter().zip(&self.corrections).zip(outputs).map(output).collect(), invalid }
+        let output = |(at, value): (usize, Signal)| {
+            let ((port, wraps), corrections) = (&self.outputs[at], &self.corrections[at]);
+            let (wires, mut by_lack) = (port.format.wires(), BTreeMap::<i128, Vec<u32>>::new());
+            corrections.iter().for_each(|(&pattern, &lack)| by_lack.entry(lack).or_default().push(pattern));
+            let lack = by_lack.iter().fold(circuit.constant(0), |other, (&lack, patterns)| {
+                let flag = is_among(&word, bits, patterns).named(format!(
+                    "{}_is_{}",
+                    port.name,
+                    if lack > 0 { "low" } else { "high" }
+                ));
+                flag.select(&circuit.constant(Real::new(lack, wires.fraction)), &other)
+            });
+            let sum = (value + lack.named(format!("{}_patch", port.name))).named(format!("{}_patched", port.name));
+            if *wraps { sum.wrap(wires) } else { sum }
+        };
+        Outcome { outputs: outputs.into_iter().enumerate().map(output).collect(), invalid }
     }
 }
