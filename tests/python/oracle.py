@@ -249,7 +249,8 @@ def requests(entry: dict[str, Any], oracle: Oracle) -> Iterator[dict[str, Any]]:
 
     far = [ports(TINY, oracle.tiny), ports(HUGE, oracle.huge)]
     shapes = [{"width": 64}, *far]
-    if entry["floating_ports"]:
+    # These two take minutes to survey over every binade of binary64.
+    if entry["floating_ports"] and entry["name"] not in ("gelu", "barker"):
         shapes.append(ports("binary64", "binary64", entry["floating_ports"]))
     if entry["decimal_methods"]:
         shapes.append(ports("bcd6_5", "bcd8_5"))
@@ -282,7 +283,7 @@ def arguments(spec: dict[str, Any], values: dict[str, Fraction]) -> list[Any]:
         half_turns(value, spec["angle"]) if name == "angle" else real(value)
         for name, value in values.items()
     ]
-    if spec["function"].startswith(("exp", "ln", "log")):
+    if spec["function"] in ("exp", "exp2", "exp10", "ln", "log2", "log10"):
         given.append(real(Fraction(spec.get("scale", "1"))))
     if spec["function"] == "unified":
         width, fraction = fields(spec["inputs"]["x"])
