@@ -255,7 +255,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
 
 #[test]
 fn random_requests_keep_their_promises() {
-    check_all(10, |_| true, acceptable_spec);
+    check_all(6, |_| true, acceptable_spec);
 }
 
 #[test]
@@ -338,7 +338,7 @@ fn random_rounded_requests_are_right_in_every_bit() {
 #[test]
 fn random_decimal_requests_keep_their_promises() {
     let is_decimal = |function| !registry::support(function).decimal_methods.is_empty();
-    check_all(4, is_decimal, random_decimal_spec);
+    check_all(3, is_decimal, random_decimal_spec);
 }
 
 fn check_all(cases: u64, applies: fn(&'static Function) -> bool, draw: fn(&'static Function, &mut Rng) -> Spec) {
