@@ -41,7 +41,7 @@ const MEANINGS: &[(&[&str], &[&str])] = &[
     (&["taylor", "minimax", "chebyshev"], &["polynomial"]),
     (&["i", "real", "re"], &["re", "x"]),
     (&["q", "imag", "im"], &["im", "y"]),
-    (&["cot", "coth", "acot", "acoth", "csc", "sinc", "sign", "ln2", "ln10", "rand"], &[]),
+    (&["relu", "cot", "coth", "acot", "acoth", "csc", "sinc", "sign", "ln2", "ln10", "rand"], &[]),
 ];
 
 /// Letters and digits alone, so that `Half_Turns` is `half-turns`.

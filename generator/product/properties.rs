@@ -68,6 +68,11 @@ fn random_expression(depth: u32, rng: &mut Rng) -> String {
     form.chars().map(|mark| if mark == '#' { random_expression(rng.u32(..depth), rng) } else { mark.into() }).collect()
 }
 
+/// On floating ports these are surveyed binade by binade, which takes seconds in a wide format.
+const SURVEYED: &[&str] = &[
+    "gelu", "silu", "softplus", "sigmoid", "barker", "erf", "formula", "asinh", "acosh", "log1p", "expm1", "sinhcosh",
+];
+
 fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let mut spec = Spec::new(function.name);
     let support = registry::support(function);
@@ -115,12 +120,10 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);
     let mut port = |rule: &Port| {
         if support.floats.contains(&rule.name) && rng.u8(..4) == 0 {
-            return (
-                rule.name.to_owned(),
-                Format::Ieee(
-                    rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, Ieee::BINARY32, Ieee::BINARY64]).unwrap(),
-                ),
-            );
+            let wide =
+                if SURVEYED.contains(&function.name) { [Ieee::BINARY16; 2] } else { [Ieee::BINARY32, Ieee::BINARY64] };
+            let format = rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, wide[0], wide[1]]).unwrap();
+            return (rule.name.to_owned(), Format::Ieee(format));
         }
         if rule.name == "mode" {
             return (rule.name.to_owned(), (rule.default)(3, &spec).into());

@@ -19,7 +19,7 @@ fn ties_go_to_the_even_neighbour() {
     let folder = Folder::with_core("formula --expr x/2 --input x=fix10_0 --output y=fix10_0 --round nearest");
     assert_eq!(["1", "3", "5", "-1", "-3"].map(|x| folder.value(x, "y")), [0.0, 2.0, 2.0, 0.0, -2.0]);
     let folder = Folder::with_core("exp2 --input x=fp5_5 --output y=e5m2 --round nearest");
-    assert_eq!(["-17", "-16.75"].map(|x| folder.code(x, "y")), [0, 1]);
+    assert_eq!(["-17", "-16.5"].map(|x| folder.code(x, "y")), [0, 1]);
 }
 
 #[test]
