@@ -288,6 +288,22 @@ fn requests_at_the_limits_keep_their_promises() {
     }
 }
 
+#[test]
+fn special_values_keep_their_signs_beside_any_format() {
+    for json in [
+        r#"{"function": "sincos", "inputs": {"angle": "e4m3"}, "outputs": {"cos": "binary16", "sin": "fix6_5"}, "angle": "radians"}"#,
+        r#"{"function": "sincos", "inputs": {"angle": "e5m2"}, "outputs": {"cos": "ufix6_5", "sin": "binary16"}}"#,
+        r#"{"function": "tan", "inputs": {"angle": "e5m2"}, "outputs": {"y": "fix8_4"}}"#,
+        r#"{"function": "atan2", "format": "fp3_1"}"#,
+    ] {
+        let spec = Spec {
+            specials: Some(crate::Specials::Ieee),
+            ..Spec::from_json(serde_json::from_str(json).unwrap()).unwrap()
+        };
+        assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{}", spec.command());
+    }
+}
+
 /// Inputs of ten bits are all tried.
 #[test]
 fn floating_segments_hold_on_every_input() {

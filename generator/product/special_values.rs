@@ -31,8 +31,21 @@ impl Model {
     /// Holds a response against the exact function. `None` where `out_invalid` must rise; an output is `None` where its
     /// bound is waived, or where it has a special value in place of a finite one.
     pub(crate) fn judge(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
-        self.judge_finite(inputs, response)
-            .or_else(|| self.special_results(inputs, true).into_iter().map(|result| result.map(|_| None)).collect())
+        let Some(mut judged) = self.judge_finite(inputs, response) else {
+            return self.special_results(inputs, true).into_iter().map(|result| result.map(|_| None)).collect();
+        };
+        // On a branch cut the sign of a zero picks the side, which a real number cannot tell.
+        for (at, special) in self.special_results(inputs, false).into_iter().enumerate() {
+            let port = &self.request.outputs[at];
+            let is_below = special.and_then(|bits| port.format.decode(&bits)).is_some_and(|value| value.is_negative());
+            if let Some(it) =
+                judged[at].as_mut().filter(|it| is_below && it.exact > Real::ZERO && !self.request.wraps(port))
+            {
+                it.exact = -&it.exact;
+                it.error = self.error(port, &response.outputs[at], &it.exact);
+            }
+        }
+        Some(judged)
     }
 
     /// Whether special values, NaNs and signs are as `--specials ieee` promises. `judged` is what `judge` gives.

@@ -34,6 +34,8 @@ impl Request {
     pub fn special_values(&self) -> Option<SpecialValues> {
         self.spec.specials.filter(|specials| *specials == Specials::Ieee)?;
         let (table, has_signed_zero) = ((self.function.specials)(&self.spec), self.inputs[0].format.ieee().is_some());
+        // Only a floating output can be given its sign afterwards.
+        let can_fold = has_signed_zero && self.outputs.iter().all(|port| port.format.ieee().is_some());
         let column = |port: &RequestedPort| {
             let place = self.function.outputs.iter().position(|rule| rule.name == port.name);
             let rules = place.and_then(|place| table.get(place).cloned());
@@ -43,8 +45,11 @@ impl Request {
                 results: [false, true].map(|negative| self.special_result(port, &size, negative)),
                 is_ordinary,
             };
-            // A fixed-point input is not folded, and the core's sign then stands, but for that of a pole.
-            let negative = match is_folded && !has_signed_zero {
+            // Without the fold the core's sign stands, but for that at a pole and at zero.
+            let negative = match is_folded && !can_fold {
+                true if has_signed_zero => {
+                    (Test::Undefined | Test::SizeIs(0, Real::ZERO)).choose(negative, Test::CoreNegative)
+                }
                 true => Test::Undefined.choose(negative, Test::CoreNegative),
                 false => negative,
             };
@@ -53,7 +58,7 @@ impl Request {
         Some(SpecialValues {
             inputs: self.inputs.clone(),
             columns: self.outputs.iter().map(column).collect(),
-            is_folded: has_signed_zero && table.iter().any(|rules| rules.is_folded),
+            is_folded: can_fold && table.iter().any(|rules| rules.is_folded),
         })
     }
 
