@@ -176,7 +176,7 @@ impl Model {
         })
     }
 
-    pub(super) fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {
+    fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {
         match port.format {
             Format::Fixed(fixed) if self.request.wraps(port) => {
                 (fixed.decode(bits) - exact).signed_modulo(fixed.span() - 1) << fixed.fraction

@@ -3,7 +3,7 @@
 use super::{Model, Response, model::Judgement};
 use crate::{
     number::{Real, UBig},
-    request::{Finding, SpecialValues},
+    request::{Finding, RequestedPort, SpecialValues},
 };
 
 impl Model {
@@ -34,16 +34,13 @@ impl Model {
         let Some(mut judged) = self.judge_finite(inputs, response) else {
             return self.special_results(inputs, true).into_iter().map(|result| result.map(|_| None)).collect();
         };
-        // On a branch cut the sign of a zero picks the side, which a real number cannot tell.
-        for (at, special) in self.special_results(inputs, false).into_iter().enumerate() {
-            let port = &self.request.outputs[at];
-            let is_below = special.and_then(|bits| port.format.decode(&bits)).is_some_and(|value| value.is_negative());
-            if let Some(it) =
-                judged[at].as_mut().filter(|it| is_below && it.exact > Real::ZERO && !self.request.wraps(port))
-            {
-                it.exact = -&it.exact;
-                it.error = self.error(port, &response.outputs[at], &it.exact);
-            }
+        // On a branch cut the sign of a zero picks the result. A real number cannot tell it, so the table alone judges.
+        let is_minus_zero = |(port, bits): (&RequestedPort, &UBig)| {
+            port.format.ieee().is_some_and(|ieee| ieee.is_negative(bits) && ieee.value(bits).is_zero())
+        };
+        if inputs.len() > 1 && self.request.inputs.iter().zip(inputs).any(is_minus_zero) {
+            let pairs = judged.iter_mut().zip(self.special_results(inputs, false));
+            pairs.filter(|(_, special)| special.is_some()).for_each(|(it, _)| *it = None);
         }
         Some(judged)
     }
