@@ -25,6 +25,7 @@ fn whole(mode: Round) -> &'static Primitive {
         ($($mode:ident),*) => {
             match mode {$(
                 Round::$mode => &Primitive {
+                    double: None,
                     name: stringify!($mode),
                     value: |x, _| Round::$mode.apply(&x[0], 0),
                     derivative: Derivative::None,

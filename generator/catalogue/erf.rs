@@ -20,7 +20,7 @@ pub(crate) const ERF: Function = Function {
 };
 
 static INTEGRAL: Primitive =
-    Primitive::new("erf", value, Derivative::Is(|| 2 * (-x().pow(2)).exp() / Expr::pi().sqrt()));
+    Primitive::new("erf", value, Derivative::Is(|| 2 * (-x().pow(2)).exp() / Expr::pi().sqrt())).like(libm::erf);
 
 /// 2/√π · exp(-x²) · Σ x (2x²)^n / (1 · 3 ··· (2n + 1)), whose terms all have one sign.
 fn value(argument: &[Real], bits: i32) -> Real {

@@ -14,7 +14,7 @@ use crate::{
     dsl::Signal,
     error::Result,
     number::Real,
-    plan::{Built, Design, Outcome},
+    plan::{Built, Design, Outcome, Proof},
     request::Request,
 };
 use std::sync::Arc;
@@ -28,9 +28,13 @@ pub(crate) trait Layer: Send + Sync {
         inner
     }
 
-    /// Whether it makes every result correctly rounded, whatever the core inside gives.
-    fn rounds_correctly(&self) -> bool {
-        false
+    /// Only a change of radix rounds again, and decimal formats do not take `--round`.
+    fn is_correctly_rounded(&self, inner: bool) -> bool {
+        inner
+    }
+
+    fn proof(&self, inner: Proof) -> Proof {
+        inner
     }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
@@ -87,9 +91,12 @@ impl Design for Layered {
         self.1.gain()
     }
 
-    /// Only a change of radix rounds again, and decimal formats do not take `--round`.
     fn is_correctly_rounded(&self) -> bool {
-        self.0.rounds_correctly() || self.1.is_correctly_rounded()
+        self.0.is_correctly_rounded(self.1.is_correctly_rounded())
+    }
+
+    fn proof(&self) -> Proof {
+        self.0.proof(self.1.proof())
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {

@@ -8,7 +8,7 @@ use crate::{
     error::{Result, refuse},
     math::Undecided,
     number::{Fixed, Real, Round},
-    plan::{Design, Outcome},
+    plan::{Design, Outcome, Proof},
     request::{Request, RequestedPort, undecided},
     spec::Tolerance,
 };
@@ -28,14 +28,10 @@ pub(crate) struct Patch {
     pub corrections: Corrections,
 }
 
-fn input_bits(request: &Request) -> usize {
-    request.inputs.iter().map(|port| port.format.width()).sum()
-}
-
 impl Patch {
     /// The request for the core inside. Each `extra` bit of accuracy halves the patches, of which about 32 are cheapest.
     pub fn inner(request: &Request, extra: usize) -> Result<Request> {
-        let (name, bits) = (request.function.name, input_bits(request));
+        let (name, bits) = (request.function.name, request.input_bits());
         if let Some(mode) = request.round().filter(|mode| !mode.is_to_nearest()) {
             refuse!("this method of {name} cannot give --round {mode}; use --round nearest, or --max-error");
         }
@@ -70,6 +66,7 @@ impl Patch {
     /// Holds the model of the core inside against the exact function on every input.
     pub fn find(request: &Request, inner: &dyn Design) -> Result<Patch> {
         let mode = request.round().unwrap_or(Round::Nearest);
+        let roundable = request.roundable(mode);
         let lacks = |pattern: u32| {
             let fields = request.inputs.iter().scan(pattern, |rest, port| {
                 let width = port.format.width();
@@ -80,7 +77,7 @@ impl Patch {
             let is_wanted =
                 |values: &Vec<Real>| request.care.as_ref().is_none_or(|care| care.clamp(&values[0]) == values[0]);
             let Some(values) = values.filter(is_wanted) else { return Ok(Vec::new()) };
-            let Some(exact) = request.decided_with(&values, 4).map_err(|Undecided| undecided(&values[0]))? else {
+            let Some(exact) = roundable(&values).map_err(|Undecided| undecided(&values[0]))? else {
                 return Ok(Vec::new());
             };
             let given = inner
@@ -104,7 +101,7 @@ impl Patch {
             Ok(lacks.filter(|&(_, lack)| lack != 0).map(|(output, lack)| (output, pattern, lack)).collect())
         };
         let mut corrections = vec![BTreeMap::new(); request.outputs.len()];
-        let (count, run) = (1u32 << input_bits(request), 1 << 12);
+        let (count, run) = (1u32 << request.input_bits(), 1 << 12);
         let progress = crate::progress::bar(Some(count.into()), "rounding");
         for first in (0..count).step_by(run as usize) {
             let patterns = first..count.min(first + run);
@@ -155,8 +152,12 @@ impl Layer for Patch {
         vec![Budget::of_rounding(Round::Nearest); inner.len()]
     }
 
-    fn rounds_correctly(&self) -> bool {
+    fn is_correctly_rounded(&self, _: bool) -> bool {
         true
+    }
+
+    fn proof(&self, _: Proof) -> Proof {
+        Proof::Exhaustive
     }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool> {

@@ -42,21 +42,11 @@ impl Expr {
 
 impl Primitive {
     fn in_doubles(&self, arguments: &[f64]) -> f64 {
-        match (self.name, arguments) {
-            ("exp", [x]) => x.exp(),
-            ("ln", [x]) => x.ln(),
-            ("log2", [x]) => x.log2(),
-            ("log10", [x]) => x.log10(),
-            ("asin", [x]) => x.asin(),
-            ("atan", [x]) => x.atan(),
-            ("sinh", [x]) => x.sinh(),
-            ("tanh", [x]) => x.tanh(),
-            ("asinh", [x]) => x.asinh(),
-            ("acosh", [x]) => x.acosh(),
-            ("atanh", [x]) => x.atanh(),
-            _ if arguments.iter().any(|x| x.is_nan()) => f64::NAN,
+        match self.double {
+            Some(function) => function(arguments[0]),
+            None if arguments.iter().any(|x| x.is_nan()) => f64::NAN,
             // The others are bounded, and keep the sign of a zero.
-            _ => {
+            None => {
                 let held: Vec<Real> = arguments.iter().map(|x| Real::from_f64(x.clamp(f64::MIN, f64::MAX))).collect();
                 let value = (self.value)(&held, 64).to_f64();
                 arguments.first().filter(|_| value == 0.0).map_or(value, |x| value.copysign(*x))

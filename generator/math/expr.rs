@@ -36,6 +36,8 @@ pub(crate) struct Primitive {
     pub derivative: Derivative,
     /// The value at an exact argument, if it is exact too and not zero.
     pub exact: fn(&Exact) -> Option<Exact>,
+    /// The same function in `libm`, if that has it.
+    pub double: Option<fn(f64) -> f64>,
 }
 
 #[derive(Debug)]
@@ -49,7 +51,11 @@ pub(crate) enum Derivative {
 impl Primitive {
     /// One whose only exact value is zero.
     pub const fn new(name: &'static str, value: fn(&[Real], i32) -> Real, derivative: Derivative) -> Primitive {
-        Primitive { name, value, derivative, exact: |_| None }
+        Primitive { name, value, derivative, exact: |_| None, double: None }
+    }
+
+    pub const fn like(self, double: fn(f64) -> f64) -> Primitive {
+        Primitive { double: Some(double), ..self }
     }
 
     pub fn of(&'static self, arguments: impl Into<Vec<Expr>>) -> Expr {

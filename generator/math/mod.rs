@@ -6,6 +6,7 @@ mod evaluate;
 mod exact;
 mod expr;
 mod primitives;
+mod quick;
 mod rounding;
 mod series;
 mod singular;
@@ -13,6 +14,7 @@ mod value;
 
 pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Expr, Primitive, x};
+pub(crate) use quick::{Bounds, Unbounded};
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;
 pub(crate) use value::{Accuracy, Image, Undecided};

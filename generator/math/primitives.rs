@@ -37,10 +37,11 @@ fn part_of_pi(number: &Exact, divisors: &[(i32, i32)]) -> Option<Exact> {
 
 pub(super) static EXP: Primitive = Primitive {
     exact: |x| x.as_whole()?.is_zero().then(|| Exact::fraction(1, 1)),
-    ..Primitive::new("exp", |x, bits| held(Elementary::Exp, &x[0], SPAN, bits), Derivative::Itself)
+    ..Primitive::new("exp", |x, bits| held(Elementary::Exp, &x[0], SPAN, bits), Derivative::Itself).like(libm::exp)
 };
 pub(super) static LN: Primitive =
-    Primitive::new("ln", |x, bits| logarithm(Elementary::Ln, &x[0], 0, bits), Derivative::Is(|| 1 / x()));
+    Primitive::new("ln", |x, bits| logarithm(Elementary::Ln, &x[0], 0, bits), Derivative::Is(|| 1 / x()))
+        .like(libm::log);
 static LOG2: Primitive = Primitive {
     exact: |x| whole_logarithm(x, 2, 1.0),
     ..Primitive::new(
@@ -48,6 +49,7 @@ static LOG2: Primitive = Primitive {
         |x, bits| logarithm(Elementary::Log2, &x[0], 0, bits),
         Derivative::Is(|| 1 / x() / Expr::from(2).ln()),
     )
+    .like(libm::log2)
 };
 static LOG10: Primitive = Primitive {
     exact: |x| whole_logarithm(x, 10, std::f64::consts::LOG10_2),
@@ -56,10 +58,12 @@ static LOG10: Primitive = Primitive {
         |x, bits| logarithm(Elementary::Log10, &x[0], 0, bits),
         Derivative::Is(|| 1 / x() / Expr::from(10).ln()),
     )
+    .like(libm::log10)
 };
 static ATAN: Primitive = Primitive {
     exact: |x| part_of_pi(x, &[(2, 4)]),
     ..Primitive::new("atan", |x, bits| x[0].apply(Elementary::Atan, bits), Derivative::Is(|| 1 / (1 + x().pow(2))))
+        .like(libm::atan)
 };
 static ASIN: Primitive = Primitive {
     exact: |x| part_of_pi(x, &[(1, 6), (2, 2)]),
@@ -68,31 +72,37 @@ static ASIN: Primitive = Primitive {
         |x, bits| held(Elementary::Asin, &x[0], [-1, 1], bits),
         Derivative::Is(|| (1 - x().pow(2)).rsqrt()),
     )
+    .like(libm::asin)
 };
 static SINH: Primitive = Primitive::new(
     "sinh",
     |x, bits| held(Elementary::Sinh, &x[0], SPAN, bits),
     Derivative::Is(|| (x().exp() + (-x()).exp()) / 2),
-);
+)
+.like(libm::sinh);
 static TANH: Primitive = Primitive::new(
     "tanh",
     |x, bits| held(Elementary::Tanh, &x[0], [-bits, bits], bits),
     Derivative::Is(|| 4 / ((2 * x()).exp() + (-2 * x()).exp() + 2)),
-);
+)
+.like(libm::tanh);
 static ASINH: Primitive =
-    Primitive::new("asinh", |x, bits| x[0].apply(Elementary::Asinh, bits), Derivative::Is(|| (x().pow(2) + 1).rsqrt()));
+    Primitive::new("asinh", |x, bits| x[0].apply(Elementary::Asinh, bits), Derivative::Is(|| (x().pow(2) + 1).rsqrt()))
+        .like(libm::asinh);
 static ACOSH: Primitive = Primitive::new(
     "acosh",
     |x, bits| x[0].clone().max(Real::ONE).apply(Elementary::Acosh, bits),
     Derivative::Is(|| (x().pow(2) - 1).rsqrt()),
-);
+)
+.like(libm::acosh);
 static ATANH: Primitive = Primitive::new(
     "atanh",
     |x, bits| {
         if x[0].top() <= 0 { x[0].apply(Elementary::Atanh, bits) } else { infinity().negated_if(x[0].is_negative()) }
     },
     Derivative::Is(|| 1 / (1 - x().pow(2))),
-);
+)
+.like(libm::atanh);
 
 impl Expr {
     fn through(&self, body: Expr) -> Expr {

@@ -2,6 +2,7 @@
 
 use crate::{
     budget::Budget,
+    choice::choice,
     dsl::{Circuit, Signal},
     number::{Fixed, Real},
     ports::float::has_overflowed,
@@ -27,6 +28,16 @@ impl Outcome<Signal, Signal> {
     }
 }
 
+choice! {
+    /// How a bound is known.
+    Proof {
+        /// As a sum of bounds on each source of error
+        #[default] Derived = "derived",
+        /// From a run over every input
+        Exhaustive = "exhaustive",
+    }
+}
+
 /// A function with all its widths fixed. The model and the circuit are written apart, so that each checks the other.
 pub(crate) trait Design: Send + Sync {
     /// The structure, in a phrase.
@@ -43,6 +54,10 @@ pub(crate) trait Design: Send + Sync {
     /// Whether every output is the exact value, rounded in the mode of the request that the design was built for.
     fn is_correctly_rounded(&self) -> bool {
         false
+    }
+
+    fn proof(&self) -> Proof {
+        Proof::Derived
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;

@@ -6,7 +6,7 @@ use crate::{
     error::{Error, Result, refuse},
     files::{read_document, specs_in},
     number::{Format, IBig},
-    plan::Choice,
+    plan::{Choice, Proof},
     registry,
     request::{Request, RequestedPort},
     spec::{Method, Spec},
@@ -30,7 +30,7 @@ pub(crate) struct Manifest {
     pub inputs: Vec<Port>,
     pub outputs: Vec<OutputPort>,
     pub error_bound_ulp: f64,
-    pub proof: String,
+    pub proof: Proof,
     pub gain: String,
     pub latency: usize,
     pub interval: usize,
@@ -123,7 +123,7 @@ impl Manifest {
             inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
             error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
             outputs,
-            proof: if registry::is_proved_input_by_input(&plan) { "exhaustive" } else { "derived" }.to_owned(),
+            proof: model.design.proof(),
             gain: format!("{:0<1$}", if gain.contains('.') { gain } else { gain + "." }, digits + 1),
             latency: datapath.latency(),
             interval: datapath.interval(),
@@ -145,27 +145,26 @@ impl Manifest {
         essence(self.spec.clone()) == essence(request.spec.options())
     }
 
+    fn parse(mut json: Value) -> Result<Manifest> {
+        if !is_manifest(&json)? {
+            refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
+        }
+        migration::upgrade(&mut json);
+        Manifest::deserialize(&json).map_err(damaged)
+    }
+
     /// Reads a manifest, and rebuilds the model from its saved plan.
     pub fn load(path: &Path) -> Result<(Manifest, Model)> {
-        let mut json = read_document(path)?;
-        let mut parse = || {
-            if !is_manifest(&json)? {
-                refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
-            }
-            let damaged =
-                |cause: String| Error::Request(format!("the manifest is damaged ({cause}); generate the core again"));
-            migration::upgrade(&mut json);
-            let manifest = Manifest::deserialize(&json).map_err(|cause| damaged(cause.to_string()))?;
-            let spec = Spec::from_json(Value::Object(manifest.spec.clone()))?;
-            let request = registry::request(&spec)?;
+        let rebuild = |json: Value| {
+            let manifest = Manifest::parse(json)?;
+            let request = registry::request(&Spec::from_json(Value::Object(manifest.spec.clone()))?)?;
             let design = registry::restore(&request, &manifest.plan)?.design;
-            let model = Model::new(request, design);
-            if manifest.name != model.request.name || manifest.outputs.len() != model.request.outputs.len() {
-                return Err(damaged("it disagrees with its spec".into()));
+            if manifest.name != request.name || manifest.outputs.len() != request.outputs.len() {
+                return Err(damaged("it disagrees with its spec"));
             }
-            Ok((manifest, model))
+            Ok((manifest, Model::new(request, design)))
         };
-        parse().map_err(|error| error.at(path.display()))
+        rebuild(read_document(path)?).map_err(|error| error.at(path.display()))
     }
 
     /// The Verilog as it is on disk, in the manifest's folder.
@@ -173,6 +172,10 @@ impl Manifest {
         let path = folder.join(format!("{}.v", self.name));
         std::fs::read(&path).map_err(Error::file("read", &path))
     }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::Request(format!("the manifest is damaged ({cause}); generate the core again"))
 }
 
 /// Tells a manifest from a spec file, and refuses either if a later release wrote it.
@@ -185,12 +188,12 @@ fn is_manifest(json: &Value) -> Result<bool> {
     }
 }
 
-/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, unless its plan fails its spec.
+/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, unless it is damaged.
 pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, Option<Option<Manifest>>)> {
-    let mut json = read_document(path)?;
+    let json = read_document(path)?;
     let specs = is_manifest(&json).and_then(|is_manifest| {
-        let specs = specs_in(if is_manifest { json["spec"].take() } else { json })?;
-        Ok((specs, is_manifest.then(|| Manifest::load(path).ok().map(|(manifest, _)| manifest))))
+        let specs = specs_in(if is_manifest { json["spec"].clone() } else { json.clone() })?;
+        Ok((specs, is_manifest.then(|| Manifest::parse(json).ok())))
     });
     specs.map_err(|error| error.at(path.display()))
 }

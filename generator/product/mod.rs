@@ -52,15 +52,14 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
     if spec.fit || !spec.fitted.is_empty() {
         request = registry::request(&Spec { fit: false, fitted: Vec::new(), ..range::fitted(spec, &request)? })?;
     }
-    let saved = saved.filter(|saved| saved.is_for(&request));
-    let Chosen { method, built, choice } = match saved {
-        Some(saved) => Chosen {
-            method: saved.method,
-            built: registry::restore(&request, &saved.plan)?,
-            choice: saved.choice.clone(),
-        },
-        None => registry::cheapest(&request)?,
+    // A plan that fails its spec is made anew.
+    let restore = |saved: &Manifest| {
+        let built = registry::restore(&request, &saved.plan).ok()?;
+        Some(Chosen { method: saved.method, built, choice: saved.choice.clone() })
     };
+    let restored = saved.filter(|saved| saved.is_for(&request)).and_then(restore);
+    let saved = saved.filter(|_| restored.is_some());
+    let Chosen { method, built, choice } = restored.map_or_else(|| registry::cheapest(&request), Ok)?;
     let model = Model::new(request, built.design);
     let (name, form) = (&model.request.name, &model.request.form);
     let draft = |form: &Form| Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit));

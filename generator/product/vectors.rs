@@ -21,7 +21,7 @@ pub(crate) struct Vectors {
 
 impl Vectors {
     pub fn input_bits(model: &Model) -> usize {
-        model.inputs().map(|(_, format)| format.width()).sum()
+        model.request.input_bits()
     }
 
     /// Every input. There must be fewer than 2^64.

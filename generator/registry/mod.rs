@@ -200,7 +200,3 @@ pub(crate) fn restore(request: &Request, plan: &Value) -> Result<Built> {
         Error::Request("the manifest is damaged (its plan does not meet its spec); generate the core again".to_owned())
     })
 }
-
-pub(crate) fn is_proved_input_by_input(plan: &Value) -> bool {
-    plan.get(nearest::NAME).is_some()
-}

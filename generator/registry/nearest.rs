@@ -53,7 +53,7 @@ pub(super) fn cheapest(request: &Request) -> Result<Option<Chosen>> {
 /// The patches are taken as they were saved; `verify` checks them.
 pub(super) fn load(layers: &Layers, plan: &Value) -> Option<Built> {
     let PatchedPlan { extra_bits, core, patches } = PatchedPlan::deserialize(plan).ok()?;
-    let bits: usize = layers.core.inputs.iter().map(|port| port.format.width()).sum();
+    let bits = layers.core.input_bits();
     let inner =
         Patch::inner(&layers.core, extra_bits.min(8)).ok().filter(|_| patches.len() == layers.core.outputs.len())?;
     let row = |row: &String| {

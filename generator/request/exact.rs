@@ -2,7 +2,7 @@
 
 use super::{Request, RequestedPort};
 use crate::{
-    math::{Accuracy, Expr, Undecided},
+    math::{Accuracy, Bounds, Expr, Unbounded, Undecided},
     number::{Format, IBig, Interval, Real, Round, UBig},
 };
 
@@ -25,7 +25,7 @@ impl Request {
     }
 
     /// With `guard` bits more than each port has. Under `--round`, also with enough to round as the true value does.
-    pub fn decided_with(&self, inputs: &[Real], guard: i32) -> Result<Option<Vec<Real>>, Undecided> {
+    fn decided_with(&self, inputs: &[Real], guard: i32) -> Result<Option<Vec<Real>>, Undecided> {
         let value = |(port, expr): (&RequestedPort, &Expr)| {
             let accuracy = Accuracy {
                 bits: port.format.width() as i32 + guard,
@@ -40,6 +40,32 @@ impl Request {
             expr.at_until(inputs, accuracy, is_settled)
         };
         self.outputs.iter().zip(&self.math).map(value).collect()
+    }
+
+    /// Encloses the exact value of each kept output quickly, at nearly every input.
+    pub fn enclosures(&self) -> impl Fn(&[Real]) -> Result<Vec<Bounds>, Unbounded> + Sync + use<> {
+        let outputs: Vec<_> = self.math.iter().map(Expr::quick).collect();
+        move |inputs| {
+            let points = inputs.iter().map(|input| Bounds::of(&Interval::point(input.clone())));
+            let points: Vec<Bounds> = points.collect::<Option<_>>().ok_or(Unbounded::Unsure)?;
+            outputs.iter().map(|output| output.at(&points)).collect()
+        }
+    }
+
+    /// A value of each kept output that rounds as the exact one does; `None` outside the domain.
+    pub fn roundable(&self, mode: Round) -> impl Fn(&[Real]) -> Result<Option<Vec<Real>>, Undecided> + Sync {
+        let enclosures = self.enclosures();
+        let settled = move |(port, bounds): (&RequestedPort, Bounds)| {
+            let [low, high] = [bounds.low, bounds.high].map(Real::from_f64);
+            // A wrapping output has the same bits again a turn further on.
+            let is_narrow = !self.wraps(port) || &high - &low < port.format.ulp();
+            (is_narrow && self.rounded(port, &low, mode) == self.rounded(port, &high, mode)).then_some(low)
+        };
+        move |inputs| match enclosures(inputs).map(|all| self.outputs.iter().zip(all).map(settled).collect()) {
+            Ok(Some(values)) => Ok(Some(values)),
+            Err(Unbounded::Undefined) => Ok(None),
+            Ok(None) | Err(Unbounded::Unsure) => self.decided_with(inputs, 4),
+        }
     }
 
     /// The bits that a binary output must have.

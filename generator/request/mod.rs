@@ -232,6 +232,11 @@ impl Request {
         self.spec.round
     }
 
+    /// Of all inputs together.
+    pub fn input_bits(&self) -> usize {
+        self.inputs.iter().map(|port| port.format.width()).sum()
+    }
+
     pub fn has_floating_port(&self) -> bool {
         self.inputs.iter().chain(&self.outputs).any(|port| port.format.is_floating())
     }

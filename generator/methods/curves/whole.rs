@@ -39,10 +39,10 @@ impl Plan for WholePlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (space, bits) = (Space::new(Method::Table, [], |[]| WholePlan {}), request.inputs[0].format.width() as i32);
-        if request.function.singular == Singular::Anywhere
-            && (bits <= if request.form.bram { 12 } else { 9 }
-                || request.method == Some(Method::Table) && bits <= MOST_ADDRESS_BITS)
-        {
+        // Beyond a few hundred entries in logic, or a few blocks of RAM, range reduction always pays.
+        let is_small = bits <= if request.form.bram { 12 } else { 9 };
+        let is_asked = request.method == Some(Method::Table) && bits <= MOST_ADDRESS_BITS;
+        if request.function.singular == Singular::Anywhere && (is_small || is_asked) {
             let inputs = (0..1usize << bits)
                 .into_par_iter()
                 .filter_map(|pattern| request.inputs[0].format.decode(&pattern.into()));
@@ -50,8 +50,7 @@ impl Plan for WholePlan {
                 .find_first(|x| request.decided(std::slice::from_ref(x)).is_err())
                 .map_or(Ok(()), |x| Err(undecided(&x)))?;
         }
-        // Beyond a few hundred entries in logic, or a few blocks of RAM, range reduction always pays.
-        let space = if bits <= if request.form.bram { 12 } else { 9 } { space } else { space.last_resort() };
+        let space = if is_small { space } else { space.last_resort() };
         Ok(Vec::from_iter((bits <= MOST_ADDRESS_BITS).then_some(space)))
     }
 
