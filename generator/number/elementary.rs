@@ -40,7 +40,7 @@ elementary!(Exp exp, Ln ln, Log2 log2, Log10 log10, Atan atan, Asin asin, Sinh s
 impl Real {
     fn repr(&self) -> Repr<2> {
         let (mantissa, exponent) = self.parts();
-        if self.is_zero() { Repr::zero() } else { Repr::new(mantissa.clone(), exponent as isize) }
+        if self.is_zero() { Repr::zero() } else { Repr::new(mantissa, exponent as isize) }
     }
 
     /// π to `bits` significant bits.

@@ -14,6 +14,7 @@ mod ladder;
 mod real;
 mod round;
 mod spelling;
+mod whole;
 
 pub use angle::AngleUnit;
 pub use bcd::Bcd;

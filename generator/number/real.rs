@@ -1,13 +1,13 @@
 //! Exact binary fractions: the arithmetic of models, constants and error bounds.
 
-use super::{IBig, binary_operator, scaling_operators};
+use super::{IBig, binary_operator, scaling_operators, whole::Whole};
 use std::cmp::Ordering;
 
 /// An integer times a power of two. Sums, differences, products and shifts are exact;
 /// whatever rounds says so in its name, or takes a precision.
 #[derive(Clone, Debug, Default)]
 pub struct Real {
-    mantissa: IBig,
+    mantissa: Whole,
     exponent: i32,
 }
 
@@ -16,39 +16,50 @@ const BOUND_BITS: i32 = 60;
 
 impl Real {
     /// Zero.
-    pub const ZERO: Real = Real { mantissa: IBig::ZERO, exponent: 0 };
+    pub const ZERO: Real = Real { mantissa: Whole::Small(0), exponent: 0 };
     /// One.
-    pub const ONE: Real = Real { mantissa: IBig::ONE, exponent: 0 };
+    pub const ONE: Real = Real { mantissa: Whole::Small(1), exponent: 0 };
 
     /// The value of `code` with `fraction` bits after the point.
+    #[inline]
     pub fn new(code: impl Into<IBig>, fraction: i32) -> Real {
-        Real { mantissa: code.into(), exponent: -fraction }
+        Real { mantissa: code.into().into(), exponent: -fraction }
     }
 
     /// Two to the power of `exponent`.
+    #[inline]
     pub fn pow2(exponent: i32) -> Real {
-        Real { mantissa: IBig::ONE, exponent }
+        Real { mantissa: Whole::Small(1), exponent }
     }
 
-    pub(super) fn parts(&self) -> (&IBig, i32) {
-        (&self.mantissa, self.exponent)
+    pub(super) fn parts(&self) -> (IBig, i32) {
+        (self.mantissa.big().into_owned(), self.exponent)
     }
 
+    #[inline]
     fn scaled(&self, places: i32) -> Real {
         Real { mantissa: self.mantissa.clone(), exponent: self.exponent + places }
     }
 
     /// The value in units of 2^-`fraction`, rounded down.
+    #[inline]
     pub fn code(&self, fraction: i32) -> IBig {
-        match self.exponent + fraction {
-            up @ 0.. => &self.mantissa << up as usize,
-            down => &self.mantissa >> down.unsigned_abs() as usize,
-        }
+        self.units(fraction).into_big()
+    }
+
+    #[inline]
+    fn units(&self, fraction: i32) -> Whole {
+        self.mantissa.shifted(self.exponent + fraction)
     }
 
     /// Rounded down to `fraction` bits after the point.
+    #[inline]
     pub fn floor(&self, fraction: i32) -> Real {
-        if -self.exponent <= fraction { self.clone() } else { Real::new(self.code(fraction), fraction) }
+        if -self.exponent <= fraction {
+            self.clone()
+        } else {
+            Real { mantissa: self.units(fraction), exponent: -fraction }
+        }
     }
 
     /// Rounded up to `fraction` bits after the point.
@@ -57,14 +68,16 @@ impl Real {
     }
 
     /// Rounded to the nearest with `fraction` bits after the point; ties go up.
+    #[inline]
     pub fn round(&self, fraction: i32) -> Real {
         if -self.exponent <= fraction {
             return self.clone();
         }
-        Real::new((self.code(fraction + 1) + IBig::ONE) >> 1, fraction)
+        Real { mantissa: self.units(fraction + 1).plus(&Whole::Small(1)).shifted(-1), exponent: -fraction }
     }
 
     /// The value modulo 2^`top`, in [0, 2^`top`).
+    #[inline]
     pub(crate) fn modulo(&self, top: i32) -> Real {
         self - self.floor(-top)
     }
@@ -80,15 +93,18 @@ impl Real {
     }
 
     /// Whether the value is below zero.
+    #[inline]
     pub fn is_negative(&self) -> bool {
-        self.mantissa < IBig::ZERO
+        self.mantissa.is_negative()
     }
 
     /// Whether the value is zero.
+    #[inline]
     pub fn is_zero(&self) -> bool {
         self.mantissa.is_zero()
     }
 
+    #[inline]
     pub(crate) fn negated_if(&self, negate: bool) -> Real {
         if negate { -self } else { self.clone() }
     }
@@ -98,18 +114,14 @@ impl Real {
     }
 
     /// The `n` with 2^(n-1) ≤ |self| < 2^n. Zero lies far below every other value.
+    #[inline]
     pub(crate) fn top(&self) -> i32 {
-        if self.is_zero() { -(1 << 20) } else { self.exponent + self.length() }
-    }
-
-    fn length(&self) -> i32 {
-        let words = self.mantissa.as_sign_words().1;
-        words.last().map_or(0, |last| words.len() as u32 * dashu_int::Word::BITS - last.leading_zeros()) as i32
+        if self.is_zero() { -(1 << 20) } else { self.exponent + self.mantissa.length() }
     }
 
     /// The fewest bits after the point that hold the value, if it is not zero.
     pub(crate) fn fraction(&self) -> Option<i32> {
-        self.mantissa.trailing_zeros().map(|zeros| -self.exponent - zeros as i32)
+        self.mantissa.trailing_zeros().map(|zeros| -self.exponent - zeros)
     }
 
     /// The exponent, if the value is a power of two.
@@ -129,9 +141,9 @@ impl Real {
 
     /// The quotient, rounded toward zero with at least `bits` significant bits.
     pub(crate) fn divide(&self, divisor: &Real, bits: i32) -> Real {
-        let shift = (bits + 1 + divisor.length() - self.length()).max(0);
+        let shift = (bits + 1 + divisor.mantissa.length() - self.mantissa.length()).max(0);
         Real {
-            mantissa: (&self.mantissa << shift as usize) / &divisor.mantissa,
+            mantissa: (self.mantissa.shifted(shift).into_big() / &*divisor.mantissa.big()).into(),
             exponent: self.exponent - divisor.exponent - shift,
         }
     }
@@ -147,6 +159,11 @@ impl Real {
         if self.is_zero() {
             return 0.0;
         }
+        if let (Whole::Small(mantissa), -900..900) = (&self.mantissa, self.exponent)
+            && mantissa.unsigned_abs() >> 53 == 0
+        {
+            return libm::ldexp(*mantissa as f64, self.exponent);
+        }
         let top = self.top();
         let leading = self.round(53 - top).code(53 - top).to_f64().value();
         // Two factors, so that neither overflows on its own.
@@ -158,35 +175,39 @@ impl Real {
         i32::try_from(self.code(0)).expect("a count or an index")
     }
 
-    fn aligned(&self, other: &Real, combine: fn(&IBig, &IBig) -> IBig) -> Real {
+    #[inline]
+    fn aligned(&self, other: &Real, combine: impl Fn(&Whole, &Whole) -> Whole) -> Real {
         let exponent = self.exponent.min(other.exponent);
         let mantissa = match self.exponent.cmp(&other.exponent) {
             Ordering::Equal => combine(&self.mantissa, &other.mantissa),
             _ if other.is_zero() => return self.clone(),
-            _ if self.is_zero() => return Real::new(combine(&IBig::ZERO, &other.mantissa), -other.exponent),
-            Ordering::Less => combine(&self.mantissa, &other.code(-exponent)),
-            Ordering::Greater => combine(&self.code(-exponent), &other.mantissa),
+            _ if self.is_zero() => return Real { mantissa: combine(&self.mantissa, &other.mantissa), ..*other },
+            Ordering::Less => combine(&self.mantissa, &other.units(-exponent)),
+            Ordering::Greater => combine(&self.units(-exponent), &other.mantissa),
         };
         Real { mantissa, exponent }
     }
 }
 
-binary_operator!(Real, Add, add, |a, b| a.aligned(b, |a, b| a + b));
-binary_operator!(Real, Sub, sub, |a, b| a.aligned(b, |a, b| a - b));
-binary_operator!(Real, Mul, mul, |a, b| Real::new(&a.mantissa * &b.mantissa, -a.exponent - b.exponent));
+binary_operator!(Real, Add, add, |a, b| a.aligned(b, Whole::plus));
+binary_operator!(Real, Sub, sub, |a, b| a.aligned(b, Whole::minus));
+binary_operator!(Real, Mul, mul, |a, b| Real {
+    mantissa: a.mantissa.times(&b.mantissa),
+    exponent: a.exponent + b.exponent
+});
 scaling_operators!(Real);
 
 impl std::ops::Neg for &Real {
     type Output = Real;
     fn neg(self) -> Real {
-        Real { mantissa: -&self.mantissa, exponent: self.exponent }
+        Real { mantissa: Whole::Small(0).minus(&self.mantissa), exponent: self.exponent }
     }
 }
 
 impl std::ops::Neg for Real {
     type Output = Real;
     fn neg(self) -> Real {
-        Real { mantissa: -self.mantissa, exponent: self.exponent }
+        -&self
     }
 }
 
@@ -198,21 +219,21 @@ impl std::iter::Sum for Real {
 
 impl From<i32> for Real {
     fn from(value: i32) -> Real {
-        Real::new(value, 0)
+        Real { mantissa: Whole::Small(value.into()), exponent: 0 }
     }
 }
 
 impl Ord for Real {
     fn cmp(&self, other: &Real) -> Ordering {
         if self.exponent == other.exponent {
-            return self.mantissa.cmp(&other.mantissa);
+            return self.mantissa.compare(&other.mantissa);
         }
         let by_size = if self.is_negative() { other.top().cmp(&self.top()) } else { self.top().cmp(&other.top()) };
         other
             .is_negative()
             .cmp(&self.is_negative())
             .then(by_size)
-            .then_with(|| (self - other).mantissa.cmp(&IBig::ZERO))
+            .then_with(|| (self - other).mantissa.compare(&Whole::Small(0)))
     }
 }
 
