@@ -23,6 +23,8 @@ pub(crate) struct Function {
     pub singular: Singular,
     /// What `--specials ieee` gives, for each output.
     pub specials: fn(&Spec) -> Vec<Rules>,
+    /// Why a port cannot float and what to do about it, where there is more to say than to use fixed point.
+    pub stays_fixed: Option<&'static str>,
 }
 
 impl Function {
@@ -37,6 +39,7 @@ impl Function {
         math: |_| vec![x()],
         singular: Singular::Nowhere,
         specials: specials::plain,
+        stays_fixed: None,
     };
 
     /// Its name and its aliases.

@@ -18,6 +18,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<circular::parabolic::ParabolicPlan>(),
     Structure::of::<circular::sincos::SincosPlan>(),
     Structure::of::<circular::rotate::RotatePlan>(),
+    Structure::of::<circular::rotate_float::FloatRotatePlan>(),
     Structure::of::<circular::rational::RationalPlan>(),
     Structure::of::<circular::polar::PolarPlan>(),
     Structure::of::<circular::polar_float::FloatPolarPlan>(),
@@ -76,8 +77,8 @@ pub(crate) fn support(function: &'static Function) -> Support {
     let (offers, is_own) = (offers(core), core == function);
     let ports =
         function.inputs.iter().map(|port| (port, false)).chain(function.outputs.iter().map(|port| (port, true)));
-    let floats =
-        ports.filter(|&(port, is_output)| is_own && offers.clone().any(|it| it.formats.may_float(port, is_output)));
+    // A layer makes the inputs of another function's core, and hands its outputs on as they are.
+    let floats = ports.filter(|&(port, is_output)| (is_own || is_output) && offers.clone().any(|it| it.formats.may_float(port, is_output)));
     let takes =
         |option: &Special| function.takes(*option) || offers.clone().any(|offer| offer.options.contains(option));
     Support {

@@ -1,7 +1,7 @@
-//! `tan`, `polar` and `pow` with floating ports, against the host's double precision.
+//! `tan`, `polar`, `pow`, `rotate` and `nco` with floating ports, against the host's double precision.
 
 use crate::support::Folder;
-use shiftadd::Model;
+use shiftadd::{Format, Model};
 
 /// The outputs of a `binary32` core are each one of the two neighbours of what the host gives for the inputs.
 fn assert_faithful<const N: usize>(request: &str, samples: &[[f32; N]], exact: impl Fn([f64; N]) -> Vec<f64>) {
@@ -56,4 +56,102 @@ fn powers_are_faithful_next_to_one_and_through_the_subnormals() {
 fn a_small_core_with_mixed_ports_is_right_on_every_input() {
     let ports = "--input x=fp4_2 --input y=fix6_2 --output magnitude=ufix8_2 --output angle=e4m3";
     assert_eq!(Folder::with_core(&format!("polar {ports}")).lint_and_verify(8192)["exhaustive"], true);
+}
+
+/// The finite numbers of a format that are above zero, in order, each with its pattern.
+fn positives(format: Format) -> Vec<(u32, f64)> {
+    (1..1u32 << (format.width() - 1)).filter_map(|code| Some((code, format.decode(&code.into())?.to_f64()))).collect()
+}
+
+/// Holds a rotation in turns against the exact one. Returns the least size of a result other than 0, as a share of x.
+fn assert_rotates(model: &Model, codes: [u32; 3], [cos, sin]: [f64; 2]) -> f64 {
+    let formats: Vec<Format> = model.inputs().map(|(_, format)| format).collect();
+    let [x, y] = [0, 1].map(|at| formats[at].decode(&codes[at].into()).unwrap().to_f64());
+    let response = model.evaluate(&codes.map(Into::into));
+    let exact = [x * cos - y * sin, x * sin + y * cos];
+    for (((_, format), bits), exact) in model.outputs().zip(response.outputs).zip(exact) {
+        let code = u32::try_from(bits).unwrap();
+        let sign = 1 << (format.width() - 1);
+        let size = |code: u32| format.decode(&code.into()).map_or(f64::INFINITY, |value| value.to_f64());
+        let rung = code % sign;
+        let is_near = (rung == 0 || size(rung - 1) < exact.abs()) && exact.abs() < size(rung + 1);
+        let has_sign = rung == 0 || (code >= sign) == (exact < 0.0);
+        assert!(is_near && has_sign && !response.invalid, "{codes:x?}: {code:#x}, not {exact:e}");
+    }
+    if exact[0] == 0.0 { 1.0 } else { (exact[0] / x).abs() }
+}
+
+/// The cosine and sine of an angle in turns, with exact zeros, and exactly alike at the odd eighths.
+fn unit_vector(turns: f64) -> [f64; 2] {
+    let sine = |turns: f64| {
+        let rest = turns - (2.0 * turns).round() / 2.0;
+        (rest * std::f64::consts::TAU).sin() * if (2.0 * turns).round() % 2.0 == 0.0 { 1.0 } else { -1.0 }
+    };
+    [sine(turns + 0.25), sine(turns)]
+}
+
+#[test]
+fn a_rotation_of_eight_bit_numbers_is_faithful_on_every_input() {
+    let folder = Folder::with_core("rotate --format e5m2 --input angle=ufix4_4 --method cordic");
+    let model = Model::load(&folder.path("core.json")).unwrap();
+    let sizes = positives("e5m2".parse().unwrap());
+    let codes = || sizes.iter().map(|(code, _)| *code).chain([0]).flat_map(|code| [code, code + 128]);
+    for angle in 0..16 {
+        let unit = unit_vector(f64::from(angle) / 16.0);
+        for (x, y) in codes().flat_map(|x| codes().map(move |y| (x, y))) {
+            assert_rotates(&model, [x, y, angle], unit);
+        }
+    }
+}
+
+#[test]
+fn a_rotation_is_faithful_where_its_products_cancel() {
+    // The first rests on the ranges of the formats, and the second on the closeness of the products.
+    for (name, depth) in [("binary16", 1e-8), ("bfloat16", 1e-7)] {
+        let folder = Folder::with_core(&format!("rotate --format {name} --input angle=ufix12_12 --method cordic"));
+        let (model, format) = (Model::load(&folder.path("core.json")).unwrap(), name.parse::<Format>().unwrap());
+        let sizes = positives(format);
+        let binade: Vec<_> = sizes.iter().filter(|(_, size)| (8192.0..16384.0).contains(size)).collect();
+        let closest = |angle: u32| {
+            let [cos, sin] = unit_vector(f64::from(angle) / 4096.0);
+            let pair = |&&(y_code, y): &&(u32, f64)| {
+                let above = sizes.partition_point(|(_, x)| x * cos < y * sin);
+                sizes[above - 1..=above].iter().map(move |&(x_code, x)| ((x * cos - y * sin).abs(), [x_code, y_code]))
+            };
+            let (_, [x, y]) = binade.iter().flat_map(pair).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+            assert_rotates(&model, [x, y, angle], [cos, sin])
+        };
+        let least = (1..=512).map(closest).fold(1.0, f64::min);
+        assert!(least < depth, "{name} cancels only to {least:e}");
+    }
+}
+
+#[test]
+fn a_rotation_mixes_floating_and_fixed_ports() {
+    let ports = "--input x=fp4_1 --input y=fix4_1 --input angle=fix4_1 --output x=fix8_3 --output y=e4m3";
+    let folder = Folder::with_core(&format!("rotate {ports} --angle radians --specials ieee"));
+    assert_eq!(folder.lint_and_verify(16384)["exhaustive"], true);
+}
+
+#[test]
+fn an_oscillator_has_floating_outputs() {
+    let folder = Folder::with_core("nco --width 12 --output cos=binary16 --output sin=bfloat16");
+    assert_eq!(["cos", "sin"].map(|port| folder.value("0 0.25", port)), [0.0, 1.0]);
+    let step = std::f64::consts::TAU / 4096.0;
+    assert!((folder.value("0 0x001", "sin") / step.sin() - 1.0).abs() < 1.0 / 128.0);
+}
+
+#[test]
+fn what_cannot_float_says_why() {
+    let folder = Folder::new();
+    for (request, message) in [
+        ("rotate --format binary32", "give the angle at most 18, as in --input angle=fix16_16"),
+        ("rotate --format fp8_3 --angle radians", "use a fixed-point angle"),
+        ("rotate --format binary16 --gain raw", "drop --gain raw"),
+        ("nco --format binary16", "let the outputs float"),
+        ("divrem --format binary32", "use div for a floating quotient"),
+        ("unified --format binary16", "use rotate, polar"),
+    ] {
+        folder.fails(&format!("generate {request}"), 2, message);
+    }
 }

@@ -249,8 +249,13 @@ def requests(entry: dict[str, Any], oracle: Oracle) -> Iterator[dict[str, Any]]:
 
     far = [ports(TINY, oracle.tiny), ports(HUGE, oracle.huge)]
     shapes = [{"width": 64}, *far]
+    if entry["name"] == "rotate":
+        # Beside a vector of such a range every angle is tried, so it must be narrow.
+        vector = ports("binary64", "binary64")
+        vector["inputs"]["angle"] = "fix8_8"
+        shapes += [vector, ports("binary64", "binary64", ["angle"])]
     # These two take minutes to survey over every binade of binary64.
-    if entry["floating_ports"] and entry["name"] not in ("gelu", "barker"):
+    elif entry["floating_ports"] and entry["name"] not in ("gelu", "barker"):
         shapes.append(ports("binary64", "binary64", entry["floating_ports"]))
     if entry["decimal_methods"]:
         shapes.append(ports("bcd6_5", "bcd8_5"))

@@ -2,6 +2,7 @@
 
 pub(crate) mod arcsine;
 pub(crate) mod atan_pseudo;
+mod cancellation;
 pub(crate) mod circle;
 mod domain;
 pub(crate) mod double_steps;
@@ -11,6 +12,7 @@ pub(crate) mod polar_float;
 pub(crate) mod pseudo_division;
 pub(crate) mod rational;
 pub(crate) mod rotate;
+pub(crate) mod rotate_float;
 pub(crate) mod rotation;
 pub(crate) mod rotator;
 pub(crate) mod sector;

@@ -15,8 +15,13 @@ struct Rotate {
 }
 
 /// The length of the longest vector that the inputs make.
-fn longest_vector(request: &Request) -> Real {
+pub(super) fn longest_vector(request: &Request) -> Real {
     request.inputs[0].format.range().magnitude().hypot_up(&request.inputs[1].format.range().magnitude())
+}
+
+/// Whether x or y floats, on the way in or out.
+pub(super) fn has_floating_vector(request: &Request) -> bool {
+    request.inputs[..2].iter().chain(&request.outputs).any(|port| port.format.is_floating())
 }
 
 #[derive(Clone, Serialize, Deserialize)]

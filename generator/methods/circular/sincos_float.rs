@@ -167,6 +167,14 @@ impl RelativeVector {
         let small = Scaled { exponent: (&small.exponent - raised).named("theta_exponent"), ..small };
         RelativeParts { phase, vector, fraction: self.vector.fraction(), is_small, small, invalid }
     }
+
+    /// A part with its magnitude in [1, 2), or 0.
+    pub fn normalised(&self, parts: &RelativeParts, name: &str, part: usize) -> Scaled {
+        let Scaled { negative, magnitude, exponent } = parts.scaled(name, part);
+        let significand = Significand::new(&self.least_magnitude, &magnitude.range().high, magnitude.format().fraction);
+        let normalised = significand.circuit(&format!("{name}_size"), &magnitude);
+        Scaled { negative, exponent: exponent + &normalised.exponent, ..normalised }
+    }
 }
 
 impl RelativeParts {

@@ -93,13 +93,7 @@ impl Design for FloatTan {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let parts = self.vector.circuit(&inputs[0]);
-        let [cos, sin] = [("cos", 0), ("sin", 1)].map(|(name, part)| {
-            let Scaled { negative, magnitude, exponent } = parts.scaled(name, part);
-            let significand =
-                Significand::new(&self.vector.least_magnitude, &magnitude.range().high, magnitude.format().fraction);
-            let normalised = significand.circuit(&format!("{name}_size"), &magnitude);
-            Scaled { negative, exponent: exponent + &normalised.exponent, ..normalised }
-        });
+        let [cos, sin] = [("cos", 0), ("sin", 1)].map(|(name, part)| self.vector.normalised(&parts, name, part));
         let invalid = (&parts.invalid | !cos.magnitude.bit(0)).named("outside_domain");
         let size = self.divider.circuit(&normal(&sin).floor(self.fraction), &normal(&cos).floor(self.fraction));
         let quotient = Scaled {

@@ -73,7 +73,7 @@ pub(crate) fn pole_distance(request: &Request) -> i32 {
 }
 
 /// The M below `limit` for which M · numerator is nearest to a multiple of the denominator without being one, and how near.
-fn last_convergent(numerator: IBig, denominator: IBig, limit: IBig) -> Option<(IBig, IBig)> {
+pub(crate) fn last_convergent(numerator: IBig, denominator: IBig, limit: IBig) -> Option<(IBig, IBig)> {
     let mut before = (IBig::ZERO, denominator.clone());
     let mut last = (IBig::ONE, IBig::from(numerator.rem_euclid(denominator)));
     if last.1.is_zero() {
