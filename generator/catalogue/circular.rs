@@ -45,7 +45,9 @@ pub(crate) const NCO: Function = Function {
     ],
     outputs: &[Port::signed::<1>("cos"), Port::signed::<1>("sin")],
     math: |_| cos_sin((x() + Expr::input(1)) * Expr::radians_in(AngleUnit::Turns)),
-    stays_fixed: Some("the phase is summed exactly and wraps at one turn; give the inputs fixed-point formats, and let the outputs float with --output cos=FORMAT --output sin=FORMAT"),
+    stays_fixed: Some(
+        "the phase is summed exactly and wraps at one turn; give the inputs fixed-point formats, and let the outputs float with --output cos=FORMAT --output sin=FORMAT",
+    ),
     ..Function::PLAIN
 };
 

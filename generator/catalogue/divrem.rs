@@ -52,6 +52,8 @@ pub(crate) const DIVREM: Function = Function {
         let quotient = whole(mode).of([&a / &b / &step]) * step;
         vec![quotient.clone(), a - quotient * b]
     },
-    stays_fixed: Some("its results are exact, and the quotient of two floating numbers can have more digits than any port; use div for a floating quotient, reduce for the remainder by a constant, or fixed-point formats"),
+    stays_fixed: Some(
+        "its results are exact, and the quotient of two floating numbers can have more digits than any port; use div for a floating quotient, reduce for the remainder by a constant, or fixed-point formats",
+    ),
     ..Function::PLAIN
 };

@@ -20,7 +20,9 @@ pub(crate) const UNIFIED: Function = Function {
     ],
     outputs: &[Port::signed::<3>("x"), Port::signed::<3>("y"), Port::signed::<3>("z")],
     math,
-    stays_fixed: Some("its modes share one fixed-point datapath, and converge only over a short range; use rotate, polar, mul, div, sinhcosh or atanh, which take floating ports, or fixed-point formats"),
+    stays_fixed: Some(
+        "its modes share one fixed-point datapath, and converge only over a short range; use rotate, polar, mul, div, sinhcosh or atanh, which take floating ports, or fixed-point formats",
+    ),
     ..Function::PLAIN
 };
 

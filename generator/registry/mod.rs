@@ -78,7 +78,9 @@ pub(crate) fn support(function: &'static Function) -> Support {
     let ports =
         function.inputs.iter().map(|port| (port, false)).chain(function.outputs.iter().map(|port| (port, true)));
     // A layer makes the inputs of another function's core, and hands its outputs on as they are.
-    let floats = ports.filter(|&(port, is_output)| (is_own || is_output) && offers.clone().any(|it| it.formats.may_float(port, is_output)));
+    let floats = ports.filter(|&(port, is_output)| {
+        (is_own || is_output) && offers.clone().any(|it| it.formats.may_float(port, is_output))
+    });
     let takes =
         |option: &Special| function.takes(*option) || offers.clone().any(|offer| offer.options.contains(option));
     Support {

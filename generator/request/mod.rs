@@ -85,7 +85,8 @@ impl Request {
             .chain(&outputs)
             .find(|port| port.format.ieee().is_some() && !support.floats.contains(&port.name))
         {
-            let mend = function.stays_fixed.map_or("; give it a fixed-point format".to_owned(), |why| format!(": {why}"));
+            let mend =
+                function.stays_fixed.map_or("; give it a fixed-point format".to_owned(), |why| format!(": {why}"));
             refuse!("the port `{}` of {called} cannot be {}{mend}", port.name, port.format);
         }
         let kept = kept_outputs(spec, function, &called)?;

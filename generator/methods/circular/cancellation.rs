@@ -29,7 +29,11 @@ pub(super) fn least_closeness(angle: &RequestedPort, bits: [i32; 2]) -> Option<R
         // that lies beyond the quotients a/b.
         let plain = Real::pow2(-bits[0].max(bits[1]) - 2);
         let at = |angle: Real| SPARE_BITS.iter().find_map(|spare| closeness_at(&angle, per_turn, bits, *spare));
-        irrational_angles(angle).into_par_iter().map(at).try_reduce(|| plain.clone(), |a, b| Some(a.min(b))).map(|least| least.min(plain))
+        irrational_angles(angle)
+            .into_par_iter()
+            .map(at)
+            .try_reduce(|| plain.clone(), |a, b| Some(a.min(b)))
+            .map(|least| least.min(plain))
     })
 }
 
@@ -57,7 +61,8 @@ fn closeness_at(angle: &Real, per_turn: Option<usize>, [x_bits, y_bits]: [i32; 2
     // a/b lies within a factor of two of 2^(a_bits - b_bits), so two powers of two bring α near it.
     let at_scale = |a_bits: i32, b_bits: i32, lower: i32| {
         let fraction = precision + b_bits - a_bits + lower;
-        let (_, nearest) = last_convergent(scaled.clone(), IBig::ONE << fraction as usize, IBig::ONE << b_bits as usize)?;
+        let (_, nearest) =
+            last_convergent(scaled.clone(), IBig::ONE << fraction as usize, IBig::ONE << b_bits as usize)?;
         let (distance, doubt) = (Real::new(nearest, fraction), Real::pow2(b_bits + 1 - fraction));
         // a + bα is at most 2a and that distance.
         (distance > &doubt << 4).then(|| (distance - doubt) >> (a_bits + 1))

@@ -114,7 +114,9 @@ impl Plan for FloatRotatePlan {
             return Ok(Vec::new());
         }
         if request.gain == Gain::Raw {
-            refuse!("with a floating x or y, rotate multiplies by a cosine and a sine and has no gain; drop --gain raw");
+            refuse!(
+                "with a floating x or y, rotate multiplies by a cosine and a sine and has no gain; drop --gain raw"
+            );
         }
         let ((bits, zero_bits), sincos) = (sizes(request)?, sincos_request(request));
         let sized = |space: Space<SincosPlan>| {
@@ -136,7 +138,8 @@ impl Plan for FloatRotatePlan {
         let closeness = match self.zero_bits {
             None => None,
             Some(bits) => {
-                let (closeness, zero) = (least_closeness(&request.inputs[2], significand_bits(request))?, Real::pow2(-bits));
+                let (closeness, zero) =
+                    (least_closeness(&request.inputs[2], significand_bits(request))?, Real::pow2(-bits));
                 // At the larger exponent the terms' sizes add up to between about 1 and 8. So an exact zero comes out
                 // below `zero`, and any other sum above it.
                 require(errors.total() * Real::from(10) <= zero && &zero << 1 <= closeness)?;
@@ -206,7 +209,8 @@ impl FloatRotate {
             .named(format!("{name}_sum"));
         let size = sum.complemented_abs(self.fraction).named(format!("{name}_sum_size"));
         Scaled {
-            negative: (swaps.select(&b.negative, &a.negative) ^ sum.is_negative()).named(format!("{name}_sum_negative")),
+            negative: (swaps.select(&b.negative, &a.negative) ^ sum.is_negative())
+                .named(format!("{name}_sum_negative")),
             magnitude: self.zero_bits.map_or(size.clone(), |bits| size.keep_if(&size.reaches(-bits))),
             exponent: swaps.select(&b.exponent, &a.exponent).named(format!("{name}_sum_exponent")),
         }

@@ -119,7 +119,7 @@ impl SincosPlan {
 
     /// The rotations that give both parts `bits` significant bits, for any function of one angle.
     pub fn relative_spaces(request: &Request, bits: i32) -> impl Iterator<Item = Space<SincosPlan>> {
-        let spaces = rotations(request, sincos_float::vector_bits(bits));
+        let spaces = rotations(request, sincos_float::least_vector_bits(request, bits));
         spaces.into_iter().map(move |space| SincosPlan::floating(request, space, bits, None))
     }
 

@@ -21,6 +21,9 @@ pub(crate) struct NearZeroPlan {
     small_bits: i32,
     /// Of that angle in radians.
     small_fraction: i32,
+    /// No angle is that near to a zero but the zero itself, so there is no such angle to work out.
+    #[serde(default)]
+    only_zeros: bool,
 }
 
 /// A fixed-point cosine and sine.
@@ -51,6 +54,17 @@ pub(crate) fn vector_bits(bits: i32) -> i32 {
     bits + small_bits(bits) - 3
 }
 
+/// If every angle but a zero itself keeps well clear of the zeros, by how many turns.
+fn clearance(request: &Request, bits: i32) -> Option<Real> {
+    let least = least_distance(request, None).min(Real::pow2(-3));
+    (request.inputs[0].format.ieee().is_none() && least > Real::pow2(1 - small_bits(bits))).then_some(least)
+}
+
+/// Like `vector_bits`, and fewer where the angle is too coarse to make a part small.
+pub(crate) fn least_vector_bits(request: &Request, bits: i32) -> i32 {
+    clearance(request, bits).map_or(vector_bits(bits), |least| bits - least.top() - 2)
+}
+
 /// Adds the sizes for floating outputs of `bits` significant bits.
 pub(crate) fn space<P: 'static>(
     request: &Request,
@@ -62,11 +76,13 @@ pub(crate) fn space<P: 'static>(
     let tiny_bits = (small_bits(bits) + 1).max(fixed_bits.map_or(0, |bits| bits + 6));
     let raised = request.inputs[0].format.ieee().map(|_| Real::pow2(-tiny_bits - 2));
     let needed = bits - least_distance(request, raised).top();
-    space.and([needed - 2..=needed + 20, bits.max(4)..=bits + 18], move |plan, [fraction, small_fraction]| {
+    let only_zeros = clearance(request, bits).is_some();
+    let small_fractions = if only_zeros { 0..=0 } else { bits.max(4)..=bits + 18 };
+    space.and([needed - 2..=needed + 20, small_fractions], move |plan, [fraction, small_fraction]| {
         (
             plan,
             TurnsPlan { fraction, tiny_bits: Some(tiny_bits) },
-            NearZeroPlan { small_bits: small_bits(bits), small_fraction },
+            NearZeroPlan { small_bits: small_bits(bits), small_fraction, only_zeros },
         )
     })
 }
@@ -77,7 +93,8 @@ pub(crate) struct RelativeVector {
     small_bits: i32,
     /// Bits after the point in the angle from the nearest axis.
     fraction: i32,
-    small: SmallValue,
+    /// `None` if only an exact zero is small.
+    small: Option<SmallValue>,
     /// Of each part, relative to its exact value.
     pub errors: Budget,
     /// The same for the larger of the two.
@@ -104,19 +121,28 @@ impl RelativeVector {
         plan: NearZeroPlan,
         vector: Box<dyn UnitVector>,
     ) -> Option<RelativeVector> {
-        let (phase, NearZeroPlan { small_bits, small_fraction }) = (vector.phase(), plan);
+        let (phase, NearZeroPlan { small_bits, small_fraction, only_zeros }) = (vector.phase(), plan);
         require(small_bits >= 4 && small_fraction >= 0)?;
         let (phase_error, turn) = (phase.error(), |bits| AngleUnit::Radians.turn(bits));
         let least = least_distance(request, phase.raised_to());
         let fraction = phase.fraction().max(turns.fraction).max(small_bits + 1);
-        let small = SmallValue::new((fraction, -small_bits), &phase_error, &least, turn, small_fraction)?;
         let threshold = Real::pow2(-small_bits);
+        require(phase_error < threshold)?;
+        let (small, least_turns) = if only_zeros {
+            require(least > &threshold + &phase_error)?;
+            (None, least.min(Real::pow2(-3)))
+        } else {
+            let small = SmallValue::new((fraction, -small_bits), &phase_error, &least, turn, small_fraction)?;
+            (Some(small), &threshold - &phase_error)
+        };
         // θ/sin θ - 1 is below θ²/5 for θ < 1.
         let sine_is_angle = ((&threshold + &phase_error) * turn(64)).square().over(&Real::from(5));
-        let near = small.errors().times(&(Real::ONE + &sine_is_angle)).with("sine taken as its angle", sine_is_angle);
+        let near = small.as_ref().map_or_else(Budget::default, |small| {
+            small.errors().times(&(Real::ONE + &sine_is_angle)).with("sine taken as its angle", sine_is_angle)
+        });
 
         // Elsewhere |sin| is at least 5.5 times the turns to its nearest zero, up to an eighth of a turn.
-        let least_far = Some((&threshold - &phase_error) * Real::new(11, 1)).filter(|least| *least > Real::ZERO)?;
+        let least_far = least_turns * Real::new(11, 1);
         let (errors, bias) = vector.errors();
         let errors = errors.with("bias and complement", bias.abs() + Real::pow2(-vector.fraction()));
         let least_magnitude =
@@ -151,7 +177,10 @@ impl RelativeVector {
         let is_small = rest.signed_modulo(-self.small_bits) == rest;
         // The cosine is the sine a quadrant on.
         let relative = [0, 1].map(|part| match ((quadrant + 1 - part as i32) % 4, &vector[part]) {
-            (turned @ (0 | 2), _) if is_small => (self.small.model(&rest) >> reduced.raised).negated_if(turned == 2),
+            (turned @ (0 | 2), _) if is_small => {
+                let angle = self.small.as_ref().map_or(Real::ZERO, |small| small.model(&rest));
+                (angle >> reduced.raised).negated_if(turned == 2)
+            }
             (_, value) if value.is_negative() => value + Real::pow2(-self.vector.fraction()),
             (_, value) => value.clone(),
         });
@@ -163,7 +192,11 @@ impl RelativeVector {
         let vector = self.vector.parts_circuit(&phase);
         let rest = |top: i32| phase.wrap(Fixed::signed((self.fraction + top + 1) as usize, self.fraction));
         let is_small = rest(-3).fits(-self.small_bits).named("near_an_axis");
-        let small = self.small.circuit("theta", &rest(-self.small_bits));
+        let zero = || angle.circuit().constant(0);
+        let small = match &self.small {
+            Some(small) => small.circuit("theta", &rest(-self.small_bits)),
+            None => Scaled { negative: zero(), magnitude: zero(), exponent: zero() },
+        };
         let small = Scaled { exponent: (&small.exponent - raised).named("theta_exponent"), ..small };
         RelativeParts { phase, vector, fraction: self.vector.fraction(), is_small, small, invalid }
     }
