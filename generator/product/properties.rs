@@ -120,8 +120,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);
     let mut port = |rule: &Port| {
         if support.floats.contains(&rule.name) && rng.u8(..4) == 0 {
-            let wide =
-                if SURVEYED.contains(&function.name) { [Ieee::BINARY16; 2] } else { [Ieee::BINARY32, Ieee::BINARY64] };
+            // A wide rotation has products of hundreds of bits.
+            let is_slow = SURVEYED.contains(&function.name) || function.name == "rotate" && rule.name != "angle";
+            let wide = if is_slow { [Ieee::BINARY16; 2] } else { [Ieee::BINARY32, Ieee::BINARY64] };
             let format = rng.choice([Ieee::BINARY16, Ieee::BFLOAT16, Ieee::E4M3, wide[0], wide[1]]).unwrap();
             return (rule.name.to_owned(), Format::Ieee(format));
         }

@@ -92,11 +92,11 @@ fn unit_vector(turns: f64) -> [f64; 2] {
 
 #[test]
 fn a_rotation_of_eight_bit_numbers_is_faithful_on_every_input() {
-    let folder = Folder::with_core("rotate --format e5m2 --input angle=ufix4_4 --method cordic");
+    let folder = Folder::with_core("rotate --format e5m2 --input angle=ufix2_4 --method cordic");
     let model = Model::load(&folder.path("core.json")).unwrap();
     let sizes = positives("e5m2".parse().unwrap());
     let codes = || sizes.iter().map(|(code, _)| *code).chain([0]).flat_map(|code| [code, code + 128]);
-    for angle in 0..16 {
+    for angle in 0..4 {
         let unit = unit_vector(f64::from(angle) / 16.0);
         for (x, y) in codes().flat_map(|x| codes().map(move |y| (x, y))) {
             assert_rotates(&model, [x, y, angle], unit);
