@@ -16,6 +16,7 @@ mod evaluate;
 mod gates;
 pub(crate) mod graph;
 mod logic;
+mod overrule;
 mod ports;
 mod probe;
 mod recurrence;

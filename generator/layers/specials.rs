@@ -114,7 +114,12 @@ impl Layer for Specials {
             let is_nan = &core.invalid & !&is_special;
             invalid = &invalid | &is_nan;
             let ordinary = sign.map_or(value.clone(), |sign| value.field(0, sign as usize));
-            let result = special.map_or(ordinary.clone(), |special| is_special.select(&special, &ordinary));
+            let result = match special {
+                // The packer has a multiplexer for infinity and NaN already.
+                Some(special) if sign.is_some() => ordinary.overruled(&is_special, &special),
+                Some(special) => is_special.select(&special, &ordinary),
+                None => ordinary,
+            };
             sign.map_or(result.clone(), |sign| {
                 ((negative & !is_nan).named(format!("{name}_sign")) << sign).join(&result)
             })
