@@ -89,11 +89,14 @@ impl Design for DivRem {
         let (a, b, fraction) = (&inputs[0], &inputs[1], self.quotient.fraction);
         let (invalid, negative) = (b.is_zero().named("by_zero"), (a.is_negative() ^ b.is_negative()).named("negative"));
         let divisor = b.abs().named("b_size");
-        let (floor, rest) = self.division.circuit(&a.abs().named("a_size"), &divisor);
+        // An invalid result is 0. A loop can keep the bits from entering, which spares a gate for each output bit.
+        let (valid, always) = (!&invalid, a.circuit().constant(1));
+        let (early, late) = if a.circuit().folds() { (valid, always) } else { (always, valid) };
+        let (floor, rest) = self.division.circuit(&a.abs().named("a_size"), &divisor, &early);
         let step = divisor >> fraction;
         let size = if self.quotient.mode.is_to_nearest() {
             let excess = ((&rest << 1) - &step).named("beyond_half");
-            floor.join(&(!excess.is_negative() >> (fraction + 1))).jammed(fraction + 1, &!excess.is_zero())
+            floor.join(&((!excess.is_negative() & early) >> (fraction + 1))).jammed(fraction + 1, &!excess.is_zero())
         } else {
             floor.jammed(fraction, &!rest.is_zero())
         };
@@ -102,6 +105,6 @@ impl Design for DivRem {
             .within(&Interval::symmetric(&step.range().high - Real::pow2(-self.point)));
         let remainder = rest.negate_if(&a.is_negative()).named("remainder_signed");
         let outputs = self.kept(quotient, |rounder| rounder.value("remainder", &remainder));
-        Outcome { outputs: outputs.iter().map(|output| output.keep_if(&!&invalid)).collect(), invalid }
+        Outcome { outputs: outputs.iter().map(|output| output.keep_if(&late)).collect(), invalid }
     }
 }
