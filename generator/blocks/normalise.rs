@@ -11,11 +11,18 @@ pub(crate) struct Normaliser {
     top: i32,
     /// Shifts by 1, 2, 4, ... are tried, this many of them, the largest first.
     levels: i32,
+    /// So many of the smallest are left out, and the amount is counted in the next.
+    skipped: i32,
 }
 
 impl Normaliser {
     pub fn new(top: i32, levels: i32) -> Normaliser {
-        Normaliser { top, levels }
+        Normaliser { top, levels, skipped: 0 }
+    }
+
+    /// Shifts by even amounts alone, into a range twice as large.
+    pub fn in_pairs(self) -> Normaliser {
+        Normaliser { top: self.top + 1, skipped: self.levels.min(1), ..self }
     }
 
     /// The levels that bring a value of size `least` to the upper half of the range.
@@ -24,7 +31,7 @@ impl Normaliser {
     }
 
     pub fn longest_shift(&self) -> i32 {
-        (1 << self.levels) - 1
+        (1 << self.levels) - (1 << self.skipped)
     }
 
     /// What a vector of length `least` or more is at least as long as afterwards.
@@ -40,7 +47,7 @@ impl Normaliser {
     }
 
     fn shifts(&self) -> impl Iterator<Item = i32> {
-        (0..self.levels).rev().map(|level| 1 << level)
+        (self.skipped..self.levels).rev().map(|level| 1 << level)
     }
 
     /// The shifted values, and the amount.
@@ -50,7 +57,7 @@ impl Normaliser {
             let limit = Real::pow2(self.top - shift);
             if values.iter().all(|value| -&limit <= *value && *value < limit) {
                 values = values.map(|value| value << shift);
-                amount += shift;
+                amount += shift >> self.skipped;
             }
         }
         (values, amount)

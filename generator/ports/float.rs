@@ -80,7 +80,35 @@ impl FloatInput {
 
     /// Like `circuit`, but it leaves the bias in, which saves an adder.
     pub fn raised_circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
-        self.unpacked(name, wires, |field, shift| field + shift.complement(0).field(0, shift.format().width))
+        self.offset_circuit(name, wires, 0)
+    }
+
+    /// Like `raised_circuit`, with `offset` added to the exponent while the significand is still being shifted.
+    pub fn offset_circuit(self, name: &str, wires: &Signal, offset: i32) -> (Scaled, Signal) {
+        self.unpacked(name, wires, |field, shift| {
+            field + wires.circuit().constant(offset) + shift.complement(0).field(0, shift.format().width)
+        })
+    }
+
+    /// Whether `radicand_circuit` reaches the least subnormal number.
+    pub fn shifts_in_pairs(self) -> bool {
+        self.normaliser().in_pairs().longest_shift() >= self.0.fraction_bits()
+    }
+
+    /// For a square root: the significand lies in [1, 4) or is 0, and the exponent is that of 4, too high by half of
+    /// `raise`. Shifting by even amounts alone saves a row of multiplexers.
+    pub fn radicand_circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
+        let (field, significand) = self.fields(name, wires);
+        // The bias is odd, so an even field is an odd exponent.
+        let doubled = field.bit(0).select(&significand, &(&significand << 1)).named(format!("{name}_doubled"));
+        let normaliser = self.normaliser().in_pairs();
+        let ([magnitude], pairs) = normaliser.circuit([(&format!("{name}_significand"), doubled)]);
+        let kept = pairs.complement(0).field(0, (normaliser.longest_shift() / 2).count_ones() as usize);
+        let exponent =
+            ((field + (kept << 1).join(&wires.circuit().constant(1))) >> 1).floor(0).named(format!("{name}_exponent"));
+        let negative = wires.bit(self.0.exponent_bits() + self.0.fraction_bits()) & magnitude.reaches(0);
+        (Scaled { negative: negative.named(format!("{name}_negative")), magnitude, exponent }, not_finite)
     }
 
     fn unpacked(self, name: &str, wires: &Signal, exponent: impl Fn(Signal, Signal) -> Signal) -> (Scaled, Signal) {
@@ -166,21 +194,31 @@ impl FloatOutput {
     }
 
     /// The magnitude spans two binades at most, so one shifter serves the upper of them and the subnormals.
-    fn aligned(&self, name: &str, value: &Scaled, raise: i32) -> Fields {
-        let (circuit, exponent_bits) = (value.magnitude.circuit(), self.format.exponent_bits());
+    fn aligned(&self, name: &str, value: &Scaled) -> Fields {
+        let circuit = value.magnitude.circuit();
         let significand = &value.magnitude >> (self.least.top() - 1);
         let is_upper = significand.bit(1);
         let is_nonzero = &is_upper | significand.bit(0);
         // The lower binade's field less 2, whose complement is what that field lacks of 1.
-        let lower = (&value.exponent + circuit.constant(self.least.top() - 3 + self.format.bias() - raise))
-            .named(format!("{name}_lower_exponent"));
+        let lifted = |more: i32| &value.exponent + circuit.constant(self.least.top() - 3 + self.bias() + more);
+        let lower = lifted(0).named(format!("{name}_lower_exponent"));
         let reach = Fixed::holding(&Interval::new(0, self.format.fraction_bits() + 3), 0);
         let lacking = lower.complement(0).saturate(reach).named(format!("{name}_underflow"));
         let amount = lacking.floor(-1).join(&(lacking.bit(0) | &is_upper & lacking.is_zero()));
         let fraction = self.rounder().shifted(&significand, &amount).after_point();
 
-        let field = (lower + circuit.constant(2).join(&is_upper)).named(format!("{name}_exponent"));
-        let stored = field.field(0, exponent_bits as usize).keep_if(&(&is_nonzero & !field.is_negative()));
+        let field = match is_upper.as_constant() {
+            Some(upper) => lifted(2 + upper.to_i32()),
+            None => lower + circuit.constant(2).join(&is_upper),
+        }
+        .named(format!("{name}_exponent"));
+        self.fields(&field, fraction, &(&is_nonzero & !field.is_negative()), is_nonzero)
+    }
+
+    /// `field` is the biased exponent, and counts only if the number is normal.
+    fn fields(&self, field: &Signal, fraction: Signal, is_normal: &Signal, is_nonzero: Signal) -> Fields {
+        let (circuit, exponent_bits) = (field.circuit(), self.format.exponent_bits());
+        let stored = field.field(0, exponent_bits as usize).keep_if(is_normal);
         let may_be_full = !self.format.saturates() && field.range().high >= Real::pow2(exponent_bits) - Real::ONE;
         let is_full = stored.complement(0).field(0, exponent_bits as usize).is_zero();
         let is_beyond = field.reaches(exponent_bits) | is_full & circuit.constant(i32::from(may_be_full));
@@ -188,14 +226,31 @@ impl FloatOutput {
     }
 
     pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
-        let (circuit, rounder) = (invalid.circuit(), self.rounder());
-        let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
-        let Fields { stored, fraction, is_nonzero, is_beyond } = match self.raise {
-            Some(raise) => self.aligned(name, value, raise),
+        let fields = match self.raise {
+            Some(_) => self.aligned(name, value),
             None => self.normalised(name, value),
         };
+        self.packed(name, fields, &value.negative, invalid)
+    }
+
+    /// What makes a biased exponent of one of the circuit's.
+    pub fn bias(&self) -> i32 {
+        self.format.bias() - self.raise.unwrap_or(0)
+    }
+
+    /// Like `circuit`, for a biased exponent and a magnitude that is in [1, 2), or else subnormal and in its place.
+    pub fn placed_circuit(&self, name: &str, value: &Scaled, is_nonzero: &Signal, invalid: &Signal) -> Signal {
+        let Scaled { negative, magnitude, exponent } = value;
+        let fields = self.fields(exponent, magnitude.after_point(), &magnitude.bit(0), is_nonzero.clone());
+        self.packed(name, fields, negative, invalid)
+    }
+
+    fn packed(&self, name: &str, fields: Fields, negative: &Signal, invalid: &Signal) -> Signal {
+        let (circuit, rounder) = (invalid.circuit(), self.rounder());
+        let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
+        let Fields { stored, fraction, is_nonzero, is_beyond } = fields;
         // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.
-        let rounded = rounder.size(&stored.join(&fraction), &value.negative).named(format!("{name}_rounded"));
+        let rounded = rounder.size(&stored.join(&fraction), negative).named(format!("{name}_rounded"));
         let finite = rounded.field(-fraction_bits, (exponent_bits + fraction_bits) as usize);
 
         let too_large = if self.format.saturates() {
@@ -206,10 +261,9 @@ impl FloatOutput {
         };
         let overflows = (too_large & &is_nonzero).named(format!("{name}_overflows"));
         let word = |bits: UBig| circuit.constant(Real::new(bits, 0));
-        let limit =
-            rounder.is_inward(&value.negative).select(&word(self.format.largest()), &word(self.format.infinity()));
+        let limit = rounder.is_inward(negative).select(&word(self.format.largest()), &word(self.format.infinity()));
         let special = invalid.select(&word(self.format.quiet_nan()), &limit);
-        let sign = &value.negative & is_nonzero & !invalid;
+        let sign = negative & is_nonzero & !invalid;
         (sign << (exponent_bits + fraction_bits)).join(&(overflows | invalid).select(&special, &finite))
     }
 }

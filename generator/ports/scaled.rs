@@ -96,6 +96,15 @@ impl Unpack {
         if let Unpack::Float(input) = self { input.raised_circuit(name, wires) } else { self.circuit(name, wires) }
     }
 
+    /// Like `raised_circuit`, with `offset` added to the exponent.
+    pub fn offset_circuit(&self, name: &str, wires: &Signal, offset: i32) -> (Scaled, Signal) {
+        if let Unpack::Float(input) = self {
+            return input.offset_circuit(name, wires, offset);
+        }
+        let (value, not_finite) = self.circuit(name, wires);
+        (Scaled { exponent: value.exponent + wires.circuit().constant(offset), ..value }, not_finite)
+    }
+
     pub fn circuit(&self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         match self {
             Unpack::Fixed(significand, takes_negatives) => {

@@ -42,9 +42,13 @@ fn check_arithmetic<F: Float>(format: Ieee) {
     let mut rng = Rng::with_seed(1);
     for ((round, mode), arch) in MODES.into_iter().zip([Arch::Pipelined, Arch::Iterative].into_iter().cycle()) {
         let [div, mul, recip] = ["div", "mul", "recip"].map(|function| core(function, format, round, arch));
+        // The two forms place a subnormal quotient in different ways.
+        let other_div =
+            core("div", format, round, if arch == Arch::Iterative { Arch::Pipelined } else { Arch::Iterative });
         for _ in 0..120 {
             let (a, b) = (draw::<F>(&mut rng), draw::<F>(&mut rng));
             assert_gives(&div, &[a, b], a.div_r(b, mode).value);
+            assert_gives(&other_div, &[a, b], a.div_r(b, mode).value);
             assert_gives(&mul, &[a, b], a.mul_r(b, mode).value);
             assert_gives(&recip, &[b], F::from_u128(1).value.div_r(b, mode).value);
         }

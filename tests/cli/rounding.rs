@@ -33,7 +33,11 @@ fn an_integer_root_is_the_floor() {
 
 #[test]
 fn small_floats_are_right_for_every_input() {
-    for request in ["div --format e4m3 --round up", "sqrt --format binary16 --round nearest"] {
+    for request in [
+        "div --format e4m3 --round up",
+        "div --format e5m2 --round nearest --specials ieee --arch iterative",
+        "sqrt --format binary16 --round nearest",
+    ] {
         assert_eq!(Folder::with_core(request).lint_and_verify(1 << 16)["exhaustive"], true);
     }
 }

@@ -3,6 +3,7 @@
 mod booth;
 pub(crate) mod div;
 pub(crate) mod divrem;
+mod float_division;
 pub(crate) mod linear;
 mod long_division;
 pub(crate) mod mul;

@@ -1,6 +1,6 @@
 //! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
 
-use super::{div::largest, long_division::LongDivision};
+use super::{div::largest, float_division::packed_quotient, long_division::LongDivision};
 use crate::methods::{
     curves::{
         approximation::Reading,
@@ -12,7 +12,7 @@ use crate::methods::{
         radical::root_curve,
     },
 };
-use crate::ports::rounding::deciding_bits;
+use crate::ports::{float::FloatOutput, rounding::deciding_bits};
 
 enum Kernel {
     Digits(Divider),
@@ -29,6 +29,8 @@ struct Quotient {
     divisor: Unpack,
     kernel: Kernel,
     pack: Pack,
+    /// Steps a cycle, in the iterative form.
+    unroll: usize,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -101,7 +103,7 @@ impl Plan for QuotientPlan {
                 let kernel = Kernel::Exact(LongDivision::new(1, deciding_bits(format, &largest(request), mode)));
                 let raise = dividend.as_ref().map_or(0, Unpack::raise) - divisor.raise();
                 let pack = Pack::rounding(format, Real::pow2(-1), mode, raise);
-                return Some(Box::new(Quotient { dividend, divisor, kernel, pack }));
+                return Some(Box::new(Quotient { dividend, divisor, kernel, pack, unroll: request.form.unroll }));
             }
             QuotientPlan::Newton(ref plan) => {
                 let goal = if dividend.is_some() { Goal::Quotient } else { Goal::Reciprocal };
@@ -115,7 +117,18 @@ impl Plan for QuotientPlan {
         };
         require(errors.total() < Real::pow2(-1))?;
         let pack = Pack::new(request.outputs[0].format, Real::pow2(-2), &largest(request), &errors);
-        Some(Box::new(Quotient { dividend, divisor, kernel, pack }))
+        Some(Box::new(Quotient { dividend, divisor, kernel, pack, unroll: request.form.unroll }))
+    }
+}
+
+impl Quotient {
+    /// The deciding digits and the packer, if a loop should put the digits in their place. That takes a row of
+    /// multiplexers for each step of a cycle, so with many steps the packer's shifter is smaller.
+    fn placing(&self) -> Option<(i32, &FloatOutput)> {
+        match (&self.kernel, &self.pack) {
+            (Kernel::Exact(division), Pack::Float(output)) if self.unroll <= 2 => Some((division.steps() - 1, output)),
+            _ => None,
+        }
     }
 }
 
@@ -156,12 +169,21 @@ impl Design for Quotient {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let [zero, one] = [0, 1].map(|value| inputs[0].circuit().constant(value));
-        let unpack = if self.is_correctly_rounded() { Unpack::raised_circuit } else { Unpack::circuit };
+        let placing = self.placing().filter(|_| zero.circuit().folds());
+        let unpack = |it: &Unpack, name, wires, offset| match self.is_correctly_rounded() {
+            true => it.offset_circuit(name, wires, offset),
+            false => it.circuit(name, wires),
+        };
+        let offset = placing.map_or(0, |(digits, output)| output.bias() + digits);
         let ((a, a_not_finite), (b, b_not_finite)) = match &self.dividend {
-            Some(dividend) => (unpack(dividend, "a", &inputs[0]), unpack(&self.divisor, "b", &inputs[1])),
+            Some(dividend) => (unpack(dividend, "a", &inputs[0], offset), unpack(&self.divisor, "b", &inputs[1], 0)),
             None => {
-                let unit = Scaled { negative: zero.clone(), magnitude: one.clone(), exponent: zero.clone() };
-                ((unit, zero.clone()), unpack(&self.divisor, "x", &inputs[0]))
+                let unit = Scaled {
+                    negative: zero.clone(),
+                    magnitude: one.clone(),
+                    exponent: zero.circuit().constant(offset),
+                };
+                ((unit, zero.clone()), unpack(&self.divisor, "x", &inputs[0], 0))
             }
         };
         let invalid = (a_not_finite | b_not_finite | !b.magnitude.bit(0)).named("outside_domain");
@@ -169,13 +191,19 @@ impl Design for Quotient {
         let (dividend, f) = (one.join(&a.magnitude.after_point()), b.magnitude.after_point());
         let or_zero = |size: Signal| size.keep_if(&a.magnitude.bit(0));
         let negative = (&a.negative ^ &b.negative).named("negative");
+        let exponent = || (&a.exponent - &b.exponent).named("exponent");
+        if let Some((digits, output)) = placing {
+            let dividend = Scaled { negative, magnitude: a.magnitude.clone(), exponent: exponent() };
+            let y = packed_quotient(&dividend, &one.join(&f), digits, output, &invalid);
+            return Outcome { outputs: vec![y], invalid };
+        }
         let magnitude = match &self.kernel {
             Kernel::Digits(divider) => or_zero(divider.circuit(&dividend, &one.join(&f))),
             Kernel::Exact(division) => division.jammed_circuit(&a.magnitude, &one.join(&f)),
             Kernel::Newton(newton) => or_zero(newton.circuit(&zero, &f, Some(&dividend))),
             Kernel::Curve(curve) => or_zero(curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal")),
         };
-        let quotient = Scaled { negative, magnitude, exponent: (a.exponent - b.exponent).named("exponent") };
+        let quotient = Scaled { negative, magnitude, exponent: exponent() };
         Outcome { outputs: vec![self.pack.circuit("y", &quotient, &invalid)], invalid }
     }
 }

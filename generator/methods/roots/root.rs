@@ -340,14 +340,21 @@ impl Design for Normalised {
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         // The raise is even, but need not be a multiple of 3.
         let is_raised = self.is_correctly_rounded() && self.radical != Radical::Cube;
-        let unpack = if is_raised { Unpack::raised_circuit } else { Unpack::circuit };
-        let (x, not_finite) = unpack(&self.unpack, "x", &inputs[0]);
-        let (zero, is_nonzero) = (not_finite.circuit().constant(0), x.magnitude.bit(0));
+        let ((x, not_finite), is_radicand) = match self.unpack {
+            Unpack::Float(input) if is_raised && input.shifts_in_pairs() => {
+                (input.radicand_circuit("x", &inputs[0]), true)
+            }
+            _ if is_raised => (self.unpack.raised_circuit("x", &inputs[0]), false),
+            _ => (self.unpack.circuit("x", &inputs[0]), false),
+        };
+        let (zero, is_nonzero) = (not_finite.circuit().constant(0), x.magnitude.reaches(0));
         let invalid = not_finite | outside(self.radical, &x.negative, &!&is_nonzero);
         // `--specials ieee` makes a pole valid, but replaces its result.
         let _valid = (!&invalid).assumed();
         let (exponent, rest) = if self.radical == Radical::Cube {
             thirds(&x.exponent)
+        } else if is_radicand {
+            (x.exponent.clone(), zero.clone())
         } else {
             ((&x.exponent >> 1).floor(0), x.exponent.bit(0))
         };
@@ -366,7 +373,9 @@ impl Design for Normalised {
             Kernel::Newton(newton) => or_zero(newton.circuit(&rest, &f, None)),
             Kernel::Curve(curve) => or_zero(curve.total("root", &rest.join(&f), &Real::ZERO).named("root")),
             Kernel::Digits(root, fraction) => root.circuit(&m.floor(*fraction)),
-            Kernel::Exact(root) => root.jammed_circuit(&m),
+            Kernel::Exact(root) if self.radical == Radical::ReciprocalSquare => root.jammed_circuit(&m),
+            // The first digit is known at the start, so the exponent need not wait for it.
+            Kernel::Exact(root) => is_nonzero.join(&root.jammed_circuit(&m).after_point()),
             Kernel::Cordic(vectoring, partner) => {
                 let _nonzero = is_nonzero.assumed();
                 or_zero(vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1)
