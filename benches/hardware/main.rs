@@ -2,6 +2,7 @@
 //! A table stands between `<!-- measured: NAME -->` and `<!-- end -->` in a page under docs/.
 
 mod approximate;
+mod arithmetic;
 mod circular;
 mod decimal;
 mod elementary;
@@ -15,6 +16,7 @@ type Table = (&'static str, fn() -> Vec<String>);
 
 const TABLES: &[Table] = &[
     ("peers", circular::peers),
+    ("division", arithmetic::peers),
     ("widths", circular::widths),
     ("clocks", circular::clocks),
     ("hard-blocks", circular::hard_blocks),
