@@ -1,9 +1,9 @@
 //! The activations of neural networks. Each is written so that no term grows far beyond the result.
 
 use super::{
-    erf::ERF,
+    asymptote::{Asymptote, Law},
     function::{Function, Parity::OddAroundMiddle, Port},
-    specials,
+    normal, specials,
 };
 use crate::math::{Expr, Singular, x};
 
@@ -18,6 +18,7 @@ pub(crate) const SIGMOID: Function = Function {
     outputs: &[Port::unsigned::<0>("y").being(&[OddAroundMiddle])],
     math: |_| vec![sigmoid()],
     singular: Singular::ImaginaryAxis,
+    asymptote: Some(Asymptote { law: Law::Decay, gap: || (-x()).exp() }),
     specials: specials::sigmoid,
     ..Function::PLAIN
 };
@@ -29,6 +30,7 @@ pub(crate) const SILU: Function = Function {
     outputs: &[Port::signed::<4>("y")],
     math: |_| vec![x() * sigmoid()],
     singular: Singular::Anywhere,
+    asymptote: Some(Asymptote { law: Law::WeightedDecay { is_squared: false, weight: x }, gap: || (-x()).exp() }),
     specials: specials::gated,
     ..Function::PLAIN
 };
@@ -36,7 +38,11 @@ pub(crate) const SILU: Function = Function {
 pub(crate) const GELU: Function = Function {
     name: "gelu",
     summary: "x times the normal distribution function",
-    math: |spec| vec![x() * (1 + (ERF.math)(spec)[0].of([x() * Expr::from(2).rsqrt()])) / 2],
+    math: |_| vec![x() * normal::DISTRIBUTION.of([x()])],
+    asymptote: Some(Asymptote {
+        law: Law::WeightedDecay { is_squared: true, weight: normal::tail_weight },
+        gap: normal::tail_gap,
+    }),
     ..SILU
 };
 
@@ -45,6 +51,7 @@ pub(crate) const SOFTPLUS: Function = Function {
     summary: "ln(1 + exp(x))",
     outputs: &[Port::unsigned::<4>("y")],
     math: |_| vec![x().below(0).choose(0, x()) + (1 + (-x().abs()).exp()).ln()],
+    asymptote: Some(Asymptote { law: Law::Decay, gap: || (-x()).exp() / 2 }),
     specials: specials::softplus,
     ..SILU
 };
@@ -53,6 +60,7 @@ pub(crate) const ELU: Function = Function {
     name: "elu",
     summary: "x above 0, and exp(x) - 1 below",
     math: |_| vec![x().below(0).choose(x().exp() - 1, x())],
+    asymptote: None,
     specials: specials::expm1,
     ..SILU
 };

@@ -23,7 +23,7 @@ static INTEGRAL: Primitive =
     Primitive::new("erf", value, Derivative::Is(|| 2 * (-x().pow(2)).exp() / Expr::pi().sqrt())).like(libm::erf);
 
 /// 2/√π · exp(-x²) · Σ x (2x²)^n / (1 · 3 ··· (2n + 1)), whose terms all have one sign.
-fn value(argument: &[Real], bits: i32) -> Real {
+pub(super) fn value(argument: &[Real], bits: i32) -> Real {
     // Beyond √bits, erf is within exp(-bits) of ±1.
     let (x, bits) =
         (Interval::symmetric(Real::from(bits).sqrt(8)).clamp(&argument[0]).significant(bits + 32), bits + 32);

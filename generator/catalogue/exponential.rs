@@ -1,6 +1,7 @@
 //! Exponentials and logarithms, real and complex.
 
 use super::{
+    asymptote::{Asymptote, Law},
     function::{Function, Parity::*, Port},
     specials,
 };
@@ -90,6 +91,7 @@ pub(crate) const EXPM1: Function = Function {
     inputs: &[Port::signed::<1>("x")],
     outputs: &[Port::signed::<2>("y")],
     math: |_| vec![x().exp() - 1],
+    asymptote: Some(Asymptote { law: Law::Growth { octaves: 0 }, gap: || (-x()).exp() }),
     specials: specials::expm1,
     ..Function::PLAIN
 };
@@ -100,6 +102,7 @@ pub(crate) const LOG1P: Function = Function {
     outputs: &[Port::new("y", |width, _| Fixed::signed(width, width as i32 - 1 - Real::new(width * 7 / 10, 0).top()))],
     math: |_| vec![(1 + x()).ln()],
     singular: Singular::Anywhere,
+    asymptote: Some(Asymptote { law: Law::Logarithm { octaves: 0 }, gap: || 1 / x() }),
     specials: specials::log1p,
     ..EXPM1
 };

@@ -1,6 +1,9 @@
 //! The description of a function. It knows nothing of methods, nor of how a format is packed.
 
-use super::specials::{self, Rules};
+use super::{
+    asymptote::Asymptote,
+    specials::{self, Rules},
+};
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed},
@@ -21,6 +24,8 @@ pub(crate) struct Function {
     /// Empty if more than one answer is right.
     pub math: fn(&Spec) -> Vec<Expr>,
     pub singular: Singular,
+    /// Of every output.
+    pub asymptote: Option<Asymptote>,
     /// What `--specials ieee` gives, for each output.
     pub specials: fn(&Spec) -> Vec<Rules>,
     /// Why a port cannot float and what to do about it, where there is more to say than to use fixed point.
@@ -38,6 +43,7 @@ impl Function {
         options: &[],
         math: |_| vec![x()],
         singular: Singular::Nowhere,
+        asymptote: None,
         specials: specials::plain,
         stays_fixed: None,
     };

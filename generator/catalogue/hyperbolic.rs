@@ -1,6 +1,7 @@
 //! The hyperbolic functions and their inverses.
 
 use super::{
+    asymptote::{Asymptote, Law},
     function::{Function, Parity::*, Port},
     specials,
 };
@@ -13,6 +14,7 @@ pub(crate) const SINHCOSH: Function = Function {
     inputs: &[Port::signed::<3>("x")],
     outputs: &[Port::signed::<6>("sinh").being(&[Odd]), Port::signed::<6>("cosh").being(&[Even])],
     math: |_| vec![x().sinh(), x().cosh()],
+    asymptote: Some(Asymptote { law: Law::Growth { octaves: -1 }, gap: || (-2 * x()).exp() }),
     specials: specials::sinhcosh,
     ..Function::PLAIN
 };
@@ -35,6 +37,7 @@ pub(crate) const ASINH: Function = Function {
     outputs: &[Port::signed::<4>("y").being(&[Odd])],
     math: |_| vec![x().asinh()],
     singular: Singular::ComplexPair(1),
+    asymptote: Some(Asymptote { law: Law::Logarithm { octaves: 1 }, gap: || x().pow(-2) / 4 }),
     specials: specials::unbounded,
     ..Function::PLAIN
 };
@@ -46,6 +49,7 @@ pub(crate) const ACOSH: Function = Function {
     outputs: &[Port::unsigned::<2>("y")],
     math: |_| vec![x().acosh()],
     singular: Singular::AtOne,
+    asymptote: Some(Asymptote { law: Law::Logarithm { octaves: 1 }, gap: || x().pow(-2) / 2 }),
     specials: specials::acosh,
     ..Function::PLAIN
 };
@@ -56,6 +60,7 @@ pub(crate) const ATANH: Function = Function {
     inputs: &[Port::signed::<1>("x")],
     math: |_| vec![x().atanh()],
     singular: Singular::AtBothOnes,
+    asymptote: None,
     specials: specials::atanh,
     ..ASINH
 };

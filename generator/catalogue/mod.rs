@@ -2,6 +2,7 @@
 
 mod activations;
 mod algebraic;
+mod asymptote;
 mod circular;
 mod divrem;
 mod erf;
@@ -10,10 +11,12 @@ pub(crate) mod formula;
 mod function;
 mod hyperbolic;
 mod kepler;
+mod normal;
 pub(crate) mod specials;
 mod unified;
 
 pub(crate) use self::{algebraic::*, circular::*, divrem::*, exponential::*, hyperbolic::*, kepler::*, unified::*};
+pub(crate) use asymptote::{Asymptote, Law};
 pub(crate) use function::{Function, Parity, Port, Role};
 pub use kepler::markley;
 

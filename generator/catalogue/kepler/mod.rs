@@ -5,7 +5,10 @@ mod solver;
 
 pub use markley::markley;
 
-use super::function::{Function, Parity::*, Port};
+use super::{
+    asymptote::{Asymptote, Law},
+    function::{Function, Parity::*, Port},
+};
 use crate::{
     math::{Derivative, Expr, Primitive, Singular, x},
     number::{Interval, Real},
@@ -67,6 +70,8 @@ pub(crate) const BARKER: Function = Function {
     inputs: &[Port::signed::<6>("m")],
     outputs: &[Port::signed::<4>("d").being(&[Odd])],
     math: |_| vec![2 * ((x() * 3 / 2).asinh() / 3).sinh()],
+    // With c³ = 3M, D lies between c - 1/c and c.
+    asymptote: Some(Asymptote { law: Law::CubeRoot { times: 3 }, gap: || (3 * x()).pow(Expr::ratio(-2, 3)) }),
     singular: Singular::ComplexPair(3),
     ..Function::PLAIN
 };

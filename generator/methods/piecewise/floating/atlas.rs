@@ -1,6 +1,7 @@
 //! All that is proved of one output: its pages, its tree of values, and its zones.
 
 use super::{
+    fold::Fold,
     pages::Pages,
     tails::Tail,
     zones::{Reach, Scale, Side, Zoned, largest_value},
@@ -29,6 +30,7 @@ pub(super) struct Atlas {
     pub survey: Arc<Survey>,
     /// The result takes the input's sign.
     pub is_odd: bool,
+    pub fold: Option<Fold>,
     zones: Vec<(Block, Scale)>,
 }
 
@@ -108,10 +110,10 @@ pub(super) fn too_wild(stretch: Option<Interval>) -> crate::Error {
 }
 
 impl Atlas {
-    /// For a request with one output.
-    pub fn of(request: &Request) -> Result<Arc<Atlas>> {
+    /// For a request with one output. With `may_fold`, the far inputs are folded if that pays.
+    pub fn of(request: &Request, may_fold: bool) -> Result<Arc<Atlas>> {
         type Surveyed = std::result::Result<Arc<Atlas>, String>;
-        static ATLASES: Memo<(Key, [String; 2], Option<bool>), Surveyed> = Memo::new();
+        static ATLASES: Memo<(Key, [String; 2], [Option<bool>; 2]), Surveyed> = Memo::new();
         let (input, port) = (request.inputs[0].format, &request.outputs[0]);
         let is_odd = match port.rule.parity(0) {
             Parity::Odd | Parity::Sine => Some(true),
@@ -134,15 +136,21 @@ impl Atlas {
             fraction: -allowance(request).top(),
         };
         ATLASES.forget_beyond(16);
-        let survey = || Atlas::new(&whole, [input, port.format], is_odd == Some(true));
+        let (asymptote, hard) = (request.function.asymptote.filter(|_| may_fold), request.form.dsp);
+        let survey = || {
+            let fold = asymptote.and_then(|it| Fold::new(it, &whole, is_odd.is_some(), Reach::of(port.format), hard));
+            Atlas::new(&whole, fold, [input, port.format], is_odd == Some(true))
+        };
         ATLASES
-            .get((whole.key(), [input, port.format].map(|it| it.to_string()), is_odd), || {
-                survey().map(Arc::new).map_err(|it| it.to_string())
-            })
+            .get(
+                (whole.key(), [input, port.format].map(|it| it.to_string()), [is_odd, asymptote.map(|_| hard)]),
+                || survey().map(Arc::new).map_err(|it| it.to_string()),
+            )
             .map_err(crate::Error::Request)
     }
 
-    fn new(whole: &Subject, [input, output]: [Format; 2], is_odd: bool) -> Result<Atlas> {
+    fn new(whole: &Subject, fold: Option<Fold>, [input, output]: [Format; 2], is_odd: bool) -> Result<Atlas> {
+        let whole = fold.as_ref().map_or(whole, |fold| &fold.subject);
         if whole.is_too_precise() {
             return Err(whole.refusal(Obstacle::TooPrecise));
         }
@@ -152,9 +160,12 @@ impl Atlas {
             );
         }
         let (least, reach) = (input.on_rung(&IBig::ONE), Reach::of(output));
+        let least = fold.as_ref().map_or(least.clone(), |fold| least.min(Real::pow2(fold.page)));
+        let margin = fold.as_ref().map_or(Real::ZERO, |fold| fold.errors.total());
+        let side = |subject| Side { subject, reach, margin: margin.clone() };
         let half = |expr, care: Interval| {
             let care = (care.high >= least).then(|| Interval::new(care.low.max(least.clone()), care.high))?;
-            Some(Half::new(Side { subject: Subject { expr, care, ..whole.clone() }, reach }))
+            Some(Half::new(side(Subject { expr, care, ..whole.clone() })))
         };
         let halves = [half(whole.expr.clone(), whole.care.clone()), half(whole.expr.of([-x()]), whole.care.negated())];
         let both = || halves.iter().flatten();
@@ -181,7 +192,7 @@ impl Atlas {
                     other => other,
                 })?,
                 (None, _) if !negative && whole.care.holds_zero() => {
-                    Some(Side { subject: whole.clone(), reach }.point(&Real::ZERO, block.bits)?)
+                    Some(side(whole.clone()).point(&Real::ZERO, block.bits)?)
                 }
                 _ => Some((Node::Void, Scale::default())),
             };
@@ -197,7 +208,14 @@ impl Atlas {
                     other => whole.refusal(other),
                 },
             )?;
-        Ok(Atlas { pages, survey: Arc::new(Survey { subject: codes, root }), is_odd, zones })
+        Ok(Atlas { pages, survey: Arc::new(Survey { subject: codes, root }), is_odd, fold, zones })
+    }
+
+    /// Whether the values on a page above zero are the function's own, so that something can be added to them.
+    pub fn is_unscaled_on(&self, page: i32) -> bool {
+        let first = self.pages.model(&Real::ONE, page);
+        let end = &first + Real::pow2(self.pages.fraction_bits);
+        self.zones.iter().all(|(zone, scale)| zone.last() < first || zone.start >= end || *scale == Scale::default())
     }
 
     /// `None` unless the block lies in one zone.

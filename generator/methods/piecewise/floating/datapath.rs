@@ -1,7 +1,8 @@
 //! The core: normalise, find the segment and its scale, evaluate, and round into the port.
 
 use super::{
-    pages::Pages,
+    atlas::Atlas,
+    fold::{Fold, Folded},
     zones::{Scale, largest_value},
 };
 use crate::methods::{
@@ -9,6 +10,7 @@ use crate::methods::{
     piecewise::{datapath::lies_in, decoder::Decoder},
     prelude::*,
 };
+use std::sync::Arc;
 
 /// The word that the decoder gives for a segment. From the top: its exponent, `follows`, its sign, and its row.
 pub(super) struct Marks {
@@ -35,12 +37,11 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    pub fn new(format: Format, wraps: bool, kernel: &Polynomial) -> Option<Ending> {
-        let errors = kernel.errors();
+    pub fn new(format: Format, wraps: bool, kernel: &Polynomial, fold: Option<&Fold>) -> Option<Ending> {
+        let errors = fold.iter().fold(kernel.errors(), |errors, fold| errors.plus(&fold.errors));
+        let fraction = kernel.fraction().max(fold.and_then(Fold::addend_fraction).unwrap_or(i32::MIN));
         if format.ieee().is_none() {
-            return Some(Ending::Fixed(
-                Output::new(format.wires(), kernel.fraction(), &Real::ZERO, errors).wrapping(wraps),
-            ));
+            return Some(Ending::Fixed(Output::new(format.wires(), fraction, &Real::ZERO, errors).wrapping(wraps)));
         }
         // Each value then stays within a factor of 2, and inside what the normaliser reaches.
         require(errors.total() <= Real::pow2(-2))?;
@@ -56,8 +57,9 @@ impl Ending {
 pub(super) struct Lane {
     pub name: &'static str,
     pub input: (&'static str, Unpack),
-    pub pages: Pages,
-    pub is_odd: bool,
+    pub atlas: Arc<Atlas>,
+    /// The core for the weight of an asymptote, and the format of its output.
+    pub weight: Option<(Box<dyn Design>, Fixed)>,
     /// Stretches of codes, each by its first and the one after its last.
     pub undefined: Vec<[Real; 2]>,
     pub decoder: Decoder,
@@ -70,7 +72,8 @@ pub(super) struct Lane {
 
 impl Design for Lane {
     fn summary(&self) -> String {
-        format!("{}, found from the exponent and the significand", self.kernel.summary())
+        let far = self.atlas.fold.as_ref().map(|fold| format!(", and {}", fold.summary())).unwrap_or_default();
+        format!("{}, found from the exponent and the significand{far}", self.kernel.summary())
     }
 
     fn budgets(&self) -> Vec<Budget> {
@@ -82,18 +85,22 @@ impl Design for Lane {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (significand, exponent, not_finite) = self.input.1.model(&inputs[0]);
-        let code = self.pages.model(&significand, exponent);
+        let weight = self.weight.as_ref().map(|(core, format)| format.range().clamp(&core.model(inputs).outputs[0]));
+        let far = self.atlas.fold.as_ref().and_then(|it| it.model(&significand, exponent, &weight.unwrap_or_default()));
+        let Folded { input: (significand, exponent), addend, octaves } =
+            far.unwrap_or(Folded { input: (significand, exponent), addend: Real::ZERO, octaves: Real::ZERO });
+        let code = self.atlas.pages.model(&significand, exponent);
         let invalid = not_finite || self.undefined.iter().any(|[first, end]| (first..end).contains(&&code));
         let word = self.decoder.model(&code);
-        let value =
-            self.kernel.model(&word.modulo(self.marks.row_bits)).negated_if(self.is_odd && significand.is_negative());
+        let value = (self.kernel.model(&word.modulo(self.marks.row_bits)) + addend)
+            .negated_if(self.atlas.is_odd && significand.is_negative());
         let output = match &self.ending {
             Ending::Fixed(_) if invalid => Real::ZERO,
             Ending::Fixed(output) => output.model(&value),
             Ending::Float(pack, _) => {
                 let mark = (word >> self.marks.row_bits).to_i32();
                 let exponent = self.marks.exponents[0] + mark / 4 + if mark & 2 == 0 { 0 } else { exponent };
-                pack.model(&(value << exponent).negated_if(mark & 1 == 1), invalid)
+                pack.model(&(value << (exponent + octaves.to_i32())).negated_if(mark & 1 == 1), invalid)
             }
         };
         Outcome { outputs: vec![output], invalid }
@@ -102,7 +109,13 @@ impl Design for Lane {
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let (name, Marks { row_bits, exponents: [lowest, highest] }) = (self.name, &self.marks);
         let (x, not_finite) = self.input.1.circuit(self.input.0, &inputs[0]);
-        let (code, constant) = (self.pages.circuit(&x), |value: i32| not_finite.circuit().constant(value));
+        let constant = |value: i32| not_finite.circuit().constant(value);
+        let weight = self.weight.as_ref().map(|(core, format)| core.circuit(inputs).outputs[0].saturate(*format));
+        let Folded { input: x, addend, octaves } = match &self.atlas.fold {
+            Some(fold) => fold.circuit(&x, &weight.map_or(constant(0), |it| it.named("far_weight"))),
+            None => Folded { input: x, addend: constant(0), octaves: constant(0) },
+        };
+        let (code, is_odd) = (self.atlas.pages.circuit(&x), self.atlas.is_odd);
         let invalid = &not_finite | lies_in(&code, &self.undefined);
         let word = self.decoder.circuit(&code);
         let argument = word.field(0, *row_bits as usize).join(&word.after_point()).named("argument");
@@ -110,9 +123,9 @@ impl Design for Lane {
             self.kernel.circuit(name, &argument, offset).total(name).within(&self.range.map(|end| end + offset))
         };
         let output = match &self.ending {
-            Ending::Fixed(output) => match self.is_odd {
-                true => output.mirrored_circuit(name, &value(&Real::ZERO), &x.negative, &Real::ZERO),
-                false => output.finish(name, &value(output.offset())),
+            Ending::Fixed(output) => match is_odd {
+                true => output.mirrored_circuit(name, &(value(&Real::ZERO) + &addend), &x.negative, &Real::ZERO),
+                false => output.finish(name, &(value(output.offset()) + &addend)),
             }
             .keep_if(&!&invalid),
             Ending::Float(pack, _) => {
@@ -120,9 +133,10 @@ impl Design for Lane {
                 let followed = x.exponent.keep_if(&word.bit(row_bits + 1).named(format!("{name}_is_proportional")));
                 let values = Interval::new(0, largest_value() + Real::pow2(-1));
                 let result = Scaled {
-                    negative: word.bit(*row_bits) ^ if self.is_odd { x.negative.clone() } else { constant(0) },
-                    magnitude: value(&Real::ZERO).within_where(&!&invalid, &values).named(format!("{name}_value")),
-                    exponent: rise.named(format!("{name}_scale")) + followed + constant(*lowest),
+                    negative: word.bit(*row_bits) ^ if is_odd { x.negative.clone() } else { constant(0) },
+                    magnitude: (value(&Real::ZERO).within_where(&!&invalid, &values) + addend)
+                        .named(format!("{name}_value")),
+                    exponent: rise.named(format!("{name}_scale")) + followed + octaves + constant(*lowest),
                 };
                 pack.circuit(name, &result, &invalid)
             }

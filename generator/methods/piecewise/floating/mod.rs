@@ -3,11 +3,14 @@
 //! The input is normalised, and its sign, exponent and fraction are read as one code. Each binade is a page of codes,
 //! except that the binades of a tail, where the function is flat or proportional to x, share one. On each segment a
 //! polynomial gives the result's significand, from 1 to about 4, and the decoder gives its sign and exponent.
+//! Where a function has an asymptote, the binades far from zero are first folded onto a few pages.
 
 mod atlas;
 mod datapath;
+mod fold;
 mod pages;
 mod plan;
+mod powers;
 mod tails;
 mod zones;
 

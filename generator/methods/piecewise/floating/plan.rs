@@ -3,6 +3,8 @@
 use super::{
     atlas::{Atlas, allowance, too_wild},
     datapath::{Ending, Lane, Lanes, Marks},
+    fold::Fold,
+    powers::Weight,
 };
 use crate::{
     methods::{
@@ -26,6 +28,28 @@ struct LanePlan {
     degree: usize,
     horner: Horner,
     segments: Segments,
+    /// Set if the far inputs are folded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    fold: Option<FoldPlan>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct FoldPlan {
+    weight: Option<Box<LanePlan>>,
+}
+
+fn weight_of(fold: &Fold) -> Option<&Weight> {
+    fold.powers()?.weight.as_ref()
+}
+
+impl FoldPlan {
+    fn of(fold: &Fold, request: &Request) -> Result<FoldPlan> {
+        let plan = |weight: &Weight| {
+            let plan = weight.request(request).map(|part| cheapest_of(&part)).transpose()?;
+            plan.flatten().map(Box::new).ok_or_else(|| too_wild(None))
+        };
+        Ok(FoldPlan { weight: weight_of(fold).map(plan).transpose()? })
+    }
 }
 
 impl Plan for LanePlan {
@@ -33,15 +57,22 @@ impl Plan for LanePlan {
     const OFFERS: &[Offer] = &[];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        let survey = &Atlas::of(request)?.survey;
-        let brief = Brief { request, readings: Vec::new(), allowance: allowance(request), rounded_to: None };
-        let plan = |degree, horner, segments| LanePlan { degree, horner, segments };
-        horner_spaces(&brief, survey, 1..=highest_degree(&brief, &survey.subject), plan).map_err(|_| too_wild(None))
+        let Atlas { survey, fold, .. } = &*Atlas::of(request, true)?;
+        let allowance = allowance(request) - fold.as_ref().map_or(Real::ZERO, |fold| fold.errors.total());
+        let brief = Brief { request, readings: Vec::new(), allowance, rounded_to: None };
+        let fold = fold.as_ref().map(|fold| FoldPlan::of(fold, request)).transpose()?;
+        let plan = |degree, horner, segments| LanePlan { degree, horner, segments, fold: None };
+        let spaces = horner_spaces(&brief, survey, 1..=highest_degree(&brief, &survey.subject), plan);
+        let folded = |space: Space<LanePlan>| {
+            let fold = fold.clone();
+            space.map(move |plan| LanePlan { fold: fold.clone(), ..plan })
+        };
+        Ok(spaces.map_err(|_| too_wild(None))?.into_iter().map(folded).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         require(self.degree <= HIGHEST_DEGREE)?;
-        let (atlas, port) = (Atlas::of(request).ok()?, &request.outputs[0]);
+        let (atlas, port) = (Atlas::of(request, self.fold.is_some()).ok()?, &request.outputs[0]);
         let (survey, segments) = (&atlas.survey, self.segments.all());
         let (proved, _) = self.segments.proved(survey, self.degree)?;
         require(proved.fit.has_units(survey.subject.scale(), self.horner.short_fraction()))?;
@@ -50,14 +81,24 @@ impl Plan for LanePlan {
         let marked: Vec<_> = proved.row_of.iter().zip(&scales).map(|(&row, &scale)| marks.word(row, scale)).collect();
         let decoder = Decoder::new(segments, &marked);
         let kernel = Polynomial::of(proved.fit.clone(), 0, Some(decoder.lengths[1]), &self.horner, request.form.dsp);
+        let fold = atlas.fold.as_ref();
+        require(fold.is_none_or(|fold| fold.addend_fraction().is_none() || atlas.is_unscaled_on(fold.page)))?;
+        let weight = match fold.and_then(weight_of) {
+            Some(weight) => {
+                let design = self.fold.as_ref()?.weight.as_ref()?.build(&weight.request(request)?)?;
+                require(design.budgets()[0].total() <= Real::ONE)?;
+                Some((design, weight.format))
+            }
+            None => None,
+        };
         Some(Box::new(Lane {
             name: port.name,
             input: (request.inputs[0].name, Unpack::new(request.inputs[0].format, true)),
-            pages: atlas.pages,
-            is_odd: atlas.is_odd,
             undefined: survey.root.undefined(&survey.subject.whole()),
             range: proved.range.widened(&(kernel.errors().total() - &proved.fit.error).up().max(Real::ZERO)),
-            ending: Ending::new(port.format, request.wraps(port), &kernel)?,
+            ending: Ending::new(port.format, request.wraps(port), &kernel, fold)?,
+            weight,
+            atlas: atlas.clone(),
             decoder,
             marks,
             kernel,

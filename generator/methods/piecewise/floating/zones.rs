@@ -80,6 +80,8 @@ pub(super) struct Side {
     pub subject: Subject,
     /// `None` for a fixed-point result.
     pub reach: Option<Reach>,
+    /// How far above 1 a zone's values stay, so that the exact result is at least 1 even where a fold has moved it.
+    pub margin: Real,
 }
 
 impl Side {
@@ -104,7 +106,7 @@ impl Side {
         let (value, scale) = match self.reach {
             None => (factor.clone(), Scale::default()),
             Some(_) => {
-                let least = factor.abs() * (Real::ONE - Real::new(error, self.subject.scale()));
+                let least = factor.abs() * (Real::ONE - Real::new(error, self.subject.scale()) - &self.margin);
                 let exponent = least.top() - 1;
                 (factor.abs() >> exponent, Scale { negative: factor.is_negative(), exponent, follows })
             }
@@ -153,8 +155,9 @@ impl Side {
         if high > largest_value() << 1 {
             return Ok(None);
         }
-        let halvings = i32::from(low >= Real::from(2));
-        let cell = (low >= Real::ONE && &high >> halvings <= largest_value()).then(|| {
+        let least = Real::ONE + &self.margin;
+        let halvings = i32::from(low >= &least << 1);
+        let cell = (low >= least && &high >> halvings <= largest_value()).then(|| {
             let error = (error >> halvings) + terms.len() as i128 + 1;
             let node = Node::cell(terms.iter().map(|term| term >> halvings).collect(), error, block.bits);
             (node, Scale { negative, exponent: exponent + halvings, follows: false })
