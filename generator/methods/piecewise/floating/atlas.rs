@@ -73,7 +73,9 @@ impl Half {
         let ends = self.body().chain(self.body().last().map(|last| last + 1));
         let values =
             ends.filter_map(|exponent| self.side.at(&self.side.subject.care.clamp(&Real::pow2(exponent)), 32).ok()?);
-        let tops: Vec<i32> = values.map(|value| value.top().clamp(floor, ceiling)).collect();
+        // The inputs next to a zero, as that of acosh at 1, come nowhere near the least result.
+        let tops: Vec<i32> =
+            values.filter(|value| !value.is_zero()).map(|value| value.top().clamp(floor, ceiling)).collect();
         tops.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum()
     }
 
