@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The binades that a fold spares, times the accurate bits, from which it costs less than their polynomials.
-/// A second core, for a weight, takes as much again.
+/// A second core, for a weight, takes as much again; but under a square the binades are too slow to survey.
 const LEAST_SAVING: i32 = 2048;
 
 enum Reduction {
@@ -96,7 +96,7 @@ impl Fold {
                 (Reduction::Exponential(Box::new(powers)), shared, 1, errors, spared)
             }
         };
-        let cores = if matches!(law, Law::WeightedDecay { .. }) { 2 } else { 1 };
+        let cores = if matches!(law, Law::WeightedDecay { is_squared: false, .. }) { 2 } else { 1 };
         require(spared * bits.max(8) >= cores * LEAST_SAVING)?;
 
         let fraction = match &reduction {
