@@ -1,10 +1,10 @@
 //! The files of a core: its Verilog, its manifest, and what `--emit` asks for.
 
-use super::{Core, Vectors};
+use super::{Core, Vectors, data_sheet::data_sheet};
 use crate::{
     emit::{
         pins::Field,
-        plot, render,
+        render,
         software::{self, Language},
     },
     number::UBig,
@@ -13,7 +13,6 @@ use crate::{
 use serde_json::json;
 
 const BENCH_VECTORS: u64 = 256;
-const PLOTTED_VECTORS: u64 = 2048;
 
 /// Each file's name and text.
 pub(super) fn all(core: &Core) -> Vec<(String, String)> {
@@ -95,32 +94,4 @@ fn test_bench(core: &Core) -> String {
         "patience": 8 * (BENCH_VECTORS as usize * core.interval() + core.latency()) + 100,
     });
     render("test_bench.v", &pins.values(core.name(), more))
-}
-
-fn data_sheet(core: &Core) -> String {
-    let model = &core.model;
-    let vectors = Vectors::at_most(model, PLOTTED_VECTORS, 1);
-    // Floating inputs are spread over too many decades for a linear axis.
-    let (across, format) = model.inputs().last().expect("an input");
-    let is_linear = format.ieee().is_none() && !format.bcd().is_some_and(|bcd| bcd.is_float());
-    let mut series: Vec<(String, Vec<(f64, f64)>)> =
-        model.outputs().map(|(name, _)| (name.to_owned(), Vec::new())).collect();
-    for inputs in (0..vectors.len()).map(|index| vectors.get(index)) {
-        let Some(value) = format.decode(&inputs[inputs.len() - 1]).filter(|value| is_linear || !value.is_zero()) else {
-            continue;
-        };
-        let x = if is_linear { value.to_f64() } else { value.abs().to_f64().log2() };
-        for ((_, points), judged) in
-            series.iter_mut().zip(model.judge(&inputs, &model.evaluate(&inputs)).unwrap_or_default())
-        {
-            points.extend(judged.map(|judged| (x, judged.error.to_f64())));
-        }
-    }
-    let (title, bound) =
-        (if is_linear { across.to_owned() } else { format!("log2 |{across}|") }, core.error_bound_ulp());
-    let more = json!({
-        "manifest": core.manifest, "summary": model.request.function.summary, "command": model.request.spec.command(),
-        "facts": core.facts(), "count": vectors.len(), "plot": plot::series([&title, "error (ulp)"], &series, false, &[-bound, bound]),
-    });
-    render("data_sheet.html", &model.pins().values(core.name(), more))
 }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "rust-hdl")]
 mod cycles;
+mod data_sheet;
 mod decimal_vectors;
 mod files;
 mod float_vectors;
