@@ -14,18 +14,25 @@ fn unit(spec: &Spec) -> Expr {
     Expr::radians_in(spec.angle.unwrap_or_default())
 }
 
-fn cos_sin(radians: Expr) -> Vec<Expr> {
-    vec![radians.cos(), radians.sin()]
+fn cos_sin(radians: Expr, spec: &Spec) -> Vec<Expr> {
+    let amplitude = spec.amplitude.as_ref().map_or(1.into(), Expr::from);
+    vec![radians.cos() * &amplitude, radians.sin() * amplitude]
+}
+
+/// The finest format that reaches the amplitude, or all but its last step.
+fn wave(width: usize, spec: &Spec) -> Fixed {
+    let amplitude = spec.amplitude(64).abs();
+    Fixed::signed(width, width as i32 - 1 - amplitude.exact_log2().unwrap_or(amplitude.top()))
 }
 
 pub(crate) const SINCOS: Function = Function {
     name: "sincos",
     summary: "cosine and sine of any angle",
-    options: &[Special::Serial],
+    options: &[Special::Serial, Special::Amplitude],
     aliases: &[("sin", "sin"), ("cos", "cos")],
     inputs: &[Port::ANGLE],
-    outputs: &[Port::signed::<1>("cos").being(&[Cosine]), Port::signed::<1>("sin").being(&[Sine])],
-    math: |spec| cos_sin(x() * unit(spec)),
+    outputs: &[Port::new("cos", wave).being(&[Cosine]), Port::new("sin", wave).being(&[Sine])],
+    math: |spec| cos_sin(x() * unit(spec), spec),
     specials: specials::sincos,
     ..Function::PLAIN
 };
@@ -34,7 +41,7 @@ pub(crate) const SINCOS: Function = Function {
 pub(crate) const NCO: Function = Function {
     name: "nco",
     summary: "oscillator: cosine and sine of an accumulated phase",
-    options: &[Special::Tone],
+    options: &[Special::Amplitude, Special::Tone],
     inputs: &[
         Port::new("frequency", |width, _| {
             let width = (2 * width).min(Format::WIDEST);
@@ -43,8 +50,8 @@ pub(crate) const NCO: Function = Function {
         .role(Role::Turns),
         Port::unsigned::<0>("phase").role(Role::Turns),
     ],
-    outputs: &[Port::signed::<1>("cos"), Port::signed::<1>("sin")],
-    math: |_| cos_sin((x() + Expr::input(1)) * Expr::radians_in(AngleUnit::Turns)),
+    outputs: &[Port::new("cos", wave), Port::new("sin", wave)],
+    math: |spec| cos_sin((x() + Expr::input(1)) * Expr::radians_in(AngleUnit::Turns), spec),
     stays_fixed: Some(
         "the phase is summed exactly and wraps at one turn; give the inputs fixed-point formats, and let the outputs float with --output cos=FORMAT --output sin=FORMAT",
     ),

@@ -94,10 +94,9 @@ impl Eval {
 /// Whether an exact value lies beyond its port's range. An angle that wraps has no such end.
 fn saturates(model: &Model, port: &RequestedPort, exact: &Real) -> bool {
     let (format, range) = (port.format, port.format.range());
-    let wraps = port.name == "angle" && matches!(format, Format::Fixed(fixed) if model.request.angle.wraps(fixed));
     // The exact value has a last bit too.
     let doubt = range.magnitude() >> (format.width() as i32 + 20);
-    !wraps && !range.widened(&doubt).contains(&Interval::point(exact.clone()))
+    !model.request.wraps(port) && !range.widened(&doubt).contains(&Interval::point(exact.clone()))
 }
 
 /// `seen` is the sample as the model takes it.

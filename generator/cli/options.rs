@@ -53,8 +53,8 @@ pub(super) struct CoreOptions {
     /// Keep these outputs, and drop the logic of the rest
     #[arg(long, value_name = "PORT,...", value_delimiter = ',', help_heading = "Ports")]
     only: Vec<String>,
-    /// Unit of every port named angle [default: turns]
-    #[arg(long, value_name = "UNIT", ignore_case = true, help_heading = "Ports")]
+    /// Unit of every port named angle: turns, half-turns, radians, degrees, or counts:N for N in a turn [default: turns]
+    #[arg(long, value_name = "UNIT", value_parser = str::parse::<AngleUnit>, help_heading = "Ports")]
     angle: Option<AngleUnit>,
     /// Handshake [default: stream]
     #[arg(long, ignore_case = true, help_heading = "Ports")]
@@ -98,6 +98,9 @@ pub(super) struct CoreOptions {
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Arithmetic")]
     scale: Option<Constant>,
 
+    /// sincos and nco give A cos and A sin: a decimal, or a fraction such as 2047/2048 [default: 1]
+    #[arg(long, value_name = "A", allow_hyphen_values = true, help_heading = "Arithmetic")]
+    amplitude: Option<Constant>,
     /// kepler need only take e up to this, which makes it smaller [default: 1]
     #[arg(long, value_name = "E", allow_negative_numbers = true, help_heading = "Arithmetic")]
     max_eccentricity: Option<Decimal>,
@@ -221,6 +224,7 @@ impl CoreOptions {
             max_eccentricity,
             min_eccentricity,
             scale,
+            amplitude,
             constant,
             range,
             slack,

@@ -62,6 +62,8 @@ pub(crate) struct Layers {
 impl Layers {
     pub fn peel(request: &Request) -> Result<Layers> {
         let mut core = request.clone();
+        // Offset binary ends at the ports.
+        core.inputs.iter_mut().chain(&mut core.outputs).for_each(|port| port.format = port.format.plain());
         let layers = PEELS.iter().filter_map(|peel| peel(&mut core).transpose()).collect::<Result<_>>()?;
         Ok(Layers { layers, core })
     }

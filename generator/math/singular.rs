@@ -5,6 +5,8 @@ use crate::number::Real;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Singular {
     Nowhere,
+    /// Nowhere, and no derivative is larger than the function gets, as with a sine of any amplitude.
+    NowhereAndSlow,
     /// All along the imaginary axis, as tanh is.
     ImaginaryAxis,
     /// At a pair of complex points, so that it is ever smoother further out. A series reaches 2^-this of the way in.
@@ -22,7 +24,7 @@ impl Singular {
     /// About half the distance from x to the nearest such point.
     pub fn reach(self, x: &Real) -> Real {
         match self {
-            Singular::Nowhere => Real::ONE,
+            Singular::Nowhere | Singular::NowhereAndSlow => Real::ONE,
             Singular::Anywhere => Real::ZERO,
             Singular::ImaginaryAxis => Real::pow2(-1),
             Singular::ComplexPair(bits) => x.abs().max(Real::ONE) >> bits,

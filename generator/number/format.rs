@@ -16,6 +16,8 @@ pub enum Format {
     Ieee(Ieee),
     /// Decimal, fixed or floating.
     Bcd(Bcd),
+    /// Offset binary, as converters use it: this signed format with its top bit inverted.
+    Offset(Fixed),
 }
 
 /// A format as binary hardware sees it.
@@ -38,10 +40,35 @@ impl Format {
         self.wires().width
     }
 
-    /// How the port's bits enter or leave a circuit.
+    /// The format as a method sees it, to which offset binary is two's complement.
+    pub(crate) fn plain(self) -> Format {
+        if let Format::Offset(fixed) = self { Format::Fixed(fixed) } else { self }
+    }
+
+    /// Turns a pattern of the port into one of the plain format, or back.
+    pub(crate) fn recoded(self, bits: &UBig) -> UBig {
+        if let Format::Offset(fixed) = self { bits ^ (UBig::ONE << (fixed.width - 1)) } else { bits.clone() }
+    }
+
+    /// The port as the module declares it.
+    pub(crate) fn pins(self) -> Fixed {
+        if let Format::Offset(fixed) = self { Fixed { signed: false, ..fixed } } else { self.wires() }
+    }
+
+    /// What a design takes for a pattern of the port.
+    pub(crate) fn on_wires(self, bits: &UBig) -> Real {
+        self.wires().decode(&self.recoded(bits))
+    }
+
+    /// The pattern of the port for what a design gives.
+    pub(crate) fn on_pins(self, wires: &Real) -> UBig {
+        self.recoded(&self.wires().bits(wires))
+    }
+
+    /// The number that a design takes or gives for the port.
     pub(crate) fn wires(self) -> Fixed {
         match self {
-            Format::Fixed(fixed) => fixed,
+            Format::Fixed(fixed) | Format::Offset(fixed) => fixed,
             Format::Ieee(ieee) => ieee.wires(),
             Format::Bcd(bcd) => bcd.wires(),
         }
@@ -63,7 +90,7 @@ impl Format {
     /// The value of a bit pattern, if it stands for a finite number. A decimal fraction is held to 768 bits.
     pub fn decode(self, bits: &UBig) -> Option<Real> {
         match self {
-            Format::Fixed(fixed) => Some(fixed.decode(bits)),
+            Format::Fixed(_) | Format::Offset(_) => Some(self.on_wires(bits)),
             Format::Ieee(ieee) => ieee.is_finite(bits).then(|| ieee.value(bits)),
             Format::Bcd(bcd) => bcd.decode(bits),
         }
@@ -72,7 +99,7 @@ impl Format {
     /// The bit pattern nearest to a value.
     pub fn encode(self, value: &Real) -> UBig {
         match self {
-            Format::Fixed(fixed) => fixed.encode(value),
+            Format::Fixed(fixed) | Format::Offset(fixed) => self.recoded(&fixed.encode(value)),
             Format::Ieee(ieee) => ieee.encode(value),
             Format::Bcd(bcd) => bcd.encode(value),
         }
@@ -81,7 +108,7 @@ impl Format {
     /// From the least to the greatest finite value.
     pub fn range(self) -> Interval {
         match self {
-            Format::Fixed(fixed) => fixed.range(),
+            Format::Fixed(fixed) | Format::Offset(fixed) => fixed.range(),
             Format::Ieee(ieee) => ieee.range(),
             Format::Bcd(bcd) => bcd.range(),
         }
@@ -90,7 +117,9 @@ impl Format {
     /// How many ulps a result lies above the exact value, which saturates first.
     pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
         match self {
-            Format::Fixed(fixed) => (fixed.decode(bits) - fixed.range().clamp(exact)) << fixed.fraction,
+            Format::Fixed(fixed) | Format::Offset(fixed) => {
+                (self.on_wires(bits) - fixed.range().clamp(exact)) << fixed.fraction
+            }
             Format::Ieee(ieee) => ieee.error(bits, exact),
             Format::Bcd(bcd) => bcd.error(bits, exact),
         }
@@ -98,13 +127,13 @@ impl Format {
 
     /// The size of a value in ulps, once it is saturated.
     pub(crate) fn in_ulps(self, value: &Real) -> Real {
-        self.error(&UBig::ZERO, value).abs()
+        self.plain().error(&UBig::ZERO, value).abs()
     }
 
     /// The step between neighbouring values; in a floating format, from 1 up.
     pub(crate) fn ulp(self) -> Real {
         match self {
-            Format::Fixed(fixed) => fixed.ulp(),
+            Format::Fixed(fixed) | Format::Offset(fixed) => fixed.ulp(),
             Format::Ieee(ieee) => Real::pow2(-ieee.fraction_bits()),
             Format::Bcd(bcd) => bcd.ulp(),
         }
@@ -180,9 +209,10 @@ impl FromStr for Format {
             };
             return Ok(Format::Ieee(ieee));
         }
-        let Some((signed, width, fraction)) = spelling::fixed(&lower) else {
+        let offset = spelling::offset(&lower);
+        let Some((signed, width, fraction)) = offset.or_else(|| spelling::fixed(&lower)) else {
             refuse!(
-                "`{}` is not a format; write fixW_F or ufixW_F, such as fix16_15, or ap_fixed<W,I>, binary16, binary32, binary64, bfloat16, e5m2, e4m3, fpE_M, bcdD_F or bcdfloatD",
+                "`{}` is not a format; write fixW_F, ufixW_F or offW_F, such as fix16_15, or ap_fixed<W,I>, binary16, binary32, binary64, bfloat16, e5m2, e4m3, fpE_M, bcdD_F or bcdfloatD",
                 excerpt(text)
             );
         };
@@ -196,7 +226,8 @@ impl FromStr for Format {
                 Format::FARTHEST_POINT
             );
         }
-        Ok(Fixed { signed, width: width as usize, fraction: fraction as i32 }.into())
+        let fixed = Fixed { signed, width: width as usize, fraction: fraction as i32 };
+        Ok(if offset.is_some() { Format::Offset(fixed) } else { Format::Fixed(fixed) })
     }
 }
 
@@ -220,6 +251,7 @@ impl fmt::Display for Format {
             Format::Fixed(fixed) => fixed.fmt(out),
             Format::Ieee(ieee) => ieee.fmt(out),
             Format::Bcd(bcd) => bcd.fmt(out),
+            Format::Offset(Fixed { width, fraction, .. }) => write!(out, "off{width}_{fraction}"),
         }
     }
 }

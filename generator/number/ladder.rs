@@ -10,7 +10,9 @@ impl Format {
     /// The lowest and the highest rung.
     pub(crate) fn rungs(self) -> [IBig; 2] {
         let highest: IBig = match self {
-            Format::Fixed(fixed) => return [fixed.range().low, fixed.range().high].map(|end| end.code(fixed.fraction)),
+            Format::Fixed(fixed) | Format::Offset(fixed) => {
+                return [fixed.range().low, fixed.range().high].map(|end| end.code(fixed.fraction));
+            }
             Format::Ieee(ieee) => ieee.largest().into(),
             Format::Bcd(bcd) if bcd.is_float() => ten(bcd.digits - 1) * 9 * (2 * Bcd::LAST_DECADE + 1),
             Format::Bcd(bcd) => ten(bcd.digits) - 1,
@@ -31,7 +33,7 @@ impl Format {
 
     pub(crate) fn on_rung(self, rung: &IBig) -> Real {
         let size = match self {
-            Format::Fixed(fixed) => return Real::new(rung.clone(), fixed.fraction),
+            Format::Fixed(fixed) | Format::Offset(fixed) => return Real::new(rung.clone(), fixed.fraction),
             Format::Ieee(ieee) => ieee.value(&rung.unsigned_abs()),
             Format::Bcd(_) if rung.is_zero() => Real::ZERO,
             Format::Bcd(Bcd { fraction: Some(fraction), .. }) => {

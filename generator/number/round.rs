@@ -62,7 +62,7 @@ impl Format {
     /// The bit pattern of a value that is correctly rounded into a binary format. Fixed point saturates.
     pub(crate) fn rounded(self, value: &Real, mode: Round) -> UBig {
         match self.binary() {
-            Binary::Fixed(fixed) => fixed.encode(&mode.apply(value, fixed.fraction)),
+            Binary::Fixed(fixed) => self.encode(&mode.apply(value, fixed.fraction)),
             Binary::Ieee(ieee) => ieee.rounded(value, mode),
         }
     }

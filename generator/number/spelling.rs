@@ -30,6 +30,12 @@ pub(super) fn floating_fields(text: &str) -> Option<(i32, i32)> {
     Some((exponent.parse().ok()?, fraction.parse().ok()?))
 }
 
+/// `off12_11`.
+pub(super) fn offset(text: &str) -> Option<Fields> {
+    let (width, fraction) = text.strip_prefix("off")?.split_once('_')?;
+    Some((true, number(width)?, number(fraction)?))
+}
+
 pub(super) fn fixed(text: &str) -> Option<Fields> {
     template(text).or_else(|| triple(text)).or_else(|| word(text))
 }

@@ -4,9 +4,9 @@ use crate::{
     budget::Budget,
     choice::choice,
     dsl::{Circuit, Signal},
-    number::{Fixed, Real},
+    number::{Fixed, Format, Real},
     ports::float::has_overflowed,
-    request::Request,
+    request::{Request, RequestedPort},
 };
 
 /// What a core gives for one sample: the kept outputs, rounded but not yet saturated, and `out_invalid`.
@@ -65,19 +65,20 @@ pub(crate) trait Design: Send + Sync {
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
 }
 
+/// From offset binary to two's complement, or back: the top bit is inverted.
+fn recoded(format: Format, value: &Signal, into: Fixed) -> Signal {
+    let Format::Offset(Fixed { width, fraction, .. }) = format else { return value.clone() };
+    let top = width as i32 - 1;
+    ((!value.bit(top - fraction) << top).join(&value.field(-fraction, width - 1)) >> fraction).wrap(into)
+}
+
 /// Puts a design between its ports.
 pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {
-    let inputs: Vec<Signal> = request
-        .inputs
-        .iter()
-        .map(|port| {
-            if port.serial {
-                circuit.serial_input(port.name, port.format.wires())
-            } else {
-                circuit.input(port.name, port.format.wires())
-            }
-        })
-        .collect();
+    let input = |port: &RequestedPort| {
+        let declare = if port.serial { Circuit::serial_input } else { Circuit::input };
+        recoded(port.format, &declare(circuit, port.name, port.format.pins()), port.format.wires())
+    };
+    let inputs: Vec<Signal> = request.inputs.iter().map(input).collect();
     let outcome = design.circuit(&inputs);
     let mut saturated = circuit.constant(0);
     for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
@@ -99,7 +100,8 @@ pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit
             Some(flag) if flag.is_zero() => held,
             _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
         };
-        circuit.output(port.name, wires, &held.named(format!("{}_{role}", port.name)));
+        let (held, pins) = (held.named(format!("{}_{role}", port.name)), port.format.pins());
+        circuit.output(port.name, pins, &recoded(port.format, &held, pins));
     }
     circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
     if request.spec.saturation_flag {

@@ -54,7 +54,7 @@ impl Formats {
 
     pub fn take(self, port: &Port, format: Format, is_output: bool) -> bool {
         match format {
-            Format::Fixed(_) => self != Formats::Decimal,
+            Format::Fixed(_) | Format::Offset(_) => self != Formats::Decimal,
             Format::Ieee(_) => self == Formats::Patterns || self.may_float(port, is_output),
             Format::Bcd(_) => self == Formats::Decimal,
         }

@@ -34,16 +34,17 @@ pub struct Response {
 /// Follows the accumulator of a core that has one, from its reset.
 #[derive(Clone)]
 pub(crate) struct Sequence {
-    /// The accumulator, and its width.
-    sum: Option<(UBig, usize)>,
+    /// The accumulator, and the format of what it adds.
+    sum: Option<(Real, Format)>,
 }
 
 impl Sequence {
     /// What the model takes for the next sample.
     pub fn next(&mut self, inputs: &[UBig]) -> Vec<UBig> {
         let mut inputs = inputs.to_vec();
-        if let Some((sum, width)) = &mut self.sum {
-            inputs[0] = std::mem::replace(sum, (&*sum + &inputs[0]) % (UBig::ONE << *width));
+        if let Some((sum, format)) = &mut self.sum {
+            let next = format.wires().wrap(&(&*sum + format.on_wires(&inputs[0])));
+            inputs[0] = format.on_pins(&std::mem::replace(sum, next));
         }
         inputs
     }
@@ -83,8 +84,7 @@ impl Model {
     /// If there is not one pattern for each input.
     pub fn evaluate(&self, inputs: &[UBig]) -> Response {
         assert_eq!(inputs.len(), self.request.inputs.len(), "one bit pattern for each input");
-        let values: Vec<Real> =
-            self.inputs().zip(inputs).map(|((_, format), bits)| format.wires().decode(bits)).collect();
+        let values: Vec<Real> = self.inputs().zip(inputs).map(|((_, format), bits)| format.on_wires(bits)).collect();
         let outcome = self.design.model(&values);
         let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
         for (port @ &RequestedPort { format, .. }, value) in self.request.outputs.iter().zip(&outcome.outputs) {
@@ -93,7 +93,7 @@ impl Model {
             } else {
                 self.request.limits(port).clamp(value)
             };
-            let bits = format.wires().bits(&held);
+            let bits = format.on_pins(&held);
             let overflowed =
                 format.ieee().map_or_else(|| format.decode(&bits).is_none(), |ieee| ieee.has_overflowed(&bits));
             response.saturated |= held != *value || overflowed && !outcome.invalid;
@@ -114,12 +114,12 @@ impl Model {
     }
 
     pub(crate) fn sequence(&self) -> Sequence {
-        Sequence { sum: self.accumulates().then(|| (UBig::ZERO, self.request.inputs[0].format.width())) }
+        Sequence { sum: self.accumulates().then(|| (Real::ZERO, self.request.inputs[0].format)) }
     }
 
     pub(crate) fn pins(&self) -> Pins {
         let field =
-            |port: &RequestedPort| (port.name, port.format.wires(), if port.serial { port.format.width() } else { 1 });
+            |port: &RequestedPort| (port.name, port.format.pins(), if port.serial { port.format.width() } else { 1 });
         let flags = ["invalid"].into_iter().chain(self.request.spec.saturation_flag.then_some("saturated"));
         let outputs = self.request.outputs.iter().map(field).chain(flags.map(|name| (name, Fixed::unsigned(1, 0), 1)));
         Pins::new(&self.request.form, self.request.inputs.iter().map(field), outputs)
@@ -177,12 +177,12 @@ impl Model {
     }
 
     fn error(&self, port: &RequestedPort, bits: &UBig, exact: &Real) -> Real {
-        match port.format {
+        match port.format.plain() {
             Format::Fixed(fixed) if self.request.wraps(port) => {
-                (fixed.decode(bits) - exact).signed_modulo(fixed.span() - 1) << fixed.fraction
+                (port.format.on_wires(bits) - exact).signed_modulo(fixed.span() - 1) << fixed.fraction
             }
             Format::Fixed(_) => port.format.error(bits, &self.request.limits(port).clamp(exact)),
-            format => format.error(bits, exact),
+            _ => port.format.error(bits, exact),
         }
     }
 }

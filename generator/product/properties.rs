@@ -78,7 +78,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     let support = registry::support(function);
     let takes = |key: &str| support.options.iter().any(|option| option.key() == key);
     if takes("angle") {
-        spec.angle = rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees]);
+        let counts = AngleUnit::Counts(rng.choice([3, 50, 1024, 4000, 1_000_003]).unwrap().try_into().unwrap());
+        spec.angle =
+            rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees, counts]);
     }
     spec.expr = takes("expr").then(|| random_expression(3, rng));
     if takes("domain") && rng.u8(..6) == 0 {
@@ -96,6 +98,10 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         rng.choice(["1", "1", "1.1", "3"]).filter(|_| takes("min_eccentricity")).map(|text| text.parse().unwrap());
     if takes("scale") {
         spec.scale = rng.choice(["1", "1", "20", "0.05", "-3"]).map(|text| text.parse().unwrap());
+    }
+    if takes("amplitude") && rng.bool() {
+        spec.amplitude =
+            rng.choice(["2047/2048", "0.3", "8000", "-1.5", "1e-20", "pi"]).map(|text| text.parse().unwrap());
     }
     if takes("constant") {
         spec.constant = rng
@@ -138,7 +144,7 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
         let usual = (rule.default)(rng.usize(2..=widest), &spec);
         let format =
             Fixed { signed: usual.signed ^ (rng.u8(..4) == 0), fraction: points.moved(usual.fraction, rng), ..usual };
-        (rule.name.to_owned(), format.into())
+        (rule.name.to_owned(), if format.signed && rng.u8(..6) == 0 { Format::Offset(format) } else { format.into() })
     };
     (spec.inputs, spec.outputs) =
         (function.inputs.iter().map(&mut port).collect(), function.outputs.iter().map(&mut port).collect());

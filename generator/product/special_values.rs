@@ -23,7 +23,7 @@ impl Model {
         let result = |at: usize| {
             let (table, port) = (table?, &self.request.outputs[at]);
             let result = table.result(&table.columns[at], inputs, Finding { is_undefined, ..Finding::default() })?;
-            Some(port.format.wires().bits(&self.request.limits(port).clamp(result)))
+            Some(port.format.on_pins(&self.request.limits(port).clamp(result)))
         };
         (0..self.request.outputs.len()).map(result).collect()
     }

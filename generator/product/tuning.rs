@@ -34,7 +34,7 @@ impl Tuning {
         let actual = &turns * &rate;
         Ok(Some(Tuning {
             sample_rate_hz: rate.to_f64(),
-            word: format.bits(&turns).to_string(),
+            word: request.inputs[0].format.on_pins(&turns).to_string(),
             tone_hz: actual.decimal(15),
             error_hz: (actual - wanted).to_f64(),
         }))

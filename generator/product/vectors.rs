@@ -4,7 +4,7 @@ use super::{decimal_vectors, float_vectors::FloatVectors};
 use crate::{
     Model,
     methods::reduction::closest::closest_approach,
-    number::{Format, Real, UBig},
+    number::{AngleUnit, Format, Real, UBig},
 };
 use fastrand::Rng;
 use std::collections::BTreeSet;
@@ -40,7 +40,7 @@ impl Vectors {
     /// Every combination of the ports' extremes, then corners and random values in turn.
     pub fn sampled(model: &Model, count: u64, seed: u32) -> Vectors {
         let formats: Vec<Format> = model.inputs().map(|(_, format)| format).collect();
-        let corners = formats.iter().map(|&format| corners(format)).collect();
+        let corners = model.request.inputs.iter().map(|port| corners(port.format, port.unit)).collect();
         let extremes = formats.iter().map(|&format| extremes(format)).collect();
         Vectors {
             formats,
@@ -140,13 +140,13 @@ fn extremes(format: Format) -> Vec<UBig> {
 }
 
 /// Where datapaths break: powers of two, and the edges of octants in every unit.
-fn corners(format: Format) -> Vec<UBig> {
+fn corners(format: Format, unit: AngleUnit) -> Vec<UBig> {
     let top = format.range().magnitude().top();
     let lowest = format.ieee().map_or(top - format.width() as i32, |ieee| ieee.min_exponent() - ieee.fraction_bits());
     // Of a long range of exponents, the two ends and the middle.
     let powers =
         (lowest..=top).filter(|power| [lowest, 0, top].iter().any(|near| (power - near).abs() <= 64)).map(Real::pow2);
-    let eighths = [Real::pow2(-3), Real::from(45), Real::pi(2 * Format::WIDEST as i32) >> 2];
+    let eighths = [Real::pow2(-3), Real::from(45), Real::pi(2 * Format::WIDEST as i32) >> 2, unit.turn(256) >> 3];
     let landmarks = (0..=16).flat_map(|count| eighths.clone().map(|eighth| eighth * Real::from(count)));
     if let Some(bcd) = format.bcd() {
         return with_neighbours(

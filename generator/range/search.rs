@@ -32,7 +32,7 @@ fn stretches(port: &RequestedPort) -> Vec<[IBig; 2]> {
         return (0..1 << port.format.width()).map(|mode: i32| [mode.into(), mode.into()]).collect();
     }
     let turn = port.unit.per_turn().filter(|_| port.rule.role == Role::Angle);
-    if let (Some(turn), Format::Fixed(format)) = (turn, port.format) {
+    if let (Some(turn), Format::Fixed(format)) = (turn, port.format.plain()) {
         let turn = Real::new(turn, 0);
         let period = turn.code(format.fraction.max(turn.fraction().unwrap_or(0)));
         if high >= period {

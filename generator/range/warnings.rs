@@ -31,7 +31,7 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
         ));
     };
     let fitting = holding(request, port, &range).filter(|fitting| *fitting != format);
-    let wider = match format {
+    let wider = match format.plain() {
         Format::Fixed(Fixed { fraction, .. }) if !is_beyond(&range.magnitude()) && !is_held(&range) => Some(
             Fixed::holding(&range.map(|end| end.abs().ceil(fraction).negated_if(end.is_negative())), fraction).into(),
         ),

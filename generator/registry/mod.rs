@@ -81,8 +81,9 @@ pub(crate) fn support(function: &'static Function) -> Support {
     let floats = ports.filter(|&(port, is_output)| {
         (is_own || is_output) && offers.clone().any(|it| it.formats.may_float(port, is_output))
     });
-    let takes =
-        |option: &Special| function.takes(*option) || offers.clone().any(|offer| offer.options.contains(option));
+    let is_variant =
+        |option: &Special| offers.clone().any(|offer| !offer.is_general() && offer.options.contains(option));
+    let takes = |option: &Special| function.takes(*option) || is_variant(option);
     Support {
         methods: methods_of(offers.clone().filter(|offer| offer.formats != Formats::Decimal)),
         decimal_methods: methods_of(offers.clone().filter(|offer| is_own && offer.formats == Formats::Decimal)),
@@ -108,7 +109,7 @@ fn misfit<'a>(offer: &Offer, request: &'a Request) -> Option<&'a RequestedPort> 
 /// A variant that is asked for, and that an offer does not have.
 fn lacking(offer: &Offer, request: &Request) -> Option<Special> {
     let lacks = |option: &Special| option.is_set(&request.spec) && !offer.options.contains(option);
-    [Special::Booth, Special::Redundant].into_iter().find(lacks)
+    [Special::Booth, Special::Redundant, Special::Amplitude].into_iter().find(lacks)
 }
 
 fn suits(offer: &Offer, request: &Request) -> bool {
@@ -128,7 +129,11 @@ fn objection(request: &Request) -> Result<()> {
     if let Some(option) =
         asked.iter().filter(|offer| misfit(offer, request).is_none()).find_map(|it| lacking(it, request))
     {
-        let variant = if option == Special::Booth { "Booth recoding" } else { "carry-save variant" };
+        let variant = match option {
+            Special::Booth => "Booth recoding",
+            Special::Amplitude => "constant that could hold an amplitude",
+            _ => "carry-save variant",
+        };
         refuse!("{subject} has no {variant} on these formats; drop {option}{or_use}");
     }
     let is_alike = |offer: &&&Offer| (offer.formats == Formats::Decimal) == request.has_decimal_core();

@@ -70,10 +70,10 @@ impl Request {
 
     /// The bits that a binary output must have.
     pub fn rounded(&self, port: &RequestedPort, exact: &Real, mode: Round) -> UBig {
-        match port.format {
-            Format::Fixed(fixed) if self.wraps(port) => fixed.bits(&mode.apply(exact, fixed.fraction)),
+        match port.format.plain() {
+            Format::Fixed(fixed) if self.wraps(port) => port.format.on_pins(&mode.apply(exact, fixed.fraction)),
             Format::Fixed(_) => port.format.rounded(&self.limits(port).clamp(exact), mode),
-            format => format.rounded(exact, mode),
+            _ => port.format.rounded(exact, mode),
         }
     }
 }

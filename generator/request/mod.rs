@@ -59,8 +59,10 @@ impl Request {
         {
             refuse!("{option} does not apply to {called}; drop it");
         }
-        if let Some(scale) = spec.scale.as_ref().filter(|scale| scale.to_real(8).top().abs() > 100) {
-            refuse!("--scale {scale} is out of range; give one of size 1e-30 to 1e30");
+        for (option, factor) in [(Special::Scale, &spec.scale), (Special::Amplitude, &spec.amplitude)] {
+            if let Some(factor) = factor.as_ref().filter(|factor| factor.to_real(8).top().abs() > 100) {
+                refuse!("{option} {factor} is out of range; give one of size 1e-30 to 1e30");
+            }
         }
         match &spec.expr {
             Some(text) => _ = formula::parse(text)?,
@@ -108,6 +110,14 @@ impl Request {
         }
 
         check_rounding(spec, has_decimal)?;
+        let is_unscalable = |port: &&RequestedPort| port.format.is_floating() || has_decimal;
+        if let Some(port) = outputs.iter().find(is_unscalable).filter(|_| Special::Amplitude.is_set(spec)) {
+            refuse!(
+                "--amplitude needs binary ports and fixed-point outputs, and `{}` is {}; give it a format such as fix16_15 or off12_11",
+                port.name,
+                port.format
+            );
+        }
 
         let widest = || inputs.iter().chain(&outputs).map(|port| port.format.width()).max().unwrap_or(0);
         let stem = called.replace('-', "_");
@@ -249,7 +259,7 @@ impl Request {
 
     /// Whether an output is an angle that spans one turn, and so wraps rather than saturates.
     pub fn wraps(&self, port: &RequestedPort) -> bool {
-        matches!(port.format, Format::Fixed(format) if port.rule.role == Role::Angle && port.unit.wraps(format))
+        matches!(port.format.plain(), Format::Fixed(format) if port.rule.role == Role::Angle && port.unit.wraps(format))
     }
 
     /// The values at which a fixed-point output is held.

@@ -119,5 +119,5 @@ impl SpecialValues {
 }
 
 fn is_minus(format: Format, bits: &UBig) -> bool {
-    format.ieee().map_or_else(|| format.wires().decode(bits).is_negative(), |ieee| ieee.is_negative(bits))
+    format.ieee().map_or_else(|| format.on_wires(bits).is_negative(), |ieee| ieee.is_negative(bits))
 }

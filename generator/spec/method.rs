@@ -91,6 +91,7 @@ specials! {
     Gain gain differs(Gain::Unit),
     MinMagnitude min_magnitude differs(0),
     Scale scale differs(1),
+    Amplitude amplitude differs(1),
     MaxEccentricity max_eccentricity Option::is_some,
     MinEccentricity min_eccentricity Option::is_some,
     Tone tone Option::is_some,

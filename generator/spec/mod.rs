@@ -112,6 +112,7 @@ pub struct Spec {
     pub max_eccentricity: Option<Decimal>,
     pub min_eccentricity: Option<Decimal>,
     pub scale: Option<Constant>,
+    pub amplitude: Option<Constant>,
     pub constant: Option<Constant>,
     pub range: Option<Remainder>,
     pub slack: Option<Decimal>,
@@ -148,6 +149,11 @@ impl Spec {
     /// The constant of `reduce`.
     pub(crate) fn modulus(&self) -> Constant {
         self.constant.clone().unwrap_or_else(|| "pi/2".parse().expect("a constant"))
+    }
+
+    /// The factor of `sincos` and `nco`, to `bits` significant bits.
+    pub(crate) fn amplitude(&self, bits: i32) -> Real {
+        self.amplitude.as_ref().map_or(Real::ONE, |amplitude| amplitude.to_real(bits))
     }
 
     /// Where `reduce` promises its remainder to lie.

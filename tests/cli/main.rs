@@ -24,6 +24,7 @@ mod released;
 mod rounding;
 #[cfg(feature = "rust-hdl")]
 mod rust_hdl;
+mod signals;
 mod specials;
 mod support;
 mod sweep;

@@ -135,8 +135,9 @@ pub(super) fn atanh(_: &Spec) -> Vec<Rules> {
     vec![through_zero().infinite(unit(X))]
 }
 
-pub(super) fn sincos(_: &Spec) -> Vec<Rules> {
-    vec![Rules::folded(CoreNegative).exactly(zero(X), 1), Rules::folded(Minus(X) ^ CoreNegative).exactly(zero(X), 0)]
+pub(super) fn sincos(spec: &Spec) -> Vec<Rules> {
+    let is_one = zero(X) & Test::Constant(spec.amplitude(64) == Real::ONE);
+    vec![Rules::folded(CoreNegative).exactly(is_one, 1), Rules::folded(Minus(X) ^ CoreNegative).exactly(zero(X), 0)]
 }
 
 /// As C's `tanpi`, a zero or a pole is negative in an odd half turn, where the angle's bits tell that.

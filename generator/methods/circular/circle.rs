@@ -2,7 +2,7 @@
 //! logic to mirror.
 
 use super::{
-    rotator::{TurnsPlan, floats},
+    rotator::{TurnsPlan, floats, radius},
     sincos_float::{self, UnitVector},
 };
 use crate::{
@@ -44,18 +44,24 @@ fn allowance(request: &Request) -> Real {
     request.outputs.iter().map(of).min().unwrap_or_default()
 }
 
+/// About the bits after the point to which an angle must be known.
+fn angle_bits(request: &Request) -> i32 {
+    radius(request).top() - 1 - allowance(request).top()
+}
+
 /// The angle in turns, and what its error changes a sine by.
 pub(crate) fn phase(request: &Request, turns: TurnsPlan, hard: bool) -> Option<(Phase, Budget)> {
     require(turns.fraction >= 3)?;
     let phase = turns.phase(&request.inputs[0], turns.fraction, hard)?;
-    let errors = Budget::default().with("angle reduction", phase.error() * AngleUnit::Radians.turn(64));
+    let errors =
+        Budget::default().with("angle reduction", phase.error() * AngleUnit::Radians.turn(64) * radius(request));
     Some((phase, errors))
 }
 
 /// The bits of the phase, which have nothing to choose where the input is in turns already.
 pub(crate) fn phase_fractions(request: &Request) -> RangeInclusive<i32> {
     let is_exact = request.inputs[0].format.ieee().is_none() && request.angle.turn(8).exact_log2().is_some();
-    let least = (3 - allowance(request).top()).max(3);
+    let least = (3 + angle_bits(request)).max(3);
     least + if is_exact { 12 } else { 0 }..=least + 12
 }
 
@@ -64,7 +70,9 @@ fn readings(request: &Request, phase: &Phase, fold: Fold, by_complement: bool) -
     let waves = if fold == Fold::Quadrant { vec![x().sin()] } else { vec![x().cos(), x().sin()] };
     let length = AngleUnit::Radians.turn(256) >> fold as i32;
     let reading = |wave: Expr| {
-        let mut plot = Plot::of(wave, Singular::Nowhere, [Real::ZERO, length.clone()], -allowance(request).top());
+        let wave = wave * request.spec.amplitude.as_ref().map_or(1.into(), Expr::from);
+        let mut plot =
+            Plot::of(wave, Singular::NowhereAndSlow, [Real::ZERO, length.clone()], -allowance(request).top());
         // An exact mirror takes 0 to the very end.
         plot.pieces.extend((fold != Fold::Turn && !by_complement).then(|| [length.clone(), Real::ZERO]));
         Some(Reading { curve: plot.curve()?, grid: (!by_complement).then(|| phase.fraction() - fold as i32) })
@@ -76,7 +84,7 @@ pub(crate) fn spaces(request: &Request) -> Vec<Space<CirclePlan>> {
     let has_floats = request.outputs.iter().any(floats);
     let fold = if request.outputs.len() == 2 { Fold::Octant } else { Fold::Quadrant };
     let variant = |(fold, by_complement): (Fold, bool)| {
-        let (phase, _) = phase(request, TurnsPlan::new((15 - allowance(request).top()).max(15)), false)?;
+        let (phase, _) = phase(request, TurnsPlan::new((15 + angle_bits(request)).max(15)), false)?;
         let rounded_to = request.outputs.iter().map(|port| port.format.wires().fraction).max().filter(|_| !has_floats);
         let readings = readings(request, &phase, fold, by_complement)?;
         let brief = Brief { request, readings, allowance: allowance(request), rounded_to };
@@ -110,10 +118,11 @@ pub(crate) fn build(request: &Request, plan: &CirclePlan, turns: TurnsPlan) -> O
     let kernels: Vec<_> =
         readings(request, &phase, fold, by_complement)?.iter().enumerate().map(kernel).collect::<Option<_>>()?;
     let errors = kernels.iter().map(|kernel| kernel.errors()).reduce(Budget::or)?;
-    let (range, errors) =
-        (Interval::new(if fold == Fold::Turn { -1 } else { 0 }, 1).widened(&errors.total()), errors.plus(&reduction));
+    let peak = radius(request).negated_if(request.spec.amplitude(8).is_negative());
+    let range = Interval::around([&peak, &if fold == Fold::Turn { -&peak } else { Real::ZERO }]);
+    let (range, errors) = (range.widened(&errors.total()), errors.plus(&reduction));
     let output = |port: &RequestedPort| {
-        let errors = errors.clone().with("angle reduction", phase.raised_angle());
+        let errors = errors.clone().with("angle reduction", phase.raised_angle() * radius(request));
         (usize::from(port.name == "sin"), Output::new(port.format.wires(), kernels[0].fraction(), &Real::ZERO, errors))
     };
     let outputs = request.outputs.iter().filter(|port| !floats(port)).map(output).collect();

@@ -48,10 +48,20 @@ pub(crate) fn floats(port: &RequestedPort) -> bool {
     port.format.ieee().is_some()
 }
 
-/// The significant bits that the floating or else the fixed-point parts of a unit vector need, if there are any.
+/// No sine or cosine is larger: the size of `--amplitude`, rounded up.
+pub(crate) fn radius(request: &Request) -> Real {
+    let size = request.spec.amplitude(96).abs();
+    if size == size.up() { size } else { (&size + (&size >> 90)).up() }
+}
+
+/// The significant bits that the floating or else the fixed-point parts of such a vector need, if there are any.
 pub(crate) fn precision(request: &Request, floating: bool) -> Result<Option<i32>> {
     let ports = request.outputs.iter().filter(|port| floats(port) == floating);
-    Ok(ports.map(|port| request.precision(&Real::ONE, port.format)).collect::<Result<Vec<_>>>()?.into_iter().max())
+    Ok(ports
+        .map(|port| request.precision(&radius(request), port.format))
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .max())
 }
 
 pub(crate) struct Rotator {
@@ -136,10 +146,10 @@ impl Rotator {
         self.rotation.gain(bits)
     }
 
-    /// The start of a unit vector in each of 2^`sector_bits` sectors.
-    pub fn start_table(&self, sector_bits: i32) -> StartTable {
-        let bits = self.fraction.max(0) + GUARD_BITS;
-        StartTable::new(sector_bits, self.fraction, Real::ONE.divide(&self.gain(bits), bits))
+    /// The start in each of 2^`sector_bits` sectors, of a vector that is to end with a length given to some bits.
+    pub fn start_table(&self, sector_bits: i32, length: impl Fn(i32) -> Real) -> StartTable {
+        let bits = (self.fraction + self.length.top() - 1).max(0) + GUARD_BITS;
+        StartTable::new(sector_bits, self.fraction, length(bits).divide(&self.gain(bits), bits))
     }
 
     pub fn summary(&self) -> String {

@@ -2,7 +2,7 @@
 
 use super::{
     circle::{self, CirclePlan},
-    rotator::{Part, Rotator, RotatorPlan, TurnsPlan, floats, precision},
+    rotator::{Part, Rotator, RotatorPlan, TurnsPlan, floats, precision, radius},
     sincos_float::{self, FloatSincos, NearZeroPlan, RelativeVector, UnitVector},
     start::StartTable,
 };
@@ -68,7 +68,8 @@ impl Plan for SincosPlan {
         &[&SINCOS],
         &[Method::Cordic, Method::Hybrid, Method::Table, Method::Multipartite, Method::Polynomial],
         Formats::Binary,
-    )];
+    )
+    .with(&[Special::Amplitude])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (fixed_bits, float_bits) = (precision(request, false)?, precision(request, true)?);
@@ -101,7 +102,7 @@ fn rotations(request: &Request, bits: i32) -> Vec<Space<Vector>> {
         for tail in [false, true].into_iter().filter(|&tail| !tail || Rotator::may_have_tail(request)) {
             // A table of the four quadrants is just step 0.
             let method = if table_bits == 2 && !tail { Method::Cordic } else { Method::Hybrid };
-            let space = Rotator::space(request, method, &Real::ONE, bits, tail);
+            let space = Rotator::space(request, method, &radius(request), bits, tail);
             spaces.push(space.map(move |rotator| Vector::Rotation { table_bits, rotator }));
         }
     }
@@ -132,8 +133,9 @@ impl SincosPlan {
             Vector::Curve(plan) => Box::new(circle::build(request, plan, self.turns)?),
             &Vector::Rotation { table_bits, ref rotator } => {
                 require((2..=MOST_RAM_TABLE_BITS).contains(&table_bits))?;
-                let rotator = Rotator::new(request, rotator, self.turns, table_bits, false)?;
-                let start = rotator.start_table(table_bits);
+                let rotator = Rotator::new(request, rotator, self.turns, table_bits, false)?
+                    .of_vector(radius(request), Real::ZERO);
+                let start = rotator.start_table(table_bits, |bits| request.spec.amplitude(bits));
                 Box::new(Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator })
             }
         })

@@ -47,11 +47,12 @@ impl StartTable {
 
     pub fn model(&self, sector: usize) -> &[Real; 2] {
         self.entries[sector].get_or_init(|| {
-            let [cos, sin] = sector_centre(sector, self.bits, self.fraction);
+            let [cos, sin] = sector_centre(sector, self.bits, self.fraction + self.length.top().max(1) - 1);
             // An odd multiple of a tiny step never lies on the grid, so rounding down commutes with complementing.
             let off_grid =
                 |part: Real| part.abs().floor(self.fraction + GUARD_BITS) + Real::pow2(-self.fraction - GUARD_BITS - 1);
-            [cos, sin].map(|part| off_grid(&part * &self.length).negated_if(part.is_negative()).floor(self.fraction))
+            let parts = [cos, sin].map(|part| part * &self.length);
+            parts.map(|part| off_grid(part.clone()).negated_if(part.is_negative()).floor(self.fraction))
         })
     }
 

@@ -96,7 +96,7 @@ impl Plan for TanPlan {
             }
             VectorPlan::Cordic(ref plan) => {
                 let rotator = Rotator::new(request, plan, TurnsPlan::new(phase_fraction), 2, false)?;
-                let start = rotator.start_table(2);
+                let start = rotator.start_table(2, |_| Real::ONE);
                 // Errors in both parts of a unit vector turn it by at most √2 times as much, to first order.
                 let (errors, bias) = rotator.errors();
                 (

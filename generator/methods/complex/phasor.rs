@@ -27,6 +27,8 @@ pub(crate) struct Phasor {
     /// From what the table leaves of f to the real part of L.
     to_natural: Option<ConstantProduct>,
     e_mode: EMode,
+    /// Of the result, without an f.
+    length: Real,
     starts: OnceLock<Vec<[Real; 2]>>,
 }
 
@@ -54,7 +56,12 @@ impl Phasor {
         });
         let mut exponents = to_natural.iter().map(ConstantProduct::range).chain([sectors.residual()]);
         let converges = exponents.all(|range| EMode::domain().contains(&range));
-        converges.then(|| Phasor { phase, sectors, to_natural, e_mode, starts: OnceLock::new() })
+        converges.then(|| Phasor { phase, sectors, to_natural, e_mode, length: Real::ONE, starts: OnceLock::new() })
+    }
+
+    /// With a length of size 1/2 to 1, which is given to some bits.
+    pub fn of_length(self, length: impl Fn(i32) -> Real) -> Phasor {
+        Phasor { length: length(working_bits(self.fraction())), ..self }
     }
 
     /// Bits after the point in the result.
@@ -84,7 +91,7 @@ impl Phasor {
             let bits = working_bits(self.fraction());
             let lengths = match self.to_natural {
                 Some(_) => [-3, -1].map(|quarters| Real::pow2(quarters).sqrt(bits).sqrt(bits)).to_vec(),
-                None => vec![Real::ONE],
+                None => vec![self.length.clone()],
             };
             let start = |length: &Real, sector: usize| {
                 sector_centre(sector, SECTOR_BITS, self.fraction()).map(|part| (part * length).round(self.fraction()))

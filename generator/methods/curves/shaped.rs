@@ -40,7 +40,7 @@ impl Frame {
             fraction: -request.slack(port.format).top(),
         };
         match singular {
-            Singular::Nowhere | Singular::ImaginaryAxis => !in_octaves,
+            Singular::Nowhere | Singular::NowhereAndSlow | Singular::ImaginaryAxis => !in_octaves,
             Singular::AtZero | Singular::AtOne | Singular::AtQuarterTurns => in_octaves,
             Singular::ComplexPair(_) | Singular::AtBothOnes => true,
             Singular::Anywhere => false,

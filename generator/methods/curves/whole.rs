@@ -35,7 +35,7 @@ pub(crate) struct WholePlan {}
 
 impl Plan for WholePlan {
     const NAME: &str = "whole_table";
-    const OFFERS: &[Offer] = &[Offer::to_any_curve(&[Method::Table], Formats::Patterns)];
+    const OFFERS: &[Offer] = &[Offer::to_any_curve(&[Method::Table], Formats::Patterns).with(&[Special::Amplitude])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let (space, bits) = (Space::new(Method::Table, [], |[]| WholePlan {}), request.inputs[0].format.width() as i32);

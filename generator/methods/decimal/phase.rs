@@ -134,6 +134,10 @@ impl Phase {
         let quarters = quarters(unit);
         let in_decade = |decade: i32| match unit.per_turn() {
             _ if times_ten(&quarters, decade + 1) < Real::pow2(-1) => times_ten(&quarters, decade),
+            // Four times the angle, less some whole turns, is a multiple of its last digit or of 1.
+            Some(_) if matches!(unit, AngleUnit::Counts(_)) => {
+                times_ten(&quarters, (decade + 1 - format.digits).min(0)) >> 2
+            }
             // Offsets are multiples of the input's last digit, or of a ninth.
             Some(_) => times_ten(&quarters, decade + 1 - format.digits).min(Real::pow2(-5)),
             None => closest_multiple(&times_ten(&quarters, decade + 1 - format.digits), &ten(format.digits)),

@@ -51,7 +51,13 @@ impl Differences {
         };
         let series =
             (most >= SERIES_FROM).then(|| [3, 2].map(|first| (0..terms).map(|j| coefficient(j, first)).collect()));
-        Some(Differences { arithmetic, angle, sectors: rotator.start_table(SECTOR_BITS), rotator, series })
+        Some(Differences {
+            arithmetic,
+            angle,
+            sectors: rotator.start_table(SECTOR_BITS, |_| Real::ONE),
+            rotator,
+            series,
+        })
     }
 
     pub fn summary(&self) -> String {
