@@ -13,7 +13,7 @@ struct Port {
 };
 
 struct Device {
-    bool clocked, stalls, enabled;
+    bool clocked, stalls, enabled, quiet_in_reset;
     int beats;
     long latency, interval;
     uint8_t &clk, &rst, &ce, &in_valid, &in_ready, &out_valid, &out_ready, &padded;

@@ -91,9 +91,10 @@ class Bench {
             }
             return "";
         }
-        reset();
+        const std::string loud = "m_axis_tvalid is high during a reset, in cycle ";
+        if (!reset()) return loud + "0";
         for (long idle = 0; more() || !flying.empty() || idle++ < core.latency + core.interval + 8;) {
-            if (resets && cycle == reset_at) reset();
+            if (resets && cycle == reset_at && !reset()) return loud + std::to_string(cycle);
             const std::string fault = step();
             if (!fault.empty()) return fault + " in cycle " + std::to_string(cycle);
         }
@@ -170,7 +171,8 @@ class Bench {
         ++cycle;
     }
 
-    void reset() {
+    // Returns whether out_valid was low on both sides of the edge, where AXI4-Stream asks for that.
+    bool reset() {
         for (; !flying.empty(); flying.pop_back()) waiting.push_front(flying.back().sample);
         core.clk = 0;
         core.rst = 1;
@@ -178,12 +180,15 @@ class Bench {
         settle();
         std::puts("reset");
         last_gap = last_progress = cycle;
+        const bool valid_before = core.out_valid;
         clock();
+        const bool quiet = !valid_before && !core.out_valid;
         core.rst = 0;
         offering = false;
         beat = 0;
         stalled.clear();
         reset_after = received + stretch + random() % (8 * stretch);
+        return quiet || !core.quiet_in_reset;
     }
 
     std::string step() {

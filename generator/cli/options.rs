@@ -71,6 +71,9 @@ pub(super) struct CoreOptions {
     /// Add out_saturated, which is 1 when a result did not fit its format
     #[arg(long, help_heading = "Ports")]
     saturation_flag: bool,
+    /// On AXI4-Stream, put out_invalid and out_saturated in m_axis_tuser, above the bits of --user-width
+    #[arg(long, help_heading = "Ports")]
+    tuser_flags: bool,
 
     /// Every output is off by less than U ulps, above 0.5; or by an absolute 1e-3abs, or by 1% and an ulp [default: 1]
     #[arg(long, value_name = "U", allow_negative_numbers = true, help_heading = "Arithmetic")]
@@ -201,6 +204,7 @@ impl CoreOptions {
         }
         spec.clock_enable |= self.clock_enable;
         spec.saturation_flag |= self.saturation_flag;
+        spec.tuser_flags |= self.tuser_flags;
         spec.booth |= self.booth;
         spec.serial |= self.serial;
         spec.redundant |= self.redundant;

@@ -158,7 +158,18 @@ impl Pins {
         pins.extend(clocked.then(|| named("out_valid", "m_axis_tvalid", 1, false)));
         pins.extend((clocked && form.stalls()).then(|| named("out_ready", "m_axis_tready", 1, true)));
         pins.extend(side(&self.outputs, "out", "m_axis", false));
+        if form.tuser_flags {
+            let parts: Vec<String> = self.in_tuser().rev().map(|field| format!("out_{}", field.name)).collect();
+            pins.retain(|pin| !parts.contains(&pin.plain));
+            let width = self.in_tuser().map(|field| field.wires).sum();
+            pins.insert(pins.len() - 1, pin("m_axis_tuser", width, false, &format!("{{{}}}", parts.join(", "))));
+        }
         pins
+    }
+
+    fn in_tuser(&self) -> impl DoubleEndedIterator<Item = &Field> {
+        let user = self.outputs.iter().filter(|field| field.is_side && field.name == "user");
+        user.chain(self.outputs.iter().filter(|field| field.is_flag())).filter(|_| self.form.tuser_flags)
     }
 
     /// The padding in the input's tdata, which nothing reads.
@@ -183,7 +194,8 @@ impl Pins {
                 .collect()
         };
         let taken = renamed(true).map(|pin| wire(&pin.plain.replace("!rst", "rst_n"), pin.width, &pin.name));
-        let given = renamed(false).map(|pin| wire(&pin.plain, pin.width, ""));
+        let given = renamed(false).filter(|pin| !pin.plain.starts_with('{')).map(|pin| wire(&pin.plain, pin.width, ""));
+        let given = given.chain(self.in_tuser().map(|field| wire(&format!("out_{}", field.name), field.wires, "")));
         let driven = renamed(false).map(|pin| wire(&pin.name, pin.width, &pin.plain));
         json!({
             "taken": taken.chain(slices(&self.inputs, "in", "s_axis_tdata")).collect::<Value>(),

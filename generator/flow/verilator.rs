@@ -44,7 +44,7 @@ impl Simulator {
     ) -> Result<std::result::Result<Simulator, String>> {
         let (verilator, make, compiler) = (VERILATOR.find()?, MAKE.find()?, COMPILER.find()?);
         let values =
-            model.pins().values(&manifest.name, json!({"latency": manifest.latency, "interval": manifest.interval}));
+            model.pins().values(&manifest.name, json!({"latency": manifest.latency, "interval": manifest.interval, "quiet_in_reset": model.request.form.interface == crate::Interface::Axis && !manifest.is_of_first_release()}));
         let (source, top) = (format!("{}.v", manifest.name), format!("{}_plain", manifest.name));
         let (device, plain) = (render("device.cpp", &values), render("plain_ports.v", &values));
         let folder = scratch(&[

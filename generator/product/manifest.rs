@@ -167,6 +167,11 @@ impl Manifest {
         rebuild(read_document(path)?).map_err(|error| error.at(path.display()))
     }
 
+    /// The first release let `m_axis_tvalid` fall only at the first edge of a reset.
+    pub fn is_of_first_release(&self) -> bool {
+        self.format_version == 1
+    }
+
     /// The Verilog as it is on disk, in the manifest's folder.
     pub fn read_verilog(&self, folder: &Path) -> Result<Vec<u8>> {
         let path = folder.join(format!("{}.v", self.name));

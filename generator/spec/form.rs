@@ -76,6 +76,8 @@ pub struct Form {
     pub clock_enable: bool,
     /// Bits of a side-band that travels with each sample; 0 for none.
     pub user_width: usize,
+    /// On AXI4-Stream, the outputs `invalid` and `saturated` leave in `tuser`.
+    pub tuser_flags: bool,
     /// Multiplications may use hard multipliers.
     pub dsp: bool,
     /// Large tables may use block RAM.
@@ -102,6 +104,7 @@ impl Form {
             reset: spec.reset.unwrap_or_default(),
             clock_enable: spec.clock_enable,
             user_width: spec.user_width.unwrap_or(0),
+            tuser_flags: spec.tuser_flags,
             dsp: spec.dsp,
             bram: spec.bram,
         }
@@ -128,6 +131,9 @@ impl Form {
     pub(crate) fn check(&self) -> Result<()> {
         if self.user_width > Format::WIDEST {
             refuse!("--user-width {} is above the limit of {} bits", self.user_width, Format::WIDEST);
+        }
+        if self.tuser_flags && self.interface != Interface::Axis {
+            refuse!("only AXI4-Stream has a tuser; add --interface axis, or drop --tuser-flags");
         }
         let clocked = [
             ("--interface axis", self.interface == Interface::Axis),

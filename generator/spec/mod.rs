@@ -129,6 +129,7 @@ pub struct Spec {
     pub clock_enable: bool,
     pub user_width: Option<usize>,
     pub saturation_flag: bool,
+    pub tuser_flags: bool,
     pub tone: Option<Decimal>,
     pub dsp: bool,
     pub bram: bool,

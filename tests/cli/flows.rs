@@ -12,7 +12,7 @@ fn axi_stream_works_under_cocotb() {
 fn every_kind_of_port_verifies_and_passes_its_test_bench() {
     for request in [
         "polar --width 11 --interface axis --user-width 3 --clock-enable --saturation-flag --arch iterative",
-        "reduce --serial --interface axis --reset async",
+        "reduce --serial --interface axis --reset async --tuser-flags",
         "div --width 7 --reset async --clock-enable --user-width 70 --saturation-flag",
         "sincos --width 9 --serial --angle radians --interface valid --reset async-low --clock-enable --user-width 1",
         "nco --width 8 --reset sync-low --clock-enable --arch iterative",
@@ -23,6 +23,18 @@ fn every_kind_of_port_verifies_and_passes_its_test_bench() {
         succeed(&mut folder.tool("iverilog", "-g2005 -o bench core_tb.v core.v"));
         assert!(succeed(&mut folder.tool("vvp", "bench")).contains("PASS"), "{request}");
     }
+}
+
+#[test]
+fn tuser_holds_the_flags_and_tvalid_is_low_through_a_reset() {
+    let folder = Folder::with_core("div --width 6 --interface axis --user-width 3 --saturation-flag --tuser-flags");
+    let verilog = folder.read("core.v");
+    assert!(verilog.contains("assign m_axis_tuser = {out_saturated, out_invalid, out_user};"));
+    assert!(!verilog[..verilog.find("\n);").unwrap()].contains("out_saturated"));
+    folder.lint_and_verify(4096);
+    folder.edit("core.v", "out_valid && rst_n", "out_valid");
+    folder.fails("verify core.json", 1, "m_axis_tvalid is high during a reset");
+    folder.fails("generate div --tuser-flags", 2, "--interface axis");
 }
 
 #[test]
