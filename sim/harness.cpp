@@ -19,8 +19,11 @@
 
 namespace {
 
-// Whole 32-bit limbs, enough for the widest port: bcdfloat34 has 145 bits.
-constexpr std::size_t LIMBS = 5;
+// Whole 32-bit limbs, enough for the widest port: bcdfloat34 has 145 bits, and only lanes make more.
+#ifndef PORT_LIMBS
+#define PORT_LIMBS 5
+#endif
+constexpr std::size_t LIMBS = PORT_LIMBS;
 using Word = std::bitset<32 * LIMBS>;
 using Sample = std::vector<Word>;
 

@@ -41,7 +41,7 @@ pub(crate) const SINCOS: Function = Function {
 pub(crate) const NCO: Function = Function {
     name: "nco",
     summary: "oscillator: cosine and sine of an accumulated phase",
-    options: &[Special::Amplitude, Special::Tone],
+    options: &[Special::Amplitude, Special::Tone, Special::Lanes],
     inputs: &[
         Port::new("frequency", |width, _| {
             let width = (2 * width).min(Format::WIDEST);

@@ -65,8 +65,11 @@ impl Eval {
         // A JSON array is written piece by piece, so that a long file needs no memory.
         let (mut opening, mut sequence) = ("[", model.sequence());
         let steps = self.steps.then(|| Steps::of(&model));
-        let record = |sample: &[UBig], seen: &[UBig]| {
+        let record = |sample: &[UBig], seen: &[UBig], lane: usize| {
             let mut record = record(&model, sample, seen);
+            if model.request.lanes() > 1 {
+                record["lane"] = lane.into();
+            }
             if let Some(steps) = &steps {
                 record["steps"] = steps.record(seen);
             }
@@ -74,14 +77,18 @@ impl Eval {
         };
         for sample in samples {
             let sample = sample?;
-            let seen = sequence.next(&sample);
-            if console.json {
-                console.line(format_args!("{}{}", std::mem::replace(&mut opening, ","), record(&sample, &seen)))?;
-            } else if self.raw {
-                let words = model.words(&model.evaluate(&seen));
+            if self.raw && !console.json {
+                let words = model.words(&model.transfer(&mut sequence, &sample));
                 console.line(words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))?;
-            } else {
-                console.line(text(&model, &record(&sample, &seen)))?;
+                continue;
+            }
+            for (lane, seen) in sequence.next(&sample).iter().enumerate() {
+                let record = record(&sample, seen, lane);
+                if console.json {
+                    console.line(format_args!("{}{record}", std::mem::replace(&mut opening, ",")))?;
+                } else {
+                    console.line(text(&model, &record))?;
+                }
             }
         }
         if console.json {
@@ -143,7 +150,8 @@ fn text(model: &Model, record: &Value) -> String {
         let hex = port["hex"].as_str().map_or(String::new(), |hex| format!(" = {hex}"));
         format!("{name} = {}{hex} ({})", word(&port["value"]), word(&port["bits"]))
     };
-    let mut lines = vec![ports("inputs").map(shown).collect::<Vec<_>>().join(", ")];
+    let lane = record["lane"].as_u64().map(|lane| format!("lane {lane}"));
+    let mut lines = vec![ports("inputs").map(shown).chain(lane).collect::<Vec<_>>().join(", ")];
     for ((name, port), (_, format)) in ports("outputs").zip(model.outputs()) {
         let exact = word(&port["exact"]);
         let verdict = match port["error_ulp"].as_f64() {

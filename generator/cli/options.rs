@@ -113,6 +113,9 @@ pub(super) struct CoreOptions {
     /// Print nco's tuning word for this tone at the clock of --mhz
     #[arg(long, value_name = "HZ", allow_negative_numbers = true, help_heading = "Arithmetic")]
     tone: Option<Decimal>,
+    /// nco gives N consecutive samples a cycle, the first in the lowest bits; up to 32 [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Ports")]
+    lanes: Option<usize>,
 
     /// reduce's constant C: pi, 2pi, pi/4, ln2, ln10, a decimal [default: pi/2]
     #[arg(long, value_name = "C", allow_hyphen_values = true, help_heading = "Range reduction")]
@@ -225,6 +228,7 @@ impl CoreOptions {
             reset,
             user_width,
             tone,
+            lanes,
             max_eccentricity,
             min_eccentricity,
             scale,

@@ -60,7 +60,12 @@ pub(super) fn print(report: &Report, console: &mut Console) -> Verdict {
             .sfdr_db
             .zip(report.spectrum.as_ref())
             .map(|(sfdr, file)| format!("SFDR {sfdr} dB; the spectrum is in {file}"));
-        aligned(&rows).into_iter().chain(spectrum).chain([verdict]).collect()
+        aligned(&rows)
+            .into_iter()
+            .chain(spectrum)
+            .chain(report.balance.as_ref().map(ToString::to_string))
+            .chain([verdict])
+            .collect()
     })?;
     Ok(report.passed)
 }

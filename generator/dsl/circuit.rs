@@ -43,6 +43,16 @@ impl Circuit {
         self.graph.borrow_mut()
     }
 
+    /// Runs a part of the description, and puts `prefix` before the names that it gives.
+    pub(crate) fn prefixed<T>(&self, prefix: &str, describe: impl FnOnce() -> T) -> T {
+        let first = self.graph().nodes.len();
+        let result = describe();
+        let mut graph = self.graph();
+        let names = graph.nodes[first..].iter_mut().filter_map(|node| node.label.name.as_mut());
+        names.for_each(|name| name.insert_str(0, prefix));
+        result
+    }
+
     /// From here on, splits adders into carry chains of at most `longest` bits, so that none of them sets the clock.
     pub fn limit_carry_chains(&self, longest: usize) {
         let mut style = self.style.get();

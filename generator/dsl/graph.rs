@@ -116,13 +116,13 @@ pub(crate) struct Loop {
     pub pace: Pace,
 }
 
-/// When a loop steps. Those that follow the input stand ahead of the first rank of registers.
+/// When a loop steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pace {
     Cycle,
-    /// With each transfer on the serial port, starting afresh for every sample.
+    /// With each transfer on the serial port, starting afresh for every sample. It stands in the first stage.
     Beat,
-    /// With each sample, starting afresh only at a reset.
+    /// With each sample that leaves its stage, starting afresh only at a reset.
     Sample,
 }
 

@@ -4,6 +4,7 @@
 //! pipelined, iterative or combinational. Every operation is defined on values, never on widths,
 //! so all forms give the same bits. Misuse, such as a table of the wrong length, panics.
 
+mod accumulator;
 mod arithmetic;
 mod bit;
 mod carry_free;

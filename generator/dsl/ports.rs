@@ -23,13 +23,21 @@ impl Circuit {
     /// # Panics
     /// If the format cannot hold every value of the signal: round and saturate or wrap it first.
     pub fn output(&self, name: &str, format: Fixed, value: &Signal) {
-        assert!(
-            format.range().contains(value.range()) && value.fraction() <= format.fraction,
-            "out_{name} is {format}, which cannot hold a {}",
-            value.format()
-        );
-        let bits = value.named(name).columns(format.fraction, format.width);
-        self.graph().outputs.push(Port { name: name.to_owned(), format, bits });
+        self.output_lanes(name, format, std::slice::from_ref(value));
+    }
+
+    /// Declares a port that holds several values side by side, the first lowest.
+    pub(crate) fn output_lanes(&self, name: &str, format: Fixed, values: &[Signal]) {
+        let lane = |value: &Signal| {
+            assert!(
+                format.range().contains(value.range()) && value.fraction() <= format.fraction,
+                "out_{name} is {format}, which cannot hold a {}",
+                value.format()
+            );
+            value.named(name).columns(format.fraction, format.width)
+        };
+        let bits = values.iter().flat_map(lane).collect();
+        self.graph().outputs.push(Port { name: name.to_owned(), format: format.side_by_side(values.len()), bits });
     }
 
     /// A constant.

@@ -55,20 +55,6 @@ impl Circuit {
         sized(last)
     }
 
-    /// The sum of `input` over all samples since the reset but this one, wrapped into `format`.
-    /// The input must be a port of the same width. [`Datapath::evaluate`](crate::Datapath::evaluate) takes the sum in its place.
-    pub fn accumulate(&self, name: &str, input: &Signal, format: Fixed) -> Signal {
-        assert_eq!(
-            (input.format().width, input.format().fraction),
-            (format.width, format.fraction),
-            "an accumulator is as wide as its input"
-        );
-        let step = |_: &Step, state: Vec<Signal>| vec![(&state[0] + input).wrap(format)];
-        let recurrence = Recurrence { circuit: self, name, numbers: 0..1, step: &step };
-        let states = vec![vec![self.constant(0)], vec![input.wrap(format)]];
-        Fold { recurrence: &recurrence, names: vec![name], states }.build(Pace::Sample, 1).remove(0)
-    }
-
     /// A loop that takes one step with each transfer on the serial port.
     fn over_beats(
         &self,

@@ -2,6 +2,7 @@
 
 use super::{
     Shard, Vectors,
+    spectrum::Balance,
     statistics::{Errors, errors_of, show},
     verilator::Simulator,
 };
@@ -76,6 +77,9 @@ pub(crate) struct Report {
     pub sfdr_db: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spectrum: Option<String>,
+    /// For an oscillator with `--symmetric`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub balance: Option<Balance>,
 }
 
 impl Report {
@@ -196,6 +200,8 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
         let (sfdr, svg) = super::spectrum::measure(&simulator, &manifest, &model)?;
         let written = write_all(folder_of(path), &[(format!("{}.spectrum.svg", manifest.name), svg)])?;
         (report.sfdr_db, report.spectrum) = (Some(sfdr), Some(written[0].display().to_string()));
+        report.balance = Balance::measure(&simulator, &manifest, &model)?;
+        report.failure = report.balance.as_ref().and_then(Balance::fault);
     }
     Ok(report.concluded())
 }
@@ -217,51 +223,80 @@ struct Checker<'a> {
     manifest: &'a Manifest,
 }
 
+/// What the model takes for each lane of a transfer.
+type Lanes = Vec<Vec<UBig>>;
+
+/// For each lane, the error of each output that has a bound.
+type LaneErrors = Vec<Vec<Option<f64>>>;
+
 impl Checker<'_> {
     /// Adds a batch of inputs and the harness's lines for them to the report, up to the first fault.
-    fn check(&self, batch: &[(Option<Vec<UBig>>, String)], report: &mut Report) -> std::result::Result<(), String> {
-        let verdicts: Vec<_> = batch.par_iter().map(|(inputs, line)| self.errors(inputs.as_deref(), line)).collect();
-        for ((inputs, _), verdict) in batch.iter().zip(verdicts) {
-            let input = || show(self.model.inputs(), inputs.as_deref().unwrap_or_default());
-            for ((errors, stated), error) in report.outputs.iter_mut().zip(&self.manifest.outputs).zip(verdict?) {
-                let (Some(error), bound) = (error, stated.error_bound_ulp.min(self.manifest.error_bound_ulp)) else {
-                    continue;
-                };
-                errors.record(error, input);
-                if error.abs() > bound {
-                    return Err(format!(
-                        "{} is off by {error} ulp at {}, beyond its bound of {bound}",
-                        errors.name,
-                        input()
-                    ));
-                }
+    fn check(&self, batch: &[(Option<Lanes>, String)], report: &mut Report) -> std::result::Result<(), String> {
+        let verdicts: Vec<_> = batch.par_iter().map(|(lanes, line)| self.errors(lanes.as_ref(), line)).collect();
+        for ((lanes, _), verdict) in batch.iter().zip(verdicts) {
+            for (inputs, errors) in lanes.iter().flatten().zip(verdict?) {
+                self.record(inputs, errors, report)?;
             }
             report.vectors += 1;
         }
         Ok(())
     }
 
-    fn errors(&self, inputs: Option<&[UBig]>, line: &str) -> std::result::Result<Vec<Option<f64>>, String> {
+    fn record(
+        &self,
+        inputs: &[UBig],
+        errors: Vec<Option<f64>>,
+        report: &mut Report,
+    ) -> std::result::Result<(), String> {
+        let input = || show(self.model.inputs(), inputs);
+        for ((errors, stated), error) in report.outputs.iter_mut().zip(&self.manifest.outputs).zip(errors) {
+            let (Some(error), bound) = (error, stated.error_bound_ulp.min(self.manifest.error_bound_ulp)) else {
+                continue;
+            };
+            errors.record(error, input);
+            if error.abs() > bound {
+                return Err(format!(
+                    "{} is off by {error} ulp at {}, beyond its bound of {bound}",
+                    errors.name,
+                    input()
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn errors(&self, lanes: Option<&Lanes>, line: &str) -> std::result::Result<LaneErrors, String> {
         if let Some(fault) = line.strip_prefix('!') {
             return Err(fault.to_owned());
         }
         let model = self.model;
         let words: Option<Vec<UBig>> =
             line.split_whitespace().map(|word| UBig::from_str_radix(word, 16).ok()).collect();
-        let (Some(inputs), Some(seen)) = (inputs, words) else {
+        let (Some(lanes), Some(seen)) = (lanes, words) else {
             return Err(format!("the simulation printed `{}` in place of a result", crate::error::excerpt(line)));
         };
-        let (wanted, input) = (model.evaluate(inputs), || show(model.inputs(), inputs));
-        if seen != model.words(&wanted) {
-            let [seen, wanted] = [seen, model.words(&wanted)].map(|words| {
-                let flags = ["invalid", "saturated"].iter().zip(words.iter().skip(wanted.outputs.len()));
+        let responses: Vec<_> = lanes.iter().map(|inputs| model.evaluate(inputs)).collect();
+        let wanted = model.words(&model.packed(&responses));
+        let input = |lane: usize| {
+            let place = if lanes.len() > 1 { format!(", lane {lane}") } else { String::new() };
+            show(model.inputs(), &lanes[lane]) + &place
+        };
+        if seen != wanted {
+            let differs = |&lane: &usize| model.lane_of(&seen, lane) != model.lane_of(&wanted, lane);
+            let lane = (0..lanes.len()).find(differs).unwrap_or(0);
+            let [seen, wanted] = [&seen, &wanted].map(|words| {
+                let words = model.lane_of(words, lane);
+                let flags = ["invalid", "saturated"].iter().zip(words.iter().skip(model.outputs().count()));
                 flags.fold(show(model.outputs(), &words), |shown, (name, level)| format!("{shown}, {name} = {level}"))
             });
             return Err(format!(
                 "mismatch between the Verilog and the model\n  input:   {}\n  Verilog: {seen}\n  model:   {wanted}",
-                input()
+                input(lane)
             ));
         }
-        errors_of(model, inputs, &wanted).map_err(|fault| format!("{fault}, at {}", input()))
+        let errors = |lane: usize| {
+            errors_of(model, &lanes[lane], &responses[lane]).map_err(|fault| format!("{fault}, at {}", input(lane)))
+        };
+        (0..lanes.len()).map(errors).collect()
     }
 }

@@ -26,6 +26,9 @@ const FLAGS: &str =
 /// Up to this many cycles, optimising a core takes longer than it saves.
 const SHORT_RUN: u64 = 200_000;
 
+/// The harness holds ports up to this width as it is, and so a compiler cache can keep it.
+const USUAL_PORT_BITS: usize = 160;
+
 pub(super) struct Simulator {
     folder: tempfile::TempDir,
     traces: bool,
@@ -65,6 +68,9 @@ impl Simulator {
         let mut words: Vec<&str> = FLAGS.split(' ').collect();
         words.extend(["--top-module", &top, &source, "plain.sv", "harness.cpp"]);
         words.extend(traces.then_some("--trace"));
+        let widest = manifest.outputs.iter().map(|output| output.port.width).max().unwrap_or(0);
+        let limbs = format!("-DPORT_LIMBS={}", widest.div_ceil(32));
+        words.extend(["-CFLAGS", &limbs].into_iter().filter(|_| widest > USUAL_PORT_BITS));
         let verilated = verilator.run(folder.path(), &words, limit)?;
         if !verilated.success {
             return Ok(Err(format!("Verilator rejects {source}:\n{}", verilated.complaint())));

@@ -40,6 +40,11 @@ pub(crate) trait Layer: Send + Sync {
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool>;
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal>;
+
+    /// As [`Design::lanes`]. A layer that can stand around an oscillator must hand the count on.
+    fn lanes(&self, inner: &dyn Design, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        (0..count).map(|_| self.circuit(inner, inputs)).collect()
+    }
 }
 
 /// A layer, if the request needs it. The request becomes the one inside.
@@ -107,5 +112,9 @@ impl Design for Layered {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         self.0.circuit(self.1.as_ref(), inputs)
+    }
+
+    fn lanes(&self, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        self.0.lanes(self.1.as_ref(), inputs, count)
     }
 }

@@ -6,7 +6,7 @@ use crate::{
     dsl::Signal,
     error::{Result, refuse},
     number::{Fixed, Format, Real},
-    plan::{Design, Outcome},
+    plan::{Design, Outcome, lane_prefix},
     request::Request,
 };
 use std::sync::Arc;
@@ -45,7 +45,36 @@ impl Layer for Oscillator {
     }
 
     fn circuit(&self, sincos: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let accumulated = inputs[0].circuit().accumulate("accumulator", &inputs[0], self.accumulator);
-        sincos.circuit(&[(accumulated + &inputs[1]).wrap(self.angle).named("angle")])
+        self.lanes(sincos, inputs, 1).remove(0)
+    }
+
+    /// The accumulator steps by `count` frequencies. Lane k adds a power of two of them to the angle of an earlier
+    /// lane, so it takes one adder. That power is k's top bit, which leaves the most low bits as they are.
+    fn lanes(&self, sincos: &dyn Design, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        let (frequency, circuit) = (inputs[0].wrap(self.accumulator), inputs[0].circuit());
+        let step = multiple(&frequency, count).wrap(self.accumulator).named("step");
+        let accumulated = match step.as_constant() {
+            Some(_) => step,
+            None => circuit.accumulate("accumulator", &step, step.format()),
+        };
+        let name = |lane: usize| lane_prefix(lane, count) + "angle";
+        let mut angles = vec![(accumulated + &inputs[1]).wrap(self.angle).named(name(0))];
+        for lane in 1..count {
+            let top = lane.ilog2();
+            let ahead = (&frequency << top as i32).wrap(self.accumulator);
+            angles.push((&angles[lane - (1 << top)] + ahead).wrap(self.angle).named(name(lane)));
+        }
+        let lane = |(lane, angle)| circuit.prefixed(&lane_prefix(lane, count), || sincos.circuit(&[angle]));
+        angles.into_iter().enumerate().map(lane).collect()
+    }
+}
+
+/// `value` times `count`, by signed digits: at most two adders up to 32.
+fn multiple(value: &Signal, count: usize) -> Signal {
+    match count {
+        1 => value.clone(),
+        _ if count.is_multiple_of(2) => multiple(value, count / 2) << 1,
+        _ if count == 3 || count % 4 == 1 => multiple(value, count - 1) + value,
+        _ => multiple(value, count + 1) - value,
     }
 }

@@ -80,14 +80,30 @@ impl Layer for Specials {
     }
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (table, circuit) = (&self.table, inputs[0].circuit());
-        let classes: Vec<_> =
-            table.inputs.iter().zip(inputs).map(|(port, wires)| Classes::new(port.name, port.format, wires)).collect();
+        self.lanes(inner, inputs, 1).remove(0)
+    }
+
+    fn lanes(&self, inner: &dyn Design, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        let ports = self.table.inputs.iter().zip(inputs);
+        let classes: Vec<_> = ports.map(|(port, wires)| Classes::new(port.name, port.format, wires)).collect();
         let mut seen = inputs.to_vec();
         if let Some(sign) = self.dropped_sign() {
             seen[0] = seen[0].field(0, sign as usize);
         }
-        let (core, mut invalid, mut asked) = (inner.circuit(&seen), circuit.constant(0), BTreeMap::new());
+        inner.lanes(&seen, count).iter().map(|core| self.overruled(core, &classes, inputs)).collect()
+    }
+}
+
+impl Specials {
+    /// What the core gives, or a special value in its place.
+    fn overruled(
+        &self,
+        core: &Outcome<Signal, Signal>,
+        classes: &[Classes],
+        inputs: &[Signal],
+    ) -> Outcome<Signal, Signal> {
+        let (table, circuit) = (&self.table, inputs[0].circuit());
+        let (mut invalid, mut asked) = (circuit.constant(0), BTreeMap::new());
         let output = |((column, name), value): ((&Column, &&str), &Signal)| {
             let sign = sign_place(column.format);
             let mut holds = |test: &Test| {
@@ -95,7 +111,7 @@ impl Layer for Specials {
                     Test::CoreZero => sign.map_or(circuit.constant(0), |sign| value.field(0, sign as usize).is_zero()),
                     Test::Undefined => core.invalid.clone(),
                     Test::CoreNegative => sign.map_or(value.is_negative(), |sign| value.bit(sign)),
-                    _ => asked.entry(test.clone()).or_insert_with(|| ask(test, &classes, &inputs[0])).clone(),
+                    _ => asked.entry(test.clone()).or_insert_with(|| ask(test, classes, &inputs[0])).clone(),
                 })
             };
             let negative = holds(&column.negative);

@@ -16,6 +16,11 @@ pub struct Fixed {
 }
 
 impl Fixed {
+    /// The format of a port that holds so many values in this one.
+    pub(crate) fn side_by_side(self, lanes: usize) -> Fixed {
+        if lanes == 1 { self } else { Fixed::unsigned(lanes * self.width, 0) }
+    }
+
     /// `fixW_F`.
     pub const fn signed(width: usize, fraction: i32) -> Fixed {
         Fixed { signed: true, width, fraction }

@@ -63,6 +63,11 @@ pub(crate) trait Design: Send + Sync {
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal>;
+
+    /// The circuit for `count` consecutive samples of the same inputs. Only an oscillator's differ.
+    fn lanes(&self, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        (0..count).map(|_| self.circuit(inputs)).collect()
+    }
 }
 
 /// From offset binary to two's complement, or back: the top bit is inverted.
@@ -72,38 +77,59 @@ fn recoded(format: Format, value: &Signal, into: Fixed) -> Signal {
     ((!value.bit(top - fraction) << top).join(&value.field(-fraction, width - 1)) >> fraction).wrap(into)
 }
 
-/// Puts a design between its ports.
+/// An output on its pins, and whether it saturated.
+fn held(request: &Request, port: &RequestedPort, value: &Signal, invalid: &Signal) -> (Signal, Signal) {
+    let wires = port.format.wires();
+    let overflows = match port.format.ieee() {
+        Some(ieee) => has_overflowed(ieee, value) & !invalid,
+        None => value.overflows(wires),
+    };
+    let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
+    // Under --symmetric the most negative code gives way to its neighbour.
+    let is_lowest = match held.range().low < request.limits(port).low {
+        true => held.is_negative() & held.field(-wires.fraction, wires.width - 1).is_zero(),
+        false => value.circuit().constant(0),
+    };
+    let overflows = overflows | &is_lowest;
+    let role = if overflows.as_constant().is_some_and(Real::is_zero) { "result" } else { "saturated" };
+    let held = match is_lowest.as_constant() {
+        Some(flag) if flag.is_zero() => held,
+        _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
+    };
+    (recoded(port.format, &held.named(format!("{}_{role}", port.name)), port.format.pins()), overflows)
+}
+
+/// What the names in a lane start with.
+pub(crate) fn lane_prefix(lane: usize, lanes: usize) -> String {
+    if lanes == 1 { String::new() } else { format!("lane{lane}_") }
+}
+
+/// Puts one lane of a design between its ports. Plans are costed so, and so the lanes do not change a result's bits.
 pub(crate) fn describe(request: &Request, design: &dyn Design, circuit: &Circuit) {
+    describe_lanes(request, design, 1, circuit);
+}
+
+/// Puts a design between its ports. A flag rises if it does in any lane.
+pub(crate) fn describe_lanes(request: &Request, design: &dyn Design, lanes: usize, circuit: &Circuit) {
     let input = |port: &RequestedPort| {
         let declare = if port.serial { Circuit::serial_input } else { Circuit::input };
         recoded(port.format, &declare(circuit, port.name, port.format.pins()), port.format.wires())
     };
     let inputs: Vec<Signal> = request.inputs.iter().map(input).collect();
-    let outcome = design.circuit(&inputs);
+    let outcomes = design.lanes(&inputs, lanes);
     let mut saturated = circuit.constant(0);
-    for (port, value) in request.outputs.iter().zip(&outcome.outputs) {
-        let wires = port.format.wires();
-        let overflows = match port.format.ieee() {
-            Some(ieee) => has_overflowed(ieee, value) & !&outcome.invalid,
-            None => value.overflows(wires),
-        };
-        let held = if port.format.bcd().is_some() { value.wrap(wires) } else { value.saturate(wires) };
-        // Under --symmetric the most negative code gives way to its neighbour.
-        let is_lowest = match held.range().low < request.limits(port).low {
-            true => held.is_negative() & held.field(-wires.fraction, wires.width - 1).is_zero(),
-            false => circuit.constant(0),
-        };
-        let overflows = overflows | &is_lowest;
-        let role = if overflows.as_constant().is_some_and(Real::is_zero) { "result" } else { "saturated" };
-        saturated = saturated | overflows;
-        let held = match is_lowest.as_constant() {
-            Some(flag) if flag.is_zero() => held,
-            _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
-        };
-        let (held, pins) = (held.named(format!("{}_{role}", port.name)), port.format.pins());
-        circuit.output(port.name, pins, &recoded(port.format, &held, pins));
+    for (at, port) in request.outputs.iter().enumerate() {
+        let mut values = Vec::new();
+        for (lane, Outcome { outputs, invalid }) in outcomes.iter().enumerate() {
+            let (value, overflows) =
+                circuit.prefixed(&lane_prefix(lane, lanes), || held(request, port, &outputs[at], invalid));
+            saturated = saturated | overflows;
+            values.push(value);
+        }
+        circuit.output_lanes(port.name, port.format.pins(), &values);
     }
-    circuit.output("invalid", Fixed::unsigned(1, 0), &outcome.invalid);
+    let invalid = outcomes.into_iter().map(|outcome| outcome.invalid).reduce(|any, one| any | one);
+    circuit.output("invalid", Fixed::unsigned(1, 0), &invalid.expect("a lane"));
     if request.spec.saturation_flag {
         circuit.output("saturated", Fixed::unsigned(1, 0), &saturated);
     }

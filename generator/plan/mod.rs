@@ -9,7 +9,7 @@ mod space;
 mod structure;
 
 pub(crate) use choice::Choice;
-pub(crate) use design::{Design, Outcome, Proof, describe, meets};
+pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, lane_prefix, meets};
 pub(crate) use reach::refusal;
 pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of};
 pub(crate) use space::Space;

@@ -84,7 +84,7 @@ impl Cycles {
                 return state.collected = serial.clone();
             }
         }
-        let response = model.evaluate(&state.sequence.get_or_insert_with(|| model.sequence()).next(&inputs));
+        let response = model.transfer(state.sequence.get_or_insert_with(|| model.sequence()), &inputs);
         state.flying.push_back((self.latency - 1, (response, sides)));
         state.busy = self.wait;
     }

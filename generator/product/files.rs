@@ -85,7 +85,7 @@ fn test_bench(core: &Core) -> String {
             .filter(|field| field.is_side)
             .map(|field| (rng.u128(..) >> (128 - field.wires)).into())
             .collect();
-        let results = model.words(&model.evaluate(&sequence.next(&inputs)));
+        let results = model.words(&model.transfer(&mut sequence, &inputs));
         [pack(&pins.inputs, &[&inputs, &sides]), pack(&pins.outputs, &[&results, &sides])]
     };
     let bits = |fields: &[Field]| fields.iter().map(|field| field.wires * field.beats).sum::<usize>();

@@ -39,7 +39,13 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     lines.push(String::new());
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
     lines.extend(manifest.choice.iter().flat_map(Choice::lines));
-    lines.push(core.datapath.timing());
+    let lanes = request.lanes();
+    if lanes > 1 {
+        lines.push(core.datapath.timing().replace("a sample", &format!("{lanes} samples")));
+        lines.push(format!("Each output holds {lanes} lanes side by side, the earliest sample in the lowest bits."));
+    } else {
+        lines.push(core.datapath.timing());
+    }
     lines.push(format!("Error bound {} ulp for every input ({}).", manifest.error_bound_ulp, manifest.proof));
     lines.extend(request.round().map(|mode| format!("Every result is correctly rounded (--round {mode}).")));
     for stated in manifest.outputs.iter().filter(|_| request.tolerance.share().is_some()) {

@@ -35,6 +35,9 @@ pub(crate) struct Manifest {
     pub latency: usize,
     pub interval: usize,
     pub variable_latency: bool,
+    /// The samples in a transfer, if the request gives that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lanes: Option<usize>,
     /// Outputs that saturate or never change.
     #[serde(default)]
     pub warnings: Vec<String>,
@@ -52,7 +55,7 @@ pub(crate) struct Port {
     pub name: String,
     pub port: String,
     pub format: Format,
-    /// Wires.
+    /// Wires, of all lanes together.
     pub width: usize,
     /// Transfers that a value takes.
     pub beats: usize,
@@ -96,7 +99,7 @@ impl Manifest {
             beats: if *serial { format.width() } else { 1 },
         };
         let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
-            port: port("out", output),
+            port: Port { width: request.lanes() * output.format.width(), ..port("out", output) },
             error_bound_ulp: ulps(budget.total_millionths()),
             error_bound_relative: request
                 .tolerance
@@ -128,6 +131,7 @@ impl Manifest {
             latency: datapath.latency(),
             interval: datapath.interval(),
             variable_latency: false,
+            lanes: request.spec.lanes,
             warnings: Vec::new(),
             notes: Vec::new(),
             tuning: Tuning::of(request, datapath.interval())?,

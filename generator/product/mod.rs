@@ -28,7 +28,7 @@ use crate::{
     Datapath,
     error::{Result, refuse},
     files::write_all,
-    plan::{Chosen, describe},
+    plan::{Chosen, describe_lanes},
     range, registry,
     schedule::Schedule,
     spec::{Form, Spec},
@@ -63,7 +63,8 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
     let Chosen { method, built, choice } = restored.map_or_else(|| registry::cheapest(&request), Ok)?;
     let model = Model::new(request, built.design);
     let (name, form) = (&model.request.name, &model.request.form);
-    let draft = |form: &Form| Schedule::draft(form, |circuit| describe(&model.request, model.design.as_ref(), circuit));
+    let (design, lanes) = (model.design.as_ref(), model.request.lanes());
+    let draft = |form: &Form| Schedule::draft(form, |circuit| describe_lanes(&model.request, design, lanes, circuit));
     let mut schedule = draft(form)?;
     if let Some(saved) = saved.filter(|saved| saved.latency != schedule.latency()) {
         let pinned = Form { latency: Some(saved.latency), ..form.clone() };

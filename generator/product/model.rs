@@ -36,17 +36,21 @@ pub struct Response {
 pub(crate) struct Sequence {
     /// The accumulator, and the format of what it adds.
     sum: Option<(Real, Format)>,
+    lanes: usize,
 }
 
 impl Sequence {
-    /// What the model takes for the next sample.
-    pub fn next(&mut self, inputs: &[UBig]) -> Vec<UBig> {
-        let mut inputs = inputs.to_vec();
-        if let Some((sum, format)) = &mut self.sum {
-            let next = format.wires().wrap(&(&*sum + format.on_wires(&inputs[0])));
-            inputs[0] = format.on_pins(&std::mem::replace(sum, next));
-        }
-        inputs
+    /// What the model takes for each lane of the next transfer.
+    pub fn next(&mut self, inputs: &[UBig]) -> Vec<Vec<UBig>> {
+        let lane = |_| {
+            let mut inputs = inputs.to_vec();
+            if let Some((sum, format)) = &mut self.sum {
+                let next = format.wires().wrap(&(&*sum + format.on_wires(&inputs[0])));
+                inputs[0] = format.on_pins(&std::mem::replace(sum, next));
+            }
+            inputs
+        };
+        (0..self.lanes).map(lane).collect()
     }
 }
 
@@ -78,7 +82,7 @@ impl Model {
     }
 
     /// The response to one sample of bit patterns. Bits beyond a port's width are ignored. For `nco`, pass the sum
-    /// of all earlier frequencies in place of this sample's.
+    /// of all earlier frequencies in place of this sample's; each lane is a sample.
     ///
     /// # Panics
     /// If there is not one pattern for each input.
@@ -102,6 +106,32 @@ impl Model {
         response
     }
 
+    /// What the ports hold for the responses of all lanes. A flag rises if it does in any lane.
+    pub(crate) fn packed(&self, lanes: &[Response]) -> Response {
+        let port = |(at, (_, format)): (usize, (&str, Format))| {
+            lanes.iter().rev().fold(UBig::ZERO, |word, lane| (word << format.width()) | &lane.outputs[at])
+        };
+        Response {
+            outputs: self.outputs().enumerate().map(port).collect(),
+            invalid: lanes.iter().any(|lane| lane.invalid),
+            saturated: lanes.iter().any(|lane| lane.saturated),
+        }
+    }
+
+    /// One lane's bit patterns, from the words on the output ports. Any flags after those stay as they are.
+    pub(crate) fn lane_of(&self, words: &[UBig], lane: usize) -> Vec<UBig> {
+        let mut words = words.to_vec();
+        for (word, (_, format)) in words.iter_mut().zip(self.outputs()) {
+            *word = (&*word >> (lane * format.width())) % (UBig::ONE << format.width());
+        }
+        words
+    }
+
+    /// What the ports hold for the next transfer of a sequence.
+    pub(crate) fn transfer(&self, sequence: &mut Sequence, inputs: &[UBig]) -> Response {
+        self.packed(&sequence.next(inputs).iter().map(|lane| self.evaluate(lane)).collect::<Vec<_>>())
+    }
+
     /// A response as the core's ports give it: the outputs, then the flags.
     pub(crate) fn words(&self, response: &Response) -> Vec<UBig> {
         let flags =
@@ -114,14 +144,18 @@ impl Model {
     }
 
     pub(crate) fn sequence(&self) -> Sequence {
-        Sequence { sum: self.accumulates().then(|| (Real::ZERO, self.request.inputs[0].format)) }
+        Sequence {
+            sum: self.accumulates().then(|| (Real::ZERO, self.request.inputs[0].format)),
+            lanes: self.request.lanes(),
+        }
     }
 
     pub(crate) fn pins(&self) -> Pins {
         let field =
             |port: &RequestedPort| (port.name, port.format.pins(), if port.serial { port.format.width() } else { 1 });
         let flags = ["invalid"].into_iter().chain(self.request.spec.saturation_flag.then_some("saturated"));
-        let outputs = self.request.outputs.iter().map(field).chain(flags.map(|name| (name, Fixed::unsigned(1, 0), 1)));
+        let lanes = |port: &RequestedPort| (port.name, port.format.pins().side_by_side(self.request.lanes()), 1);
+        let outputs = self.request.outputs.iter().map(lanes).chain(flags.map(|name| (name, Fixed::unsigned(1, 0), 1)));
         Pins::new(&self.request.form, self.request.inputs.iter().map(field), outputs)
     }
 

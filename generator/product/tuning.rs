@@ -21,12 +21,13 @@ impl Tuning {
     pub fn of(request: &Request, interval: usize) -> Result<Option<Tuning>> {
         let Some(tone) = &request.spec.tone else { return Ok(None) };
         let Some(mhz) = request.form.mhz else { refuse!("--tone needs the clock's frequency; give it with --mhz") };
-        let clock = mhz.to_string().parse::<crate::Decimal>()?.to_real(256) * Real::from(1_000_000);
+        let all_lanes =
+            mhz.to_string().parse::<crate::Decimal>()?.to_real(256) * Real::new(1_000_000 * request.lanes(), 0);
         let (rate, wanted, format) =
-            (clock.divide(&Real::new(interval, 0), 256), tone.to_real(256), request.inputs[0].format.wires());
+            (all_lanes.divide(&Real::new(interval, 0), 256), tone.to_real(256), request.inputs[0].format.wires());
         if wanted.abs() > &rate >> 1 {
             refuse!(
-                "--tone {tone} is above half of the {} samples a second; lower it, or raise --mhz",
+                "--tone {tone} is above half of the {} samples a second; lower it, or raise --mhz or --lanes",
                 rate.decimal(9)
             );
         }

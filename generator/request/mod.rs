@@ -19,6 +19,8 @@ use crate::{
 };
 use ports::{kept_outputs, ports, tidy};
 
+const MOST_LANES: usize = 32;
+
 /// What the methods of a function take between them.
 pub(crate) struct Support {
     pub methods: Vec<Method>,
@@ -63,6 +65,9 @@ impl Request {
             if let Some(factor) = factor.as_ref().filter(|factor| factor.to_real(8).top().abs() > 100) {
                 refuse!("{option} {factor} is out of range; give one of size 1e-30 to 1e30");
             }
+        }
+        if let Some(lanes) = spec.lanes.filter(|lanes| !(1..=MOST_LANES).contains(lanes)) {
+            refuse!("--lanes {lanes} is out of range; give 1 to {MOST_LANES}");
         }
         match &spec.expr {
             Some(text) => _ = formula::parse(text)?,
@@ -242,6 +247,11 @@ impl Request {
     /// The mode of `--round`. The tolerance is then one ulp.
     pub fn round(&self) -> Option<Round> {
         self.spec.round
+    }
+
+    /// The samples that one transfer gives.
+    pub fn lanes(&self) -> usize {
+        self.spec.lanes.unwrap_or(1)
     }
 
     /// Of all inputs together.

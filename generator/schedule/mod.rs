@@ -113,6 +113,12 @@ impl Schedule {
             .map(|(index, counter)| (index, self.stage[counter]))
     }
 
+    /// The registers of the accumulators in a stage.
+    pub fn accumulators(&self, stage: usize) -> impl Iterator<Item = NodeId> {
+        let registers = self.graph.loops.iter().filter(|it| it.pace == Pace::Sample).map(|it| it.counter + 1);
+        registers.filter(move |&node| !self.live[node].is_empty() && self.stage[node] == stage)
+    }
+
     /// For each bit of each node, the last stage that reads it.
     pub fn last_reads(&self) -> Vec<Vec<usize>> {
         let mut last: Vec<Vec<usize>> =

@@ -84,8 +84,13 @@ impl Tasks {
                 let in_body = in_body.filter(|&(source, _)| task_of[source] == Some(task));
                 ready[id] = delay + in_body.map(|(source, _)| ready[source]).max().unwrap_or(0);
                 if graph.loops[index].pace != Pace::Cycle {
-                    // It ends where the pipeline begins, like an input that comes late.
-                    list[task] = Task { delay: list[task].delay.max(ready[id]), is_input: true, ..Task::default() };
+                    // It is like an input that comes late, unless it is an accumulator that has logic before it.
+                    let folded = &graph.loops[index];
+                    let operands = graph.nodes[folded.counter..folded.end].iter().flat_map(|node| &node.operands);
+                    let is_input = folded.pace == Pace::Beat
+                        || sources(operands.flatten())
+                            .all(|(source, _)| source >= folded.counter || graph.nodes[source].op == Op::Input);
+                    list[task] = Task { delay: list[task].delay.max(ready[id]), is_input, ..Task::default() };
                     continue;
                 }
                 slowest_loop = slowest_loop.max(ready[id] + delays.reload());

@@ -95,6 +95,7 @@ specials! {
     MaxEccentricity max_eccentricity Option::is_some,
     MinEccentricity min_eccentricity Option::is_some,
     Tone tone Option::is_some,
+    Lanes lanes differs(1),
     Constant constant differs("pi/2"),
     Range range differs(Remainder::Symmetric),
     Slack slack differs(0),

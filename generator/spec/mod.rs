@@ -131,6 +131,7 @@ pub struct Spec {
     pub saturation_flag: bool,
     pub tuser_flags: bool,
     pub tone: Option<Decimal>,
+    pub lanes: Option<usize>,
     pub dsp: bool,
     pub bram: bool,
     pub emit: Vec<Emit>,

@@ -21,8 +21,8 @@ pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &
     let reset = (form.arch != Arch::Combinational).then(|| pins.reset().1.trim_start_matches('!').to_owned());
     let (wiring, twins) = (Wiring::new(name, schedule), Twins::new(schedule));
     let mut writer = Writer { schedule, wiring, twins, pauses, reset, lines: Vec::new() };
-    (0..schedule.graph.loops.len()).for_each(|index| writer.input_loop(index, &pins));
-    (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage));
+    (0..schedule.graph.loops.len()).for_each(|index| writer.serial_loop(index, &pins));
+    (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage, &pins));
     let result = |port: &Port| fill(&writer.wiring.read(&port.bits, schedule.ranks), "", "      ");
     let results: Vec<String> = schedule.graph.outputs.iter().map(result).collect();
     let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
@@ -63,13 +63,15 @@ impl Writer<'_> {
     }
 
     /// A stage's logic, and the rank of registers after it.
-    fn stage(&mut self, stage: usize) {
+    fn stage(&mut self, stage: usize, pins: &Pins) {
         let schedule = self.schedule;
         self.heading(&if schedule.ranks == 0 { "Datapath".to_owned() } else { format!("Stage {}", stage + 1) });
         let is_memory = |node: &NodeId| matches!(schedule.graph.nodes[*node].op, Op::Memory(_));
         let nodes_of = |stage: usize| schedule.live_nodes().filter(move |&node| schedule.stage[node] == stage);
-        let is_plain = |node: &NodeId| schedule.graph.nodes[*node].in_loop.is_none() && !is_memory(node);
+        let pace = |node: &NodeId| schedule.graph.nodes[*node].in_loop.map(|index| schedule.graph.loops[index].pace);
+        let is_plain = |node: &NodeId| matches!(pace(node), None | Some(Pace::Sample)) && !is_memory(node);
         self.logic(nodes_of(stage).filter(is_plain));
+        schedule.accumulators(stage).for_each(|node| self.accumulator(node, stage, pins));
         if schedule.ranks == 0 {
             return;
         }
@@ -119,18 +121,30 @@ impl Writer<'_> {
         self.clocked(&self.guard(None), &updates);
     }
 
-    /// A loop that follows the input. A serial one starts afresh as the last bit's result moves on,
+    /// An accumulator's register, which steps as a sample leaves its stage.
+    fn accumulator(&mut self, id: NodeId, stage: usize, pins: &Pins) {
+        let operands: Vec<_> = self.schedule.graph.nodes[id].operands_for(&self.schedule.live[id]).collect();
+        let [start, next] = [0, 1].map(|which| self.wiring.read(operands[which], stage));
+        let steps = if stage == 0 { " if (accept)".to_owned() } else { self.guard(Some(format!("valid[{stage}]"))) };
+        let ((edges, in_reset), name) = (pins.reset(), self.wiring.name(id, stage).to_owned());
+        self.statement(
+            &format!("always @({edges})\n  if ({in_reset}) {name} <= {start};\n  else{steps} {name} <= {next};"),
+            None,
+        );
+    }
+
+    /// A loop that follows the serial input. It starts afresh as the last bit's result moves on,
     /// so that the next sample can follow at once.
-    fn input_loop(&mut self, index: usize, pins: &Pins) {
+    fn serial_loop(&mut self, index: usize, pins: &Pins) {
         let schedule = self.schedule;
         let folded = &schedule.graph.loops[index];
-        if folded.pace == Pace::Cycle
+        if folded.pace != Pace::Beat
             || !schedule.live_nodes().any(|node| schedule.graph.nodes[node].in_loop == Some(index))
         {
             return;
         }
-        let (span, serial) = (&schedule.live[folded.counter], folded.pace == Pace::Beat);
-        self.heading(&format!("Loop {}: a step with each {}", folded.name, if serial { "bit" } else { "sample" }));
+        let span = &schedule.live[folded.counter];
+        self.heading(&format!("Loop {}: a step with each bit", folded.name));
         if !span.is_empty() {
             self.statement(
                 &format!("wire {} = beat[{}:{}];", self.wiring.declare(folded.counter, 0), span.end - 1, span.start),
@@ -145,7 +159,7 @@ impl Writer<'_> {
                 .collect::<String>()
         };
         let ((edges, in_reset), starts, nexts) = (pins.reset(), assign(1), assign(2));
-        let steps = if serial { format!("{starts}\n  end else if (take) begin{nexts}") } else { nexts };
+        let steps = format!("{starts}\n  end else if (take) begin{nexts}");
         if !registers.is_empty() {
             self.statement(
                 &format!(
