@@ -40,6 +40,12 @@ fn angles_are_read_and_given_in_counts() {
 
     let compass = Folder::with_core("atan2 --format fix12_0 --angle counts:3600");
     assert_eq!(["5 5", "0 -7", "-3 0"].map(|vector| compass.value(vector, "angle")), [450.0, -900.0, 1800.0]);
+    for method in ["pseudo-division", "bkm"] {
+        let slope = Folder::with_core(&format!(
+            "atan --input x=bcd3_1 --output angle=bcd5_0 --angle counts:65536 --method {method}"
+        ));
+        assert_eq!(slope.value("-1", "angle"), -8192.0, "{method}");
+    }
     for unit in ["counts", "counts:0", "counts:2.5", "counts:4294967296"] {
         compass.fails(&format!("generate sincos --angle {unit}"), 2, "from 1 to 4294967295");
     }

@@ -14,8 +14,13 @@ fn least(task: &Task) -> Real {
     task.request.angle.of_radians(&times_ten(&Real::new(3, 2), Floor::of(task).0.min(0)), 64)
 }
 
+/// The kernels count angles in 10 to this power of their unit, so that a turn is at most 360.
+fn decades(task: &Task) -> i32 {
+    (0..).find(|&decades| task.request.angle.turn(16) <= times_ten(&360.into(), decades)).expect("a large power")
+}
+
 fn digits(task: &Task) -> i32 {
-    task.outputs[0].places(&least(task)) + 2
+    task.outputs[0].places(&least(task)) + 2 + decades(task)
 }
 
 enum Kernel {
@@ -30,6 +35,7 @@ struct Atan {
     vector_digits: i32,
     fraction: i32,
     quarter: IBig,
+    decades: i32,
 }
 
 /// Digits before the point in the angle, which reaches 90.
@@ -58,7 +64,8 @@ impl Recipe for AtanPlan {
 
     fn calculation(&self, task: &Task) -> Option<Bounded> {
         let (floor, unit, output) = (Floor::of(task), task.request.angle, task.outputs[0]);
-        let per_radian = |fraction: i32| unit.of_radians(&Real::ONE, Tries::bits(fraction));
+        let decades = decades(task);
+        let per_radian = |fraction: i32| times_ten(&unit.of_radians(&Real::ONE, Tries::bits(fraction)), -decades);
         let (absolute, vector_digits, fraction, kernel) = match self {
             AtanPlan::Bkm(place) => {
                 let bkm = Bkm::new(Mode::L, 2, place.get()?, task.carries());
@@ -76,9 +83,10 @@ impl Recipe for AtanPlan {
             }
         };
         let raised = Budget::default().with("tiny inputs", floor.error(task.inputs[0].0, &Real::ONE));
+        let absolute = absolute.times(&times_ten(&Real::ONE, decades));
         let errors = output.absolute(&absolute, &least(task)).plus(&output.relative(&raised));
-        let quarter = units(&(unit.turn(Tries::bits(fraction)) >> 2), fraction);
-        Some((Box::new(Atan { floor, kernel, vector_digits, fraction, quarter }), vec![errors]))
+        let quarter = units(&(unit.turn(Tries::bits(fraction)) >> 2), fraction - decades);
+        Some((Box::new(Atan { floor, kernel, vector_digits, fraction, quarter, decades }), vec![errors]))
     }
 }
 
@@ -105,7 +113,7 @@ impl Calculation for Atan {
         };
         let digits = if is_steep { &self.quarter - sum } else { sum };
         let count = WHOLE + self.fraction;
-        Some(vec![Number { negative: input.negative, digits, count, exponent: WHOLE - 1 - raised }])
+        Some(vec![Number { negative: input.negative, digits, count, exponent: WHOLE - 1 + self.decades - raised }])
     }
 
     fn circuit(&self, inputs: &[Wires]) -> Results {
@@ -132,7 +140,11 @@ impl Calculation for Atan {
         let base = Digits::constant(circuit, &self.quarter, count).keep_if(&is_steep);
         let (digits, _) = base.add_or_subtract(&sum, &is_steep);
         digits.bits().named("angle_size");
-        let result = Wires { negative: input.negative.clone(), digits, exponent: circuit.constant(WHOLE - 1) - raised };
+        let result = Wires {
+            negative: input.negative.clone(),
+            digits,
+            exponent: circuit.constant(WHOLE - 1 + self.decades) - raised,
+        };
         Outcome { outputs: vec![(result, count)], invalid: circuit.constant(0) }
     }
 }
