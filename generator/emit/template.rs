@@ -22,6 +22,8 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("fusesoc.core", include_str!("templates/fusesoc.core.j2")),
     ("generator.core", include_str!("templates/generator.core.j2")),
     ("instance.veo", include_str!("templates/instance.veo.j2")),
+    ("lanes.h", include_str!("templates/lanes.h.j2")),
+    ("lanes.py", include_str!("templates/lanes.py.j2")),
     ("instance.vho", include_str!("templates/instance.vho.j2")),
     ("model.py", include_str!("templates/model.py.j2")),
     ("model.h", include_str!("templates/model.h.j2")),

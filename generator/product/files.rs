@@ -1,6 +1,6 @@
 //! The files of a core: its Verilog, its manifest, and what `--emit` asks for.
 
-use super::{Core, Vectors, data_sheet::data_sheet};
+use super::{Core, Vectors, data_sheet::data_sheet, lanes};
 use crate::{
     emit::{
         pins::Field,
@@ -28,7 +28,7 @@ pub(super) fn all(core: &Core) -> Vec<(String, String)> {
             language,
             name,
             &[core.facts(), note.into_iter().collect()].concat(),
-            &core.datapath.schedule,
+            lanes::one_lane(core).as_ref().unwrap_or(&core.datapath.schedule),
             counts,
         )
     };
@@ -36,8 +36,8 @@ pub(super) fn all(core: &Core) -> Vec<(String, String)> {
         Emit::Xdc | Emit::Sdc | Emit::Pcf | Emit::Lpf => (format!("{name}.{kind}"), constraint(core, *kind)),
         Emit::Core => (format!("{name}.core"), fusesoc(core)),
         Emit::Testbench => (format!("{name}_tb.v"), test_bench(core)),
-        Emit::C => (format!("{name}.h"), model(Language::C)),
-        Emit::Python => (format!("{name}.py"), model(Language::Python)),
+        Emit::C => (format!("{name}.h"), model(Language::C) + &lanes::transfer(core, Language::C)),
+        Emit::Python => (format!("{name}.py"), model(Language::Python) + &lanes::transfer(core, Language::Python)),
         Emit::Veo => (format!("{name}.veo"), filled("instance.veo")),
         Emit::Vho => (format!("{name}.vho"), filled("instance.vho")),
         Emit::Datasheet | Emit::All => (format!("{name}.html"), data_sheet(core)),

@@ -9,6 +9,7 @@ mod float_vectors;
 mod header;
 #[cfg(test)]
 mod ieee_tests;
+mod lanes;
 mod manifest;
 mod migration;
 mod model;

@@ -16,6 +16,7 @@ mod kepler;
 mod manual;
 mod nearest;
 mod oracle;
+mod oscillator;
 mod radix;
 mod ranges;
 mod reduce;

@@ -74,6 +74,7 @@ fn fill(point: &mut Point, spec: &Spec, synthesisers: &Synthesisers, options: &O
     point.method = Some(core.manifest.method.to_string());
     (point.latency, point.interval) = (Some(core.latency()), Some(core.interval()));
     point.error_bound_ulp = Some(core.error_bound_ulp());
+    point.lanes = spec.lanes;
 
     let vectors = Vectors::at_most(model, options.vectors, 1);
     let errors = cache.get(&verilog, &format!("errors {}", options.vectors), || measure(model, &vectors))?;

@@ -12,6 +12,9 @@ pub(crate) struct Point {
     pub method: Option<String>,
     pub latency: Option<usize>,
     pub interval: Option<usize>,
+    /// The samples in each interval, if the request gives that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lanes: Option<usize>,
     pub error_bound_ulp: Option<f64>,
     pub max_error_ulp: Option<f64>,
     /// The largest error of any output, in its own unit rather than in ulps, so that widths compare.
@@ -38,7 +41,8 @@ impl Point {
     /// Lower is better in each.
     pub(super) fn costs(&self) -> [f64; 5] {
         let cycles = |count: Option<usize>| count.map(|count| count as f64);
-        [self.area(), cycles(self.latency), cycles(self.interval), self.mhz().map(|mhz| -mhz), self.max_error]
+        let per_sample = cycles(self.interval).map(|cycles| cycles / self.lanes.unwrap_or(1) as f64);
+        [self.area(), cycles(self.latency), per_sample, self.mhz().map(|mhz| -mhz), self.max_error]
             .map(Option::unwrap_or_default)
     }
 
