@@ -3,6 +3,7 @@
 mod names;
 pub(crate) mod pins;
 pub(crate) mod plot;
+pub(crate) mod python;
 mod simplify;
 pub(crate) mod software;
 mod template;

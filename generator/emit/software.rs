@@ -14,11 +14,11 @@ pub(crate) enum Language {
     Python,
 }
 
-/// The model of a schedule's first `inputs` and `outputs` ports. `facts` are the lines of its opening comment.
+/// The model of a schedule's first `inputs` and `outputs` ports. `more` is what else its template needs.
 pub(crate) fn model(
     language: Language,
     name: &str,
-    facts: &[String],
+    more: &Value,
     schedule: &Schedule,
     (inputs, outputs): (usize, usize),
 ) -> String {
@@ -46,10 +46,11 @@ pub(crate) fn model(
     writer.body();
     let given: Vec<Value> =
         graph.outputs[..outputs].iter().map(|output| port(output, writer.read(&output.bits))).collect();
-    let values = json!({
-        "name": name, "facts": facts, "inputs": taken, "outputs": given,
+    let mut values = json!({
+        "name": name, "inputs": taken, "outputs": given,
         "limbs": writer.limbs, "tables": writer.tables, "body": writer.lines.join("\n"),
     });
+    values.as_object_mut().into_iter().zip(more.as_object()).for_each(|(values, more)| values.extend(more.clone()));
     render(if language == Language::C { "model.h" } else { "model.py" }, &values)
 }
 
@@ -91,6 +92,13 @@ impl Writer<'_> {
         format!("{}_{function}({})", self.prefix, arguments.join(", "))
     }
 
+    fn item(&self, list: &str, index: &str) -> String {
+        match self.language {
+            Language::C => format!("{list}[{}]", self.call("index", &[&index])),
+            Language::Python => format!("{list}[{index}]"),
+        }
+    }
+
     /// A constant as a table's entry.
     fn entry(&self, value: &UBig) -> String {
         let limb = |at: usize| format!("{:#x}u", (value >> (32 * at)) & u32::MAX);
@@ -126,7 +134,10 @@ impl Writer<'_> {
                         self.call("cut", &[name, &(low - live.start), &count])
                     };
                     let cut = if inverted { self.call("not", &[&cut, &count]) } else { cut };
-                    if length > count { self.call("fill", &[&cut, &length]) } else { cut }
+                    let part = if length > count { self.call("fill", &[&cut, &length]) } else { cut };
+                    // NumPy's 64-bit words must become Python's integers before they join a wider value.
+                    let widens = self.language == Language::Python && length <= 64 && bits.len() > 64;
+                    if widens { self.call("fit", &[&part, &bits.len()]) } else { part }
                 }
             };
             parts.push((part, at));
@@ -172,7 +183,10 @@ impl Writer<'_> {
                     format!("const {}_word {list}[] = {{{options}}};", self.prefix),
                     format!("{list} = ({options})"),
                 );
-                format!("{list}[{}]", self.call("index", &[index]))
+                match self.language {
+                    Language::C => self.item(&list, index),
+                    Language::Python => self.call("select", &[&list, index, &width]),
+                }
             }
             (Op::Table(entries) | Op::Memory(entries), [index]) => {
                 let table = format!("{}_{}", self.prefix, self.names[id].to_uppercase());
@@ -180,8 +194,8 @@ impl Writer<'_> {
                     .iter()
                     .map(|entry| self.entry(&((entry >> live.start) & ((UBig::ONE << width) - 1u8))))
                     .collect();
-                self.tables.push(json!({"name": table, "entries": entries}));
-                format!("{table}[{}]", self.call("index", &[index]))
+                self.tables.push(json!({"name": table, "width": width, "entries": entries}));
+                self.item(&table, index)
             }
             _ => operands[0].clone(),
         };

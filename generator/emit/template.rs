@@ -26,6 +26,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("lanes.py", include_str!("templates/lanes.py.j2")),
     ("instance.vho", include_str!("templates/instance.vho.j2")),
     ("model.py", include_str!("templates/model.py.j2")),
+    ("formats.py", include_str!("templates/formats.py.j2")),
     ("model.h", include_str!("templates/model.h.j2")),
     ("data_sheet.html", include_str!("templates/data_sheet.html.j2")),
     ("device.cpp", include_str!("../../sim/device.cpp.j2")),

@@ -4,10 +4,11 @@ use super::{Core, Vectors, data_sheet::data_sheet, lanes};
 use crate::{
     emit::{
         pins::Field,
-        render,
+        python, render,
         software::{self, Language},
     },
     number::UBig,
+    request::RequestedPort,
     spec::{Emit, Target},
 };
 use serde_json::json;
@@ -18,32 +19,39 @@ const BENCH_VECTORS: u64 = 256;
 pub(super) fn all(core: &Core) -> Vec<(String, String)> {
     let (name, request) = (core.name(), &core.model.request);
     let filled = |template: &str| render(template, &core.model.pins().values(name, json!({"facts": core.facts()})));
-    let model = |language: Language| {
-        let counts = (request.inputs.len(), core.model.pins().outputs.iter().filter(|field| !field.is_side).count());
-        let note = core
-            .model
-            .accumulates()
-            .then(|| format!("In place of {}, pass the sum of all that came before it.", request.inputs[0].name));
-        software::model(
-            language,
-            name,
-            &[core.facts(), note.into_iter().collect()].concat(),
-            lanes::one_lane(core).as_ref().unwrap_or(&core.datapath.schedule),
-            counts,
-        )
-    };
     let extra = |kind: &Emit| match kind {
         Emit::Xdc | Emit::Sdc | Emit::Pcf | Emit::Lpf => (format!("{name}.{kind}"), constraint(core, *kind)),
         Emit::Core => (format!("{name}.core"), fusesoc(core)),
         Emit::Testbench => (format!("{name}_tb.v"), test_bench(core)),
-        Emit::C => (format!("{name}.h"), model(Language::C) + &lanes::transfer(core, Language::C)),
-        Emit::Python => (format!("{name}.py"), model(Language::Python) + &lanes::transfer(core, Language::Python)),
+        Emit::C => (format!("{name}.h"), model(core, Language::C)),
+        Emit::Python => (format!("{name}.py"), model(core, Language::Python)),
         Emit::Veo => (format!("{name}.veo"), filled("instance.veo")),
         Emit::Vho => (format!("{name}.vho"), filled("instance.vho")),
         Emit::Datasheet | Emit::All => (format!("{name}.html"), data_sheet(core)),
     };
     let own = [(format!("{name}.v"), core.verilog()), (format!("{name}.json"), core.manifest())];
     own.into_iter().chain(request.spec.emit.iter().map(extra)).collect()
+}
+
+fn model(core: &Core, language: Language) -> String {
+    let (request, accumulates) = (&core.model.request, core.model.accumulates());
+    let counts = (request.inputs.len(), core.model.pins().outputs.iter().filter(|field| !field.is_side).count());
+    let mut facts = core.facts();
+    if accumulates {
+        facts.push(format!(
+            "In place of {}, evaluate takes the sum of all that came before it.",
+            request.inputs[0].name
+        ));
+    }
+    let formats =
+        |ports: &[RequestedPort]| ports.iter().map(|port| python::port(port.name, port.format)).collect::<Vec<_>>();
+    let more = json!({
+        "facts": facts, "accumulates": accumulates, "lanes": request.lanes(),
+        "formats": {"inputs": formats(&request.inputs), "outputs": formats(&request.outputs)},
+    });
+    let one_lane = lanes::one_lane(core);
+    let schedule = one_lane.as_ref().unwrap_or(&core.datapath.schedule);
+    software::model(language, core.name(), &more, schedule, counts) + &lanes::transfer(core, language)
 }
 
 fn constraint(core: &Core, kind: Emit) -> String {

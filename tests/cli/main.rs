@@ -17,6 +17,7 @@ mod manual;
 mod nearest;
 mod oracle;
 mod oscillator;
+mod python;
 mod radix;
 mod ranges;
 mod reduce;
