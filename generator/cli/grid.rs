@@ -111,6 +111,12 @@ fn spec_of(function: &str, choice: &[(&str, Option<&str>)]) -> Result<Spec> {
     Ok(spec)
 }
 
+/// An option's name and value. A port belongs to the name, as in `input x`.
+fn named((flag, value): (&str, Option<&str>)) -> (String, String) {
+    let value = value.unwrap_or_default();
+    value.split_once('=').map_or((flag.into(), value.into()), |(port, format)| (format!("{flag} {port}"), format.into()))
+}
+
 impl Grid {
     pub fn jobs(&self, function: &str) -> Result<Vec<Job>> {
         let axis = |(flag, text): &(String, Option<String>)| text.as_ref().map(|text| values(flag, text)).transpose();
@@ -140,8 +146,9 @@ impl Grid {
             let label = Some(varied.collect::<Vec<_>>().join(", "))
                 .filter(|label| !label.is_empty())
                 .unwrap_or(function.to_owned());
+            let options = kept.iter().filter(|&&at| sizes[at] > 1).map(|&at| named(entry(at))).collect();
             if seen.insert(spec.command()) {
-                jobs.push(Job { label, spec });
+                jobs.push(Job { label, options, spec });
             }
         }
         Ok(jobs)

@@ -102,14 +102,22 @@ pub(super) fn publish(report: &Report, folder: &Path, console: &mut Console) -> 
     console.report(report, || {
         let columns = report.columns();
         let mut rows = vec![["  point"].iter().chain(&columns).map(|name| (*name).to_owned()).collect()];
-        for point in &report.points {
+        let contests = report.contests();
+        for point in contests.iter().flat_map(|contest| &contest.points) {
             rows.push(
                 [vec![format!("{} {}", if point.pareto { '*' } else { ' ' }, point.label)], point.figures_in(&columns)]
                     .concat(),
             );
         }
-        let mut lines = aligned(&rows);
-        lines.push("* on the Pareto front".to_owned());
+        let mut table = aligned(&rows).into_iter();
+        let mut lines: Vec<String> = table.next().into_iter().collect();
+        for contest in &contests {
+            lines.push(format!("{}:", contest.title));
+            lines.extend(table.by_ref().take(contest.points.len()));
+            let best = contest.best.filter(|_| contests.len() > 1);
+            lines.extend(best.map(|best| format!("  Best of these within the limits: {}", best.label)));
+        }
+        lines.push("* on the Pareto front of its formats and bound".to_owned());
         lines.extend(report.points.iter().filter_map(|point| Some(format!("{}: {}", point.label, point.trouble()?))));
         match report.points.iter().find(|point| report.best == Some(point.index)) {
             Some(best) => lines.push(format!("Best within the limits: {}", best.command)),

@@ -1,5 +1,6 @@
 //! Turns a schedule into text.
 
+pub(crate) mod chart;
 mod names;
 pub(crate) mod pins;
 pub(crate) mod plot;
@@ -8,5 +9,6 @@ mod simplify;
 pub(crate) mod software;
 mod template;
 pub(crate) mod verilog;
+pub(crate) mod waveform;
 
 pub(crate) use template::render;

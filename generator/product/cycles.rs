@@ -1,7 +1,7 @@
 //! A core's behaviour at its ports, clock edge by clock edge.
 
 use super::{Core, Model, Response, model::Sequence};
-use crate::{number::UBig, spec::Arch};
+use crate::number::UBig;
 use std::collections::VecDeque;
 
 /// A result, with the side-bands of its sample.
@@ -14,6 +14,7 @@ pub(crate) struct Cycles {
     beats: usize,
     stalls: bool,
     skids: bool,
+    #[cfg(feature = "rust-hdl")]
     pub clocked: bool,
     state: State,
 }
@@ -38,11 +39,13 @@ impl Cycles {
             beats: schedule.graph.beats(),
             stalls: form.stalls(),
             skids: schedule.skids(form),
-            clocked: form.arch != Arch::Combinational,
+            #[cfg(feature = "rust-hdl")]
+            clocked: form.arch != crate::spec::Arch::Combinational,
             state: State::default(),
         }
     }
 
+    #[cfg(feature = "rust-hdl")]
     pub fn reset(&mut self) {
         self.state = State::default();
     }

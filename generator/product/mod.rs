@@ -1,11 +1,11 @@
 //! A generated core: its model, its Verilog and its manifest.
 
-#[cfg(feature = "rust-hdl")]
 mod cycles;
 mod data_sheet;
 mod decimal_vectors;
 mod files;
 mod float_vectors;
+mod function_plot;
 mod header;
 #[cfg(test)]
 mod ieee_tests;
@@ -16,6 +16,7 @@ mod model;
 #[cfg(test)]
 mod properties;
 mod special_values;
+mod timing_diagram;
 mod tuning;
 mod vectors;
 

@@ -1,7 +1,10 @@
 //! Many cores, measured side by side.
 
+mod accuracy;
 mod cache;
 mod files;
+mod legend;
+mod page;
 mod point;
 mod report;
 mod slurm;
@@ -24,6 +27,8 @@ use std::{collections::BTreeMap, path::Path};
 pub(crate) struct Job {
     /// The options that vary, as flags.
     pub label: String,
+    /// The same, each by its name and value.
+    pub options: Vec<(String, String)>,
     pub spec: Spec,
 }
 
@@ -54,8 +59,8 @@ pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
     let own: Vec<u64> = options.shard.items(jobs.len() as u64).collect();
     let bar = progress::bar(Some(own.len() as u64), "sweeping");
     let run = |&index: &u64| {
-        let Job { label, spec } = &jobs[index as usize];
-        let mut point = Point { index, label: label.clone(), command: spec.command(), ..Point::default() };
+        let Job { label, options: swept, spec } = &jobs[index as usize];
+        let mut point = Point { index, label: label.clone(), options: swept.clone(), command: spec.command(), ..Point::default() };
         point.failure = fill(&mut point, spec, &synthesisers, options).err().map(|error| error.to_string());
         bar.inc(1);
         point
@@ -71,6 +76,7 @@ pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
 fn fill(point: &mut Point, spec: &Spec, synthesisers: &Synthesisers, options: &Options) -> Result<()> {
     let core = crate::generate(spec)?;
     let (model, verilog, cache) = (core.model(), core.verilog(), Cache(options.cache));
+    point.accuracy = Some(accuracy::describe(&core, &point.options));
     point.method = Some(core.manifest.method.to_string());
     (point.latency, point.interval) = (Some(core.latency()), Some(core.interval()));
     point.error_bound_ulp = Some(core.error_bound_ulp());

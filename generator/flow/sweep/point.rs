@@ -1,6 +1,6 @@
 //! One measured core of a sweep, and the limits that it may have to meet.
 
-use crate::flow::synth;
+use crate::{Target, flow::synth};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -20,11 +20,32 @@ pub(crate) struct Point {
     /// The largest error of any output, in its own unit rather than in ulps, so that widths compare.
     pub max_error: Option<f64>,
     pub synth: Option<synth::Report>,
-    /// No other point is as good in area, latency, interval, speed and error, and better in one.
+    /// No other point of its accuracy and target is as good in area, latency, interval and speed, and better in one.
     pub pareto: bool,
+    /// The name and value of each swept option.
+    #[serde(default)]
+    pub options: Vec<(String, String)>,
+    /// The formats and the bound. Shards that an older release wrote lack it.
+    #[serde(default)]
+    pub accuracy: Option<String>,
 }
 
 impl Point {
+    pub(super) fn option(&self, name: &str) -> Option<&str> {
+        self.options.iter().find(|(known, _)| known == name).map(|(_, value)| value.as_str())
+    }
+
+    pub(super) fn target(&self) -> Option<Target> {
+        self.synth.as_ref().map(|report| report.target)
+    }
+
+    /// Among points of one accuracy the measured error is no merit, since all keep the same promise.
+    pub(super) fn beats(&self, rival: &Point) -> bool {
+        let counted = if self.accuracy.is_some() { 4 } else { 5 };
+        let (own, other) = (&self.costs()[..counted], &rival.costs()[..counted]);
+        self.is_usable() && own != other && own.iter().zip(other).all(|(a, b)| a <= b)
+    }
+
     /// Logic cells where nextpnr packs them, otherwise LUTs.
     pub fn area(&self) -> Option<f64> {
         self.synth.as_ref().map(|report| report.cells.unwrap_or(report.luts) as f64)

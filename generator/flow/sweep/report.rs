@@ -6,6 +6,7 @@ use crate::{
     flow::Shard,
 };
 use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Report {
@@ -19,24 +20,53 @@ pub(crate) struct Report {
     pub points: Vec<Point>,
 }
 
+/// The points that compete with each other: those of one accuracy on one target.
+pub(crate) struct Contest<'a> {
+    pub title: String,
+    pub points: Vec<&'a Point>,
+    /// The smallest within the limits, if any were given.
+    pub best: Option<&'a Point>,
+}
+
+/// Points that agree in a key, in the order in which the keys first appear.
+pub(super) fn grouped<'a, K: Ord>(points: impl Iterator<Item = &'a Point>, key: impl Fn(&'a Point) -> K) -> Vec<Vec<&'a Point>> {
+    let mut groups: BTreeMap<K, Vec<&Point>> = BTreeMap::new();
+    points.for_each(|point| groups.entry(key(point)).or_default().push(point));
+    let mut groups: Vec<_> = groups.into_values().collect();
+    groups.sort_by_key(|group| group[0].index);
+    groups
+}
+
 impl Report {
     pub(super) fn ranked(mut self) -> Report {
-        let target = |point: &Point| point.synth.as_ref().map(|report| report.target);
-        let rivals: Vec<_> =
-            self.points.iter().filter(|point| point.is_usable()).map(|point| (target(point), point.costs())).collect();
-        for point in &mut self.points {
-            let own = point.costs();
-            let beats = |(family, rival): &(_, [f64; 5])| {
-                *family == target(point) && *rival != own && rival.iter().zip(own).all(|(a, b)| *a <= b)
-            };
-            point.pareto = point.is_usable() && !rivals.iter().any(beats);
+        let mut front = BTreeSet::new();
+        for Contest { points, .. } in self.contests() {
+            let wins = |point: &&&Point| point.is_usable() && !points.iter().any(|rival| rival.beats(point));
+            front.extend(points.iter().filter(wins).map(|point| point.index));
         }
-        let admitted =
-            self.points.iter().filter(|point| self.has_limits() && point.is_usable() && self.limits.admit(point));
-        self.best = admitted
-            .min_by(|a, b| a.costs().partial_cmp(&b.costs()).unwrap_or(std::cmp::Ordering::Equal))
-            .map(|point| point.index);
+        self.points.iter_mut().for_each(|point| point.pareto = front.contains(&point.index));
+        self.best = self.smallest(self.points.iter()).map(|point| point.index);
         self
+    }
+
+    fn smallest<'a>(&self, points: impl Iterator<Item = &'a Point>) -> Option<&'a Point> {
+        let admitted = points.filter(|point| self.has_limits() && point.is_usable() && self.limits.admit(point));
+        admitted.min_by(|a, b| a.costs().partial_cmp(&b.costs()).unwrap_or(std::cmp::Ordering::Equal))
+    }
+
+    /// Every point is in one. Those that failed come last, together.
+    pub fn contests(&self) -> Vec<Contest<'_>> {
+        let names_target = self.points.iter().any(|point| point.option("target").is_some());
+        let mut groups =
+            grouped(self.points.iter(), |point| point.failure.is_none().then(|| (&point.accuracy, point.target())));
+        groups.sort_by_key(|points| points[0].failure.is_some());
+        let title = |point: &Point| {
+            let target = point.target().filter(|_| names_target).map(|target| format!("; {target}")).unwrap_or_default();
+            let accuracy = point.accuracy.as_deref().unwrap_or("any accuracy");
+            if point.failure.is_some() { "failed".to_owned() } else { format!("{accuracy}{target}") }
+        };
+        let contests = groups.into_iter();
+        contests.map(|points| Contest { title: title(points[0]), best: self.smallest(points.iter().copied()), points }).collect()
     }
 
     pub fn has_limits(&self) -> bool {
