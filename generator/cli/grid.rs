@@ -114,7 +114,9 @@ fn spec_of(function: &str, choice: &[(&str, Option<&str>)]) -> Result<Spec> {
 /// An option's name and value. A port belongs to the name, as in `input x`.
 fn named((flag, value): (&str, Option<&str>)) -> (String, String) {
     let value = value.unwrap_or_default();
-    value.split_once('=').map_or((flag.into(), value.into()), |(port, format)| (format!("{flag} {port}"), format.into()))
+    value
+        .split_once('=')
+        .map_or((flag.into(), value.into()), |(port, format)| (format!("{flag} {port}"), format.into()))
 }
 
 impl Grid {

@@ -65,7 +65,11 @@ pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 /// A number in at most six digits.
 pub(crate) fn short(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e5).contains(&rounded.abs()) { (rounded + 0.0).to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-3..1e5).contains(&rounded.abs()) {
+        (rounded + 0.0).to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 impl Axis {
@@ -73,7 +77,7 @@ impl Axis {
     pub fn linear(title: &str, [low, high]: [f64; 2]) -> Axis {
         let [low, high] = if low <= high { [low, high] } else { [0.0; 2] }.map(|end: f64| end.clamp(-1e300, 1e300));
         // Labels of six digits must differ.
-        let margin = ((high - low) * 0.04).max(low.abs() * 1e-4);
+        let margin = ((high - low) * 0.05).max(low.abs() * 1e-4);
         let margin = if margin > 1e-300 { margin } else { 1.0 };
         Axis { title: title.to_owned(), ends: [low - margin, high + margin], is_logarithmic: false }
     }
@@ -109,7 +113,8 @@ impl Axis {
     }
 
     fn ticks(&self, pixels: [f64; 2]) -> Vec<(f64, String)> {
-        let labelled = |count| self.at_most(count).into_iter().map(|tick| (self.place(tick, pixels), short(tick))).collect();
+        let labelled =
+            |count| self.at_most(count).into_iter().map(|tick| (self.place(tick, pixels), short(tick))).collect();
         let room = |label: &String| if pixels == UP { 24.0 } else { 8.0 * label.len() as f64 + 8.0 };
         let are_apart = |ticks: &Vec<(f64, String)>| {
             ticks.windows(2).all(|pair| (pair[1].0 - pair[0].0).abs() >= (room(&pair[0].1) + room(&pair[1].1)) / 2.0)

@@ -15,7 +15,10 @@ pub(crate) enum State {
     /// A value that nothing may rely on.
     Unknown,
     /// A sample or its result, counted from 0; or one bit of a serial sample.
-    Data { sample: usize, bit: Option<usize> },
+    Data {
+        sample: usize,
+        bit: Option<usize>,
+    },
 }
 
 pub(crate) struct Column {
@@ -33,18 +36,20 @@ pub(crate) struct Span {
     pub columns: [usize; 2],
 }
 
-fn row(name: &str, states: &[State], left: usize) -> Value {
+fn row(name: &str, pin: usize, columns: &[Column], left: usize) -> Value {
     let (mut path, mut words, mut x) = (String::new(), Vec::new(), left);
-    for run in states.chunk_by(|a, b| a == b && *a != State::Clock) {
+    for run in columns.chunk_by(|a, b| a.states[pin] == b.states[pin] && a.states[pin] != State::Clock) {
+        // A label stands before the first break, which would hide it.
+        let room = run.iter().take_while(|column| !column.is_break).count() * COLUMN;
         let (width, half) = (run.len() * COLUMN, COLUMN / 2);
         let start = |y: usize| if x == left { format!("M{x} {y}") } else { format!("V{y}") };
         let outline = format!("M{x} {}l3-{0}h{}l3 {0}l-3 {0}h-{1}z", HIGH / 2, width - 6);
-        match run[0] {
+        match run[0].states[pin] {
             State::Clock => path += &format!("{}h{half}V{HIGH}h{half}V0", start(0)),
             State::Level(is_high) => path += &format!("{}h{width}", start(if is_high { 0 } else { HIGH })),
             State::Unknown => words.push(json!({"outline": outline, "label": null})),
             State::Data { sample, bit } => words.push(json!({
-                "outline": outline, "x": x + width / 2, "label": char::from(b'A' + sample as u8), "bit": bit,
+                "outline": outline, "x": (room > 0).then_some(x + room / 2), "label": char::from(b'A' + sample as u8), "bit": bit,
                 "colour": Style::nth(sample, 3).colour,
             })),
         }
@@ -58,12 +63,11 @@ pub(crate) fn diagram(pins: &[String], columns: &[Column], spans: &[Span]) -> St
     let labels = pins.iter().chain(spans.iter().map(|span| &span.label));
     let left = labels.map(String::len).max().unwrap_or(0) * 15 / 2 + 10;
     let end = |column: usize| left + (column + 1) * COLUMN;
-    let states = |at: usize| columns.iter().map(|column| column.states[at]).collect::<Vec<_>>();
     let numbered = || columns.iter().enumerate();
     let span = |span: &Span| json!({"label": span.label, "from": end(span.columns[0]), "to": end(span.columns[1])});
     let values = json!({
         "left": left, "pitch": ROW, "width": end(columns.len() - 1) + COLUMN / 2,
-        "rows": pins.iter().enumerate().map(|(at, pin)| row(pin, &states(at), left)).collect::<Value>(),
+        "rows": pins.iter().enumerate().map(|(at, pin)| row(pin, at, columns, left)).collect::<Value>(),
         "edges": numbered().filter_map(|(at, column)| Some(json!([end(at), column.edge?]))).collect::<Value>(),
         "breaks": numbered().filter(|(_, column)| column.is_break).map(|(at, _)| end(at) - COLUMN / 2).collect::<Value>(),
         "spans": spans.iter().map(span).collect::<Value>(),

@@ -23,13 +23,15 @@ fn error_charts(core: &Core, vectors: &Vectors) -> Vec<String> {
         };
         let log2 = || f64::from(value.top()) + libm::log2((value.abs() >> value.top()).to_f64());
         let x = if is_linear { value.to_f64() } else { log2() };
-        for (cloud, judged) in clouds.iter_mut().zip(model.judge(&inputs, &model.evaluate(&inputs)).unwrap_or_default()) {
+        for (cloud, judged) in clouds.iter_mut().zip(model.judge(&inputs, &model.evaluate(&inputs)).unwrap_or_default())
+        {
             cloud.extend(judged.map(|judged| [x, judged.error.to_f64()]));
         }
     }
     let across = if is_linear { function_plot::title(port) } else { format!("log2 |{}|", port.name) };
     let chart = |(cloud, stated): (&Vec<[f64; 2]>, &super::manifest::OutputPort)| {
-        let (ends, bounds) = (extent(cloud.iter().map(|dot| dot[0])), [-stated.error_bound_ulp, stated.error_bound_ulp]);
+        let (ends, bounds) =
+            (extent(cloud.iter().map(|dot| dot[0])), [-stated.error_bound_ulp, stated.error_bound_ulp]);
         let height = extent(cloud.iter().map(|dot| dot[1]).chain(bounds));
         let up = Axis::linear(&format!("error of {} (ulp)", stated.port.name), height);
         let mut chart = Chart::new(Axis::linear(&across, ends), up);

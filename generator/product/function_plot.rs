@@ -165,7 +165,8 @@ pub(super) fn plot(model: &Model) -> Value {
     // Step back until something changes, then close in on it.
     let [first, [low, high]] = windows(model, &ports[across]);
     let wider = [1.0, 16.0, 256.0, 65536.0, 1e12].map(|factor| first.map(|end| (end * factor).clamp(low, high)));
-    let mut traces = wider.into_iter().map(traces_in).find(|traces| lively(traces).is_some()).unwrap_or_else(|| traces_in(first));
+    let mut traces =
+        wider.into_iter().map(traces_in).find(|traces| lively(traces).is_some()).unwrap_or_else(|| traces_in(first));
     for _ in 0..8 {
         let span = traces[0][STEPS].0 - traces[0][0].0;
         let Some(window) = lively(&traces).filter(|[low, high]| high - low < 0.7 * span) else { break };
@@ -179,7 +180,9 @@ pub(super) fn plot(model: &Model) -> Value {
 
     let entry = |(at, setting): (usize, &Vec<UBig>)| {
         let others = ports.iter().zip(setting).enumerate().filter(|(input, _)| *input != across);
-        let words = others.map(|(_, (port, bits))| format!("{} = {}", port.name, short(value(port.format, bits).unwrap_or_default())));
+        let words = others.map(|(_, (port, bits))| {
+            format!("{} = {}", port.name, short(value(port.format, bits).unwrap_or_default()))
+        });
         json!({"name": words.collect::<Vec<_>>().join(", "), "style": Style::nth(at, settings.len())})
     };
     let legend: Value = settings.iter().enumerate().filter(|_| ports.len() > 1).map(entry).collect();

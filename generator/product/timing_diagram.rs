@@ -32,7 +32,12 @@ fn pins(core: &Core) -> (Vec<String>, Vec<Duty>) {
         _ if serial.is_some_and(|port| name == port.port || name == "s_axis_tdata") => Some(Duty::SerialSample),
         _ => Some(if is_input { Duty::Sample } else { Duty::Result }),
     };
-    core.model.pins().list().into_iter().filter_map(|pin| duty(&pin.name, pin.is_input).map(|duty| (pin.name, duty))).unzip()
+    core.model
+        .pins()
+        .list()
+        .into_iter()
+        .filter_map(|pin| duty(&pin.name, pin.is_input).map(|duty| (pin.name, duty)))
+        .unzip()
 }
 
 /// The ports just before a rising edge.
@@ -98,7 +103,8 @@ fn clocked(core: &Core, duties: &[Duty]) -> (Vec<Column>, Vec<Span>) {
     let numbers: Vec<usize> = (0..cycles.len()).collect();
     let runs: Vec<&[usize]> = numbers.chunk_by(|&a, &b| is_dull(a) && is_dull(b)).collect();
     // A short wait is drawn in full.
-    let runs: Vec<&[usize]> = runs.into_iter().flat_map(|run| run.chunks(if run.len() > 2 { run.len() } else { 1 })).collect();
+    let runs: Vec<&[usize]> =
+        runs.into_iter().flat_map(|run| run.chunks(if run.len() > 2 { run.len() } else { 1 })).collect();
     let column = |run: &&[usize]| {
         let (last, is_break) = (run[run.len() - 1], run.len() > 1);
         let mut states = states(last, true);

@@ -17,6 +17,7 @@ mod manual;
 mod nearest;
 mod oracle;
 mod oscillator;
+mod pages;
 mod python;
 mod radix;
 mod ranges;

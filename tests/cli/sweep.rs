@@ -14,7 +14,7 @@ fn a_sweep_ranks_its_points_and_resumes_from_its_cache() {
     assert_eq!(report["best"], 2);
     assert_eq!(folder.read("sweep/sweep.csv").lines().count(), 7);
     let page = folder.read("sweep/sweep.html");
-    assert!(page.matches("<svg").count() == 3 && page.matches("<circle").count() == 12 && !page.contains("src="));
+    assert!(page.matches("class=\"chart\"").count() == 4 && page.matches("class=\"mark ").count() == 16);
 
     // A point's command gives that point.
     let command = points[4]["command"].as_str().unwrap().trim_start_matches("shiftadd ");
@@ -27,6 +27,27 @@ fn a_sweep_ranks_its_points_and_resumes_from_its_cache() {
     }
     assert_eq!(folder.json(request)["points"][5]["synth"]["rams"], 7);
     folder.fails(&format!("{request} --max-luts 3"), 1, "No point is within the limits");
+}
+
+#[test]
+fn points_compete_only_within_their_accuracy() {
+    let folder = Folder::new();
+    let request = "sweep sincos --method cordic --no-synth --vectors 64";
+    let fronts = |options: &str| {
+        let report = folder.json(&format!("{request} {options}"));
+        report["points"].as_array().unwrap().iter().map(|point| point["pareto"] == true).collect::<Vec<_>>()
+    };
+    for accuracies in ["--width 6,8", "--width 6 --max-error 1,4", "--width 6 --angle turns,radians"] {
+        assert_eq!(fronts(&format!("{accuracies} --latency 2,3")), [true, false, true, false], "{accuracies}");
+    }
+    // Two ways to ask for the same formats are one accuracy.
+    let formats = "--input angle=fix6_6 --output cos=fix6_5 --output sin=fix6_5";
+    let printed = folder.ok(&format!("{request} --width 6,8 {formats}"));
+    assert_eq!(printed.matches("angle fix6_6 -> cos fix6_5, sin fix6_5; max-error 1:").count(), 1, "{printed}");
+
+    let printed = folder.ok(&format!("{request} --width 6,8 --latency 2,3 --max-latency 3"));
+    assert!(printed.contains("Best of these within the limits: width 8, latency 2"), "{printed}");
+    assert!(folder.read("sweep/sweep.csv").lines().next().unwrap().ends_with("pareto,best,trouble,command,accuracy"));
 }
 
 #[test]

@@ -4,8 +4,26 @@ use crate::{Core, number::Format};
 
 /// The options that choose among ways to build one function. Any other changes what is computed.
 const OF_STRUCTURE: [&str; 20] = [
-    "name", "emit", "method", "booth", "redundant", "serial", "arch", "unroll", "latency", "mhz", "target", "interface",
-    "reset", "clock-enable", "user-width", "saturation-flag", "tone", "dsp", "bram", "only",
+    "name",
+    "emit",
+    "method",
+    "booth",
+    "redundant",
+    "serial",
+    "arch",
+    "unroll",
+    "latency",
+    "mhz",
+    "target",
+    "interface",
+    "reset",
+    "clock-enable",
+    "user-width",
+    "saturation-flag",
+    "tone",
+    "dsp",
+    "bram",
+    "tuser-flags",
 ];
 
 /// The options that show in the ports' formats or in the bound.

@@ -60,7 +60,8 @@ pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
     let bar = progress::bar(Some(own.len() as u64), "sweeping");
     let run = |&index: &u64| {
         let Job { label, options: swept, spec } = &jobs[index as usize];
-        let mut point = Point { index, label: label.clone(), options: swept.clone(), command: spec.command(), ..Point::default() };
+        let mut point =
+            Point { index, label: label.clone(), options: swept.clone(), command: spec.command(), ..Point::default() };
         point.failure = fill(&mut point, spec, &synthesisers, options).err().map(|error| error.to_string());
         bar.inc(1);
         point

@@ -43,7 +43,9 @@ impl Figure {
             Figure::Error => "largest measured error",
         };
         match extent(points.iter().filter_map(|point| self.of(point))) {
-            [low, high] if self == Figure::Error || low > 0.0 && high > 20.0 * low => Axis::logarithmic(title, [low, high]),
+            [low, high] if self == Figure::Error || low > 0.0 && high > 20.0 * low => {
+                Axis::logarithmic(title, [low, high])
+            }
             // Far enough that the ticks are whole numbers.
             [_, high] => Axis::linear(title, [0.0, high.max(4.0)]),
         }
@@ -77,7 +79,8 @@ fn chart(points: &[&Point], legend: &Legend, across: Figure, up: Figure) -> Opti
             chart.line(corners.into_iter().map(Some), &legend.line_style(&rivals), &class);
         }
     } else if let Some(leading) = legend.leading() {
-        let others = |point: &Point| point.options.iter().filter(|(name, _)| name != leading).cloned().collect::<Vec<_>>();
+        let others =
+            |point: &Point| point.options.iter().filter(|(name, _)| name != leading).cloned().collect::<Vec<_>>();
         for series in grouped(points.iter().copied(), others) {
             let (style, class) = (Style { size: 0.4, ..Style::plain() }, format!("series {}", legend.classes(&series)));
             chart.line(places(&series).into_iter().map(Some), &style, &class);

@@ -29,7 +29,10 @@ pub(crate) struct Contest<'a> {
 }
 
 /// Points that agree in a key, in the order in which the keys first appear.
-pub(super) fn grouped<'a, K: Ord>(points: impl Iterator<Item = &'a Point>, key: impl Fn(&'a Point) -> K) -> Vec<Vec<&'a Point>> {
+pub(super) fn grouped<'a, K: Ord>(
+    points: impl Iterator<Item = &'a Point>,
+    key: impl Fn(&'a Point) -> K,
+) -> Vec<Vec<&'a Point>> {
     let mut groups: BTreeMap<K, Vec<&Point>> = BTreeMap::new();
     points.for_each(|point| groups.entry(key(point)).or_default().push(point));
     let mut groups: Vec<_> = groups.into_values().collect();
@@ -61,12 +64,15 @@ impl Report {
             grouped(self.points.iter(), |point| point.failure.is_none().then(|| (&point.accuracy, point.target())));
         groups.sort_by_key(|points| points[0].failure.is_some());
         let title = |point: &Point| {
-            let target = point.target().filter(|_| names_target).map(|target| format!("; {target}")).unwrap_or_default();
+            let target =
+                point.target().filter(|_| names_target).map(|target| format!("; {target}")).unwrap_or_default();
             let accuracy = point.accuracy.as_deref().unwrap_or("any accuracy");
             if point.failure.is_some() { "failed".to_owned() } else { format!("{accuracy}{target}") }
         };
         let contests = groups.into_iter();
-        contests.map(|points| Contest { title: title(points[0]), best: self.smallest(points.iter().copied()), points }).collect()
+        contests
+            .map(|points| Contest { title: title(points[0]), best: self.smallest(points.iter().copied()), points })
+            .collect()
     }
 
     pub fn has_limits(&self) -> bool {
