@@ -21,8 +21,10 @@ impl Circuit {
             (width, fraction),
             "an accumulator is as wide as its input"
         );
-        // The top part has no carry out, which leaves it room for one more bit.
-        let parts = (width - 1).div_ceil(self.style.get().longest_carry_chain[0]).max(1);
+        // A whole one has no carry out, which leaves it room for one more bit. A part's carry out must reach a register
+        // with another enable, and so in another tile, which takes about as long as a row of inverters.
+        let [longest, with_detour] = self.style.get().longest_carry_chain;
+        let parts = if width - 1 <= longest { 1 } else { width.div_ceil(with_detour) };
         let (mut bits, mut carry) = (Bits::new(), Bit::ZERO);
         for part in 0..parts {
             let (low, end) = (bits.len(), width * (part + 1) / parts);
