@@ -51,8 +51,7 @@ pub(super) fn peel(request: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
     let [low, high] = domain.limits(input);
     let (first, last) = (input.first_rung(|value| *value >= low), input.first_rung(|value| *value > high) - IBig::ONE);
     if first > last {
-        let Interval { low, high } = input.range();
-        refuse!("no value of {input} lies in --domain {domain}; it holds {} to {}", low.decimal(7), high.decimal(7));
+        refuse!("no value of {input} lies in --domain {domain}; it holds {}", input.show_range(7));
     }
     let care = Interval::new(input.on_rung(&first), input.on_rung(&last));
     let inner = match input {

@@ -154,6 +154,15 @@ impl Format {
         Some(format!("{sign}{}", self.decode(bits)?.hexadecimal_size()))
     }
 
+    /// The range in a few digits, and in more where those would round its top up to a value that is outside.
+    pub(crate) fn show_range(self, digits: usize) -> String {
+        let Interval { low, high } = self.range();
+        let is_inside = |&digits: &usize| high.decimal(digits) != (&high + self.ulp()).decimal(digits);
+        let enough = (digits..self.digits()).find(is_inside).unwrap_or(self.digits());
+        let digits = if self.is_floating() { digits } else { enough.max(digits) };
+        format!("{} to {}", low.decimal(digits), high.decimal(digits))
+    }
+
     /// Enough decimal digits to tell neighbouring values apart.
     pub(crate) fn digits(self) -> usize {
         self.bcd().map_or(self.width() * 3 / 10 + 3, |bcd| bcd.digits as usize)

@@ -26,11 +26,10 @@ pub(super) fn lines(core: &Core) -> Vec<String> {
 pub(super) fn facts(core: &Core) -> Vec<String> {
     let (request, manifest) = (&core.model.request, &core.manifest);
     let row = |side: &str, port: &RequestedPort| {
-        let range = port.format.range();
         let unit = if port.name == "angle" { format!(" {}", request.angle) } else { String::new() };
-        let [low, high] = [range.low, range.high].map(|end| end.decimal(port.format.digits().min(12)));
+        let range = port.format.show_range(port.format.digits().min(12));
         let serial = if port.serial { ", a bit a transfer, most significant first" } else { "" };
-        format!("  {:14} {:11} {low} to {high}{unit}{serial}", format!("{side}_{}", port.name), port.format.to_string())
+        format!("  {:14} {:11} {range}{unit}{serial}", format!("{side}_{}", port.name), port.format.to_string())
     };
     let mut lines: Vec<String> = request.inputs.iter().map(|port| row("in", port)).collect();
     for (port, stated) in request.outputs.iter().zip(&manifest.outputs) {

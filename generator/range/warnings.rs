@@ -30,7 +30,10 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
             "out_{name} never changes: no input is inside the domain; change the formats of the inputs"
         ));
     };
-    let fitting = holding(request, port, &range).filter(|fitting| *fitting != format);
+    // A format whose every step is beyond the one that was asked for is no advice.
+    let is_useful =
+        |fitting: &Format| *fitting != format && (fitting.is_floating() || fitting.ulp() < format.range().magnitude());
+    let fitting = holding(request, port, &range).filter(is_useful);
     let wider = match format.plain() {
         Format::Fixed(Fixed { fraction, .. }) if !is_beyond(&range.magnitude()) && !is_held(&range) => Some(
             Fixed::holding(&range.map(|end| end.abs().ceil(fraction).negated_if(end.is_negative())), fraction).into(),
@@ -66,13 +69,14 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
         () => return None,
     };
     let mend = mend.unwrap_or(
-        "no format holds them, so give the inputs a smaller range, or add --saturation-flag to see when".to_owned(),
+        "no format of a useful size is known to hold them, so give the inputs a smaller range, or add --saturation-flag to see when".to_owned(),
     );
+    let reach = if shown(&attained) == shown(&range) { "" } else { "at least " };
     let steps = if format.is_floating() { String::new() } else { format!(" in steps of {}", format.ulp().decimal(3)) };
     Some(format!(
-        "out_{name} {fault}: the exact results run from {}, and {format} holds {}{steps}; {mend}",
+        "out_{name} {fault}: the exact results run {reach}from {}, and {format} holds {}{steps}; {mend}",
         shown(&attained),
-        shown(&format.range())
+        format.show_range(6)
     ))
 }
 

@@ -69,10 +69,10 @@ impl Schedule {
             (_, Some(latency), _) => tasks.fit_latency(latency)?,
             (.., Some(budget)) if budget < tasks.slowest() => {
                 let best = delays.mhz(tasks.slowest());
-                let mend = if tasks.loop_cycles() > 0 {
-                    "lower --mhz or --unroll, or use --arch pipelined"
-                } else {
-                    "lower --mhz"
+                let mend = match (tasks.loop_cycles(), form.unroll) {
+                    (0, _) => "lower --mhz",
+                    (_, 1) => "lower --mhz, or use --arch pipelined",
+                    _ => "lower --mhz or --unroll, or use --arch pipelined",
                 };
                 refuse!("this core reaches about {best} MHz on {}; {mend}", form.target);
             }

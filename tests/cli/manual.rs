@@ -3,30 +3,51 @@
 use crate::support::{Folder, example, root, succeed};
 use std::{fs, path::Path};
 
-/// The commands in a page's `sh` blocks that start this program.
-fn commands(page: &Path) -> Vec<String> {
+/// A page's fenced blocks, each with its language.
+fn blocks(page: &Path) -> Vec<(String, String)> {
     let text = fs::read_to_string(page).unwrap().replace("\\\n", " ");
-    let blocks = text.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned());
-    let own =
-        |line: &str| line.strip_prefix("shiftadd ").or(line.strip_prefix("cargo run --release -- ")).map(str::to_owned);
-    blocks.flat_map(|block| block.lines().filter_map(own).collect::<Vec<_>>()).collect()
+    let block = |block: &str| block.split_once('\n').map(|(kind, body)| (kind.to_owned(), body.to_owned())).unwrap();
+    text.split("```").skip(1).step_by(2).map(block).collect()
+}
+
+/// Runs a page's commands. Where `quotes` is set, the page's text and Verilog must be what they print and write.
+fn follow(page: &Path, quotes: &[&str]) -> usize {
+    let (folder, mut count, mut seen) = (Folder::new(), 0, String::new());
+    std::os::unix::fs::symlink(root().join("examples"), folder.path("examples")).unwrap();
+    // What synth prints depends on the versions of the tools.
+    let mut is_exact = true;
+    for (kind, body) in blocks(page) {
+        for line in body.lines().map(str::trim) {
+            let command = line.strip_prefix("shiftadd ").or(line.strip_prefix("cargo run --release -- "));
+            if let Some(command) = command.filter(|_| kind == "sh") {
+                seen += &succeed(
+                    folder.tool("sh", "-c").arg(format!("\"$0\" {command}")).arg(env!("CARGO_BIN_EXE_shiftadd")),
+                );
+                (count, is_exact) = (count + 1, !command.starts_with("synth"));
+            } else if is_exact && quotes.contains(&kind.as_str()) && !line.ends_with("...") {
+                let files = fs::read_dir(folder.path("out"))
+                    .unwrap()
+                    .map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
+                let is_real = seen.contains(line) || files.into_iter().any(|file| file.contains(line));
+                assert!(is_real, "{} quotes `{line}`, but the program printed:\n{seen}", page.display());
+            }
+        }
+    }
+    count
 }
 
 #[test]
 fn every_documented_command_works() {
     let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut count = 0;
-    for page in
-        pages.filter(|page| page.extension().is_some_and(|ending| ending == "md")).chain([root().join("README.md")])
-    {
-        let folder = Folder::new();
-        std::os::unix::fs::symlink(root().join("examples"), folder.path("examples")).unwrap();
-        for command in commands(&page) {
-            succeed(folder.tool("sh", "-c").arg(format!("\"$0\" {command}")).arg(env!("CARGO_BIN_EXE_shiftadd")));
-            count += 1;
-        }
-    }
-    assert!(count > 10);
+    let pages =
+        pages.filter(|page| page.extension().is_some_and(|ending| ending == "md") && !page.ends_with("tutorial.md"));
+    assert!(pages.map(|page| follow(&page, &[])).sum::<usize>() > 10);
+}
+
+#[test]
+fn the_readme_and_the_tutorial_quote_what_the_program_gives() {
+    assert!(follow(&root().join("README.md"), &["text", "verilog"]) > 1);
+    assert!(follow(&root().join("docs/tutorial.md"), &["text"]) > 4);
 }
 
 #[test]

@@ -76,3 +76,10 @@ fn formats_far_from_one_keep_their_bound() {
         assert_eq!(folder.ok("eval core.json --raw 400 c00"), "400 0\nc00 0\n", "{function}");
     }
 }
+
+#[test]
+fn a_printed_range_does_not_reach_beyond_its_format() {
+    let folder = Folder::new();
+    assert!(folder.ok("generate mul --width 4 --input a=fix48_16").contains("-2147483648 to 2147483647.99998"));
+    folder.fails("generate exp --input x=fix24_21 --domain 5:6", 2, "it holds -4 to 3.9999995");
+}
