@@ -2,7 +2,7 @@
 
 use crate::{
     dsl::Circuit,
-    emit::{pins::Pins, verilog},
+    emit::{pins::Pins, rtl, verilog, vhdl},
     error::{Result, refuse},
     number::UBig,
     schedule::Schedule,
@@ -71,7 +71,11 @@ impl Datapath {
     }
 
     pub(crate) fn verilog_with(&self, header: &[String]) -> String {
-        verilog::module(&self.name, header, &self.schedule, &self.form)
+        verilog::print(&rtl::module(&self.name, header, &self.schedule, &self.form))
+    }
+
+    pub(crate) fn vhdl_with(&self, header: &[String]) -> String {
+        vhdl::print(&rtl::module(&self.name, header, &self.schedule, &self.form))
     }
 
     /// The latency and rate, as a sentence.

@@ -2,7 +2,7 @@
 
 use crate::{
     Core, Spec, UBig,
-    emit::{pins::Field, render},
+    emit::{pins::Field, render, rtl, verilog},
     error::{Result, refuse},
     product::Cycles,
 };
@@ -96,6 +96,8 @@ impl<const IN: usize, const OUT: usize> Logic for CoreBlock<IN, OUT> {
         } else {
             offered.map(at_once).map(|(sides, response)| (response, sides))
         };
+        let is_silenced = self.reset.val() && model.request.form.interface == crate::Interface::Axis;
+        let given = given.filter(|_| !is_silenced);
         self.in_ready.next = if self.cycles.clocked { self.cycles.in_ready(out_ready) } else { out_ready };
         self.out_valid.next = given.is_some();
         self.out_invalid.next = given.as_ref().is_some_and(|(response, _)| response.invalid);
@@ -124,7 +126,7 @@ impl<const IN: usize, const OUT: usize> Logic for CoreBlock<IN, OUT> {
         let cores = format!(
             "`ifndef SHIFTADD_{name}\n`define SHIFTADD_{name}\n{}\n{}`endif\n",
             self.core.verilog(),
-            render("plain_ports.v", &values)
+            verilog::print(&rtl::plain_ports(name, &self.core.model().pins()))
         );
         Verilog::Wrapper(Wrapper { code: render("rust_hdl.v", &values), cores })
     }

@@ -20,7 +20,7 @@ struct Device {
     std::vector<Port> inputs, outputs, sides_in, sides_out;
 };
 
-// Every register starts at random. `waveform` may be null.
+// Every register starts at random, or unknown. `waveform` may be null.
 Device open_device(unsigned seed, const char* waveform);
 void settle();
 void close_device();

@@ -1,4 +1,4 @@
-// Drives a Verilated core through its ports alone:  harness SEED RESETS [WAVEFORM.vcd]
+// Drives a simulated core through its ports alone:  harness SEED RESETS [WAVEFORM.vcd]
 //
 // Reads a sample a line (hex words) and writes a result a line. Stretches at full rate alternate with stretches of
 // gaps and back-pressure, and now and then a reset drops the samples in flight, which are then sent again.

@@ -8,7 +8,7 @@ use crate::flow::{
 };
 use std::path::PathBuf;
 
-/// Run a core's Verilog under Verilator against the model, and the model against the exact function
+/// Run a core's Verilog or VHDL against the model, and the model against the exact function
 ///
 /// Tries every input up to 20 input bits, otherwise corner cases and seeded random inputs, with gaps, back-pressure,
 /// resets in mid-flight and a random initial state. Exits with 1 on any difference or broken bound.
@@ -16,10 +16,11 @@ use std::path::PathBuf;
 #[command(after_help = "\
 Examples:
   shiftadd verify out/sincos16.json
+  shiftadd verify out/sincos16.json --hdl vhdl
   shiftadd verify out/polar16.json --vectors 1000000 --seed 7
   shiftadd verify out/sincos16.json --vectors 200 --trace wave.vcd")]
 pub(super) struct Verify {
-    /// The NAME.json that generate wrote; NAME.v is read from beside it
+    /// The NAME.json that generate wrote; NAME.v or NAME.vhd is read from beside it
     manifest: PathBuf,
     #[command(flatten)]
     options: Options,
@@ -28,8 +29,9 @@ pub(super) struct Verify {
 impl Verify {
     pub fn run(self, console: &mut Console) -> Verdict {
         let trace = self.options.trace_file(&self.manifest);
-        if let Some(path) =
-            trace.as_ref().filter(|path| path.extension().is_some_and(|ending| ending == "json" || ending == "v"))
+        if let Some(path) = trace
+            .as_ref()
+            .filter(|path| path.extension().is_some_and(|ending| ending == "json" || ending == "v" || ending == "vhd"))
         {
             anyhow::bail!("--trace would put a waveform in {}; name a .vcd file", path.display());
         }
@@ -53,9 +55,9 @@ pub(super) fn print(report: &Report, console: &mut Console) -> Verdict {
             let [max, rms] = [errors.max_ulp, errors.rms_ulp].map(|figure| format!("{figure:.4}"));
             row![errors.name, max, rms, format!("{:+.4}", errors.mean_ulp), errors.worst_input]
         }));
-        let verdict = format!(
-            "PASSED {name}: the Verilog matches the model on {scope}, within the bound of {error_bound_ulp} ulp"
-        );
+        let hdl = report.hdl.title();
+        let verdict =
+            format!("PASSED {name}: the {hdl} matches the model on {scope}, within the bound of {error_bound_ulp} ulp");
         let spectrum = report
             .sfdr_db
             .zip(report.spectrum.as_ref())

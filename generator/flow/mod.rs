@@ -1,5 +1,7 @@
 //! Everything that runs an outside tool.
 
+mod ghdl;
+mod harness;
 mod parts;
 mod shard;
 mod spectrum;

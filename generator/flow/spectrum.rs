@@ -1,6 +1,6 @@
 //! The spectrum of an oscillator's Verilog, its spurious-free dynamic range, and its balance.
 
-use super::verilator::Simulator;
+use super::harness::Simulator;
 use crate::{
     Model, UBig,
     emit::plot,

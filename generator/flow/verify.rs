@@ -1,10 +1,11 @@
-//! Holds the Verilog on disk against the model, and the model against the exact function.
+//! Holds the Verilog or VHDL on disk against the model, and the model against the exact function.
 
 use super::{
-    Shard, Vectors,
+    Shard, Vectors, ghdl,
+    harness::Hdl,
     spectrum::Balance,
     statistics::{Errors, errors_of, show},
-    verilator::Simulator,
+    verilator,
 };
 use crate::{
     Model,
@@ -22,17 +23,19 @@ use std::{
     sync::mpsc,
 };
 
-const EXHAUSTIVE_BY_DEFAULT: usize = 20;
 const EXHAUSTIVE_AT_MOST: usize = 40;
 /// Results are checked in parallel, this many at a time.
 const BATCH: usize = 2048;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
+    /// Which text of the core to run
+    #[arg(long, ignore_case = true, default_value_t)]
+    hdl: Hdl,
     /// Try every input, up to 40 input bits
     #[arg(long, conflicts_with_all = ["vectors", "file"])]
     exhaustive: bool,
-    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000]
+    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000; in VHDL, 13 bits and 10000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "file")]
     vectors: Option<u64>,
     /// Try the samples of a CSV file or of columns of text
@@ -61,13 +64,15 @@ impl Options {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Report {
     pub name: String,
+    #[serde(default)]
+    pub hdl: Hdl,
     pub passed: bool,
     pub failure: Option<String>,
     pub vectors: u64,
     /// Whether the shards together try every input.
     pub exhaustive: bool,
     pub shard: Shard,
-    /// A digest of the Verilog, the plan and the choice of inputs: equal in all shards of one run.
+    /// A digest of the core's text, the plan and the choice of inputs: equal in all shards of one run.
     pub run: String,
     pub error_bound_ulp: f64,
     pub max_error_ulp: f64,
@@ -116,6 +121,8 @@ fn inputs<'a>(model: &'a Model, options: &Options) -> Result<(Stream<'a>, Option
         let own = samples.filter(move |(sample, index)| sample.is_err() || index % shard.count == shard.index - 1);
         return Ok((Box::new(own.map(|(sample, _)| sample)), None, false));
     }
+    // GHDL is far slower than Verilator.
+    let (all_up_to, otherwise) = if options.hdl == Hdl::Vhdl { (13, 10_000) } else { (20, 100_000) };
     let vectors = match options.vectors {
         _ if options.exhaustive && bits > EXHAUSTIVE_AT_MOST => {
             refuse!(
@@ -123,8 +130,8 @@ fn inputs<'a>(model: &'a Model, options: &Options) -> Result<(Stream<'a>, Option
             )
         }
         Some(count) => Vectors::at_most(model, count, options.seed),
-        None if options.exhaustive || bits <= EXHAUSTIVE_BY_DEFAULT => Vectors::all(model),
-        None => Vectors::sampled(model, 100_000, options.seed),
+        None if options.exhaustive || bits <= all_up_to => Vectors::all(model),
+        None => Vectors::sampled(model, otherwise, options.seed),
     };
     let (count, exhaustive) = (shard.len(vectors.len()), vectors.is_exhaustive());
     Ok((Box::new(shard.items(vectors.len()).map(move |index| Ok(vectors.get(index)))), Some(count), exhaustive))
@@ -132,15 +139,19 @@ fn inputs<'a>(model: &'a Model, options: &Options) -> Result<(Stream<'a>, Option
 
 pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     let (manifest, model) = Manifest::load(path)?;
-    let verilog = manifest.read_verilog(folder_of(path))?;
+    let (hdl, traces) = (options.hdl, options.trace.is_some());
+    let text = match hdl {
+        Hdl::Verilog => manifest.read_verilog(folder_of(path))?,
+        Hdl::Vhdl => manifest.read_vhdl(folder_of(path))?,
+    };
     let (samples, count, exhaustive) = inputs(&model, options)?;
     let settings = serde_json::json!([manifest, options.seed, options.vectors, options.file, exhaustive]).to_string();
     let mut report = Report {
         name: manifest.name.clone(),
-
+        hdl,
         exhaustive,
         shard: options.shard,
-        run: super::digest(&[&verilog, settings.as_bytes()]),
+        run: super::digest(&[&text, settings.as_bytes()]),
         error_bound_ulp: manifest.error_bound_ulp,
 
         outputs: Errors::of_outputs(&model),
@@ -148,11 +159,14 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     };
 
     let bar = progress::bar(count, "building");
-    let simulator =
-        match Simulator::build(&manifest, &model, &verilog, count, options.trace.is_some(), options.timeout)? {
-            Ok(simulator) => simulator,
-            Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
-        };
+    let built = match hdl {
+        Hdl::Verilog => verilator::build(&manifest, &model, &text, count, traces, options.timeout)?,
+        Hdl::Vhdl => ghdl::build(&manifest, &model, &text, traces, options.timeout)?,
+    };
+    let simulator = match built {
+        Ok(simulator) => simulator,
+        Err(objection) => return Ok(Report { failure: Some(objection), ..report }),
+    };
     bar.set_message("verifying");
     bar.reset_eta();
 
@@ -160,7 +174,7 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     let (to_core, from_core) = (child.stdin.take().expect("a pipe"), child.stdout.take().expect("a pipe"));
     // Only what sits in the pipes and the core is queued here, so memory does not grow with the run.
     let (sent, in_flight) = mpsc::channel();
-    let checker = Checker { model: &model, manifest: &manifest };
+    let checker = Checker { model: &model, manifest: &manifest, hdl };
     let fed = std::thread::scope(|threads| {
         let feeder = threads.spawn(|| feed(samples, to_core, sent));
         let mut lines = BufReader::new(from_core).lines().map_while(std::io::Result::ok);
@@ -196,7 +210,7 @@ pub(crate) fn verify(path: &Path, options: &Options) -> Result<Report> {
     if let Some((waveform, wanted)) = simulator.waveform().zip(options.trace_file(path)) {
         copy_file(&waveform, &wanted)?;
     }
-    if model.accumulates() && report.failure.is_none() && options.shard.index == 1 {
+    if model.accumulates() && hdl == Hdl::Verilog && report.failure.is_none() && options.shard.index == 1 {
         let (sfdr, svg) = super::spectrum::measure(&simulator, &manifest, &model)?;
         let written = write_all(folder_of(path), &[(format!("{}.spectrum.svg", manifest.name), svg)])?;
         (report.sfdr_db, report.spectrum) = (Some(sfdr), Some(written[0].display().to_string()));
@@ -221,6 +235,7 @@ fn feed(samples: Stream, core: impl Write, sent: mpsc::Sender<Vec<UBig>>) -> Res
 struct Checker<'a> {
     model: &'a Model,
     manifest: &'a Manifest,
+    hdl: Hdl,
 }
 
 /// What the model takes for each lane of a transfer.
@@ -289,8 +304,9 @@ impl Checker<'_> {
                 let flags = ["invalid", "saturated"].iter().zip(words.iter().skip(model.outputs().count()));
                 flags.fold(show(model.outputs(), &words), |shown, (name, level)| format!("{shown}, {name} = {level}"))
             });
+            let (hdl, label) = (self.hdl.title(), format!("{}:", self.hdl.title()));
             return Err(format!(
-                "mismatch between the Verilog and the model\n  input:   {}\n  Verilog: {seen}\n  model:   {wanted}",
+                "mismatch between the {hdl} and the model\n  input:   {}\n  {label:8} {seen}\n  model:   {wanted}",
                 input(lane)
             ));
         }

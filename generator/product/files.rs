@@ -1,17 +1,18 @@
 //! The files of a core: its Verilog, its manifest, and what `--emit` asks for.
 
-use super::{Core, Vectors, data_sheet::data_sheet, lanes};
+use super::{Core, Vectors, data_sheet::data_sheet, header, lanes};
 use crate::{
     emit::{
         pins::Field,
-        python, render,
+        python, render, rtl,
         software::{self, Language},
+        verilog, vhdl,
     },
     number::UBig,
     request::RequestedPort,
     spec::{Emit, Target},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 
 const BENCH_VECTORS: u64 = 256;
 
@@ -19,10 +20,19 @@ const BENCH_VECTORS: u64 = 256;
 pub(super) fn all(core: &Core) -> Vec<(String, String)> {
     let (name, request) = (core.name(), &core.model.request);
     let filled = |template: &str| render(template, &core.model.pins().values(name, json!({"facts": core.facts()})));
+    let wants = |kind: Emit| request.spec.emit.contains(&kind);
+    let bench = if wants(Emit::Testbench) { bench_values(core) } else { Value::Null };
+    let plain = rtl::plain_ports(name, &core.model.pins());
+    let test_bench = |ending: &str, plain: String| {
+        let mut values = bench.clone();
+        values["plain"] = plain.into();
+        (format!("{name}_tb.{ending}"), render(&format!("test_bench.{ending}"), &values))
+    };
     let extra = |kind: &Emit| match kind {
         Emit::Xdc | Emit::Sdc | Emit::Pcf | Emit::Lpf => (format!("{name}.{kind}"), constraint(core, *kind)),
         Emit::Core => (format!("{name}.core"), fusesoc(core)),
-        Emit::Testbench => (format!("{name}_tb.v"), test_bench(core)),
+        Emit::Testbench => test_bench("v", verilog::print(&plain)),
+        Emit::Vhdl => (format!("{name}.vhd"), core.datapath.vhdl_with(&header::lines(core))),
         Emit::C => (format!("{name}.h"), model(core, Language::C)),
         Emit::Python => (format!("{name}.py"), model(core, Language::Python)),
         Emit::Veo => (format!("{name}.veo"), filled("instance.veo")),
@@ -30,7 +40,8 @@ pub(super) fn all(core: &Core) -> Vec<(String, String)> {
         Emit::Datasheet | Emit::All => (format!("{name}.html"), data_sheet(core)),
     };
     let own = [(format!("{name}.v"), core.verilog()), (format!("{name}.json"), core.manifest())];
-    own.into_iter().chain(request.spec.emit.iter().map(extra)).collect()
+    let vhdl_bench = (wants(Emit::Testbench) && wants(Emit::Vhdl)).then(|| test_bench("vhd", vhdl::print(&plain)));
+    own.into_iter().chain(request.spec.emit.iter().map(extra)).chain(vhdl_bench).collect()
 }
 
 fn model(core: &Core, language: Language) -> String {
@@ -72,13 +83,15 @@ fn fusesoc(core: &Core) -> String {
         Target::Xc7 => "xilinx",
     };
     let (name, description) = (core.name(), core.model.request.function.summary);
+    let has_vhdl = core.model.request.spec.emit.contains(&Emit::Vhdl);
     render(
         "fusesoc.core",
-        &json!({"vlnv": format!("::{name}:0"), "description": description, "sources": [format!("{name}.v")], "top": name, "family": family}),
+        &json!({"vlnv": format!("::{name}:0"), "description": description, "sources": [format!("{name}.v")], "top": name, "family": family, "has_vhdl": has_vhdl}),
     )
 }
 
-fn test_bench(core: &Core) -> String {
+/// What a test bench in either language knows of the core.
+fn bench_values(core: &Core) -> Value {
     let (model, pins) = (&core.model, core.model.pins());
     let (vectors, mut sequence, mut rng) =
         (Vectors::at_most(model, BENCH_VECTORS, 1), model.sequence(), fastrand::Rng::with_seed(1));
@@ -101,5 +114,5 @@ fn test_bench(core: &Core) -> String {
         "vectors": (0..vectors.len()).map(vector).collect::<Vec<_>>(), "sample_bits": bits(&pins.inputs), "result_bits": bits(&pins.outputs),
         "patience": 8 * (BENCH_VECTORS as usize * core.interval() + core.latency()) + 100,
     });
-    render("test_bench.v", &pins.values(core.name(), more))
+    pins.values(core.name(), more)
 }

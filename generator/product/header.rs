@@ -1,7 +1,7 @@
 //! What a core says about itself, at the top of its Verilog and on the terminal.
 
 use super::Core;
-use crate::{emit::verilog::fill, number::Real, plan::Choice, request::RequestedPort};
+use crate::{emit::fill, number::Real, plan::Choice, request::RequestedPort};
 
 pub(super) fn lines(core: &Core) -> Vec<String> {
     let request = &core.model.request;

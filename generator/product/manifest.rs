@@ -181,6 +181,15 @@ impl Manifest {
         let path = folder.join(format!("{}.v", self.name));
         std::fs::read(&path).map_err(Error::file("read", &path))
     }
+
+    /// Likewise the VHDL.
+    pub fn read_vhdl(&self, folder: &Path) -> Result<Vec<u8>> {
+        let path = folder.join(format!("{}.vhd", self.name));
+        if !path.exists() {
+            refuse!("there is no {}; generate the core with --emit vhdl", path.display());
+        }
+        std::fs::read(&path).map_err(Error::file("read", &path))
+    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -15,7 +15,9 @@ use crate::{
     error::{Error, Result, refuse},
     math::{Expr, x},
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
-    spec::{Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_module_name},
+    spec::{
+        Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_entity_name, check_module_name, is_vhdl_name,
+    },
 };
 use ports::{kept_outputs, ports, tidy};
 
@@ -153,7 +155,7 @@ impl Request {
             if has_decimal || function.inputs[0].role == Role::Mode { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
-        let emit = emitted(spec)?;
+        let emit = emitted(spec, &name)?;
 
         let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
         let full = Spec {
@@ -317,15 +319,21 @@ fn math(function: &Function, spec: &Spec, inputs: &[RequestedPort], kept: &[Requ
 }
 
 /// The kinds of file, each once, with `all` spelled out.
-fn emitted(spec: &Spec) -> Result<Vec<Emit>> {
+fn emitted(spec: &Spec, name: &str) -> Result<Vec<Emit>> {
     let is_constraint = |kind: &Emit| *kind <= Emit::Lpf;
     if let Some(kind) = spec.emit.iter().find(|kind| is_constraint(kind) && spec.mhz.is_none()) {
         refuse!("--emit {kind} constrains the clock; give its frequency with --mhz");
     }
     let asked = |kind: Emit| spec.emit.contains(&kind);
+    if asked(Emit::Vhdl) {
+        check_entity_name(name)?;
+    }
+    let is_possible =
+        |kind: &Emit| if *kind == Emit::Vhdl { is_vhdl_name(name) } else { !is_constraint(kind) || spec.mhz.is_some() };
     let wanted = |kind: &Emit| {
         asked(*kind)
-            || asked(Emit::All) && (!is_constraint(kind) || spec.mhz.is_some())
+            || asked(Emit::All) && is_possible(kind)
+            || asked(Emit::Vhdl) && *kind == Emit::Vho
             || asked(Emit::Core) && *kind == Emit::Testbench
     };
     Ok(<Emit as clap::ValueEnum>::value_variants()

@@ -1,6 +1,7 @@
-//! Names that are safe as a Verilog module and as a file.
+//! Names that are safe as a Verilog module, as a VHDL entity and as a file.
 
 use crate::error::{Result, excerpt, refuse};
+use std::{collections::HashSet, sync::LazyLock};
 
 const LONGEST: usize = 100;
 
@@ -28,6 +29,37 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
 /// The signals of the handshake and control. Tools object to a module that has the name of one of its signals.
 const CONTROL: &str =
     "clk rst rst_n ce aclk aresetn aclken valid accept advance busy spare_valid take beat last_beat index unused";
+
+/// Reserved by IEEE 1076-2008 or 1076-2019, and last a word that GHDL reserves.
+const VHDL_KEYWORDS: &str = "abs access after alias all and architecture array assert assume assume_guarantee attribute \
+    begin block body buffer bus case component configuration constant context cover default disconnect downto else elsif \
+    end entity exit fairness file for force function generate generic group guarded if impure in inertial inout is label \
+    library linkage literal loop map mod nand new next nor not null of on open or others out package parameter port \
+    postponed private procedure process property protected pure range record register reject release rem report restrict \
+    restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong subtype then to \
+    transport type unaffected units until use variable view vmode vpkg vprop vunit wait when while with xnor xor inherit";
+
+/// What a core's VHDL takes from libraries or declares for itself, which another declaration would hide.
+const VHDL_IN_USE: &str = "ieee std work std_logic std_logic_vector signed unsigned natural positive string resize \
+    to_integer is_x rising_edge repeat address rom_style";
+
+/// Whether VHDL allows this name, which is of letters, digits and underscores and starts with a letter.
+pub(crate) fn is_vhdl_name(name: &str) -> bool {
+    static WORDS: LazyLock<HashSet<&str>> =
+        LazyLock::new(|| VHDL_KEYWORDS.split(' ').chain(VHDL_IN_USE.split(' ')).collect());
+    !name.ends_with('_') && !name.contains("__") && !WORDS.contains(name.to_lowercase().as_str())
+}
+
+/// What VHDL asks beyond `check_module_name`.
+pub(crate) fn check_entity_name(name: &str) -> Result<()> {
+    if name.ends_with('_') {
+        refuse!("the name `{name}` ends in an underscore, which VHDL forbids; choose another, such as `{name}core`");
+    }
+    if !is_vhdl_name(name) {
+        refuse!("the name `{name}` has a meaning in VHDL; choose another, such as `{name}_core`");
+    }
+    Ok(())
+}
 
 pub(crate) fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').chain(CONTROL.split(' ')).any(|keyword| keyword == name)

@@ -8,7 +8,7 @@ mod tolerance;
 
 pub use domain::Domain;
 pub use form::{Arch, Form, Interface, Reset, Target};
-pub(crate) use identifier::{check_module_name, is_keyword};
+pub(crate) use identifier::{check_entity_name, check_module_name, is_keyword, is_vhdl_name};
 pub(crate) use method::{Method, Special};
 pub use tolerance::ErrorUnit;
 pub(crate) use tolerance::Tolerance;
@@ -62,11 +62,13 @@ choice! {
         /// NAME.veo, a Verilog instantiation template
         Veo = "veo" | "verilog",
         /// NAME.vho, a VHDL instantiation template
-        Vho = "vho" | "vhdl",
+        Vho = "vho",
         /// NAME.html, a data sheet
         Datasheet = "html" | "datasheet" | "data-sheet",
-        /// All of these; the constraints only with --mhz
+        /// Every kind; the constraints only with --mhz
         All = "all",
+        /// NAME.vhd, the core in VHDL-2008, with NAME.vho; the test bench and NAME.core then come in VHDL too
+        Vhdl = "vhdl",
     }
 }
 

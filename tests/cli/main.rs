@@ -35,3 +35,4 @@ mod symmetric;
 mod synth;
 mod verify;
 mod verilog;
+mod vhdl;

@@ -18,7 +18,7 @@ fn a_corrupted_datapath_shows_the_input_and_both_results() {
 #[test]
 fn faults_of_control_are_found() {
     for (old, new, message) in [
-        ("wire advance = (out_ready || !out_valid)", "wire advance = 1'b1", "stalled result changed"),
+        ("wire advance = out_ready || !out_valid", "wire advance = 1'b1", "stalled result changed"),
         ("if (rst) begin", "if (1'b0) begin", "no sample in flight"),
         ("endmodule", "", "Verilator rejects"),
     ] {

@@ -1,203 +1,83 @@
-//! Verilog-2005 from a schedule. Every vector is unsigned and every width explicit, so no tool has to infer one.
+//! Prints a module in Verilog-2005.
 
-mod block;
-mod control;
-mod logic;
+mod expression;
 mod table;
-mod wiring;
 
-use super::{pins::Pins, render};
-use crate::{
-    dsl::graph::{NodeId, Op, Pace, Port},
-    schedule::{Schedule, Twins},
-    spec::{Arch, Form},
+use super::{
+    pins::range,
+    render,
+    text::{Code, fill},
+    tree::{Block, Expr, Item, Loads, Module, Process, Signal},
 };
+use expression::text;
 use serde_json::json;
-use wiring::Wiring;
 
-/// The text of a module. `header` holds the lines of its opening comment.
-pub(crate) fn module(name: &str, header: &[String], schedule: &Schedule, form: &Form) -> String {
-    let (pins, pauses) = (Pins::of_graph(form, &schedule.graph), form.stalls() || form.clock_enable);
-    let reset = (form.arch != Arch::Combinational).then(|| pins.reset().1.trim_start_matches('!').to_owned());
-    let (wiring, twins) = (Wiring::new(name, schedule), Twins::new(schedule));
-    let mut writer = Writer { schedule, wiring, twins, pauses, reset, lines: Vec::new() };
-    (0..schedule.graph.loops.len()).for_each(|index| writer.serial_loop(index, &pins));
-    (0..schedule.ranks.max(1)).for_each(|stage| writer.stage(stage, &pins));
-    let result = |port: &Port| fill(&writer.wiring.read(&port.bits, schedule.ranks), "", "      ");
-    let results: Vec<String> = schedule.graph.outputs.iter().map(result).collect();
-    let control = (form.arch != Arch::Combinational).then(|| control::values(schedule, &mut writer.wiring));
-    let more = json!({
-        "header": header,
-        "pauses": pauses,
-        "skids": schedule.skids(form),
-        "results": results,
-        "control": control,
-        "datapath": writer.lines.join("\n"),
-        "unused": fill(&[pins.ignored(), writer.wiring.unread()].concat().join(", "), "    ", "    "),
+pub(crate) fn print(module: &Module) -> String {
+    let mut code = Code::new("//");
+    module.items.iter().for_each(|each| item(each, &mut code));
+    let port = |(signal, is_input): &(Signal, bool)| json!({"name": signal.name, "range": range(signal.width()), "is_input": is_input});
+    let values = json!({
+        "name": module.name, "header": module.header, "ports": module.ports.iter().map(port).collect::<Vec<_>>(),
+        "body": code.lines.join("\n"), "unused": fill(&expression::list(&module.unused), "    ", "    "),
     });
-    render("module.v", &pins.values(name, more))
+    render("module.v", &values)
 }
 
-struct Writer<'a> {
-    schedule: &'a Schedule,
-    wiring: Wiring<'a>,
-    twins: Twins,
-    /// The reset's port, if there is a clock.
-    reset: Option<String>,
-    /// Whether registers wait for `advance`.
-    pauses: bool,
-    lines: Vec<String>,
+fn declaration(Signal { name, bits }: &Signal) -> String {
+    bits.as_ref().map_or(name.clone(), |bits| format!("[{}:{}] {name}", bits.end - 1, bits.start))
 }
 
-impl Writer<'_> {
-    fn statement(&mut self, text: &str, comment: Option<String>) {
-        let code = text.lines().map(|line| fill(line, "  ", "      ")).collect::<Vec<_>>().join("\n");
-        self.lines.push(match comment {
-            Some(comment) => format!("{code}  // {comment}"),
-            None => code,
-        });
-    }
-
-    fn heading(&mut self, title: &str) {
-        self.lines.extend([String::new(), format!("  // ---- {title} ----")]);
-    }
-
-    /// A stage's logic, and the rank of registers after it.
-    fn stage(&mut self, stage: usize, pins: &Pins) {
-        let schedule = self.schedule;
-        self.heading(&if schedule.ranks == 0 { "Datapath".to_owned() } else { format!("Stage {}", stage + 1) });
-        let is_memory = |node: &NodeId| matches!(schedule.graph.nodes[*node].op, Op::Memory(_));
-        let nodes_of = |stage: usize| schedule.live_nodes().filter(move |&node| schedule.stage[node] == stage);
-        let pace = |node: &NodeId| schedule.graph.nodes[*node].in_loop.map(|index| schedule.graph.loops[index].pace);
-        let is_plain = |node: &NodeId| matches!(pace(node), None | Some(Pace::Sample)) && !is_memory(node);
-        self.logic(nodes_of(stage).filter(is_plain));
-        schedule.accumulators(stage).for_each(|node| self.accumulator(node, stage, pins));
-        if schedule.ranks == 0 {
-            return;
+fn item(item: &Item, code: &mut Code) {
+    match item {
+        Item::Heading(title) => code.heading(title),
+        Item::Comment(comment) => code.comment(comment),
+        Item::Blank => code.add(""),
+        Item::Wire(signal, value, remark) => {
+            let value = value.as_ref().map_or(String::new(), |value| format!(" = {}", text(value)));
+            code.remarked(&format!("wire {}{value};", declaration(signal)), remark);
         }
-        let folded = schedule.loops().find(|&(_, rank)| rank == stage + 1).map(|(index, _)| index);
-        let guard = self.guard(folded.map(|index| format!("!{}", self.wiring.running(index))));
-        nodes_of(stage + 1).filter(is_memory).for_each(|node| self.memory(node, &guard));
-        let mut updates = Vec::new();
-        for (node, bits) in self.wiring.registered_at(stage + 1) {
-            let (register, value) = (self.wiring.declare(node, stage + 1), self.wiring.read(&bits, stage));
-            self.statement(&format!("reg  {register};"), None);
-            updates.push(format!("{} <= {value};", self.wiring.name(node, stage + 1)));
+        Item::Alias(signal, clock) => code.add(&format!("wire {} = {};", signal.name, clock.name)),
+        Item::Assign(signal, value) => code.add(&format!("assign {} = {};", signal.name, text(value))),
+        Item::Register(signal, remark) => code.remarked(&format!("reg  {};", declaration(signal)), remark),
+        Item::Process(process) => code.add(&always(process)),
+        Item::Block(wires) => block(wires, code),
+        Item::Rom(rom) => code.add(&table::function(rom)),
+        Item::Memory(memory) => table::memory(memory, code),
+        Item::Instance(name, ports) => {
+            let ports: Vec<String> = ports.iter().map(|port| format!(".{0}({0})", port.name)).collect();
+            code.add(&format!("{name} core ({});", ports.join(", ")));
         }
-        self.clocked(&guard, &updates);
-        if let Some(index) = folded {
-            self.loop_body(index, stage + 1);
-        }
-    }
-
-    /// Writes a loop's logic, and returns each register's name, start and next value.
-    fn body(&mut self, index: usize, start_stage: usize, stage: usize) -> Vec<[String; 3]> {
-        let schedule = self.schedule;
-        let body = || schedule.live_nodes().filter(|&node| schedule.graph.nodes[node].in_loop == Some(index));
-        self.logic(body());
-        let register = |id: NodeId| {
-            let operands: Vec<_> = schedule.graph.nodes[id].operands_for(&schedule.live[id]).collect();
-            [
-                self.wiring.name(id, stage).to_owned(),
-                self.wiring.read(operands[0], start_stage),
-                self.wiring.read(operands[1], stage),
-            ]
-        };
-        body().filter(|&node| schedule.graph.nodes[node].op == Op::State).map(register).collect()
-    }
-
-    fn loop_body(&mut self, index: usize, rank: usize) {
-        let folded = &self.schedule.graph.loops[index];
-        self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
-        let running = self.wiring.running(index).to_owned();
-        let update = |[name, start, next]: [String; 3]| {
-            if next == start {
-                format!("{name} <= {next};")
-            } else {
-                format!("{name} <= {running} ? {next} : {start};")
-            }
-        };
-        let updates: Vec<String> = self.body(index, rank - 1, rank).into_iter().map(update).collect();
-        self.clocked(&self.guard(None), &updates);
-    }
-
-    /// An accumulator's register, which steps as a sample leaves its stage.
-    fn accumulator(&mut self, id: NodeId, stage: usize, pins: &Pins) {
-        let operands: Vec<_> = self.schedule.graph.nodes[id].operands_for(&self.schedule.live[id]).collect();
-        let [start, next] = [0, 1].map(|which| self.wiring.read(operands[which], stage));
-        let steps = if stage == 0 { " if (accept)".to_owned() } else { self.guard(Some(format!("valid[{stage}]"))) };
-        let ((edges, in_reset), name) = (pins.reset(), self.wiring.name(id, stage).to_owned());
-        self.statement(
-            &format!("always @({edges})\n  if ({in_reset}) {name} <= {start};\n  else{steps} {name} <= {next};"),
-            None,
-        );
-    }
-
-    /// A loop that follows the serial input. It starts afresh as the last bit's result moves on,
-    /// so that the next sample can follow at once.
-    fn serial_loop(&mut self, index: usize, pins: &Pins) {
-        let schedule = self.schedule;
-        let folded = &schedule.graph.loops[index];
-        if folded.pace != Pace::Beat
-            || !schedule.live_nodes().any(|node| schedule.graph.nodes[node].in_loop == Some(index))
-        {
-            return;
-        }
-        let span = &schedule.live[folded.counter];
-        self.heading(&format!("Loop {}: a step with each bit", folded.name));
-        if !span.is_empty() {
-            self.statement(
-                &format!("wire {} = beat[{}:{}];", self.wiring.declare(folded.counter, 0), span.end - 1, span.start),
-                None,
-            );
-        }
-        let registers = self.body(index, 0, 0);
-        let assign = |value: usize| {
-            registers
-                .iter()
-                .map(|register| format!("\n    {} <= {};", register[0], register[value]))
-                .collect::<String>()
-        };
-        let ((edges, in_reset), starts, nexts) = (pins.reset(), assign(1), assign(2));
-        let steps = format!("{starts}\n  end else if (take) begin{nexts}");
-        if !registers.is_empty() {
-            self.statement(
-                &format!(
-                    "always @({edges})\n  if ({in_reset}) begin{starts}\n  end else if (accept) begin{steps}\n  end"
-                ),
-                None,
-            );
-        }
-    }
-
-    /// The `if` that enables registers, or nothing if they always load.
-    fn guard(&self, condition: Option<String>) -> String {
-        let conditions: Vec<String> = self.pauses.then(|| "advance".to_owned()).into_iter().chain(condition).collect();
-        if conditions.is_empty() { String::new() } else { format!(" if ({})", conditions.join(" && ")) }
-    }
-
-    fn clocked(&mut self, guard: &str, updates: &[String]) {
-        if updates.is_empty() {
-            return;
-        }
-        self.statement(&format!("always @(posedge clk){guard} begin\n  {}\nend", updates.join("\n  ")), None);
     }
 }
 
-/// Breaks a line at spaces so that it stays narrow enough to read.
-pub(crate) fn fill(text: &str, first: &str, rest: &str) -> String {
-    const COLUMNS: usize = 110;
-    let (mut filled, mut indent, mut text) = (String::new(), first, text);
-    while indent.len() + text.len() > COLUMNS {
-        let code = &text[..text.find("  //").unwrap_or(text.len())];
-        let gaps = || {
-            code.match_indices(' ')
-                .map(|(at, _)| at)
-                .filter(|&at| at > 20 && !code[..at].ends_with(" =") && indent.len() + at <= COLUMNS)
-        };
-        let Some(gap) = gaps().next_back().filter(|_| indent.len() + code.len() > COLUMNS) else { break };
-        filled += &format!("{indent}{}\n", &text[..gap]);
-        (indent, text) = (rest, &text[gap + 1..]);
+fn guard(condition: &Option<Expr>) -> String {
+    condition.as_ref().map_or(String::new(), |condition| format!(" if ({})", text(condition)))
+}
+
+fn always(Process { reset, branches }: &Process) -> String {
+    let branch = |condition: &Option<Expr>, loads: &Loads| {
+        let indent = if reset.is_some() { "  " } else { "" };
+        let load = |(register, value): &(Signal, Expr)| format!("{indent}  {} <= {};\n", register.name, text(value));
+        format!("{} begin\n{}{indent}end", guard(condition), loads.iter().map(load).collect::<String>())
+    };
+    let steps = branches.iter().map(|(condition, loads)| branch(condition, loads)).collect::<Vec<_>>().join(" else");
+    let Some((reset, starts)) = reset else { return format!("always @(posedge clk){steps}") };
+    let edge = if reset.is_low { "negedge" } else { "posedge" };
+    let event = if reset.is_at_once { format!(" or {edge} {}", reset.signal.name) } else { String::new() };
+    format!("always @(posedge clk{event})\n {} else{steps}", branch(&Some(reset.active()), starts))
+}
+
+fn block(Block { wires, wakers }: &Block, code: &mut Code) {
+    wires.iter().for_each(|(signal, ..)| code.add(&format!("reg  {};", declaration(signal))));
+    if let Some(waker) = wakers.last() {
+        let names: Vec<&str> = wakers.iter().map(|signal| signal.name.as_str()).collect();
+        let why = format!("{} runs the block even if no input ever changes", waker.name);
+        code.remarked(&format!("always @({}) begin", names.join(" or ")), &Some(why));
+    } else {
+        code.add("always @* begin");
     }
-    if text.is_empty() { filled } else { filled + indent + text }
+    for (signal, value, remark) in wires {
+        code.remarked(&format!("  {} = {};", signal.name, text(value)), remark);
+    }
+    code.add("end");
 }

@@ -1,10 +1,13 @@
-//! The logic between two ranks of registers: wires if it is shallow, and otherwise one `always` block.
+//! The logic between two ranks of registers: wires if it is shallow, and otherwise one block.
 //!
 //! An event-driven simulator may compute a wire again for every path that leads to it, and the paths multiply with
 //! each level of logic. A block computes each value once.
 
-use super::Writer;
-use crate::dsl::graph::{NodeId, Op, runs};
+use super::Builder;
+use crate::{
+    dsl::graph::{NodeId, Op, runs},
+    emit::tree::{Block, Expr, Item, Signal},
+};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Logic stays wires up to this many paths to its average node.
@@ -12,19 +15,22 @@ const MOST_PATHS: usize = 8;
 
 struct Assignment {
     node: NodeId,
-    value: String,
+    value: Expr,
     remark: Option<String>,
     sources: BTreeSet<NodeId>,
 }
 
-impl Writer<'_> {
+impl Builder<'_> {
     /// Declares nodes of one stage, and computes those that are logic.
     pub(super) fn logic(&mut self, nodes: impl Iterator<Item = NodeId>) {
         let mut assignments = Vec::new();
         for node in nodes {
             match self.schedule.graph.nodes[node].op {
                 Op::Input | Op::Counter => {}
-                Op::State => self.variable(node, self.remark(node, Vec::new())),
+                Op::State => {
+                    let register = self.wiring.signal(node, self.schedule.stage[node]);
+                    self.items.push(Item::Register(register, self.remark(node, Vec::new())));
+                }
                 _ => {
                     self.wiring.sources.clear();
                     let mut notes = Vec::new();
@@ -41,13 +47,8 @@ impl Writer<'_> {
             return self.block(assignments, &sources);
         }
         for Assignment { node, value, remark, .. } in assignments {
-            let declaration = self.wiring.declare(node, self.schedule.stage[node]);
-            self.statement(&format!("wire {declaration} = {value};"), remark);
+            self.items.push(Item::Wire(self.wiring.signal(node, self.schedule.stage[node]), Some(value), remark));
         }
-    }
-
-    fn variable(&mut self, node: NodeId, remark: Option<String>) {
-        self.statement(&format!("reg  {};", self.wiring.declare(node, self.schedule.stage[node])), remark);
     }
 
     /// The paths that lead from outside some nodes to any one of them.
@@ -64,23 +65,20 @@ impl Writer<'_> {
 
     fn block(&mut self, assignments: Vec<Assignment>, sources: &BTreeSet<NodeId>) {
         let stage = self.schedule.stage[assignments[0].node];
-        assignments.iter().for_each(|assignment| self.variable(assignment.node, None));
+        let mut wakers = Vec::new();
         // Registers start unknown, so loading them wakes a block. A port may have its value from the very start.
         if stage == 0 {
-            let waker = self.reset.clone().unwrap_or_else(|| {
-                let awake = self.wiring.names.claim("awake");
-                self.statement(&format!("wire {awake} = 1'b1;"), None);
-                awake
-            });
-            let names: Vec<&str> = sources.iter().map(|&source| self.wiring.name(source, stage)).collect();
-            let why = format!("{waker} runs the block even if no input ever changes");
-            self.statement(&format!("always @({} or {waker}) begin", names.join(" or ")), Some(why));
-        } else {
-            self.statement("always @* begin", None);
+            wakers.extend(sources.iter().map(|&source| self.wiring.signal(source, stage)));
+            if self.schedule.ranks > 0 {
+                wakers.push(self.reset.signal.clone());
+            } else {
+                let awake = Signal::flag(&self.wiring.names.claim("awake"));
+                self.items.push(Item::wire(&awake, Expr::number(1, 1)));
+                wakers.push(awake);
+            }
         }
-        for Assignment { node, value, remark, .. } in assignments {
-            self.statement(&format!("  {} = {value};", self.wiring.name(node, stage)), remark);
-        }
-        self.statement("end", None);
+        let wire = |Assignment { node, value, remark, .. }| (self.wiring.signal(node, stage), value, remark);
+        let wires = assignments.into_iter().map(wire).collect();
+        self.items.push(Item::Block(Block { wires, wakers }));
     }
 }

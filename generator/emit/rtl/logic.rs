@@ -1,13 +1,19 @@
 //! The expression that each kind of node becomes.
 
-use super::Writer;
+use super::Builder;
 use crate::{
-    dsl::graph::{Bit, Gate, NodeId, Op, inverted, sign_extended},
-    emit::simplify::Choice,
+    dsl::graph::{Bit, Gate, NodeId, Op, inverted},
+    emit::{
+        simplify::Choice,
+        tree::{
+            Expr,
+            Operator::{And, Minus, Or, Plus, Xor},
+        },
+    },
     number::Fixed,
 };
 
-impl Writer<'_> {
+impl Builder<'_> {
     /// The comment on a node: its format, its own note and further ones.
     pub(super) fn remark(&self, id: NodeId, more: Vec<String>) -> Option<String> {
         let (node, columns) = (&self.schedule.graph.nodes[id], &self.schedule.live[id]);
@@ -20,24 +26,26 @@ impl Writer<'_> {
     }
 
     /// The value of a node that is logic. It may add to the `notes` on it.
-    pub(super) fn expression(&mut self, id: NodeId, notes: &mut Vec<String>) -> String {
+    pub(super) fn expression(&mut self, id: NodeId, notes: &mut Vec<String>) -> Expr {
         let (node, stage, columns) = (&self.schedule.graph.nodes[id], self.schedule.stage[id], &self.schedule.live[id]);
         let operands: Vec<&[Bit]> = node.operands_for(columns).collect();
         match &node.op {
             Op::Input | Op::Counter | Op::State | Op::Memory(_) => unreachable!("a port or a register"),
             Op::Buffer => self.wiring.read(operands[0], stage),
-            // The factors are sign-extended to the product's width, which synthesis undoes.
             Op::Multiply => {
-                let [a, b] = [0, 1].map(|at| self.wiring.read(&sign_extended(operands[at], node.width), stage));
-                format!("$signed({a}) * $signed({b})")
+                let factor = |at: usize| self.wiring.read(&operands[at][..operands[at].len().min(node.width)], stage);
+                Expr::Product([0, 1].map(factor).into(), node.width)
             }
             Op::Gate(gate) => {
-                let inputs: Vec<String> = operands.iter().map(|operand| self.wiring.read(operand, stage)).collect();
-                match (gate, &inputs[..]) {
-                    (Gate::Majority, [a, b, c]) => format!("({a} & {b}) | ({c} & ({a} | {b}))"),
-                    (Gate::And, _) => inputs.join(" & "),
-                    (Gate::Or, _) => inputs.join(" | "),
-                    _ => inputs.join(" ^ "),
+                let inputs: Vec<Expr> = operands.iter().map(|operand| self.wiring.read(operand, stage)).collect();
+                match gate {
+                    Gate::Majority => {
+                        let [both, either] = [And, Or].map(|operator| Expr::Joined(operator, inputs[..2].to_vec()));
+                        both.with(Or, inputs[2].clone().with(And, either))
+                    }
+                    Gate::And => Expr::joined(And, inputs),
+                    Gate::Or => Expr::joined(Or, inputs),
+                    Gate::Xor => Expr::joined(Xor, inputs),
                 }
             }
             // Synthesis would make the constant a synchronous set or reset, whose wiring is slow.
@@ -50,33 +58,30 @@ impl Writer<'_> {
                 let flags = vec![operands[0][0]; columns.len()];
                 let [value, clear, constant, set] =
                     [operands[1], &inverted(&flags), operands[2], &flags].map(|bits| self.wiring.read(bits, stage));
-                format!("({value} & {clear}) | ({constant} & {set})")
+                value.with(And, clear).with(Or, constant.with(And, set))
             }
             Op::Select => self.choice(&Choice::new(operands[0], &operands[1..]), stage),
             Op::Add => self.chains(operands[0], operands[1], operands[2][0], stage, notes),
             Op::Any if operands[0].iter().all(|bit| bit.is_inverted()) => {
-                format!("~&{}", self.wiring.read(&inverted(operands[0]), stage))
+                Expr::AnyClear(self.wiring.read(&inverted(operands[0]), stage).into())
             }
-            Op::Any => format!("|{}", self.wiring.read(operands[0], stage)),
+            Op::Any => Expr::AnySet(self.wiring.read(operands[0], stage).into()),
             Op::Table(_) => self.lookup(id, notes),
         }
     }
 
-    fn choice(&mut self, choice: &Choice, stage: usize) -> String {
+    fn choice(&mut self, choice: &Choice, stage: usize) -> Expr {
         match choice {
             Choice::Only(bits) => self.wiring.read(bits, stage),
             Choice::Either { flag, if_set, if_clear } => {
-                let [if_set, if_clear] = [if_set, if_clear].map(|arm| match **arm {
-                    Choice::Only(_) => self.choice(arm, stage),
-                    Choice::Either { .. } => format!("({})", self.choice(arm, stage)),
-                });
-                format!("{} ? {if_set} : {if_clear}", self.wiring.read(&[*flag], stage))
+                let [if_set, if_clear] = [if_set, if_clear].map(|arm| self.choice(arm, stage));
+                self.wiring.read(&[*flag], stage).choose(if_set, if_clear)
             }
         }
     }
 
     /// A sum, cut into several carry chains where its addends have the same bit.
-    fn chains(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, stage: usize, notes: &mut Vec<String>) -> String {
+    fn chains(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, stage: usize, notes: &mut Vec<String>) -> Expr {
         let twins = self.twins.columns(a, b);
         if twins.is_empty() {
             return self.sum(a, b, carry, stage);
@@ -94,18 +99,18 @@ impl Writer<'_> {
         }
         parts.extend((low < a.len()).then(|| self.sum(&a[low..], &b[low..], carry, stage)));
         parts.reverse();
-        format!("{{{}}}", parts.join(", "))
+        Expr::concat(parts)
     }
 
-    fn sum(&mut self, a: &[Bit], b: &[Bit], carry: Bit, stage: usize) -> String {
+    fn sum(&mut self, a: &[Bit], b: &[Bit], carry: Bit, stage: usize) -> Expr {
         let first = self.wiring.read(a, stage);
         if carry == Bit::ONE {
-            return format!("{first} - {}", self.wiring.read(&inverted(b), stage));
+            return first.with(Minus, self.wiring.read(&inverted(b), stage));
         }
         let mut carry_in = vec![Bit::ZERO; a.len()];
         carry_in[0] = carry;
         let more = [b, &carry_in].into_iter().filter(|term| term.iter().any(|&bit| bit != Bit::ZERO));
-        let terms: Vec<String> = [first].into_iter().chain(more.map(|term| self.wiring.read(term, stage))).collect();
-        terms.join(" + ")
+        let terms = [first].into_iter().chain(more.map(|term| self.wiring.read(term, stage))).collect();
+        Expr::joined(Plus, terms)
     }
 }

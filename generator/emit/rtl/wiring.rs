@@ -2,8 +2,10 @@
 
 use crate::{
     dsl::graph::{Bit, Bits, NodeId, Op, Run, runs},
-    emit::names::Names,
-    number::UBig,
+    emit::{
+        names::Names,
+        tree::{Expr, Signal},
+    },
     schedule::Schedule,
 };
 use std::{
@@ -56,24 +58,15 @@ impl<'a> Wiring<'a> {
         Wiring { schedule, names, vectors, running, sources: BTreeSet::new() }
     }
 
-    pub fn name(&self, node: NodeId, stage: usize) -> &str {
-        &self.vectors[&(stage, node)].name
+    pub fn signal(&self, node: NodeId, stage: usize) -> Signal {
+        let Vector { name, span, .. } = &self.vectors[&(stage, node)];
+        let offset = self.schedule.graph.nodes[node].label.offset;
+        Signal::new(name, span.start + offset..span.end + offset)
     }
 
     /// The flag that is 1 while a loop steps.
-    pub fn running(&self, index: usize) -> &str {
-        &self.running[index]
-    }
-
-    /// The range and name of a vector, as they stand in its declaration.
-    pub fn declare(&self, node: NodeId, stage: usize) -> String {
-        let Vector { name, span, .. } = &self.vectors[&(stage, node)];
-        let offset = self.schedule.graph.nodes[node].label.offset;
-        if span.len() == 1 {
-            name.clone()
-        } else {
-            format!("[{}:{}] {name}", span.end - 1 + offset, span.start + offset)
-        }
+    pub fn running(&self, index: usize) -> Signal {
+        Signal::flag(&self.running[index])
     }
 
     /// The nodes that a rank of registers holds, with their bits.
@@ -85,35 +78,29 @@ impl<'a> Wiring<'a> {
             .collect()
     }
 
-    fn slice(&self, node: NodeId, stage: usize, bits: Range<usize>) -> String {
-        let Vector { name, span, .. } = &self.vectors[&(stage, node)];
+    fn slice(&self, node: NodeId, stage: usize, bits: Range<usize>) -> Expr {
         let offset = self.schedule.graph.nodes[node].label.offset;
-        match bits.len() {
-            _ if bits == *span => name.clone(),
-            1 => format!("{name}[{}]", bits.start + offset),
-            _ => format!("{name}[{}:{}]", bits.end - 1 + offset, bits.start + offset),
-        }
+        self.signal(node, stage).part(bits.start + offset..bits.end + offset)
     }
 
     /// An expression for some bits as they are in a stage.
-    pub fn read(&mut self, bits: &[Bit], stage: usize) -> String {
+    pub fn read(&mut self, bits: &[Bit], stage: usize) -> Expr {
         let part = |(_, length, run): (usize, usize, Run)| match run {
-            Run::Constant(value) => literal(&value, length),
+            Run::Constant(value) => Expr::Literal(value, length),
             Run::Wires { node, low, count, inverted } => {
                 self.sources.insert(node);
                 self.vectors.get_mut(&(stage, node)).expect("a value that has reached this stage").read
                     [low..low + count]
                     .fill(true);
-                let text = format!("{}{}", if inverted { "~" } else { "" }, self.slice(node, stage, low..low + count));
-                if length > count { format!("{{{length}{{{text}}}}}") } else { text }
+                let slice = self.slice(node, stage, low..low + count);
+                if inverted { Expr::Inverted(slice.into()) } else { slice }.repeated(length / count)
             }
         };
-        let mut parts: Vec<String> = runs(bits).into_iter().rev().map(part).collect();
-        if parts.len() == 1 { parts.remove(0) } else { format!("{{{}}}", parts.join(", ")) }
+        Expr::concat(runs(bits).into_iter().rev().map(part).collect())
     }
 
     /// The bits that were declared and never read, such as the low end of a sum that only passes on its carry.
-    pub fn unread(&self) -> Vec<String> {
+    pub fn unread(&self) -> Vec<Expr> {
         let mut slices = Vec::new();
         for (&(stage, node), vector) in &self.vectors {
             let unread: Vec<usize> = vector.span.clone().filter(|&bit| !vector.read[bit]).collect();
@@ -121,13 +108,5 @@ impl<'a> Wiring<'a> {
             slices.extend(runs.map(|run| self.slice(node, stage, run[0]..run[0] + run.len())));
         }
         slices
-    }
-}
-
-pub(super) fn literal(value: &UBig, width: usize) -> String {
-    match width {
-        1 => format!("1'b{value}"),
-        _ if width <= 8 || value.is_zero() => format!("{width}'d{value}"),
-        _ => format!("{width}'h{value:0digits$x}", digits = width.div_ceil(4)),
     }
 }
