@@ -1,7 +1,7 @@
 //! A truncated product of two signals: a row for each digit of the second, rounded down before it is added.
 
 use crate::{
-    dsl::{Compressor, Signal, Sum},
+    dsl::{Compressor, Part, Signal, Sum},
     number::{Fixed, Interval, Real},
 };
 
@@ -131,6 +131,7 @@ impl Multiplier {
     }
 
     pub fn circuit(&self, name: &str, a: &Signal, b: &Signal) -> Signal {
+        let _part = a.part(Part::Products);
         let circuit = a.circuit();
         let exact = a.range() * b.range().map(|end| end - self.offset());
         let range = Interval::new(&exact.low - self.error(), exact.high);

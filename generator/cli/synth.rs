@@ -4,7 +4,11 @@ use super::{
 };
 use crate::{
     Target,
-    flow::synth::{Effort, Report, synthesise},
+    dsl::Part,
+    flow::{
+        breakdown::Share,
+        synth::{Effort, Report, synthesise},
+    },
 };
 use std::path::PathBuf;
 
@@ -23,6 +27,29 @@ pub(super) struct Synth {
     effort: Effort,
 }
 
+/// The columns that are not all zero, and each part's share of the area.
+fn by_part(report: &Report) -> Vec<String> {
+    let counts = |it: &Share| [it.cells.unwrap_or(0), it.luts, it.ffs, it.carries, it.rams, it.dsps];
+    let titles = ["cells", "LUTs", "flip-flops", "carries", "RAM", "DSP"];
+    let columns: Vec<usize> =
+        (0..titles.len()).filter(|&at| report.breakdown.iter().any(|it| counts(it)[at] > 0)).collect();
+    let whole = report.cells.unwrap_or(report.luts).max(1) as f64;
+    let mut rows = vec![[row!["  part", "area"], columns.iter().map(|&at| titles[at].to_owned()).collect()].concat()];
+    for share in &report.breakdown {
+        let area = format!("{:2.0} %", 100.0 * share.cells.unwrap_or(share.luts) as f64 / whole);
+        let figures = columns.iter().map(|&at| format!("{:1$}", counts(share)[at], titles[at].len()));
+        rows.push(row![format!("  {}", share.part), area].into_iter().chain(figures).collect());
+    }
+    let mut lines = aligned(&rows);
+    if report.breakdown.iter().all(|it| matches!(it.part, Part::Ports | Part::Packing | Part::Unattributed)) {
+        lines.push(
+            "The Verilog is not what this release writes for the manifest; generate it again for a breakdown."
+                .to_owned(),
+        );
+    }
+    lines
+}
+
 fn text(report: &Report) -> Vec<String> {
     let mut rows: Vec<_> = report.cells.map(|cells| row!["  logic cells", cells]).into_iter().collect();
     rows.extend([
@@ -38,6 +65,8 @@ fn text(report: &Report) -> Vec<String> {
     let mut lines =
         [vec![format!("{} on the {}, with a register on every port:", report.name, report.part)], aligned(&rows)]
             .concat();
+    lines.push(String::new());
+    lines.extend(by_part(report));
     if report.fits == Some(false) {
         lines.push(format!(
             "It does not fit: it needs {}. Try --arch iterative, or a larger target.",

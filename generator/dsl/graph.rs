@@ -1,7 +1,10 @@
 //! The dataflow graph. Nodes are hardware; shifts, slices and inversions are only wiring between them.
 
 pub(crate) use super::bit::{Bit, Bits, NodeId, Run, inverted, runs, sign_extended, sources};
-use super::probe::{Claims, Probe, Row};
+use super::{
+    Part,
+    probe::{Claims, Probe, Row},
+};
 use crate::number::{Fixed, Real, UBig};
 use std::{collections::HashMap, ops::Range, sync::Arc};
 
@@ -77,6 +80,8 @@ pub(crate) struct Node {
     pub depth: u32,
     /// The loop in which the node changes from cycle to cycle.
     pub in_loop: Option<usize>,
+    /// The part whose scope the node was made in.
+    pub part: Option<Part>,
 }
 
 impl Node {
@@ -140,6 +145,8 @@ pub(crate) struct Graph {
     /// The steps of all recurrences, if they are being followed.
     pub(super) trace: Option<Vec<Row<Probe>>>,
     pub(super) claims: Claims,
+    /// The part that new nodes belong to.
+    pub(super) part: Option<Part>,
     shared: HashMap<(Op, Vec<Bits>, usize), NodeId>,
 }
 
@@ -153,7 +160,15 @@ impl Graph {
             || self.in_serial_loop
             || read().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };
-        self.nodes.push(Node { op, operands, width, label, depth, in_loop: varies.then_some(open_loop) });
+        self.nodes.push(Node {
+            op,
+            operands,
+            width,
+            label,
+            depth,
+            in_loop: varies.then_some(open_loop),
+            part: self.part,
+        });
         self.nodes.len() - 1
     }
 

@@ -1,7 +1,7 @@
 //! A recurrence is written once, as a step. It is then laid out step after step, or folded into a loop.
 
 use super::{
-    Circuit, Signal, Style,
+    Circuit, Part, Signal, Style,
     graph::{Loop, Op, Pace},
 };
 use crate::number::{Fixed, Interval, Real};
@@ -134,6 +134,7 @@ pub(super) struct Recurrence<'a> {
 impl Recurrence<'_> {
     /// The names of the state's parts, and the state before each step and after the last.
     pub fn laid_out<'n>(&self, start: Vec<(&'n str, Signal)>) -> (Vec<&'n str>, Vec<Vec<Signal>>) {
+        let _part = self.circuit.part(Part::Steps);
         let (names, start): (Vec<_>, Vec<_>) = start.into_iter().unzip();
         let named = |state: Vec<Signal>, number: i32| {
             state.iter().zip(&names).map(|(value, name)| value.named(format!("{name}_{number}"))).collect::<Vec<_>>()
@@ -169,6 +170,7 @@ pub(super) struct Fold<'a> {
 impl Fold<'_> {
     /// The result of a loop that steps with the serial port is that of its last step, not yet registered.
     pub fn build(&self, pace: Pace, unroll: usize) -> Vec<Signal> {
+        let _part = self.recurrence.circuit.part(Part::Steps);
         let Recurrence { circuit, name, numbers, step } = self.recurrence;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.

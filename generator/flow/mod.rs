@@ -1,8 +1,9 @@
 //! Everything that runs an outside tool.
 
+pub(crate) mod breakdown;
+mod devices;
 mod ghdl;
 mod harness;
-mod parts;
 mod shard;
 mod spectrum;
 pub(crate) mod statistics;

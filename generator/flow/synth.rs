@@ -1,14 +1,16 @@
 //! Area from Yosys and speed from nextpnr, read from their JSON reports.
 
 use super::{
-    parts::{Part, Router, yosys},
+    breakdown::{Share, shares},
+    devices::{Device, Router, yosys},
     tool::{Tool, scratch},
 };
 use crate::{
-    emit::render,
+    dsl::Part,
+    emit::{render, rtl::signal_parts},
     error::Result,
     files::read_report,
-    product::{Manifest, Model},
+    product::{Manifest, Model, regenerate},
     spec::{Arch, Target},
 };
 use rayon::prelude::*;
@@ -34,6 +36,9 @@ pub(crate) struct Report {
     /// The median over the seeds.
     pub fmax_mhz: Option<f64>,
     pub critical_path: Vec<String>,
+    /// The same counts, by part of the core.
+    #[serde(default)]
+    pub breakdown: Vec<Share>,
     pub tools: Vec<String>,
 }
 
@@ -50,7 +55,7 @@ pub(crate) struct Effort {
 /// The tools for one part, found and ready.
 pub(crate) struct Synthesiser {
     target: Target,
-    part: &'static Part,
+    part: &'static Device,
     yosys: Tool,
     nextpnr: Option<(&'static Router, Tool)>,
     versions: Vec<String>,
@@ -59,7 +64,7 @@ pub(crate) struct Synthesiser {
 
 impl Synthesiser {
     pub fn new(target: Target, multiplies: bool, effort: Effort) -> Result<Synthesiser> {
-        let part = Part::of(target, multiplies);
+        let part = Device::of(target, multiplies);
         let nextpnr = part.router.as_ref().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
         let yosys = yosys(nextpnr.as_ref().is_some_and(|(_, tool)| tool.is_yowasp())).find()?;
         let tools = std::iter::once(&yosys).chain(nextpnr.as_ref().map(|(_, tool)| tool));
@@ -73,7 +78,14 @@ impl Synthesiser {
             .to_string()
     }
 
-    pub fn measure(&self, manifest: &Manifest, model: &Model, verilog: &[u8]) -> Result<Report> {
+    /// `signals` gives the part of each signal in the Verilog.
+    pub fn measure(
+        &self,
+        manifest: &Manifest,
+        model: &Model,
+        verilog: &[u8],
+        signals: &[(String, Part)],
+    ) -> Result<Report> {
         let top = if manifest.name == "measured" { "measured_top" } else { "measured" };
         let mut ports = model.pins().list();
         let clock = (model.request.form.arch != Arch::Combinational).then(|| ports.remove(0).name);
@@ -90,25 +102,33 @@ impl Synthesiser {
         self.yosys.succeed(folder, &["-q", "-p", &script], self.effort.timeout)?;
 
         let netlist = read_report(&folder.join("netlist.json"))?;
-        let cells = netlist["modules"][top]["cells"].as_object().into_iter().flatten();
-        let types: Vec<&str> = cells.filter_map(|(_, cell)| cell["type"].as_str()).collect();
-        let count = |prefix: &str| types.iter().filter(|kind| kind.starts_with(prefix)).count() as u64;
         let mut report = Report {
             name: manifest.name.clone(),
             target: self.target,
             part: self.part.name.to_owned(),
-            luts: self.part.luts.iter().map(|(prefix, each)| count(prefix) * each).sum(),
-            ffs: count(self.part.flip_flops),
-            carries: count(self.part.carries),
-            rams: self.part.rams.iter().map(|prefix| count(prefix)).sum(),
-            dsps: count(self.part.dsps),
             tools: self.versions.clone(),
             ..Report::default()
         };
+        let mut packed = None;
         if let Some((router, nextpnr)) = &self.nextpnr {
             self.place(router, nextpnr, folder, &String::from_utf8_lossy(verilog), &mut report)?;
+            packed = Some(read_report(&folder.join("cells.json"))?);
         }
-        Ok(report)
+        let registers =
+            ports.iter().map(|pin| (format!("{}{}", pin.name, if pin.is_input { "_core" } else { "" }), Part::Ports));
+        let signals: Vec<_> =
+            registers.chain(signals.iter().map(|(name, part)| (format!("core.{name}"), *part))).collect();
+        let breakdown = shares(&netlist["modules"][top], packed.as_ref(), &signals, self.part);
+        let total = |count: fn(&Share) -> u64| breakdown.iter().map(count).sum();
+        Ok(Report {
+            luts: total(|it| it.luts),
+            ffs: total(|it| it.ffs),
+            carries: total(|it| it.carries),
+            rams: total(|it| it.rams),
+            dsps: total(|it| it.dsps),
+            breakdown,
+            ..report
+        })
     }
 
     fn place(&self, router: &Router, nextpnr: &Tool, folder: &Path, verilog: &str, report: &mut Report) -> Result<()> {
@@ -119,7 +139,7 @@ impl Synthesiser {
             nextpnr.succeed(folder, &words, self.effort.timeout)?;
             read_report(&folder.join(file))
         };
-        let packed = run("packed.json", &["--pack-only"])?;
+        let packed = run("packed.json", &["--pack-only", "--write", "cells.json"])?;
         report.cells = packed["utilization"][router.cell]["used"].as_u64();
         for (resource, usage) in packed["utilization"].as_object().into_iter().flatten() {
             if usage["used"].as_u64() > usage["available"].as_u64() {
@@ -168,9 +188,19 @@ fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
     names
 }
 
+/// The words of some Verilog, without its comments.
+fn code(verilog: &str) -> impl Iterator<Item = &str> {
+    verilog.lines().filter_map(|line| line.split("//").next()).flat_map(str::split_whitespace)
+}
+
 /// Measures the Verilog that stands beside a manifest, by default on the family that it was generated for.
 pub(crate) fn synthesise(path: &Path, target: Option<Target>, effort: Effort) -> Result<Report> {
     let (manifest, model) = Manifest::load(path)?;
     let (form, verilog) = (&model.request.form, manifest.read_verilog(crate::files::folder_of(path))?);
-    Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?.measure(&manifest, &model, &verilog)
+    let synthesiser = Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?;
+    // In a file that was edited, or that another release wrote, the names may mean something else.
+    let written = String::from_utf8_lossy(&verilog);
+    let core = regenerate(&manifest).ok().filter(|core| code(&core.verilog()).eq(code(&written)));
+    let signals = core.map(|core| signal_parts(core.name(), &core.datapath.schedule)).unwrap_or_default();
+    synthesiser.measure(&manifest, &model, &verilog, &signals)
 }

@@ -11,7 +11,7 @@ mod symmetric;
 use crate::{
     budget::Budget,
     catalogue::{Function, NCO, SINCOS},
-    dsl::Signal,
+    dsl::{Part, Signal},
     error::Result,
     number::Real,
     plan::{Built, Design, Outcome, Proof},
@@ -111,10 +111,39 @@ impl Design for Layered {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        self.0.circuit(self.1.as_ref(), inputs)
+        let _part = inputs[0].part(Part::Layers);
+        self.0.circuit(&Inside(self.1.as_ref()), inputs)
     }
 
     fn lanes(&self, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
-        self.0.lanes(self.1.as_ref(), inputs, count)
+        let _part = inputs[0].part(Part::Layers);
+        self.0.lanes(&Inside(self.1.as_ref()), inputs, count)
+    }
+}
+
+/// A core as a layer's circuit sees it. Its nodes keep their own parts.
+struct Inside<'a>(&'a dyn Design);
+
+impl Design for Inside<'_> {
+    fn summary(&self) -> String {
+        self.0.summary()
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        self.0.budgets()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        self.0.model(inputs)
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let _part = inputs[0].circuit().outside_parts();
+        self.0.circuit(inputs)
+    }
+
+    fn lanes(&self, inputs: &[Signal], count: usize) -> Vec<Outcome<Signal, Signal>> {
+        let _part = inputs[0].circuit().outside_parts();
+        self.0.lanes(inputs, count)
     }
 }

@@ -12,7 +12,7 @@ pub(crate) use crate::{
     },
     budget::Budget,
     catalogue::*,
-    dsl::{Digits, Signal, Step, Sum},
+    dsl::{Digits, Part, Signal, Step, Sum},
     error::{Result, refuse},
     memo::Memo,
     number::{AngleUnit, Fixed, Format, IBig, Interval, Real},

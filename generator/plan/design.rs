@@ -3,7 +3,7 @@
 use crate::{
     budget::Budget,
     choice::choice,
-    dsl::{Circuit, Signal},
+    dsl::{Circuit, Part, Signal},
     number::{Fixed, Format, Real},
     ports::float::has_overflowed,
     request::{Request, RequestedPort},
@@ -79,6 +79,7 @@ fn recoded(format: Format, value: &Signal, into: Fixed) -> Signal {
 
 /// An output on its pins, and whether it saturated.
 fn held(request: &Request, port: &RequestedPort, value: &Signal, invalid: &Signal) -> (Signal, Signal) {
+    let _part = value.part(Part::Rounding);
     let wires = port.format.wires();
     let overflows = match port.format.ieee() {
         Some(ieee) => has_overflowed(ieee, value) & !invalid,

@@ -3,7 +3,7 @@
 use super::decimal_number::{Number, Wires};
 use crate::{
     budget::Budget,
-    dsl::{Digits, Signal},
+    dsl::{Digits, Part, Signal},
     number::{
         Bcd, Fixed, IBig, Real,
         bcd::{BcdFields, decade, ten, times_ten},
@@ -23,6 +23,7 @@ impl Input {
 
     /// The number, normalised, and a flag if the pattern is none.
     pub fn circuit(self, bits: &Signal, name: &str) -> (Wires, Signal) {
+        let _part = bits.part(Part::Reduction);
         let (Input(format), circuit) = (self, bits.circuit());
         let digits = Digits::new(bits, format.digits);
         let (is_zero, malformed) = (digits.bits().is_zero().named(format!("{name}_is_zero")), digits.is_malformed());
@@ -91,6 +92,7 @@ impl Output {
 
     /// `value` has at most `zeros` leading zeros, unless it is zero. Where `invalid` is 1 the result is zero.
     pub fn circuit(self, value: &Wires, zeros: i32, invalid: &Signal, name: &str) -> Signal {
+        let _part = invalid.part(Part::Rounding);
         let (Output(format), circuit) = (self, invalid.circuit());
         let count = format.digits;
         let constant = |value: IBig| Digits::constant(circuit, &value, count);

@@ -2,7 +2,7 @@
 
 use crate::{
     budget::Budget,
-    dsl::{Signal, Sum},
+    dsl::{Part, Signal, Sum},
     number::{Fixed, Interval, Real},
 };
 
@@ -42,11 +42,13 @@ impl Output {
     }
 
     pub fn signed_circuit(&self, name: &str, magnitude: &Signal, negative: &Signal) -> Signal {
+        let _part = negative.part(Part::Rounding);
         self.circuit(name, magnitude.complement_if(negative, self.fraction).named(format!("{name}_signed")))
     }
 
     /// `value`, or `about` less it where the flag is 1. The same adder rounds.
     pub fn mirrored_circuit(&self, name: &str, value: &Signal, mirrored: &Signal, about: &Real) -> Signal {
+        let _part = value.part(Part::Rounding);
         let start = mirrored.lookup(&[self.offset.clone(), about + &self.offset]);
         self.finish(name, &start.add_or_subtract(&value.named(format!("{name}_size")), mirrored))
     }

@@ -4,7 +4,7 @@ use super::rounding::Rounder;
 use crate::{
     blocks::normalise::Normaliser,
     budget::Budget,
-    dsl::Signal,
+    dsl::{Part, Signal},
     number::{Fixed, Ieee, Interval, Real, Round, UBig},
 };
 
@@ -112,6 +112,7 @@ impl FloatInput {
     }
 
     fn unpacked(self, name: &str, wires: &Signal, exponent: impl Fn(Signal, Signal) -> Signal) -> (Scaled, Signal) {
+        let _part = wires.part(Part::Reduction);
         let (exponent_bits, fraction_bits) = (self.0.exponent_bits(), self.0.fraction_bits());
         let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
         let (field, significand) = self.fields(name, wires);
@@ -226,6 +227,7 @@ impl FloatOutput {
     }
 
     pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
+        let _part = invalid.part(Part::Rounding);
         let fields = match self.raise {
             Some(_) => self.aligned(name, value),
             None => self.normalised(name, value),
@@ -240,6 +242,7 @@ impl FloatOutput {
 
     /// Like `circuit`, for a biased exponent and a magnitude that is in [1, 2), or else subnormal and in its place.
     pub fn placed_circuit(&self, name: &str, value: &Scaled, is_nonzero: &Signal, invalid: &Signal) -> Signal {
+        let _part = invalid.part(Part::Rounding);
         let Scaled { negative, magnitude, exponent } = value;
         let fields = self.fields(exponent, magnitude.after_point(), &magnitude.bit(0), is_nonzero.clone());
         self.packed(name, fields, negative, invalid)

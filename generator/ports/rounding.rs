@@ -5,7 +5,7 @@
 
 use crate::{
     budget::Budget,
-    dsl::Signal,
+    dsl::{Part, Signal},
     number::{Binary, Format, Real, Round},
 };
 
@@ -86,6 +86,7 @@ impl Rounder {
 
     /// The rounded size of a value with this sign.
     pub fn size(self, size: &Signal, negative: &Signal) -> Signal {
+        let _part = size.part(Part::Rounding);
         match self.mode {
             Round::Away => size.round(self.fraction),
             _ => size.floor(self.fraction) + (self.grows(size, negative) >> self.fraction),
@@ -94,12 +95,14 @@ impl Rounder {
 
     /// The rounded value, from its size and its sign. One adder rounds and negates.
     pub fn signed(self, name: &str, size: &Signal, negative: &Signal) -> Signal {
+        let _part = size.part(Part::Rounding);
         let carry = (self.grows(size, negative) ^ negative).named(format!("{name}_carry"));
         (size.complement_if(negative, self.fraction) + (carry >> self.fraction)).named(format!("{name}_rounded"))
     }
 
     /// The rounded value, from its two's complement.
     pub fn value(self, name: &str, value: &Signal) -> Signal {
+        let _part = value.part(Part::Rounding);
         let carry =
             self.steps(value, &!value.is_negative(), &value.circuit().constant(1)).named(format!("{name}_carry"));
         (value.floor(self.fraction) + (carry >> self.fraction)).named(format!("{name}_rounded"))

@@ -6,7 +6,7 @@ use crate::number::{Binary, Round};
 use crate::{
     blocks::normalise::Normaliser,
     budget::Budget,
-    dsl::Signal,
+    dsl::{Part, Signal},
     number::{Fixed, Format, Interval, Real},
 };
 
@@ -98,6 +98,7 @@ impl Unpack {
 
     /// Like `raised_circuit`, with `offset` added to the exponent.
     pub fn offset_circuit(&self, name: &str, wires: &Signal, offset: i32) -> (Scaled, Signal) {
+        let _part = wires.part(Part::Reduction);
         if let Unpack::Float(input) = self {
             return input.offset_circuit(name, wires, offset);
         }
@@ -106,6 +107,7 @@ impl Unpack {
     }
 
     pub fn circuit(&self, name: &str, wires: &Signal) -> (Scaled, Signal) {
+        let _part = wires.part(Part::Reduction);
         match self {
             Unpack::Fixed(significand, takes_negatives) => {
                 let negative = wires.is_negative();
@@ -174,6 +176,7 @@ impl Clamp {
     }
 
     pub fn circuit(&self, wires: &Signal) -> (Signal, Signal) {
+        let _part = wires.part(Part::Reduction);
         let Some(float) = self.float else {
             return (wires.saturate(self.format).named("x_held"), wires.circuit().constant(0));
         };
@@ -251,6 +254,7 @@ impl Pack {
     }
 
     pub fn circuit(&self, name: &str, value: &Scaled, invalid: &Signal) -> Signal {
+        let _part = invalid.part(Part::Rounding);
         match self {
             Pack::Fixed { format, least, .. } => {
                 let size = value.unscaled(least, format.top(), format.fraction + 1).named(format!("{name}_size"));

@@ -85,6 +85,11 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
     Ok(Core { model, datapath, manifest })
 }
 
+/// The core that a manifest describes, as this release writes it.
+pub(crate) fn regenerate(manifest: &Manifest) -> Result<Core> {
+    generate_as(&Spec::from_json(manifest.spec.clone().into())?, Some(manifest))
+}
+
 /// Several cores for one folder, so of different names.
 pub(crate) fn generate_all(specs: &[Spec], saved: Option<&Manifest>) -> Result<Vec<Core>> {
     let mut cores: Vec<Core> = Vec::new();

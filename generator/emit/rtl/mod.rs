@@ -4,6 +4,7 @@ mod block;
 mod boundary;
 mod control;
 mod logic;
+mod parts;
 mod table;
 mod wiring;
 
@@ -17,6 +18,7 @@ use crate::{
     spec::{Arch, Form},
 };
 pub(crate) use boundary::plain_ports;
+pub(crate) use parts::signal_parts;
 use wiring::Wiring;
 
 /// `header` holds the lines of the opening comment.

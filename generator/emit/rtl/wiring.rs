@@ -64,6 +64,11 @@ impl<'a> Wiring<'a> {
         Signal::new(name, span.start + offset..span.end + offset)
     }
 
+    /// The stage and node of every vector.
+    pub fn held(&self) -> impl Iterator<Item = (usize, NodeId)> {
+        self.vectors.keys().copied()
+    }
+
     /// The flag that is 1 while a loop steps.
     pub fn running(&self, index: usize) -> Signal {
         Signal::flag(&self.running[index])

@@ -18,7 +18,7 @@ use super::{
     statistics::measure,
     synth::{Effort, Synthesiser},
 };
-use crate::{Spec, Target, error::Result, progress};
+use crate::{Spec, Target, emit::rtl::signal_parts, error::Result, progress};
 use cache::Cache;
 use rayon::prelude::*;
 use std::{collections::BTreeMap, path::Path};
@@ -92,7 +92,14 @@ fn fill(point: &mut Point, spec: &Spec, synthesisers: &Synthesisers, options: &O
         .map(|(errors, (_, format))| errors.max_ulp * format.ulp().to_f64())
         .reduce(f64::max);
     if let Some(synthesiser) = synthesisers.get(&part_of(spec)) {
-        let measure = || synthesiser.measure(&core.manifest, model, verilog.as_bytes());
+        let measure = || {
+            synthesiser.measure(
+                &core.manifest,
+                model,
+                verilog.as_bytes(),
+                &signal_parts(core.name(), &core.datapath.schedule),
+            )
+        };
         point.synth = Some(cache.get(&verilog, &synthesiser.fingerprint(), measure)?);
     }
     Ok(())

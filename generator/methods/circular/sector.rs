@@ -81,6 +81,7 @@ impl Sectors {
     }
 
     pub fn circuit(&self, phase: &Signal) -> (Signal, Signal) {
+        let _part = phase.part(Part::Reduction);
         let (sector, residual) = if self.around_zero {
             let count = 1 << self.bits;
             let nearest: Vec<Real> = (0..2 * count).map(|half| ((half + 1) / 2 % count).into()).collect();

@@ -112,6 +112,7 @@ impl Tail {
     }
 
     pub fn circuit(&self, [x, y]: [Signal; 2], shifted: &Signal) -> [Sum; 2] {
+        let _part = shifted.part(Part::Tail);
         if self.digits == 0 {
             let product = |name: &str, value: &Signal| {
                 shifted.floor(self.unit).hard_product(&value.floor(self.factor_fraction())).named(name)

@@ -177,6 +177,7 @@ impl Reducer for Modular {
     }
 
     fn circuit(&self, x: &Signal, offset: &Real) -> (Signal, Signal) {
+        let _part = x.part(Part::Reduction);
         let fraction = self.second.modulus.fraction;
         let direct = (x.field(-fraction, (self.direct + fraction).max(0) as usize) >> fraction).floor(fraction);
         let table = |term: &Term| (term.lowest, term.entries.iter().map(|entry| self.second.pack(entry)).collect());

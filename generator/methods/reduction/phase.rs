@@ -141,6 +141,7 @@ impl Phase {
 
     /// The phase may have further bits above its span.
     pub fn circuit(&self, name: &str, wires: &Signal) -> Reduced<Signal, Signal, Signal> {
+        let _part = wires.part(Part::Reduction);
         let circuit = wires.circuit();
         let plain = |phase: Signal| Reduced {
             phase: phase.named(name),

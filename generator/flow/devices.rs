@@ -1,9 +1,9 @@
-//! The parts that cores are measured on, and how each is driven.
+//! The devices that cores are measured on, and how each is driven.
 
 use super::tool::Wanted;
 use crate::spec::Target;
 
-pub(super) struct Part {
+pub(super) struct Device {
     pub name: &'static str,
     pub synthesis: &'static str,
     /// Cell types by what they count as, each with how many it counts for. A name matches by its start.
@@ -29,7 +29,7 @@ const NEXTPNR_ICE40: Wanted = Wanted {
     install: "apt-get install nextpnr-ice40",
 };
 
-const HX8K: Part = Part {
+const HX8K: Device = Device {
     name: "iCE40 HX8K",
     synthesis: "synth_ice40",
     luts: &[("SB_LUT4", 1)],
@@ -46,7 +46,7 @@ const HX8K: Part = Part {
 };
 
 /// The iCE40 that has multipliers.
-const UP5K: Part = Part {
+const UP5K: Device = Device {
     name: "iCE40 UP5K",
     synthesis: "synth_ice40 -dsp",
     router: Some(Router {
@@ -58,7 +58,7 @@ const UP5K: Part = Part {
     ..HX8K
 };
 
-const ECP5: Part = Part {
+const ECP5: Device = Device {
     name: "ECP5 LFE5U-85F-6",
     synthesis: "synth_ecp5",
     // A carry cell takes up both LUTs of its slice.
@@ -79,7 +79,7 @@ const ECP5: Part = Part {
     }),
 };
 
-const XC7: Part = Part {
+const XC7: Device = Device {
     name: "7-series",
     synthesis: "synth_xilinx -flatten",
     luts: &[("LUT", 1), ("SRL", 1), ("INV", 1)],
@@ -90,8 +90,8 @@ const XC7: Part = Part {
     router: None,
 };
 
-impl Part {
-    pub fn of(target: Target, multiplies: bool) -> &'static Part {
+impl Device {
+    pub fn of(target: Target, multiplies: bool) -> &'static Device {
         match target {
             Target::Ice40 if multiplies => &UP5K,
             Target::Ice40 => &HX8K,

@@ -1,0 +1,33 @@
+//! The part of the core that each signal of the module belongs to.
+
+use super::wiring::Wiring;
+use crate::{
+    dsl::{Part, graph::Op},
+    schedule::Schedule,
+};
+
+const HANDSHAKE: [&str; 10] =
+    ["valid", "advance", "accept", "take", "busy", "beat", "last_beat", "spare_valid", "in_ready", "out_valid"];
+
+/// Signals stand before those that read them, so the first of several names for one net says where it is made.
+pub(crate) fn signal_parts(name: &str, schedule: &Schedule) -> Vec<(String, Part)> {
+    let (wiring, graph) = (Wiring::new(name, schedule), &schedule.graph);
+    let (parts, mut signals) = (graph.parts(), Vec::new());
+    let control = HANDSHAKE.map(str::to_owned).into_iter();
+    let running = schedule.loops().map(|(index, _)| wiring.running(index).name);
+    signals.extend(control.chain(running).map(|name| (name, Part::Handshake)));
+    for (stage, node) in wiring.held() {
+        let part = match (&graph.nodes[node].op, stage - schedule.stage[node]) {
+            (Op::Input, 0) => continue,
+            (Op::Counter, _) => Part::Handshake,
+            (_, 2..) | (Op::Input | Op::State, 1) => Part::Delay,
+            _ => parts[node],
+        };
+        signals.push((wiring.signal(node, stage).name, part));
+    }
+    // An output is a net of its own only behind a skid buffer.
+    for prefix in ["spare", "out"] {
+        signals.extend(graph.outputs.iter().map(|port| (format!("{prefix}_{}", port.name), Part::Handshake)));
+    }
+    signals
+}

@@ -1,0 +1,108 @@
+//! Shares out the cells of a netlist among the parts of the core.
+//!
+//! Synthesis keeps the names of registers and of the nets around carry chains. A cell that drives a named net belongs
+//! to that signal's part, and any other to the part that it feeds.
+
+use super::devices::Device;
+use crate::dsl::Part;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::collections::{BTreeMap, HashMap};
+
+/// What one part of a core takes. Each count adds up to that of the whole.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Share {
+    pub part: Part,
+    /// Logic cells after packing.
+    pub cells: Option<u64>,
+    pub luts: u64,
+    pub ffs: u64,
+    pub carries: u64,
+    pub rams: u64,
+    pub dsps: u64,
+}
+
+fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    object.as_object().into_iter().flatten()
+}
+
+fn nets(bits: &Value) -> impl Iterator<Item = u64> {
+    bits.as_array().into_iter().flatten().filter_map(Value::as_u64)
+}
+
+fn connected<'a>(cell: &'a Value, direction: &'a str) -> impl Iterator<Item = u64> {
+    let ports = entries(&cell["connections"]).filter(move |(port, _)| cell["port_directions"][port] == direction);
+    ports.flat_map(|(_, bits)| nets(bits))
+}
+
+fn kind(cell: &Value) -> &str {
+    cell["type"].as_str().unwrap_or_default()
+}
+
+/// The part of each cell. A net with several of the names in `signals` takes the first.
+fn attributed<'a>(module: &'a Value, signals: &[(String, Part)], device: &Device) -> HashMap<&'a str, Part> {
+    let cells: Vec<_> = entries(&module["cells"]).collect();
+    let drivers: HashMap<u64, usize> =
+        (0..cells.len()).flat_map(|at| connected(cells[at].1, "output").map(move |net| (net, at))).collect();
+    let mut named = vec![None; cells.len()];
+    for (name, part) in signals {
+        for &at in nets(&module["netnames"][name]["bits"]).filter_map(|net| drivers.get(&net)) {
+            named[at].get_or_insert(*part);
+        }
+    }
+    let mut parts = named.clone();
+    let mut open: Vec<usize> = (0..cells.len()).filter(|&at| named[at].is_some()).collect();
+    while let Some(reader) = open.pop() {
+        let part = parts[reader].expect("a cell that has been reached");
+        for &at in connected(cells[reader].1, "input").filter_map(|net| drivers.get(&net)) {
+            // Logic is never a mere register, whatever it feeds.
+            let is_register = [device.flip_flops, "SRL"].iter().any(|prefix| kind(cells[at].1).starts_with(prefix));
+            if named[at].is_some() || matches!(part, Part::Delay | Part::Ports) && !is_register {
+                continue;
+            }
+            let joined = Some(if parts[at].is_none_or(|known| known == part) { part } else { Part::Shared });
+            if std::mem::replace(&mut parts[at], joined) != joined {
+                open.push(at);
+            }
+        }
+    }
+    cells.iter().zip(parts).map(|((name, _), part)| (name.as_str(), part.unwrap_or_default())).collect()
+}
+
+/// nextpnr names a logic cell after the LUT in it, or else after its flip-flop or carry.
+fn packed_part(name: &str, parts: &HashMap<&str, Part>) -> Part {
+    let mut stems = std::iter::once(name).chain(name.rmatch_indices(['_', '$']).map(|(at, _)| &name[..at]));
+    let added =
+        if name.starts_with("$nextpnr") || name.starts_with("$PACKER") { Part::Packing } else { Part::Unattributed };
+    stems.find_map(|stem| parts.get(stem).copied()).unwrap_or(added)
+}
+
+/// `module` is Yosys's netlist, and `packed` nextpnr's, if the device has a router.
+pub(super) fn shares(
+    module: &Value,
+    packed: Option<&Value>,
+    signals: &[(String, Part)],
+    device: &Device,
+) -> Vec<Share> {
+    let parts = attributed(module, signals, device);
+    let empty = |part: Part| Share { part, cells: packed.map(|_| 0), ..Share::default() };
+    let mut shares = BTreeMap::new();
+    for (name, cell) in entries(&module["cells"]) {
+        let (part, is) = (parts[name.as_str()], |prefix: &str| u64::from(kind(cell).starts_with(prefix)));
+        let share = shares.entry(part).or_insert_with(|| empty(part));
+        share.luts += device.luts.iter().map(|(prefix, each)| is(prefix) * each).sum::<u64>();
+        share.ffs += is(device.flip_flops);
+        share.carries += is(device.carries);
+        share.rams += device.rams.iter().map(|prefix| is(prefix)).sum::<u64>();
+        share.dsps += is(device.dsps);
+    }
+    if let Some((packed, router)) = packed.zip(device.router.as_ref()) {
+        let cells = entries(&packed["modules"]).flat_map(|(_, module)| entries(&module["cells"]));
+        for (name, _) in cells.filter(|(_, cell)| kind(cell) == router.cell) {
+            let part = packed_part(name, &parts);
+            *shares.entry(part).or_insert_with(|| empty(part)).cells.get_or_insert(0) += 1;
+        }
+    }
+    let is_used = |it: &Share| it.cells.unwrap_or(0) + it.luts + it.ffs + it.carries + it.rams + it.dsps > 0;
+    shares.into_values().filter(is_used).collect()
+}
