@@ -136,6 +136,9 @@ pub(super) struct CoreOptions {
     /// Keep the state in carry-save form, and choose digits from a short estimate
     #[arg(long, help_heading = "Architecture")]
     redundant: bool,
+    /// Search longer for a smaller core, by trying every input where they have up to 20 bits [default: up to 16]
+    #[arg(long, help_heading = "Architecture")]
+    thorough: bool,
     /// How the steps are spread over time [default: pipelined]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     arch: Option<Arch>,
@@ -211,6 +214,7 @@ impl CoreOptions {
         spec.booth |= self.booth;
         spec.serial |= self.serial;
         spec.redundant |= self.redundant;
+        spec.thorough |= self.thorough;
         spec.dsp |= self.dsp;
         spec.bram |= self.bram;
         macro_rules! lay_over {

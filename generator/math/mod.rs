@@ -14,7 +14,7 @@ mod value;
 
 pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Expr, Primitive, x};
-pub(crate) use quick::{Bounds, Unbounded};
+pub(crate) use quick::{Bounds, Quick, Unbounded};
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;
 pub(crate) use value::{Accuracy, Image, Undecided};

@@ -9,8 +9,9 @@ use crate::number::Interval;
 
 /// `libm` states an error of at most 3 last bits for each function that is used here. This allows for 64.
 const LIBRARY_ERROR: f64 = 64.0 * f64::EPSILON;
-/// Values must be zero or have a size between this and its inverse, so that no operation overflows or underflows unseen.
+/// An end is zero, infinite, or has a size between this and its inverse, so that no product overflows or underflows.
 const LEAST: f64 = 1e-150;
+const MOST: f64 = 1.0 / LEAST;
 const MOST_ARGUMENTS: usize = 4;
 
 /// The true value lies between two doubles, ends included.
@@ -36,11 +37,19 @@ impl Bounds {
 
     /// Around some values, each off by at most a share of itself.
     fn around<const N: usize>(values: [f64; N], share: f64) -> Enclosure {
-        if !values.iter().all(|value| *value == 0.0 || (LEAST..1.0 / LEAST).contains(&value.abs())) {
+        if values.iter().any(|value| value.is_nan()) {
             return Err(Unbounded::Unsure);
         }
+        let down = |value: f64| match value.abs() {
+            0.0 => 0.0,
+            ..LEAST if value > 0.0 => 0.0,
+            ..LEAST => -LEAST,
+            MOST.. if value > 0.0 => MOST / 2.0,
+            MOST.. => f64::NEG_INFINITY,
+            size => value - size * share,
+        };
         let [low, high] = [f64::min, f64::max].map(|pick| values.into_iter().reduce(pick).unwrap_or_default());
-        Ok(Bounds { low: low - low.abs() * share, high: high + high.abs() * share })
+        Ok(Bounds { low: down(low), high: -down(-high) })
     }
 
     /// Around the results of single roundings.
@@ -48,16 +57,16 @@ impl Bounds {
         Bounds::around(values, 2.0 * f64::EPSILON)
     }
 
-    /// Under a monotonic function of the library, whose zeros must be true ones.
+    /// Under a monotonic function of the library. It is truly zero only at 0 or 1; elsewhere a zero is an underflow.
     fn through(self, function: impl Fn(f64) -> f64) -> Enclosure {
         let low = function(self.low);
         let values = [low, if self.low == self.high { low } else { function(self.high) }];
-        let is_true = |(value, argument): (f64, f64)| value != 0.0 || argument == 0.0 || argument == 1.0;
-        let are_true = values.into_iter().zip([self.low, self.high]).all(is_true);
-        if are_true { Bounds::around(values, LIBRARY_ERROR) } else { Err(Unbounded::Unsure) }
+        let is_true = |at: usize| values[at] != 0.0 || [0.0, 1.0].contains(&[self.low, self.high][at]);
+        let tiny = if is_true(0) && is_true(1) { [low; 2] } else { [-LEAST, LEAST] };
+        Bounds::around([values[0], values[1], tiny[0], tiny[1]], LIBRARY_ERROR)
     }
 
-    fn abs(self) -> Bounds {
+    pub fn abs(self) -> Bounds {
         Bounds { low: self.low.max(-self.high).max(0.0), high: self.high.max(-self.low) }
     }
 
@@ -85,7 +94,7 @@ impl Bounds {
 
     /// No slope of a sine is above 1.
     fn wave(self, quarters: usize) -> Enclosure {
-        let value = if quarters % 2 == 0 { libm::sin(self.low) } else { libm::cos(self.low) };
+        let value = if quarters.is_multiple_of(2) { libm::sin(self.low) } else { libm::cos(self.low) };
         let (value, spread) = (if quarters % 4 < 2 { value } else { -value }, 2.0 * (self.high - self.low));
         let margin = spread + 2.0 * LIBRARY_ERROR * value.abs();
         Bounds::rounded([value - margin, value + margin])
@@ -93,7 +102,9 @@ impl Bounds {
 }
 
 /// An expression whose constant parts have been computed.
-pub(crate) struct Quick(Box<dyn Fn(&[Bounds]) -> Enclosure + Send + Sync>);
+pub(crate) struct Quick(Box<Compiled>);
+
+type Compiled = dyn Fn(&[Bounds]) -> Enclosure + Send + Sync;
 
 impl Quick {
     fn of(function: impl Fn(&[Bounds]) -> Enclosure + Send + Sync + 'static) -> Quick {
@@ -214,7 +225,8 @@ mod tests {
                         Ok(Bounds { low, high }) => {
                             let value = exact().unwrap().significant(70);
                             assert!(
-                                Real::from_f64(low) <= value && value <= Real::from_f64(high),
+                                (low.is_infinite() || Real::from_f64(low) <= value)
+                                    && (high.is_infinite() || value <= Real::from_f64(high)),
                                 "{expr:?} {inputs:?}"
                             );
                             enclosed += 1;

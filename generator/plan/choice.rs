@@ -29,6 +29,12 @@ impl Choice {
         Choice { reason, candidates }
     }
 
+    /// Once a trial of every input has let a method's plan shrink to so many cells.
+    pub(super) fn shrunk(self, method: Method, cells: usize) -> Choice {
+        let others = self.candidates.into_iter().filter(|it| it.method != method);
+        Choice::new(method, others.map(|it| (it.method, it.estimated_cells)).chain([(method, cells)]))
+    }
+
     pub fn lines(&self) -> [String; 2] {
         let sizes: Vec<_> = self.candidates.iter().map(|it| format!("{} {}", it.method, it.estimated_cells)).collect();
         [format!("Chosen as {}.", self.reason), format!("Estimated cells: {}.", sizes.join(", "))]

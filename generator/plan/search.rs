@@ -5,7 +5,7 @@
 
 use super::{
     choice::Choice,
-    design::{describe, meets},
+    design::{Proof, describe, meets},
     space::Space,
     structure::{Built, Plan, Structure},
 };
@@ -35,7 +35,7 @@ fn cost(cells: usize, schedule: &Schedule) -> u64 {
         .product()
 }
 
-type Point = Vec<i32>;
+pub(super) type Point = Vec<i32>;
 
 /// Each point builds its design, unless its sizes make no sense.
 pub(super) type Designs = Space<Option<Built>>;
@@ -49,16 +49,16 @@ pub(crate) struct Offered {
 }
 
 #[derive(Clone)]
-struct Candidate<'a> {
-    space: &'a Designs,
-    point: Point,
-    cells: usize,
-    cost: u64,
+pub(super) struct Candidate<'a> {
+    pub space: &'a Designs,
+    pub point: Point,
+    pub cells: usize,
+    pub cost: u64,
     latency: usize,
 }
 
-struct Search<'a> {
-    request: &'a Request,
+pub(super) struct Search<'a> {
+    pub request: &'a Request,
     form: Form,
 }
 
@@ -69,8 +69,12 @@ pub(crate) struct Chosen {
     pub choice: Option<Choice>,
 }
 
-/// `None` if no plan meets the bound.
-pub(crate) fn cheapest(request: &Request, Offered { spaces, refusal }: Offered) -> Result<Option<Chosen>> {
+/// `None` if no plan meets the bound. With `Proof::Exhaustive`, a trial may stand in for a derived bound.
+pub(crate) fn cheapest(
+    request: &Request,
+    Offered { spaces, refusal }: Offered,
+    proof: Proof,
+) -> Result<Option<Chosen>> {
     let search = Search { request, form: costed_form(request) };
     let (ranked, failure) = search.ranked(&spaces);
     if ranked.is_empty() {
@@ -87,6 +91,16 @@ pub(crate) fn cheapest(request: &Request, Offered { spaces, refusal }: Offered) 
         }
         (best, choice) = asked.smallest(&in_time)?;
         choice.reason += " within --latency";
+    } else if proof == Proof::Exhaustive
+        && let Some((shrunk, built)) = search.shrunk(&best, &ranked)
+        && (asked.form.latency.is_none() || asked.drafted(shrunk.space, &shrunk.point).is_ok())
+    {
+        let method = shrunk.space.method;
+        return Ok(Some(Chosen {
+            method,
+            built,
+            choice: request.method.is_none().then(|| choice.shrunk(method, shrunk.cells)),
+        }));
     }
     let choice = request.method.is_none().then_some(choice);
     Ok(best.space.at(&best.point).map(|built| Chosen { method: best.space.method, built, choice }))
@@ -99,7 +113,7 @@ pub(crate) fn cheapest_of<P: Plan>(request: &Request) -> Result<Option<P>> {
         let request = shared.clone();
         space.map(move |build| build(&request))
     });
-    let chosen = cheapest(request, Offered { spaces: designs.collect(), refusal: None })?;
+    let chosen = cheapest(request, Offered { spaces: designs.collect(), refusal: None }, Proof::Derived)?;
     Ok(chosen.and_then(|chosen| P::deserialize(&(chosen.built.save)()[P::NAME]).ok()))
 }
 
@@ -117,7 +131,7 @@ fn costed_form(request: &Request) -> Form {
 }
 
 /// `point` moved by `step`, kept inside the space.
-fn moved(space: &Designs, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
+pub(super) fn moved(space: &Designs, point: &[i32], step: impl Fn(usize) -> i32) -> Point {
     space
         .sizes
         .iter()
@@ -214,13 +228,13 @@ impl<'a> Search<'a> {
     }
 
     /// A draft has more registers than it needs, and long pipelines most of all, so methods are compared without those.
-    fn retimed(&self, candidate: &Candidate<'a>) -> Result<Candidate<'a>> {
+    pub fn retimed(&self, candidate: &Candidate<'a>) -> Result<Candidate<'a>> {
         let schedule = self.drafted(candidate.space, &candidate.point)?.retimed();
         let cells = schedule.cells();
         Ok(Candidate { cells, cost: cost(cells, &schedule), ..candidate.clone() })
     }
 
-    fn costed(&self, space: &'a Designs, point: Point) -> Result<Candidate<'a>> {
+    pub fn costed(&self, space: &'a Designs, point: Point) -> Result<Candidate<'a>> {
         let schedule = self.drafted(space, &point)?;
         let cells = schedule.cells();
         Ok(Candidate { space, point, cells, cost: cost(cells, &schedule), latency: schedule.latency() })

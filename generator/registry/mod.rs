@@ -7,7 +7,7 @@ use crate::{
     error::{Error, Result, refuse},
     layers::{self, Layers},
     methods::{arithmetic, circular, complex, curves, decimal, exponential, orbits, piecewise, reduction, roots},
-    plan::{self, Built, Chosen, Formats, Offer, Offered, Structure},
+    plan::{self, Built, Chosen, Formats, Offer, Offered, Proof, Structure},
     request::{Request, RequestedPort, Support},
     spec::{Method, Spec, Special},
 };
@@ -182,7 +182,7 @@ pub(crate) fn offered(request: &Request) -> Offered {
 
 /// The cheapest core that meets a request.
 pub(crate) fn cheapest(request: &Request) -> Result<Chosen> {
-    let chosen = match plan::cheapest(request, offered(request)) {
+    let chosen = match plan::cheapest(request, offered(request), Proof::Exhaustive) {
         Ok(None) if request.round().is_some() => nearest::cheapest(request),
         other => other,
     };
@@ -203,6 +203,7 @@ pub(crate) fn restore(request: &Request, plan: &Value) -> Result<Built> {
     let suitable = REGISTRY.iter().filter(|structure| structure.offers.iter().any(|offer| suits(offer, &layers.core)));
     let build = suitable.filter(|_| is_modest(plan)).find_map(|structure| (structure.load)(plan.get(structure.name)?));
     let built = build.and_then(|build| build(&layers.core)).map(|built| layers.around(built));
+    let built = built.and_then(|built| plan::with_proof(request, plan, built));
     let built = built.or_else(|| nearest::load(&layers, plan.get(nearest::NAME)?));
     built.filter(|built| plan::meets(request, built.design.as_ref())).ok_or_else(|| {
         Error::Request("the manifest is damaged (its plan does not meet its spec); generate the core again".to_owned())

@@ -7,7 +7,7 @@ use crate::{
         Layers,
         patch::{Corrections, Patch},
     },
-    plan::{self, Built, Chosen},
+    plan::{self, Built, Chosen, Proof},
     request::Request,
 };
 use serde::{Deserialize, Serialize};
@@ -40,7 +40,7 @@ pub(super) fn cheapest(request: &Request) -> Result<Option<Chosen>> {
     let layers = Layers::peel(request)?;
     let with = |extra_bits: usize| -> Result<Option<(Chosen, Patch, usize)>> {
         let inner = Patch::inner(&layers.core, extra_bits)?;
-        let Some(chosen) = plan::cheapest(&inner, offered(&inner))? else { return Ok(None) };
+        let Some(chosen) = plan::cheapest(&inner, offered(&inner), Proof::Derived)? else { return Ok(None) };
         let patch = Patch::find(&layers.core, chosen.built.design.as_ref())?;
         Ok(Some((chosen, patch, extra_bits)))
     };

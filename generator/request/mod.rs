@@ -1,12 +1,14 @@
 //! A spec that has been checked against its function, with every default filled in.
 
 mod exact;
+mod gauge;
 mod ports;
 mod precision;
 mod remainder;
 mod specials;
 
 pub(crate) use exact::undecided;
+pub(crate) use gauge::Gauge;
 pub(crate) use ports::RequestedPort;
 pub(crate) use specials::{Column, Finding, SpecialValues};
 

@@ -120,6 +120,7 @@ pub struct Spec {
     pub slack: Option<Decimal>,
     pub booth: bool,
     pub redundant: bool,
+    pub thorough: bool,
     pub serial: bool,
     pub arch: Option<Arch>,
     pub unroll: Option<usize>,

@@ -33,6 +33,7 @@ mod support;
 mod sweep;
 mod symmetric;
 mod synth;
+mod trial;
 mod verify;
 mod verilog;
 mod vhdl;

@@ -115,7 +115,8 @@ impl Atlas {
     /// For a request with one output. With `may_fold`, the far inputs are folded if that pays.
     pub fn of(request: &Request, may_fold: bool) -> Result<Arc<Atlas>> {
         type Surveyed = std::result::Result<Arc<Atlas>, String>;
-        static ATLASES: Memo<(Key, [String; 2], [Option<bool>; 2]), Surveyed> = Memo::new();
+        type Asked = (Key, [String; 2], [Option<bool>; 2]);
+        static ATLASES: Memo<Asked, Surveyed> = Memo::new();
         let (input, port) = (request.inputs[0].format, &request.outputs[0]);
         let is_odd = match port.rule.parity(0) {
             Parity::Odd | Parity::Sine => Some(true),

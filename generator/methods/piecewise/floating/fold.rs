@@ -15,7 +15,7 @@ const LEAST_SAVING: i32 = 2048;
 
 enum Reduction {
     /// The spare page holds `lift` plus the significand's logarithm. With it go the exponent's product, and a constant.
-    Logarithm(ConstantProduct, Real),
+    Logarithm(Box<ConstantProduct>, Real),
     /// Three spare pages hold the root, and the exponent is divided by 3.
     CubeRoot,
     /// The spare page holds 2^f, for f from 0 to 1.
@@ -82,7 +82,13 @@ impl Fold {
                 let product = ConstantProduct::new(&counts.range(), 0, ln2, bits + 6);
                 let constant = (ln2(bits) * Real::from(page + octaves) - lift()).round(bits + 6);
                 let errors = errors.with("logarithm of the exponent", product.error() + Real::pow2(-bits - 6));
-                (Reduction::Logarithm(product, constant), significand.ln() + Expr::from(&lift()), 1, errors, binades)
+                (
+                    Reduction::Logarithm(product.into(), constant),
+                    significand.ln() + Expr::from(&lift()),
+                    1,
+                    errors,
+                    binades,
+                )
             }
             Law::CubeRoot { times } => {
                 let spared = binades.min(3 * reach?.ceiling - page);
