@@ -26,6 +26,8 @@ choice! {
         Markley = "markley",
         /// A logarithm, a product and an exponential
         LogExp = "log-exp",
+        /// A real exponential and a rotation, or vectoring and a real logarithm
+        Composed = "composed",
         /// A constant added to the halved bits
         Magic = "magic",
         /// A straight line in each octave

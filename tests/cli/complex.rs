@@ -1,4 +1,4 @@
-//! Complex BKM: `cexp`, `clog` and `sincos --method bkm`.
+//! `cexp` and `clog`, composed or by complex BKM, and `sincos --method bkm`.
 
 use crate::support::Folder;
 use std::f64::consts::{LN_2, PI};
@@ -6,14 +6,33 @@ use std::f64::consts::{LN_2, PI};
 #[test]
 fn both_modes_verify_in_several_forms() {
     for request in [
-        "cexp --width 9",
+        "cexp --width 9 --method bkm",
+        "clog --width 9 --method bkm",
         "cexp --width 9 --redundant --arch iterative --unroll 2",
-        "clog --width 9 --arch iterative",
+        "clog --width 9 --method bkm --arch iterative",
         "clog --width 9 --redundant --arch combinational",
         "sincos --width 9 --angle degrees --redundant",
     ] {
         Folder::with_core(request).lint_and_verify(2000);
     }
+}
+
+#[test]
+fn the_default_is_composed_of_real_functions() {
+    for request in ["cexp --width 10", "clog --width 10"] {
+        let folder = Folder::with_core(request);
+        assert_eq!(folder.manifest()["method"], "composed");
+        folder.lint_and_verify(2000);
+    }
+}
+
+#[test]
+fn a_default_quotient_is_truncated_and_keeps_exact_results() {
+    let folder = Folder::with_core("div --format fix7_3");
+    assert_eq!(folder.manifest()["plan"]["signed_div"]["truncates"], true);
+    assert_eq!(folder.lint_and_verify(1 << 14)["exhaustive"], true);
+    let quotients = ["6 -2", "-6 -2", "-6 2", "0 -1", "-8 -1", "-8 1"].map(|input| folder.value(input, "y"));
+    assert_eq!(quotients, [-3.0, 3.0, -3.0, 0.0, 7.875, -8.0]);
 }
 
 #[test]

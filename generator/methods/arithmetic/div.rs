@@ -14,6 +14,12 @@ pub(super) fn operands<'a, T>(inputs: &'a [T], one: &'a T) -> (&'a T, &'a T) {
     if let [a, b] = inputs { (a, b) } else { (one, &inputs[0]) }
 }
 
+/// The bits after the point that a quotient may need. One below the last rounds correctly, however tight the bound.
+pub(super) fn fractions(request: &Request) -> std::ops::RangeInclusive<i32> {
+    let enough = request.outputs[0].format.wires().fraction + 1;
+    enough - 3 - Real::new(request.max_error(), 19).top().clamp(0, 128)..=enough
+}
+
 struct Div {
     divider: Divider,
     output: Output,
@@ -33,11 +39,8 @@ impl Plan for DivPlan {
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        // One bit below the last rounds correctly, however tight the bound.
-        let enough = request.outputs[0].format.wires().fraction + 1;
-        let fractions = enough - 3 - Real::new(request.max_error(), 19).top().clamp(0, 128)..=enough;
         let space =
-            |(method, cordic)| Space::new(method, [fractions.clone()], move |[fraction]| DivPlan { cordic, fraction });
+            |(method, cordic)| Space::new(method, [fractions(request)], move |[fraction]| DivPlan { cordic, fraction });
         Ok([(Method::Digit, false), (Method::Cordic, true)].map(space).into())
     }
 

@@ -10,3 +10,4 @@ pub(crate) mod mul;
 pub(crate) mod product;
 pub(crate) mod quotient;
 pub(crate) mod rounded_div;
+pub(crate) mod signed_div;

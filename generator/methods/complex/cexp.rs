@@ -6,14 +6,19 @@ use crate::{
     methods::{prelude::*, reduction::closest::closest_approach},
 };
 
-/// The largest k that matters: x reaches no more, or every part that is not exactly zero saturates from there on.
-fn largest_exponent(request: &Request) -> i32 {
+/// From a length of 2 to this power on, every part that is not exactly zero saturates.
+pub(super) fn saturating_exponent(request: &Request) -> i32 {
     let angle = request.inputs[1].format;
     // A sine or cosine is at least the distance to its nearest zero, in quarter turns.
     let approach = closest_approach(&"pi/2".parse().expect("a constant"), angle);
     let least_part = approach.map_or(Real::ONE, |approach| approach.distance).min(angle.ulp().min(Real::ONE) >> 1);
     let top = request.outputs.iter().map(|port| port.format.wires().top()).max().expect("an output");
-    let saturating = top + 2 - least_part.top();
+    top + 1 - least_part.top()
+}
+
+/// The largest k that matters: x reaches no more, or the parts saturate from there on.
+fn largest_exponent(request: &Request) -> i32 {
+    let saturating = saturating_exponent(request) + 1;
     // The margin is for the error of the product.
     let reached = request.inputs[0].format.range().high * log2_e(GUARD_BITS) + Real::ONE + Real::pow2(-4);
     reached.min(saturating.into()).to_i32()
@@ -39,7 +44,8 @@ impl Plan for CexpPlan {
     const OFFERS: &[Offer] = &[Offer::new(&[&CEXP], &[Method::Bkm], Formats::Fixed).with(&[Special::Redundant])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        Ok(vec![Phasor::space(request.precision_of_all(&Real::pow2(largest_exponent(request)))?).map(CexpPlan)])
+        let bits = request.precision_of_all(&Real::pow2(largest_exponent(request)))?;
+        Ok(Phasor::spaces(request, bits).map(|space| space.map(CexpPlan)).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

@@ -2,7 +2,7 @@
 //! a multiple of ln 2 and one of π/2 make up for them.
 
 use super::l_mode::{LMode, LModePlan};
-use crate::methods::prelude::*;
+use crate::{methods::prelude::*, spec::Arch};
 
 const LEAST_INPUT_FRACTION: i32 = 5;
 
@@ -43,9 +43,14 @@ impl Plan for ClogPlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let bits = request.precision_of_all(&Real::ONE)?;
-        Ok(vec![LMode::space(bits).and([bits.max(LEAST_INPUT_FRACTION)..=bits + 14], |l_mode, [input_fraction]| {
-            ClogPlan { l_mode, input_fraction }
-        })])
+        // A loop's registers cannot narrow, nor can carry-save words.
+        let narrows = request.form.arch != Arch::Iterative && !request.spec.redundant;
+        let space = |tail: bool| {
+            let sizes = [bits.max(LEAST_INPUT_FRACTION)..=bits + 14];
+            LMode::space(bits, tail, tail && narrows)
+                .and(sizes, |l_mode, [input_fraction]| ClogPlan { l_mode, input_fraction })
+        };
+        Ok(vec![space(true), space(false)])
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

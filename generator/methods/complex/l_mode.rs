@@ -1,6 +1,7 @@
 //! L-mode: drives E to 1, which adds its logarithm to L.
 //!
-//! The state is w = 2^n · (E - 1), and a step is w ← 2 · (w + d + d · w · 2^-n).
+//! The state is w = 2^n · (E - 1), and a step is w ← 2 · (w + d + d · w · 2^-n). Once the square of
+//! E - 1 is too small to matter, a linear tail adds E - 1 itself in place of the remaining steps.
 
 use super::{
     constants::StepLogs,
@@ -28,6 +29,11 @@ pub(crate) struct LModePlan {
     product_steps: i32,
     residual_fraction: i32,
     log_fraction: i32,
+    #[serde(default)]
+    tail: bool,
+    /// w keeps a bit fewer after each step, as its bits are worth half as much.
+    #[serde(default)]
+    narrows: bool,
 }
 
 #[derive(Debug)]
@@ -41,22 +47,26 @@ pub(crate) struct LMode {
     sum: State,
     logs: StepLogs,
     hard: bool,
+    tail: bool,
+    narrows: bool,
 }
 
 impl LMode {
     /// The sizes to search for `bits` bits after the point.
-    pub fn space(bits: i32) -> Space<LModePlan> {
+    pub fn space(bits: i32, tail: bool, narrows: bool) -> Space<LModePlan> {
         let sizes = [
             1..=bits + 8,
             0..=bits / 2 + 6,
             (bits - 4).max(LEAST_FRACTION)..=bits + 14,
             bits.max(LEAST_FRACTION)..=bits + 20,
         ];
-        Space::new(Method::Bkm, sizes, |[steps, product_steps, residual_fraction, log_fraction]| LModePlan {
+        Space::new(Method::Bkm, sizes, move |[steps, product_steps, residual_fraction, log_fraction]| LModePlan {
             steps,
             product_steps,
             residual_fraction,
             log_fraction,
+            tail,
+            narrows,
         })
     }
 
@@ -65,7 +75,8 @@ impl LMode {
             plan.steps >= 1
                 && plan.log_fraction >= LEAST_FRACTION
                 && plan.product_steps >= 0
-                && plan.residual_fraction >= LEAST_FRACTION,
+                && plan.residual_fraction >= LEAST_FRACTION
+                && !(plan.narrows && (redundant || plan.residual_fraction == LEAST_FRACTION)),
         )?;
         let steps = FIRST_STEP..FIRST_STEP + plan.steps;
         let sum = State { fraction: plan.log_fraction, redundant };
@@ -74,6 +85,8 @@ impl LMode {
             residual: State { fraction: plan.residual_fraction, redundant },
             logs: StepLogs::new(steps.clone(), sum.fraction),
             hard,
+            tail: plan.tail,
+            narrows: plan.narrows,
             sum,
             steps,
         })
@@ -85,7 +98,13 @@ impl LMode {
     }
 
     pub fn summary(&self) -> String {
-        format!("a short factor from a table, {}", self.sum.summary(&self.steps))
+        let tail = if self.tail { ", a linear tail" } else { "" };
+        format!("a short factor from a table, {}{tail}", self.sum.summary(&self.steps))
+    }
+
+    /// Bits after the point to which a narrowing step rounds its products down. Two such errors keep w in its bound.
+    fn kept(&self, n: i32) -> i32 {
+        (self.residual.fraction + FIRST_STEP - n).max(LEAST_FRACTION + 1).min(self.residual.fraction)
     }
 
     /// The errors in each part of the result.
@@ -95,15 +114,17 @@ impl LMode {
         let (mut rounding, mut dropped) = (Real::pow2(-self.residual.fraction - FIRST_STEP), Real::ZERO);
         for n in self.steps.clone() {
             if n < self.linear_from {
-                rounding = (rounding + (self.residual.step_error() >> n)).up();
+                let error = if self.narrows { Real::new(2, self.kept(n)) } else { self.residual.step_error() };
+                rounding = (rounding + (error >> n)).up();
             } else {
                 dropped = (dropped + (residual_bound() >> (2 * n - 1))).up();
             }
         }
         // ln(1 + ε) is within |ε|² of ε.
         let left = residual_bound() >> self.steps.end;
+        let linear = if self.tail { Real::pow2(-self.fraction()) } else { left.clone() };
         Budget::default()
-            .with("residual", &left + (left.square() << 1))
+            .with("residual", linear + (left.square() << 1))
             .with("rounding in steps", rounding * &slope)
             .with("dropped products", dropped * slope)
             .with("step constants", self.logs.error() + Real::pow2(-self.fraction() - 1))
@@ -125,9 +146,17 @@ impl LMode {
             l = sum.plus_model(&l, self.logs.model(n, digit).clone());
             let linear = residual.plus_model(&w, digit.map(Real::from));
             let multiplier = if n < self.linear_from { digit } else { [0, 0] };
+            if self.narrows {
+                w = w.map(|words| words.map(|word| word.floor(self.kept(n) - n)));
+            }
             w = residual.doubled_model(residual.plus_product_model(linear, multiplier, &w, n));
         }
-        sum.value_model(l)
+        let (log, left) = (sum.value_model(l), residual.value_model(w));
+        if self.tail {
+            [0, 1].map(|part| &log[part] + (&left[part] >> self.steps.end).floor(sum.fraction))
+        } else {
+            log
+        }
     }
 
     pub fn circuit(&self, value: &[Signal; 2]) -> [Signal; 2] {
@@ -135,17 +164,25 @@ impl LMode {
         let ([re, im], start) = factor::circuit(value, self.fraction(), self.hard);
         let w = [re - circuit.constant(1), im]
             .map(|part| (part.within(&factor::reach()) << FIRST_STEP).floor(residual.fraction));
-        let [_, l] = recurrence("w", self.steps.clone(), [residual.start(w), sum.start(start)], |step, [w, l]| {
+        let [w, l] = recurrence("w", self.steps.clone(), [residual.start(w), sum.start(start)], |step, [w, l]| {
             let digit = residual.digit("minus_d", &w).map(|part| part.negated());
             let l = sum.plus(&l, self.logs.circuit(step, &digit, |_| 0));
             let places = |n: i32| (n < self.linear_from).then_some(n);
             let multiplies = step.flag(|n| places(n).is_some());
             let linear = residual.plus(&w, digit.each_ref().map(|part| part.value()));
             let multiplier = digit.map(|part| part.keep_if(&multiplies));
-            let w = residual.plus_product(linear, &multiplier, &w, |word| step.shift_right(word, places));
+            let w = residual.plus_product(linear, &multiplier, &w, |word| {
+                let term = step.shift_right(word, places);
+                if self.narrows { step.floor(&term, |n| self.kept(n)) } else { term }
+            });
             [residual.within(residual.doubled(w), residual_bound()), sum.within(l, LMode::sum_bound())]
         });
-        sum.value(l)
+        let log = sum.value(l);
+        if !self.tail {
+            return log;
+        }
+        let left = residual.value(w).map(|part| (part >> self.steps.end).floor(sum.fraction));
+        [(0, "log_re"), (1, "log_im")].map(|(part, name)| (&log[part] + &left[part]).named(name))
     }
 }
 

@@ -6,18 +6,23 @@ use super::{constants::working_bits, e_mode::EMode};
 use crate::{
     blocks::constants::sector_centre,
     methods::{circular::sector::Sectors, prelude::*, reduction::phase::Phase},
+    spec::Arch,
 };
 use std::sync::OnceLock;
 
 /// Half of a sixteenth of a turn is just inside E-mode's domain.
 const SECTOR_BITS: i32 = 4;
 const LEAST_FRACTION: i32 = 6;
+const LEAST_TAIL_BITS: i32 = 2;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct PhasorPlan {
     steps: i32,
     fraction: i32,
     guard_bits: i32,
+    /// With a linear tail, the bits that it reads of each part of L.
+    #[serde(default)]
+    tail_bits: Option<i32>,
 }
 
 #[derive(Debug)]
@@ -34,9 +39,23 @@ pub(crate) struct Phasor {
 
 impl Phasor {
     /// The sizes to search for `bits` bits after the point.
-    pub fn space(bits: i32) -> Space<PhasorPlan> {
-        let sizes = [1..=bits + 10, bits.max(LEAST_FRACTION)..=bits + 22, 0..=12];
-        Space::new(Method::Bkm, sizes, |[steps, fraction, guard_bits]| PhasorPlan { steps, fraction, guard_bits })
+    pub fn spaces(request: &Request, bits: i32) -> impl Iterator<Item = Space<PhasorPlan>> {
+        // A tail's four products have ordinary adders, and would each be a loop of its own.
+        let may_have_tail = !request.spec.redundant && (request.form.arch != Arch::Iterative || request.form.dsp);
+        [false, true].into_iter().filter(move |tail| may_have_tail || !tail).map(move |tail| {
+            let (steps, guard, tails) = if tail {
+                (bits / 2 + 4, bits / 2 + 16, LEAST_TAIL_BITS..=bits / 2 + 12)
+            } else {
+                (bits + 10, 12, 0..=0)
+            };
+            let sizes = [1..=steps, bits.max(LEAST_FRACTION)..=bits + 22, tails, 0..=guard];
+            Space::new(Method::Bkm, sizes, move |[steps, fraction, tail_bits, guard_bits]| PhasorPlan {
+                steps,
+                fraction,
+                guard_bits,
+                tail_bits: tail.then_some(tail_bits),
+            })
+        })
     }
 
     /// The last input is the angle. `with_power` says whether there is an f.
@@ -44,7 +63,11 @@ impl Phasor {
         let angle = request.inputs.last()?;
         require(plan.steps >= 1 && plan.fraction >= LEAST_FRACTION && plan.guard_bits >= 0)?;
         let (steps, fraction) = (plan.steps, plan.fraction);
-        let e_mode = EMode::new(steps, fraction, plan.guard_bits, request.spec.redundant);
+        let mut e_mode = EMode::new(steps, fraction, plan.guard_bits, request.spec.redundant);
+        if let Some(bits) = plan.tail_bits {
+            require(bits >= LEAST_TAIL_BITS)?;
+            e_mode = e_mode.with_tail(bits, request.form.dsp);
+        }
         let (log_fraction, hard) = (e_mode.log_fraction(), request.form.dsp);
         // A last bit of the phase is about one of L.
         let phase =

@@ -24,8 +24,9 @@ impl Plan for BkmSincosPlan {
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         // BKM adds two products to each part where CORDIC adds one, so it is only for those who ask for it or for its carry-save state.
-        let space = Phasor::space(request.precision_of_all(&radius(request))?).map(BkmSincosPlan);
-        Ok(Vec::from_iter((request.method.is_some() || request.spec.redundant).then_some(space)))
+        let spaces = Phasor::spaces(request, request.precision_of_all(&radius(request))?);
+        let is_asked = request.method.is_some() || request.spec.redundant;
+        Ok(spaces.filter(|_| is_asked).map(|space| space.map(BkmSincosPlan)).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

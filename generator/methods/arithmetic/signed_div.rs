@@ -1,0 +1,161 @@
+//! Quotients and reciprocals by non-restoring division on two's complement operands, which needs no absolute values.
+//!
+//! A step subtracts b from the doubled remainder if their signs agree, and otherwise adds it. That keeps the remainder in
+//! [-|b|, |b|), and the choices are the quotient's bits: those of a / |b| rounded down, complemented if b is negative.
+
+use super::div::{fractions, largest, operands};
+use crate::methods::prelude::*;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct SignedDivPlan {
+    fraction: i32,
+    /// The digits end at the port's last bit, and nothing rounds them.
+    truncates: bool,
+}
+
+struct SignedDiv {
+    /// The steps hold quotients up to 2^top in size.
+    top: i32,
+    fraction: i32,
+    /// Results are held in these limits.
+    limits: Interval,
+    ulp: Real,
+    /// `None` truncates.
+    output: Option<Output>,
+    budget: Budget,
+}
+
+/// A quotient in ulps is a ratio of whole numbers, so truncation takes at most 1 - 1/denominator from it.
+fn truncation_error(request: &Request) -> Real {
+    let formats: Vec<Fixed> = request.inputs.iter().map(|port| port.format.wires()).collect();
+    let ((a, b), y) = (operands(&formats, &const { Fixed::unsigned(1, 0) }), request.outputs[0].format.wires());
+    Real::ONE - Real::pow2(-b.top() - b.fraction.max(a.fraction - y.fraction))
+}
+
+impl Plan for SignedDivPlan {
+    const NAME: &str = "signed_div";
+    const OFFERS: &[Offer] = &[Offer::new(&[&DIV, &RECIP], &[Method::Digit], Formats::Fixed)];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let last = request.outputs[0].format.wires().fraction;
+        let space = |(fractions, truncates)| {
+            Space::new(Method::Digit, [fractions], move |[fraction]| SignedDivPlan { fraction, truncates })
+        };
+        Ok([(last..=last, true), (fractions(request), false)].map(space).into())
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let format = request.outputs[0].format.wires();
+        require(request.inputs.last()?.format.width() >= 2 && (!self.truncates || self.fraction == format.fraction))?;
+        let output = (!self.truncates).then(|| Output::of_signed_floor(format, self.fraction, Budget::default()));
+        let truncated = || Budget::default().with("dropped digits", truncation_error(request));
+        Some(Box::new(SignedDiv {
+            top: format.top().min(largest(request).top()).max(1 - self.fraction),
+            budget: output.as_ref().map_or_else(truncated, Output::budget),
+            fraction: self.fraction,
+            // The port raises its flag for a result beyond it. Without a flag, holding it once is enough.
+            limits: format.range().widened(&if request.spec.saturation_flag { format.ulp() } else { Real::ZERO }),
+            ulp: format.ulp(),
+            output,
+        }))
+    }
+}
+
+impl SignedDiv {
+    fn steps(&self) -> i32 {
+        self.top + self.fraction
+    }
+
+    /// The quotient, and whether it fits the steps.
+    fn digits(&self, a: &Signal, b: &Signal) -> (Signal, Signal) {
+        let (circuit, divisor, steps) = (a.circuit(), b.format(), self.steps());
+        let (zero, top, fraction) = (circuit.constant(0), divisor.top(), divisor.fraction);
+        // Bits of a below these cannot change the quotient.
+        let first = a.floor(self.fraction + fraction) >> self.top;
+        let signs = (a.is_negative() << 1).join(&b.is_negative());
+        let negative = (a.is_negative() ^ b.is_negative()).named("negative");
+
+        // A term is b or its complement. One more bit below it says which, and is the carry that completes a negation.
+        let plus = |value: &Signal, term: &Signal| value.add_or_subtract_rounded(term, &zero, fraction);
+        let first_term = |b: &Signal| {
+            let terms = [b.complement(fraction + 1), b.clone(), b.clone(), b.complement(fraction + 1)];
+            signs.choose(&terms).named("first_term")
+        };
+        let trial = plus(&first, &first_term(b)).named("overflow_trial");
+        let fits = (trial.is_negative() ^ a.is_negative()).named("quotient_fits");
+
+        // Both signs are left out. The adder's top bit then says whether they differ, with no gate in the way.
+        let unsigned = |value: &Signal| {
+            let kept = value.format().fraction.max(fraction);
+            value.wrap(Fixed::unsigned((top + kept) as usize, kept))
+        };
+        let start = [("remainder", unsigned(&first)), ("additions", negative.clone())];
+        let [_, digits] = circuit.recurrence("division", 0..steps, start, |step, [remainder, digits]| {
+            let subtract = !digits.bit(0);
+            step.chooses("subtract", &subtract);
+            let term = unsigned(b).complement_if(&subtract, fraction + 1).with_role("term");
+            // Straight from the two signs, a pipeline's first step needs no stage before it.
+            let term = step.flag(|k| k == 0 && !circuit.folds()).select(&first_term(&unsigned(b)), &term);
+            let next = plus(&(remainder << 1), &term);
+            [unsigned(&next), (digits << 1).join(&next.bit(top))]
+        });
+        let sign = (!negative).wrap(Fixed::signed(1, 0)) << steps;
+        ((sign.join(&digits.field(0, steps as usize)) >> self.fraction).complement(self.fraction), fits)
+    }
+}
+
+impl Design for SignedDiv {
+    fn summary(&self) -> String {
+        format!("{} steps of signed non-restoring division", self.steps())
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        vec![self.budget.clone()]
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let one = Real::ONE;
+        let (a, b) = operands(inputs, &one);
+        if b.is_zero() {
+            return Outcome { outputs: vec![Real::ZERO], invalid: true };
+        }
+        let (size, limit) = (b.abs(), b.abs() << self.top);
+        if *a >= limit || *a < -limit {
+            let Interval { low, high } = self.limits.clone();
+            return Outcome::valid(vec![if a.is_negative() == b.is_negative() { high } else { low }]);
+        }
+        let weights = (-self.fraction..=self.top).rev().map(Real::pow2);
+        let floor = weights.fold(-Real::pow2(self.top), |quotient, weight| {
+            if (&quotient + &weight) * &size <= *a { quotient + weight } else { quotient }
+        });
+        let y = match &self.output {
+            Some(output) => output.signed_model(&floor, b.is_negative()),
+            None => floor.negated_if(b.is_negative()),
+        };
+        Outcome::valid(vec![self.limits.clamp(&y)])
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let one = inputs[0].circuit().constant(1);
+        let (a, b) = operands(inputs, &one);
+        let (quotient, fits) = self.digits(a, b);
+        let invalid = b.is_zero().named("by_zero");
+        // The steps give the digits inverted, and a carry chain cannot invert its inputs: so the sum is complemented.
+        let plus = |term: Signal| {
+            (quotient.complement(self.fraction) + term).named("y_complemented").complement(self.fraction)
+        };
+        let y = match &self.output {
+            Some(output) => output.finish("y", &plus(a.circuit().constant(-output.offset()))),
+            // A last bit makes the complement a negation.
+            None => plus(b.is_negative().wrap(Fixed::signed(1, 0)) >> self.fraction),
+        };
+        let Interval { low, high } = self.limits.clone();
+        let outside = y.is_at_least(&(&high + &self.ulp)) | !y.is_at_least(&low);
+        let inside = (fits & !outside).named("y_fits");
+        let limit = quotient.is_negative().lookup(&[high, low]).keep_if(&!&invalid).named("y_limit");
+        Outcome {
+            outputs: vec![inside.select(&y.within_where(&inside, &self.limits), &limit).named("y_held")],
+            invalid,
+        }
+    }
+}
