@@ -82,6 +82,8 @@ pub(crate) struct Node {
     pub in_loop: Option<usize>,
     /// The part whose scope the node was made in.
     pub part: Option<Part>,
+    /// The adder whose LUTs have room for this gate, if no register comes between them.
+    pub completes: Option<NodeId>,
 }
 
 impl Node {
@@ -168,6 +170,7 @@ impl Graph {
             depth,
             in_loop: varies.then_some(open_loop),
             part: self.part,
+            completes: None,
         });
         self.nodes.len() - 1
     }

@@ -2,7 +2,7 @@
 
 use super::{
     Signal,
-    graph::{Bit, Bits, Gate},
+    graph::{Bit, Bits, Gate, Op},
 };
 use crate::number::{Fixed, Interval, Real, binary_operator};
 
@@ -68,6 +68,19 @@ impl Signal {
     pub fn complemented_abs(&self, fraction: i32) -> Signal {
         let size = self.complement_if(&self.is_negative(), fraction);
         size.within(&Interval::new(0, size.range().high.clone().max(Real::ZERO)))
+    }
+
+    /// A sum, complemented unless it is negative. The adder's own LUTs can do that.
+    pub(crate) fn reflected_below_zero(&self, fraction: i32) -> Signal {
+        let first_new = self.circuit.graph().nodes.len();
+        let reflected = self.complement_if(&!self.is_negative(), fraction);
+        if let Some((adder, _)) = self.sign().source() {
+            let mut graph = self.circuit.graph();
+            if graph.nodes[adder].op == Op::Add && adder + 1 == first_new {
+                graph.nodes[first_new..].iter_mut().for_each(|gate| gate.completes = Some(adder));
+            }
+        }
+        reflected.within(&Interval::new(reflected.range().low.clone(), -Real::pow2(-fraction)))
     }
 
     /// The value, or 0 if it is negative.

@@ -5,7 +5,7 @@ use super::{
     graph::{Loop, Op, Pace},
 };
 use crate::number::{Fixed, Interval, Real};
-use std::ops::Range;
+use std::{cell::RefCell, ops::Range};
 
 /// One step of a recurrence. Whatever depends on the step's number goes through here, as a function of that number:
 /// laid out it becomes wiring and constants, and in a loop it becomes shifters and tables.
@@ -112,6 +112,20 @@ impl Circuit {
     ) -> [Signal; N] {
         let step = |number: &Step, state: Vec<Signal>| step(number, sized(state)).to_vec();
         sized(Recurrence { circuit: self, name, numbers, step: &step }.run(start.to_vec()))
+    }
+
+    /// Steps that are laid out in every form, so that `step` may be given its number and build what it likes.
+    pub(crate) fn laid_out<const N: usize>(
+        &self,
+        name: &str,
+        numbers: Range<i32>,
+        start: [(&str, Signal); N],
+        step: impl FnMut(i32, &Step, [Signal; N]) -> [Signal; N],
+    ) -> [Signal; N] {
+        let step = RefCell::new(step);
+        let step = |number: &Step, state: Vec<Signal>| step.borrow_mut()(number.numbers[0], number, sized(state)).to_vec();
+        let (_, mut states) = Recurrence { circuit: self, name, numbers, step: &step }.laid_out(start.to_vec());
+        sized(states.pop().expect("the start"))
     }
 
     /// Whether recurrences become loops.

@@ -57,9 +57,14 @@ fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
 }
 
 impl Schedule {
-    /// The columns of a multiplexer that choose between a sum and one of its addends. The sum's LUT has room for that.
+    /// The columns of a multiplexer that choose between a sum and one of its addends, or of a gate that completes
+    /// a sum. The sum's LUT has room for that.
     fn absorbed(&self, id: NodeId) -> usize {
         let node = &self.graph.nodes[id];
+        if let Some(adder) = node.completes.filter(|&adder| self.stage[adder] == self.stage[id]) {
+            let is_sum = |&at: &usize| node.operands[0][at].source().is_some_and(|(source, _)| source == adder);
+            return self.live[id].clone().filter(is_sum).count();
+        }
         let (Op::Select, [_, first, second]) = (&node.op, &node.operands[..]) else { return 0 };
         let is_absorbed = |sum: Bit, other: Bit| {
             sum.source().is_some_and(|(source, column)| {

@@ -17,7 +17,7 @@ use crate::{
         graph::{Graph, NodeId, Pace},
     },
     error::{Result, refuse},
-    spec::{Arch, Form, Interface},
+    spec::{Arch, Form, Interface, Target},
 };
 use std::ops::Range;
 use tasks::Tasks;
@@ -62,7 +62,9 @@ impl Schedule {
             refuse!("a serial input or an accumulator needs a clock; use --arch pipelined");
         }
         let live = liveness::live_bits(&graph);
-        let tasks = Tasks::new(&graph, &live, delays);
+        // Only the iCE40 has an input to spare in a sum's LUT. Elsewhere the gate is better off before the next adder.
+        let longest_pair = if form.target == Target::Ice40 { asked.unwrap_or(Picoseconds::MAX) } else { 0 };
+        let tasks = Tasks::new(&graph, &live, delays, longest_pair);
 
         let (budget, ranks) = match (form.arch, form.latency, asked) {
             (Arch::Combinational, ..) => (Picoseconds::MAX, 0),

@@ -49,10 +49,16 @@ pub(super) struct Tasks {
 }
 
 impl Tasks {
-    pub fn new(graph: &Graph, live: &[Range<usize>], delays: Delays) -> Tasks {
+    /// A gate that completes an adder is one task with it, if the two take no longer than `longest_pair`.
+    pub fn new(graph: &Graph, live: &[Range<usize>], delays: Delays, longest_pair: Picoseconds) -> Tasks {
+        let delay_of = |id: NodeId| delays.node(graph, &graph.nodes[id], &live[id]);
+        let completed = |id: NodeId| {
+            let fits = |&adder: &NodeId| !live[id].is_empty() && delay_of(adder) + delay_of(id) <= longest_pair;
+            graph.nodes[id].completes.filter(fits)
+        };
         let nodes = || graph.nodes.iter().enumerate().filter(|&(id, _)| !live[id].is_empty());
         // A loop's task stands where its body ends, after all that it reads.
-        let place = |id: NodeId| graph.nodes[id].in_loop.map_or((id, true), |index| (graph.loops[index].end, false));
+        let place = |id: NodeId| graph.nodes[id].in_loop.map_or((completed(id).unwrap_or(id), true), |index| (graph.loops[index].end, false));
         let mut places: Vec<_> = nodes().map(|(id, _)| place(id)).collect();
         places.sort_unstable();
         places.dedup();
@@ -72,7 +78,7 @@ impl Tasks {
         let mut ready = vec![0; graph.nodes.len()];
         for (id, node) in nodes() {
             let task = task_of[id].expect("a live node");
-            let delay = delays.node(graph, node, &live[id]);
+            let delay = delay_of(id);
             for (position, operand) in node.operands_for(&live[id]).enumerate() {
                 let is_start = node.op == Op::State && position == 0;
                 let held = node.in_loop.is_some_and(|index| graph.loops[index].pace == Pace::Cycle) && !is_start;
@@ -96,6 +102,8 @@ impl Tasks {
                 slowest_loop = slowest_loop.max(ready[id] + delays.reload());
                 list[task].delay = list[task].delay.max(load);
                 (list[task].registered, list[task].cycles) = (true, Some(graph.loops[index].cycles));
+            } else if completed(id).is_some() {
+                list[task].delay += delay;
             } else {
                 list[task] = Task {
                     delay,

@@ -20,7 +20,7 @@ pub(crate) struct Domain {
     /// The shortest whose angle counts, the zero vector aside.
     pub shortest: Real,
     /// The zero vector must give the angle 0.
-    includes_zero: bool,
+    pub includes_zero: bool,
 }
 
 impl Domain {

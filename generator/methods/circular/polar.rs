@@ -2,9 +2,10 @@
 
 use super::{
     domain::{Domain, vector},
+    reflected_polar::ReflectedPolar,
     vectoring::{Vectoring, VectoringPlan},
 };
-use crate::{methods::prelude::*, spec::Gain};
+use crate::{methods::prelude::*, spec::{Arch, Gain}};
 
 struct Polar {
     normaliser: Normaliser,
@@ -18,11 +19,14 @@ struct Polar {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct PolarPlan {
-    normalising_levels: i32,
-    vectoring: VectoringPlan,
+    pub(super) normalising_levels: i32,
+    pub(super) vectoring: VectoringPlan,
     deferred_angle: bool,
-    gain_fraction: i32,
-    angle_fraction: i32,
+    pub(super) gain_fraction: i32,
+    pub(super) angle_fraction: i32,
+    /// The vector is kept in the first quadrant.
+    #[serde(default)]
+    reflects: bool,
 }
 
 impl Plan for PolarPlan {
@@ -34,6 +38,9 @@ impl Plan for PolarPlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        if self.reflects {
+            return Some(Box::new(ReflectedPolar::new(self, request)?));
+        }
         let domain = Domain::of(request);
         let normaliser = domain.normaliser(self.normalising_levels)?;
         let ranges = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]));
@@ -127,7 +134,39 @@ impl PolarPlan {
                             deferred_angle: freezes && !scales,
                             gain_fraction: gain.map_or(x_fraction, |_| gain_fraction),
                             angle_fraction,
+                            reflects: false,
                         }
+                    },
+                ));
+            }
+            if request.form.arch != Arch::Iterative {
+                let steps_end = *steps.end().max(&2);
+let steps = 2..=steps_end;
+                let sizes = [
+                    fractions.clone(),
+                    if angle.is_some() { steps.clone() } else { 0..=0 },
+                    steps,
+                    // Only the length asks more bits of x than the steps give it.
+                    if magnitude.is_some() { fractions } else { fraction - steps_end..=fraction - steps_end },
+                    from(gain),
+                    from(angle.map(|bits| bits - radian.top())),
+                ];
+                spaces.push(Space::new(
+                    Method::Hybrid,
+                    sizes,
+                    move |[y_fraction, steps, x_steps, x_fraction, gain_fraction, angle_fraction]| PolarPlan {
+                        normalising_levels: levels,
+                        vectoring: VectoringPlan {
+                            steps: angle.map_or(x_steps, |_| steps),
+                            x_steps,
+                            x_fraction,
+                            y_fraction: Some(y_fraction),
+                            exact_fold: false,
+                        },
+                        deferred_angle: true,
+                        gain_fraction,
+                        angle_fraction,
+                        reflects: true,
                     },
                 ));
             }

@@ -47,6 +47,19 @@ struct Row {
     gain: Real,
 }
 
+/// How far the angle left after `steps` puts x below the length, beyond x's drift from the ideal vector.
+///
+/// An ideal vector of length ρ ≥ 1.25 · y_drift ends within α + asin(y_drift/ρ) ≤ α + 1.16 · y_drift/ρ of the
+/// axis, and its x is short by at most ρ/2 times that squared: convex in ρ, so largest at an end.
+/// A shorter one is off by at most its length, as x is never negative.
+pub(super) fn shortfall(steps: i32, longest: &Real, [x_drift, y_drift]: &[Real; 2]) -> Real {
+    let last_angle = step_angle(steps - 1, AngleUnit::Radians, 0);
+    let shortest = y_drift * Real::new(5, 2);
+    let at = |length: &Real| (length * (&last_angle + (y_drift * Real::new(149, 7)).over(length)).square()) >> 1;
+    let tiny = if shortest.is_zero() { Real::ZERO } else { at(&shortest).max(&shortest - x_drift) };
+    at(longest.max(&shortest)).max(tiny)
+}
+
 impl Vectoring {
     /// For inputs in `ranges`, with `fractions` bits after the point.
     pub fn new(plan: VectoringPlan, ranges: &[Interval; 2], fractions: [i32; 2]) -> Option<Vectoring> {
@@ -151,17 +164,9 @@ impl Vectoring {
     /// Errors of the final x, against the gain times the length.
     pub fn length_errors(&self) -> Budget {
         let gain = &self.last_x_row().gain;
-        let [x_drift, y_drift] = self.drift(self.plan.x_steps).map(|drift| drift * gain);
-        // An ideal vector of length ρ ≥ 1.25 · y_drift ends within α + asin(y_drift/ρ) ≤ α + 1.16 · y_drift/ρ of the
-        // axis, and its x is short by at most ρ/2 times that squared: convex in ρ, so largest at an end.
-        // A shorter one is off by at most its length, as x is never negative.
-        let last_angle = step_angle(self.plan.x_steps - 1, AngleUnit::Radians, 0);
-        let shortest = &y_drift * Real::new(5, 2);
-        let longest = (&self.longest * gain).max(shortest.clone());
-        let shortfall =
-            |length: &Real| (length * (&last_angle + (&y_drift * Real::new(149, 7)).over(length)).square()) >> 1;
-        let tiny = if shortest.is_zero() { Real::ZERO } else { shortfall(&shortest).max(&shortest - &x_drift) };
-        Budget::default().with("rounding in steps", x_drift).with("residual angle", shortfall(&longest).max(tiny))
+        let drifts = self.drift(self.plan.x_steps).map(|drift| drift * gain);
+        let short = shortfall(self.plan.x_steps, &(&self.longest * gain), &drifts);
+        Budget::default().with("rounding in steps", drifts[0].clone()).with("residual angle", short)
     }
 
     /// Errors of the angle in radians, for a vector no shorter than `shortest`; `None` if they swamp it.

@@ -1,0 +1,82 @@
+//! The angle of a vector, from its signs and the steps that took it across the axis: a table for every four steps.
+
+use crate::methods::prelude::*;
+
+/// A table of this many inputs is one LUT a bit on every FPGA.
+const TABLE_INPUTS: usize = 4;
+
+#[derive(Debug)]
+pub(crate) struct ReflectedAngle {
+    /// The diagonal of each quadrant, by the signs of y and x.
+    diagonals: Vec<Real>,
+    /// The top bit of an index says that the group's first step is clockwise, and each other bit that its step reverses.
+    tables: Vec<Vec<Real>>,
+    error: Real,
+}
+
+impl ReflectedAngle {
+    /// `steps` are the angles of the steps after step 0, of which there is at least one.
+    pub fn new(steps: &[Real], unit: AngleUnit, fraction: i32) -> ReflectedAngle {
+        let mut error = Real::ZERO;
+        // Each table holds the opposite of its entries too.
+        let mut with_opposites = |exact: Vec<Real>| {
+            let rounded: Vec<Real> = exact.iter().map(|angle| angle.round(fraction)).collect();
+            let errors = exact.iter().zip(&rounded).map(|(exact, rounded)| (exact - rounded).abs());
+            error = &error + errors.max().expect("an entry").up();
+            rounded.iter().cloned().chain(rounded.iter().map(|angle| -angle)).collect::<Vec<_>>()
+        };
+        let eighth = unit.turn(fraction.max(0) + GUARD_BITS) >> 3;
+        let diagonals = with_opposites(vec![eighth.clone(), eighth * Real::from(3)]);
+        let anticlockwise = |group: &[Real]| {
+            let (last, earlier) = group.split_last().expect("a step");
+            earlier.iter().rev().fold(vec![last.clone()], |rest, step| {
+                rest.iter().map(|rest| step + rest).chain(rest.iter().map(|rest| step - rest)).collect()
+            })
+        };
+        let tables = steps.chunks(TABLE_INPUTS).map(|group| with_opposites(anticlockwise(group))).collect();
+        ReflectedAngle { diagonals, tables, error }
+    }
+
+    /// The rounding of the tables.
+    pub fn error(&self) -> Real {
+        self.error.clone()
+    }
+
+    /// The last step's crossing is not read.
+    pub fn model(&self, [x_negative, y_negative]: [bool; 2], crossings: &[bool]) -> Real {
+        let mut angle = self.diagonals[2 * usize::from(y_negative) + usize::from(x_negative)].clone();
+        let mut mirrored = x_negative != y_negative;
+        for (table, group) in self.tables.iter().zip(crossings[..crossings.len() - 1].chunks(TABLE_INPUTS)) {
+            let index = group.iter().fold(0, |index, &crossed| 2 * index + usize::from(crossed));
+            angle = angle + table[index].negated_if(mirrored);
+            mirrored ^= index.count_ones() % 2 == 1;
+        }
+        angle
+    }
+
+    /// The angle plus `offset`.
+    pub fn circuit(&self, [x_negative, y_negative]: [&Signal; 2], crossings: &[Signal], offset: &Real) -> Signal {
+        let groups: Vec<&[Signal]> = crossings[..crossings.len() - 1].chunks(TABLE_INPUTS).collect();
+        // The first table takes the others' least entries, so that they have no sign to extend.
+        let least: Vec<&Real> = self.tables.iter().map(|table| table.iter().min().expect("an entry")).collect();
+        let start = offset + least[1..].iter().copied().cloned().sum::<Real>();
+        let mut mirrored = x_negative ^ y_negative;
+        let mut terms = Vec::new();
+        for (place, (table, group)) in self.tables.iter().zip(&groups).enumerate() {
+            let clockwise = (&mirrored ^ &group[0]).named(format!("clockwise_{}", place * TABLE_INPUTS + 1));
+            let index = group[1..].iter().fold(clockwise.clone(), |index, crossed| (index << 1).join(crossed));
+            mirrored = group[1..].iter().fold(clockwise, |mirrored, crossed| mirrored ^ crossed);
+            let shift = if place == 0 { start.clone() } else { -least[place] };
+            let entries: Vec<Real> = table.iter().map(|entry| entry + &shift).collect();
+            terms.push(index.lookup(&entries).named(format!("angle_table{place}")).noted("atan 2^-k"));
+        }
+
+        // While the last group's steps run, there is time to add as many tables from the narrow end.
+        let last = terms.pop().expect("a table");
+        let narrow = terms.split_off(terms.len().saturating_sub(groups[groups.len() - 1].len()).max(terms.len().min(1)));
+        let fine = narrow.into_iter().rev().reduce(|sum, term| (term + sum).named("angle_fine"));
+        let diagonal = (y_negative << 1).join(x_negative).lookup(&self.diagonals).named("diagonal");
+        let coarse = terms.iter().fold(Sum::from(diagonal), Sum::plus).total("angle_coarse").named("angle_coarse");
+        fine.into_iter().fold(coarse, |coarse, fine| (coarse + fine).named("angle_early")) + last
+    }
+}

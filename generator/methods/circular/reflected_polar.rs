@@ -1,0 +1,156 @@
+//! The length and angle of a vector that is kept in the first quadrant.
+
+use super::{
+    domain::{Domain, vector},
+    polar::PolarPlan,
+    reflected_angle::ReflectedAngle,
+    reflection::Reflection,
+};
+use crate::{
+    blocks::{constants::gain, normalise::SignAndSize},
+    methods::prelude::*,
+    spec::Gain,
+};
+
+pub(super) struct ReflectedPolar {
+    domain: Domain,
+    /// The bits after the point in the finer input.
+    fraction: i32,
+    normaliser: Normaliser,
+    kernel: Reflection,
+    gain: Real,
+    magnitude: Option<Magnitude>,
+    angle: Option<(ReflectedAngle, Output)>,
+}
+
+struct Magnitude {
+    /// The division by the gain.
+    product: ConstantProduct,
+    /// Centres the error. It is added before the shift back, which then only shrinks the error.
+    correction: Real,
+    output: Output,
+}
+
+impl ReflectedPolar {
+    pub fn new(plan: &PolarPlan, request: &Request) -> Option<ReflectedPolar> {
+        let domain = Domain::of(request);
+        let normaliser = domain.normaliser(plan.normalising_levels)?;
+        let fraction = domain.fractions[0].max(domain.fractions[1]);
+        require((normaliser.longest_shift() + 1) / 2 <= domain.top + fraction)?;
+        let [x, y] = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]).magnitude());
+        let kernel = Reflection::new(plan.vectoring, x.hypot_up(&y), fraction)?;
+
+        let (mut raw_gain, mut magnitude) = (Real::ONE, None);
+        if let Some(format) = request.output("magnitude") {
+            let x_fraction = kernel.length_fraction();
+            let bits = (x_fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
+            let mut factor = Real::ONE;
+            match request.gain {
+                Gain::Raw => raw_gain = gain(0..kernel.x_steps(), bits),
+                Gain::Unit => factor = Real::ONE.divide(&gain(0..kernel.x_steps(), bits), bits),
+            }
+            let product = ConstantProduct::new(&kernel.length_range(), x_fraction, |_| factor.clone(), plan.gain_fraction)
+                .in_multiplier(request.form.dsp);
+            let (low_by, errors) = kernel.length_errors();
+            let low_by = low_by * &factor;
+            let correction = low_by.round(product.fraction());
+            let errors = errors
+                .times(&factor)
+                .with("gain correction", product.error())
+                .with("residual angle", (low_by - &correction).abs());
+            let output = Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors)
+                .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
+            magnitude = Some(Magnitude { product, correction, output });
+        }
+
+        let mut angle = None;
+        if let Some(format) = request.output("angle").map(|format| format.wires()) {
+            let errors = kernel.angle_errors(&normaliser.least_length(&domain.shortest))?;
+            let (unit, fraction) = (request.angle, plan.angle_fraction);
+            let sum = ReflectedAngle::new(&kernel.step_angles(unit, fraction), unit, fraction);
+            let errors = errors.times(&unit.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", sum.error());
+            angle = Some((sum, Output::new(format, fraction, &Real::ZERO, errors).wrapping(unit.wraps(format))));
+        }
+        Some(ReflectedPolar { domain, fraction, normaliser, kernel, gain: raw_gain, magnitude, angle })
+    }
+
+    /// The outputs for a vector that has been shifted up by `shift`.
+    fn outputs(&self, normalised: [Real; 2], shift: i32, is_zero: bool) -> Vec<Real> {
+        let negative = normalised.each_ref().map(Real::is_negative);
+        let (x, crossings) = self.kernel.model(normalised);
+        let magnitude =
+            self.magnitude.iter().map(|it| it.output.model(&((it.product.model(&x) + &it.correction) >> shift)));
+        let angle = self.angle.iter().map(|(sum, output)| output.model(&sum.model(negative, &crossings)));
+        magnitude.chain(angle.map(|angle| if is_zero { Real::ZERO } else { angle })).collect()
+    }
+
+    /// The weight of a bit of x that gives the zero vector its outputs, so that no flag need follow it down the pipeline.
+    fn stand_in_for_zero(&self) -> Option<i32> {
+        let (top, shift) = (self.domain.top, self.normaliser.longest_shift());
+        let wanted = self.outputs([Real::ZERO; 2], shift, true);
+        let is_in_range = |weight: i32| Real::pow2(weight) <= self.normaliser.range(&self.domain.ranges[0], self.domain.fractions[0]).magnitude();
+        let mut weights = ((top - 4).max(-self.fraction)..top).rev().filter(|&weight| is_in_range(weight));
+        weights.find(|&weight| self.outputs([Real::pow2(weight), Real::ZERO], shift, false) == wanted)
+    }
+}
+
+impl Design for ReflectedPolar {
+    fn summary(&self) -> String {
+        match self.normaliser.longest_shift() {
+            0 => self.kernel.summary(),
+            shift => format!("small vectors shifted up by as many as {shift} bits, {}", self.kernel.summary()),
+        }
+    }
+
+    fn budgets(&self) -> Vec<Budget> {
+        let magnitude = self.magnitude.iter().map(|it| &it.output);
+        magnitude.chain(self.angle.iter().map(|(_, output)| output)).map(Output::budget).collect()
+    }
+
+    fn gain(&self) -> Real {
+        self.gain.clone()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        let (normalised, shift) = self.normaliser.model(vector(inputs, || Real::ONE));
+        Outcome::valid(self.outputs(normalised, shift, self.domain.is_zero_model(inputs)))
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let (top, never) = (self.domain.top, inputs[0].circuit().constant(0));
+        let [x, y] = vector(inputs, || inputs[0].circuit().constant(1));
+        let sizes = [
+            SignAndSize::new(&x, self.fraction, false).named("x_size"),
+            SignAndSize::new(&y, self.fraction, true).named("minus_y_size"),
+        ];
+        let (mut sizes, shift) = self.normaliser.of_sizes(["x", "minus_y"], sizes);
+
+        let mut is_zero = never.clone();
+        if self.angle.is_some() && self.domain.includes_zero {
+            // Shifts that reach across the whole word leave only the zero vector small.
+            is_zero = match (1..=self.normaliser.longest_shift()).contains(&(top + self.fraction)) {
+                true => SignAndSize::are_small(&sizes, top, 1).named("is_zero"),
+                false => self.domain.is_zero(&x, &y),
+            };
+            if let Some(weight) = self.stand_in_for_zero() {
+                sizes[0] = sizes[0].with_bit(top, weight, &is_zero).named("x_never_zero");
+                is_zero = never;
+            }
+        }
+
+        let (x, crossings) = self.kernel.circuit(&sizes[0], &sizes[1]);
+        let magnitude = self.magnitude.iter().map(|Magnitude { product, correction, output }| {
+            let length = product.circuit(&x).plus_constant(correction);
+            if shift.as_constant().is_some_and(Real::is_zero) {
+                return output.circuit("magnitude", length);
+            }
+            let length = length.total("length").within(&product.range().map(|end| end + correction)).named("length");
+            output.circuit("magnitude", length.shift_right_by(&shift, 1).named("length_shifted_back"))
+        });
+        let angle = self.angle.iter().map(|(sum, output)| {
+            let angle = sum.circuit([&sizes[0].negative, &sizes[1].negative], &crossings, output.offset());
+            output.finish("angle", &angle).keep_if(&!&is_zero)
+        });
+        Outcome::always_valid(magnitude.chain(angle).collect())
+    }
+}
