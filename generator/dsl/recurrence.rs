@@ -123,7 +123,8 @@ impl Circuit {
         step: impl FnMut(i32, &Step, [Signal; N]) -> [Signal; N],
     ) -> [Signal; N] {
         let step = RefCell::new(step);
-        let step = |number: &Step, state: Vec<Signal>| step.borrow_mut()(number.numbers[0], number, sized(state)).to_vec();
+        let step =
+            |number: &Step, state: Vec<Signal>| step.borrow_mut()(number.numbers[0], number, sized(state)).to_vec();
         let (_, mut states) = Recurrence { circuit: self, name, numbers, step: &step }.laid_out(start.to_vec());
         sized(states.pop().expect("the start"))
     }

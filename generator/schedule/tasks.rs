@@ -58,7 +58,9 @@ impl Tasks {
         };
         let nodes = || graph.nodes.iter().enumerate().filter(|&(id, _)| !live[id].is_empty());
         // A loop's task stands where its body ends, after all that it reads.
-        let place = |id: NodeId| graph.nodes[id].in_loop.map_or((completed(id).unwrap_or(id), true), |index| (graph.loops[index].end, false));
+        let place = |id: NodeId| {
+            graph.nodes[id].in_loop.map_or((completed(id).unwrap_or(id), true), |index| (graph.loops[index].end, false))
+        };
         let mut places: Vec<_> = nodes().map(|(id, _)| place(id)).collect();
         places.sort_unstable();
         places.dedup();

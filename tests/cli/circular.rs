@@ -92,3 +92,19 @@ fn only_drops_a_port_and_its_logic() {
 fn the_widest_ports_work() {
     Folder::with_core("rotate --width 128 --arch iterative --angle radians").lint_and_verify(400);
 }
+
+#[test]
+fn a_pipeline_reflects_y_and_meets_its_bound_on_every_vector() {
+    for options in ["polar", "atan2 --angle degrees", "polar --gain raw --min-magnitude 0.25 --target xc7"] {
+        let folder = Folder::with_core(&format!("{options} --width 8 --method hybrid"));
+        assert!(folder.read("core.v").contains("overshoot_1"), "{options}");
+        assert_eq!(folder.lint_and_verify(1 << 16)["exhaustive"], true, "{options}");
+    }
+}
+
+#[test]
+fn the_zero_vector_needs_no_flag_to_get_the_angle_zero() {
+    let folder = Folder::with_core("polar --width 16");
+    assert!(folder.read("core.v").contains("x_never_zero"));
+    assert_eq!((folder.code("0 0", "magnitude"), folder.code("0 0", "angle")), (0, 0));
+}

@@ -3,9 +3,13 @@
 use super::{
     domain::{Domain, vector},
     reflected_polar::ReflectedPolar,
+    reflection::ReflectionPlan,
     vectoring::{Vectoring, VectoringPlan},
 };
-use crate::{methods::prelude::*, spec::{Arch, Gain}};
+use crate::{
+    methods::prelude::*,
+    spec::{Arch, Gain},
+};
 
 struct Polar {
     normaliser: Normaliser,
@@ -24,9 +28,9 @@ pub(crate) struct PolarPlan {
     deferred_angle: bool,
     pub(super) gain_fraction: i32,
     pub(super) angle_fraction: i32,
-    /// The vector is kept in the first quadrant.
-    #[serde(default)]
-    reflects: bool,
+    /// If the vector is kept in the first quadrant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reflection: Option<ReflectionPlan>,
 }
 
 impl Plan for PolarPlan {
@@ -38,8 +42,8 @@ impl Plan for PolarPlan {
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        if self.reflects {
-            return Some(Box::new(ReflectedPolar::new(self, request)?));
+        if let Some(reflection) = self.reflection {
+            return Some(Box::new(ReflectedPolar::new(self, reflection, request)?));
         }
         let domain = Domain::of(request);
         let normaliser = domain.normaliser(self.normalising_levels)?;
@@ -134,39 +138,42 @@ impl PolarPlan {
                             deferred_angle: freezes && !scales,
                             gain_fraction: gain.map_or(x_fraction, |_| gain_fraction),
                             angle_fraction,
-                            reflects: false,
+                            reflection: None,
                         }
                     },
                 ));
             }
             if request.form.arch != Arch::Iterative {
                 let steps_end = *steps.end().max(&2);
-let steps = 2..=steps_end;
+                let steps = 2..=steps_end;
                 let sizes = [
                     fractions.clone(),
                     if angle.is_some() { steps.clone() } else { 0..=0 },
-                    steps,
+                    steps.clone(),
                     // Only the length asks more bits of x than the steps give it.
                     if magnitude.is_some() { fractions } else { fraction - steps_end..=fraction - steps_end },
                     from(gain),
                     from(angle.map(|bits| bits - radian.top())),
+                    if angle.is_some() { steps } else { 0..=0 },
                 ];
                 spaces.push(Space::new(
                     Method::Hybrid,
                     sizes,
-                    move |[y_fraction, steps, x_steps, x_fraction, gain_fraction, angle_fraction]| PolarPlan {
-                        normalising_levels: levels,
-                        vectoring: VectoringPlan {
-                            steps: angle.map_or(x_steps, |_| steps),
-                            x_steps,
-                            x_fraction,
-                            y_fraction: Some(y_fraction),
-                            exact_fold: false,
-                        },
-                        deferred_angle: true,
-                        gain_fraction,
-                        angle_fraction,
-                        reflects: true,
+                    move |[y_fraction, steps, x_steps, x_fraction, gain_fraction, angle_fraction, wide_steps]| {
+                        PolarPlan {
+                            normalising_levels: levels,
+                            vectoring: VectoringPlan {
+                                steps: angle.map_or(x_steps, |_| steps),
+                                x_steps,
+                                x_fraction,
+                                y_fraction: Some(y_fraction),
+                                exact_fold: false,
+                            },
+                            deferred_angle: true,
+                            gain_fraction,
+                            angle_fraction,
+                            reflection: Some(ReflectionPlan { wide_steps: angle.map_or(x_steps, |_| wide_steps) }),
+                        }
                     },
                 ));
             }

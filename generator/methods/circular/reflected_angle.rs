@@ -19,22 +19,34 @@ impl ReflectedAngle {
     pub fn new(steps: &[Real], unit: AngleUnit, fraction: i32) -> ReflectedAngle {
         let mut error = Real::ZERO;
         // Each table holds the opposite of its entries too.
-        let mut with_opposites = |exact: Vec<Real>| {
+        let mut with_opposites = |half: Vec<Real>, bias: &Real| {
+            let exact: Vec<Real> =
+                half.iter().map(|angle| bias + angle).chain(half.iter().map(|angle| bias - angle)).collect();
             let rounded: Vec<Real> = exact.iter().map(|angle| angle.round(fraction)).collect();
             let errors = exact.iter().zip(&rounded).map(|(exact, rounded)| (exact - rounded).abs());
             error = &error + errors.max().expect("an entry").up();
-            rounded.iter().cloned().chain(rounded.iter().map(|angle| -angle)).collect::<Vec<_>>()
+            rounded
         };
         let eighth = unit.turn(fraction.max(0) + GUARD_BITS) >> 3;
-        let diagonals = with_opposites(vec![eighth.clone(), eighth * Real::from(3)]);
+        let diagonals = with_opposites(vec![eighth.clone(), eighth * Real::from(3)], &Real::ZERO);
         let anticlockwise = |group: &[Real]| {
             let (last, earlier) = group.split_last().expect("a step");
             earlier.iter().rev().fold(vec![last.clone()], |rest, step| {
                 rest.iter().map(|rest| step + rest).chain(rest.iter().map(|rest| step - rest)).collect()
             })
         };
-        let tables = steps.chunks(TABLE_INPUTS).map(|group| with_opposites(anticlockwise(group))).collect();
+        let biases = std::iter::once(ReflectedAngle::bias(fraction)).chain(std::iter::repeat(Real::ZERO));
+        let tables = steps
+            .chunks(TABLE_INPUTS)
+            .zip(biases)
+            .map(|(group, bias)| with_opposites(anticlockwise(group), &bias))
+            .collect();
         ReflectedAngle { diagonals, tables, error }
+    }
+
+    /// The first table is half a bit low, which centres the final rounding for nothing.
+    pub fn bias(fraction: i32) -> Real {
+        -Real::pow2(-fraction - 1)
     }
 
     /// The rounding of the tables.
@@ -48,7 +60,7 @@ impl ReflectedAngle {
         let mut mirrored = x_negative != y_negative;
         for (table, group) in self.tables.iter().zip(crossings[..crossings.len() - 1].chunks(TABLE_INPUTS)) {
             let index = group.iter().fold(0, |index, &crossed| 2 * index + usize::from(crossed));
-            angle = angle + table[index].negated_if(mirrored);
+            angle = angle + &table[index ^ (usize::from(mirrored) << (group.len() - 1))];
             mirrored ^= index.count_ones() % 2 == 1;
         }
         angle
@@ -73,7 +85,8 @@ impl ReflectedAngle {
 
         // While the last group's steps run, there is time to add as many tables from the narrow end.
         let last = terms.pop().expect("a table");
-        let narrow = terms.split_off(terms.len().saturating_sub(groups[groups.len() - 1].len()).max(terms.len().min(1)));
+        let narrow =
+            terms.split_off(terms.len().saturating_sub(groups[groups.len() - 1].len()).max(terms.len().min(1)));
         let fine = narrow.into_iter().rev().reduce(|sum, term| (term + sum).named("angle_fine"));
         let diagonal = (y_negative << 1).join(x_negative).lookup(&self.diagonals).named("diagonal");
         let coarse = terms.iter().fold(Sum::from(diagonal), Sum::plus).total("angle_coarse").named("angle_coarse");

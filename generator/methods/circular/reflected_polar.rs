@@ -4,7 +4,7 @@ use super::{
     domain::{Domain, vector},
     polar::PolarPlan,
     reflected_angle::ReflectedAngle,
-    reflection::Reflection,
+    reflection::{Reflection, ReflectionPlan},
 };
 use crate::{
     blocks::{constants::gain, normalise::SignAndSize},
@@ -32,13 +32,13 @@ struct Magnitude {
 }
 
 impl ReflectedPolar {
-    pub fn new(plan: &PolarPlan, request: &Request) -> Option<ReflectedPolar> {
+    pub fn new(plan: &PolarPlan, reflection: ReflectionPlan, request: &Request) -> Option<ReflectedPolar> {
         let domain = Domain::of(request);
         let normaliser = domain.normaliser(plan.normalising_levels)?;
         let fraction = domain.fractions[0].max(domain.fractions[1]);
         require((normaliser.longest_shift() + 1) / 2 <= domain.top + fraction)?;
         let [x, y] = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]).magnitude());
-        let kernel = Reflection::new(plan.vectoring, x.hypot_up(&y), fraction)?;
+        let kernel = Reflection::new(plan.vectoring, reflection, x.hypot_up(&y), fraction)?;
 
         let (mut raw_gain, mut magnitude) = (Real::ONE, None);
         if let Some(format) = request.output("magnitude") {
@@ -49,8 +49,9 @@ impl ReflectedPolar {
                 Gain::Raw => raw_gain = gain(0..kernel.x_steps(), bits),
                 Gain::Unit => factor = Real::ONE.divide(&gain(0..kernel.x_steps(), bits), bits),
             }
-            let product = ConstantProduct::new(&kernel.length_range(), x_fraction, |_| factor.clone(), plan.gain_fraction)
-                .in_multiplier(request.form.dsp);
+            let product =
+                ConstantProduct::new(&kernel.length_range(), x_fraction, |_| factor.clone(), plan.gain_fraction)
+                    .in_multiplier(request.form.dsp);
             let (low_by, errors) = kernel.length_errors();
             let low_by = low_by * &factor;
             let correction = low_by.round(product.fraction());
@@ -58,8 +59,9 @@ impl ReflectedPolar {
                 .times(&factor)
                 .with("gain correction", product.error())
                 .with("residual angle", (low_by - &correction).abs());
-            let output = Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors)
-                .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
+            let output =
+                Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors)
+                    .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
             magnitude = Some(Magnitude { product, correction, output });
         }
 
@@ -69,7 +71,10 @@ impl ReflectedPolar {
             let (unit, fraction) = (request.angle, plan.angle_fraction);
             let sum = ReflectedAngle::new(&kernel.step_angles(unit, fraction), unit, fraction);
             let errors = errors.times(&unit.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", sum.error());
-            angle = Some((sum, Output::new(format, fraction, &Real::ZERO, errors).wrapping(unit.wraps(format))));
+            angle = Some((
+                sum,
+                Output::new(format, fraction, &ReflectedAngle::bias(fraction), errors).wrapping(unit.wraps(format)),
+            ));
         }
         Some(ReflectedPolar { domain, fraction, normaliser, kernel, gain: raw_gain, magnitude, angle })
     }
@@ -88,7 +93,9 @@ impl ReflectedPolar {
     fn stand_in_for_zero(&self) -> Option<i32> {
         let (top, shift) = (self.domain.top, self.normaliser.longest_shift());
         let wanted = self.outputs([Real::ZERO; 2], shift, true);
-        let is_in_range = |weight: i32| Real::pow2(weight) <= self.normaliser.range(&self.domain.ranges[0], self.domain.fractions[0]).magnitude();
+        let is_in_range = |weight: i32| {
+            Real::pow2(weight) <= self.normaliser.range(&self.domain.ranges[0], self.domain.fractions[0]).magnitude()
+        };
         let mut weights = ((top - 4).max(-self.fraction)..top).rev().filter(|&weight| is_in_range(weight));
         weights.find(|&weight| self.outputs([Real::pow2(weight), Real::ZERO], shift, false) == wanted)
     }

@@ -6,15 +6,25 @@
 
 use super::vectoring::{VectoringPlan, shortfall};
 use crate::{
-    blocks::{constants::{step_angle, step_gain}, normalise::SignAndSize},
+    blocks::{
+        constants::{step_angle, step_gain},
+        normalise::SignAndSize,
+    },
     methods::prelude::*,
 };
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct ReflectionPlan {
+    /// After these steps, but not before x stands still, y has one bit fewer.
+    pub wide_steps: i32,
+}
 
 #[derive(Debug)]
 pub(crate) struct Reflection {
     steps: i32,
     /// After these steps x stands still, and the rest are a division.
     x_steps: i32,
+    wide_steps: i32,
     /// x keeps at least these bits after the point, for the length's sake.
     least_x_fraction: i32,
     y_fraction: i32,
@@ -53,18 +63,26 @@ fn plus_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
 
 impl Reflection {
     /// For inputs no longer than `longest`, with `input_fraction` bits after the point.
-    pub fn new(plan: VectoringPlan, longest: Real, input_fraction: i32) -> Option<Reflection> {
+    pub fn new(
+        plan: VectoringPlan,
+        reflection: ReflectionPlan,
+        longest: Real,
+        input_fraction: i32,
+    ) -> Option<Reflection> {
         let (steps, x_steps, y_fraction) = (plan.steps, plan.x_steps.min(plan.steps), plan.y_fraction?);
         require(x_steps >= 2 && half_bit(y_fraction) < longest)?;
         let (least_x_fraction, rows) = (plan.x_fraction, Vec::new());
-        let mut kernel = Reflection { steps, x_steps, least_x_fraction, y_fraction, input_fraction, longest, rows };
+        let wide_steps = reflection.wide_steps.clamp(x_steps, steps);
+        let mut kernel =
+            Reflection { steps, x_steps, wide_steps, least_x_fraction, y_fraction, input_fraction, longest, rows };
         let (mut x_bound, mut gain) = (&kernel.longest + kernel.input_error(), Real::ONE);
         // After step k, y ≤ 2^-k x + slack, for the x that the step was given. After step 0, y ≤ x.
         let mut slack = Real::ZERO;
         for k in 0..steps {
             let x_error = if (1..x_steps).contains(&k) { half_bit(kernel.x_fraction(k + 1)) } else { Real::ZERO };
-            let rounds = k > 0 && kernel.x_fraction(k) + k >= y_fraction;
-            let y_error = if rounds { half_bit(y_fraction) } else { Real::ZERO };
+            let rounds = k > 0 && kernel.x_fraction(k) + k >= kernel.y_fraction_in(k);
+            let dropped = if k == wide_steps { half_bit(y_fraction) } else { Real::ZERO };
+            let y_error = dropped + if rounds { half_bit(kernel.y_fraction_in(k)) } else { Real::ZERO };
             // Only rounding can have made x smaller in the step before.
             let shrunk = kernel.rows.last().map_or(Real::ZERO, |row| &row.x_error >> (k - 1));
             slack = slack + &y_error + shrunk;
@@ -81,6 +99,11 @@ impl Reflection {
     /// The bits after the point in the x that step k is given. The angle needs one fewer at each step.
     fn x_fraction(&self, k: i32) -> i32 {
         (self.y_fraction + 2 - k.min(self.x_steps)).max(self.least_x_fraction).min(self.y_fraction)
+    }
+
+    /// The bits after the point with which step k works on y.
+    fn y_fraction_in(&self, k: i32) -> i32 {
+        self.y_fraction - i32::from(k >= self.wide_steps)
     }
 
     /// The bits after the point in the final x.
@@ -150,7 +173,7 @@ impl Reflection {
     /// while the latter is within E of zero, and no step is more than twice the next, so E and the last step bound it.
     pub fn angle_errors(&self, shortest: &Real) -> Option<Budget> {
         let limit = Real::pow2(-2);
-                // A move across the vector turns it by an arcsine, and asin s ≤ s (1 + s²) up to a half.
+        // A move across the vector turns it by an arcsine, and asin s ≤ s (1 + s²) up to a half.
         let turn = |across: Real, length: &Real| {
             let sine = (across < length * &limit).then(|| across.over(length))?;
             Some((&sine * (Real::ONE + sine.square())).up())
@@ -172,11 +195,15 @@ impl Reflection {
         let least_x = length * (Real::ONE - (tangent.square() >> 1));
         // t - t³/3 ≤ atan t ≤ t - t³/3 + t⁵/5. The line is furthest from the cubic at the end of the range.
         let cube = &tangent * tangent.square();
-        let held = cube.over(&3.into()) - ((&tangent * nominal.square()) >> 2) + (cube * tangent.square()).over(&5.into());
+        let held =
+            cube.over(&3.into()) - ((&tangent * nominal.square()) >> 2) + (cube * tangent.square()).over(&5.into());
         // The division rounds x, x/2, x/4, ..., and two neighbours among these are off by at most 2/3 of a bit together.
         // The last step's direction is all that is needed of it.
-        let roundings = self.steps - 1 - self.x_steps;
-        let sixths = Real::new(2 * roundings + roundings % 2, self.y_fraction);
+        let wide = self.wide_steps.min(self.steps - 1) - self.x_steps;
+        let narrow = self.steps - 1 - self.x_steps - wide;
+        let of_run = |roundings: i32| 2 * roundings + roundings % 2;
+        let dropped_bit = if narrow > 0 { 3 } else { 0 };
+        let sixths = Real::new(of_run(wide) + dropped_bit + 2 * of_run(narrow), self.y_fraction);
         Some(
             errors
                 .with("rounding in steps", sixths.over(&(least_x * Real::from(6))))
@@ -196,7 +223,8 @@ impl Reflection {
         let y = size(&y, self.y_fraction);
         let (mut x, mut y, mut crossings) = (&x + &y, (&y - &x).abs(), vec![y < x]);
         for k in 1..self.steps {
-            let left = &y - (&x >> k).round(self.y_fraction);
+            let fraction = self.y_fraction_in(k);
+            let left = size(&y, fraction) - (&x >> k).round(fraction);
             if k < self.x_steps {
                 let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
                 x = (x.floor(old) + (&y >> k).round(old)).floor(new) + half_bit(new);
@@ -209,12 +237,12 @@ impl Reflection {
 
     /// The same, from the bits of |x| and of -|y|.
     pub fn circuit(&self, x: &SignAndSize, y: &SignAndSize) -> (Signal, Vec<Signal>) {
-        let fraction = self.y_fraction;
-        let kept = self.input_fraction.min(fraction);
+        let kept = self.input_fraction.min(self.y_fraction);
         let mut crossings = Vec::new();
-        let start = [("x", x.bits_to(kept + 1)), ("minus_y", y.bits_to(fraction))];
+        let start = [("x", x.bits_to(kept + 1)), ("minus_y", y.bits_to(self.y_fraction))];
         let [x, _] = x.negative.circuit().laid_out("vectoring", 0..self.steps, start, |k, step, [x, minus_y]| {
-            let (row, y) = (&self.rows[k as usize], minus_y.complement(fraction));
+            let (row, fraction) = (&self.rows[k as usize], self.y_fraction_in(k));
+            let (y, minus_y) = (minus_y.complement(fraction), minus_y.floor(fraction));
             let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
             let (next_x, sum) = if k == 0 {
                 // The bit below x is the carry that completes its negation.
