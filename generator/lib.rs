@@ -52,4 +52,4 @@ pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, Round, UBig};
 pub use product::{Core, Model, Response, generate};
-pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Interface, Remainder, Reset, Spec, Specials, Target};
+pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials, Target};

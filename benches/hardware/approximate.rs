@@ -104,25 +104,53 @@ fn plot(lines: &Lines) -> Result<(), Box<dyn std::error::Error>> {
     Ok(page.present()?)
 }
 
-/// Every method that the planner puts within twice the size of its choice is measured too.
+/// A method and its measured area.
+type Measured = (String, u64);
+
+/// What `auto` takes, and the smallest of the methods that it puts within half as much again.
+fn chosen_and_best(request: &str, target: &str) -> [Measured; 2] {
+    let request = format!("{request} --interface valid --target {target}");
+    let measured = |core: &Core| {
+        let area = core.synth(target, 0)[if target == "ice40" { "cells" } else { "luts" }].as_u64().expect("a count");
+        (core.stated("method").as_str().expect("a method").to_owned(), area)
+    };
+    let core = Core::new(&request);
+    let (chosen, candidates) = (measured(&core), core.stated("choice")["candidates"].as_array().expect("a choice"));
+    let estimate = |it: &serde_json::Value| it["estimated_cells"].as_u64().expect("an estimate");
+    let close = candidates.iter().filter(|it| 2 * estimate(it) <= 3 * estimate(&candidates[0]));
+    let rivals = close.filter_map(|it| it["method"].as_str()).filter(|&method| method != chosen.0);
+    let smaller =
+        rivals.map(|it| measured(&Core::new(&format!("{request} --method {it}")))).filter(|it| it.1 < chosen.1);
+    let best = smaller.min_by_key(|it| it.1).unwrap_or_else(|| chosen.clone());
+    [chosen, best]
+}
+
 pub fn auto() -> Vec<String> {
     rows("cells | 8 bits | 12 bits | 16 bits | 20 bits", &["sincos", "exp", "ln", "tanh"], |function| {
-        let cell = |width: u32| {
-            let request = format!("{function} --width {width} --interface valid");
-            let core = Core::new(&request);
-            let (method, cells) = (core.stated("method").as_str().expect("a method"), core.cells());
-            let candidates = core.stated("choice")["candidates"].as_array().expect("a choice");
-            let estimate = |it: &serde_json::Value| it["estimated_cells"].as_u64().expect("an estimate");
-            let rivals =
-                candidates.iter().filter(|it| estimate(it) <= 2 * estimate(&candidates[0]) && it["method"] != method);
-            let measured = rivals
-                .filter_map(|it| it["method"].as_str())
-                .map(|it| (Core::new(&format!("{request} --method {it}")).cells(), it));
-            match measured.min().filter(|&(least, _)| least < cells) {
-                Some((least, rival)) => format!("`{method}` {cells} (`{rival}` {least})"),
-                None => format!("`{method}` {cells}"),
-            }
+        let cell = |width: u32| match chosen_and_best(&format!("{function} --width {width}"), "ice40") {
+            [(method, cells), (rival, least)] if least < cells => format!("`{method}` {cells} (`{rival}` {least})"),
+            [(method, cells), _] => format!("`{method}` {cells}"),
         };
         format!("{function} | {}", [8, 12, 16, 20].into_par_iter().map(cell).collect::<Vec<_>>().join(" | "))
+    })
+}
+
+/// How far `auto` is above the best method, on requests that the area model was not fitted to.
+pub fn regret() -> Vec<String> {
+    const FUNCTIONS: [&str; 12] =
+        ["sincos", "exp", "exp10", "ln", "log10", "sqrt", "rsqrt", "cbrt", "atan", "tanh", "asinh", "softplus"];
+    let mut rng = fastrand::Rng::with_seed(1);
+    let requests = FUNCTIONS.map(|function| format!("{function} --width {}", rng.u32(8..=14)));
+    rows("target | within 2 % | mean excess | worst excess", &["ice40", "ecp5", "xc7"], |target| {
+        let excess = |request: &String| {
+            let [(_, area), (_, least)] = chosen_and_best(request, target);
+            (100.0 * (area as f64 / least as f64 - 1.0), request.clone())
+        };
+        let all: Vec<_> = requests.iter().map(excess).collect();
+        let within = all.iter().filter(|it| it.0 <= 2.0).count();
+        let mean = all.iter().map(|it| it.0).sum::<f64>() / all.len() as f64;
+        let (worst, request) = all.iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("a request");
+        let place = if *worst > 0.0 { format!(" (`{request}`)") } else { String::new() };
+        format!("`{target}` | {within} of {} | {mean:.1} % | {worst:.1} %{place}", all.len())
     })
 }

@@ -30,6 +30,7 @@ const TABLES: &[Table] = &[
     ("decimal", decimal::methods),
     ("families", approximate::families),
     ("auto", approximate::auto),
+    ("regret", approximate::regret),
 ];
 
 fn docs() -> std::path::PathBuf {

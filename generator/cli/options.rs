@@ -1,7 +1,7 @@
 //! The flags that describe a core.
 
 use crate::{
-    AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Interface, Remainder, Reset, Round, Spec, Target,
+    AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Goal, Interface, Remainder, Reset, Round, Spec, Target,
     error::{Result, excerpt, refuse},
     spec::{Tolerance, is_auto},
 };
@@ -151,9 +151,12 @@ pub(super) struct CoreOptions {
     /// Place registers to reach this clock on --target, instead of --latency
     #[arg(long, value_name = "F", allow_negative_numbers = true, help_heading = "Architecture")]
     mhz: Option<f64>,
-    /// The family of FPGAs [default: ice40]
+    /// The family of FPGAs, whose area and delays the plan is chosen by [default: ice40]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     target: Option<Target>,
+    /// What the choice of a plan favours [default: area]
+    #[arg(long, ignore_case = true, help_heading = "Architecture")]
+    goal: Option<Goal>,
     /// Spend hard multipliers where they save logic
     #[arg(long, help_heading = "Architecture")]
     dsp: bool,
@@ -242,7 +245,8 @@ impl CoreOptions {
             slack,
             arch,
             unroll,
-            target
+            target,
+            goal
         );
         Ok(())
     }

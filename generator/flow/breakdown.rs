@@ -1,7 +1,7 @@
 //! Shares out the cells of a netlist among the parts of the core.
 //!
 //! Synthesis keeps the names of registers and of the nets around carry chains. A cell that drives a named net belongs
-//! to that signal's part, and any other to the part that it feeds.
+//! to that signal's part, a carry cell to that of its source line, and any other to the part that it feeds.
 
 use super::devices::Device;
 use crate::dsl::Part;
@@ -39,16 +39,51 @@ fn kind(cell: &Value) -> &str {
     cell["type"].as_str().unwrap_or_default()
 }
 
-/// The part of each cell. A net with several of the names in `signals` takes the first.
-fn attributed<'a>(module: &'a Value, signals: &[(String, Part)], device: &Device) -> HashMap<&'a str, Part> {
+/// What is known of the Verilog that was synthesised.
+pub(super) struct Source<'a> {
+    /// The text of `core.v`.
+    pub verilog: &'a str,
+    /// By their names in the netlist. A net with several of them takes the first.
+    pub signals: &'a [(String, Part)],
+}
+
+impl Source<'_> {
+    /// For each line, the part of the signal whose assignment began last.
+    fn lines(&self) -> Vec<Option<Part>> {
+        let known: HashMap<&str, Part> =
+            self.signals.iter().filter_map(|(name, part)| Some((name.strip_prefix("core.")?, *part))).collect();
+        let follow = |part: &mut Option<Part>, line: &str| {
+            if let Some((target, _)) = line.split_once(" = ").or_else(|| line.split_once(" <= ")) {
+                *part = target.split_whitespace().next_back().and_then(|name| known.get(name).copied());
+            }
+            Some(*part)
+        };
+        self.verilog.lines().scan(None, follow).collect()
+    }
+}
+
+/// The line of `core.v` that a cell came from, counted from 0.
+fn line(cell: &Value) -> Option<usize> {
+    let place = cell["attributes"]["src"].as_str()?.split('|').find_map(|place| place.strip_prefix("core.v:"))?;
+    place.split('.').next()?.parse::<usize>().ok()?.checked_sub(1)
+}
+
+/// The part of each cell.
+fn attributed<'a>(module: &'a Value, source: &Source, device: &Device) -> HashMap<&'a str, Part> {
     let cells: Vec<_> = entries(&module["cells"]).collect();
     let drivers: HashMap<u64, usize> =
         (0..cells.len()).flat_map(|at| connected(cells[at].1, "output").map(move |net| (net, at))).collect();
     let mut named = vec![None; cells.len()];
-    for (name, part) in signals {
+    for (name, part) in source.signals {
         for &at in nets(&module["netnames"][name]["bits"]).filter_map(|net| drivers.get(&net)) {
             named[at].get_or_insert(*part);
         }
+    }
+    let lines = source.lines();
+    for (part, (_, cell)) in
+        named.iter_mut().zip(&cells).filter(|(_, (_, cell))| kind(cell).starts_with(device.carries))
+    {
+        *part = line(cell).and_then(|line| *lines.get(line)?).or(*part);
     }
     let mut parts = named.clone();
     let mut open: Vec<usize> = (0..cells.len()).filter(|&at| named[at].is_some()).collect();
@@ -78,13 +113,8 @@ fn packed_part(name: &str, parts: &HashMap<&str, Part>) -> Part {
 }
 
 /// `module` is Yosys's netlist, and `packed` nextpnr's, if the device has a router.
-pub(super) fn shares(
-    module: &Value,
-    packed: Option<&Value>,
-    signals: &[(String, Part)],
-    device: &Device,
-) -> Vec<Share> {
-    let parts = attributed(module, signals, device);
+pub(super) fn shares(module: &Value, packed: Option<&Value>, source: &Source, device: &Device) -> Vec<Share> {
+    let parts = attributed(module, source, device);
     let empty = |part: Part| Share { part, cells: packed.map(|_| 0), ..Share::default() };
     let mut shares = BTreeMap::new();
     for (name, cell) in entries(&module["cells"]) {

@@ -1,7 +1,7 @@
 //! Area from Yosys and speed from nextpnr, read from their JSON reports.
 
 use super::{
-    breakdown::{Share, shares},
+    breakdown::{Share, Source, shares},
     devices::{Device, Router, yosys},
     tool::{Tool, scratch},
 };
@@ -109,16 +109,19 @@ impl Synthesiser {
             tools: self.versions.clone(),
             ..Report::default()
         };
-        let mut packed = None;
+        let (verilog, mut packed) = (String::from_utf8_lossy(verilog), None);
         if let Some((router, nextpnr)) = &self.nextpnr {
-            self.place(router, nextpnr, folder, &String::from_utf8_lossy(verilog), &mut report)?;
+            self.place(router, nextpnr, folder, &verilog, &mut report)?;
             packed = Some(read_report(&folder.join("cells.json"))?);
         }
-        let registers =
-            ports.iter().map(|pin| (format!("{}{}", pin.name, if pin.is_input { "_core" } else { "" }), Part::Ports));
-        let signals: Vec<_> =
-            registers.chain(signals.iter().map(|(name, part)| (format!("core.{name}"), *part))).collect();
-        let breakdown = shares(&netlist["modules"][top], packed.as_ref(), &signals, self.part);
+        let registers = ports.iter().flat_map(|pin| match pin.is_input {
+            true => vec![format!("{}_core", pin.name), format!("core.{}", pin.name)],
+            false => vec![pin.name.clone()],
+        });
+        let inside = signals.iter().map(|(name, part)| (format!("core.{name}"), *part));
+        let signals: Vec<_> = registers.map(|name| (name, Part::Ports)).chain(inside).collect();
+        let source = Source { verilog: &verilog, signals: &signals };
+        let breakdown = shares(&netlist["modules"][top], packed.as_ref(), &source, self.part);
         let total = |count: fn(&Share) -> u64| breakdown.iter().map(count).sum();
         Ok(Report {
             luts: total(|it| it.luts),

@@ -1,6 +1,6 @@
 //! What `auto` weighed, and why it took what it did.
 
-use crate::spec::Method;
+use crate::spec::{Goal, Method};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -17,12 +17,14 @@ pub(crate) struct Weighed {
 }
 
 impl Choice {
-    pub(super) fn new(chosen: Method, weighed: impl Iterator<Item = (Method, usize)>) -> Choice {
+    pub(super) fn new(chosen: Method, goal: Goal, weighed: impl Iterator<Item = (Method, usize)>) -> Choice {
         let mut candidates: Vec<_> =
             weighed.map(|(method, estimated_cells)| Weighed { method, estimated_cells }).collect();
         candidates.sort_by_key(|it| (it.estimated_cells, it.method != chosen));
         let reason = match &candidates[..] {
             [_] => "the only method of a fair size that meets the bound".to_owned(),
+            _ if goal == Goal::Latency => "the shortest latency within twice the least area".to_owned(),
+            _ if goal == Goal::Throughput => "the highest throughput within twice the least area".to_owned(),
             [smallest, ..] if smallest.method != chosen => format!("about as small as {}, and faster", smallest.method),
             _ => "the smallest that meets the bound".to_owned(),
         };
@@ -30,9 +32,9 @@ impl Choice {
     }
 
     /// Once a trial of every input has let a method's plan shrink to so many cells.
-    pub(super) fn shrunk(self, method: Method, cells: usize) -> Choice {
+    pub(super) fn shrunk(self, method: Method, goal: Goal, cells: usize) -> Choice {
         let others = self.candidates.into_iter().filter(|it| it.method != method);
-        Choice::new(method, others.map(|it| (it.method, it.estimated_cells)).chain([(method, cells)]))
+        Choice::new(method, goal, others.map(|it| (it.method, it.estimated_cells)).chain([(method, cells)]))
     }
 
     pub fn lines(&self) -> [String; 2] {

@@ -13,7 +13,7 @@ use crate::{
     error::{Error, Result},
     request::Request,
     schedule::Schedule,
-    spec::{Arch, Form, Method},
+    spec::{Arch, Form, Goal, Method, Target},
 };
 use rayon::prelude::*;
 
@@ -22,6 +22,9 @@ const EFFORT: usize = 250_000;
 
 /// Between methods area decides, and time only among those within this many hundredths of the smallest.
 const ALIKE: usize = 103;
+
+/// A goal other than area may spend this many times the least area.
+const AFFORDABLE: usize = 2;
 
 /// Retiming a larger circuit only to compare it would take too long.
 const LARGEST_RETIMED: usize = 10_000;
@@ -55,6 +58,19 @@ pub(super) struct Candidate<'a> {
     pub cells: usize,
     pub cost: u64,
     latency: usize,
+    /// Picoseconds between samples.
+    pace: u64,
+}
+
+impl Candidate<'_> {
+    /// What a goal wants less of, beside area.
+    fn time(&self, goal: Goal) -> u64 {
+        match goal {
+            Goal::Area => 0,
+            Goal::Latency => self.latency as u64,
+            Goal::Throughput => self.pace,
+        }
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -93,13 +109,17 @@ pub(crate) fn cheapest(
         choice.reason += " within --latency";
     } else if proof == Proof::Exhaustive
         && let Some((shrunk, built)) = search.shrunk(&best, &ranked)
+        && request.spec.goal.is_none_or(|goal| shrunk.time(goal) <= best.time(goal))
         && (asked.form.latency.is_none() || asked.drafted(shrunk.space, &shrunk.point).is_ok())
     {
         let method = shrunk.space.method;
         return Ok(Some(Chosen {
             method,
             built,
-            choice: request.method.is_none().then(|| choice.shrunk(method, shrunk.cells)),
+            choice: request
+                .method
+                .is_none()
+                .then(|| choice.shrunk(method, request.spec.goal.unwrap_or_default(), shrunk.cells)),
         }));
     }
     let choice = request.method.is_none().then_some(choice);
@@ -118,16 +138,18 @@ pub(crate) fn cheapest_of<P: Plan>(request: &Request) -> Result<Option<P>> {
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not
-/// change the result's bits; with `--method cordic` the architecture does not either.
+/// change the result's bits; with `--method cordic` the architecture and the target do not either.
 fn costed_form(request: &Request) -> Form {
     let form = &request.form;
+    let is_fixed = request.method == Some(Method::Cordic) && request.spec.goal.unwrap_or_default() == Goal::Area;
+    let target = if is_fixed { Target::default() } else { form.target };
     let arch = match form.arch {
-        _ if request.method == Some(Method::Cordic) => Arch::Pipelined,
+        _ if is_fixed => Arch::Pipelined,
         _ if form.mhz.is_some() => return form.clone(),
         Arch::Iterative => Arch::Iterative,
         Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
     };
-    Form { dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
+    Form { target, dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
 }
 
 /// `point` moved by `step`, kept inside the space.
@@ -162,8 +184,41 @@ impl<'a> Search<'a> {
         let least = bests.iter().map(|best| best.cells).min();
         let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= least);
         let chosen = small.min_by_key(|best| best.cost).expect("the smallest");
-        let weighed = bests.iter().map(|best| (best.space.method, best.cells));
-        Ok((chosen.clone(), Choice::new(chosen.space.method, weighed)))
+        let goal = self.request.spec.goal.unwrap_or_default();
+        let chosen = self.fastest(goal, chosen, bests.iter().chain(ranked))?;
+        let others = bests.iter().filter(|best| best.space.method != chosen.space.method);
+        let weighed = others.chain([&chosen]).map(|best| (best.space.method, best.cells));
+        let choice = Choice::new(chosen.space.method, goal, weighed);
+        Ok((chosen, choice))
+    }
+
+    /// The affordable rival that serves the goal best, if any serves it better than the `smallest`.
+    fn fastest<'b>(
+        &self,
+        goal: Goal,
+        smallest: &Candidate<'a>,
+        rivals: impl Iterator<Item = &'b Candidate<'a>>,
+    ) -> Result<Candidate<'a>>
+    where
+        'a: 'b,
+    {
+        let time = |it: &Candidate| it.time(goal);
+        let mut faster: Vec<_> = rivals.filter(|rival| time(rival) < time(smallest)).collect();
+        if faster.is_empty() {
+            return Ok(smallest.clone());
+        }
+        faster.sort_by_key(|rival| (time(rival), rival.cost));
+        let exact =
+            |it: &Candidate<'a>| if smallest.cells < LARGEST_RETIMED { self.retimed(it) } else { Ok(it.clone()) };
+        let most = AFFORDABLE * exact(smallest)?.cells;
+        // Retiming does not halve a draft.
+        for rival in faster.into_iter().filter(|rival| rival.cells <= 2 * most) {
+            let rival = exact(rival)?;
+            if rival.cells <= most {
+                return Ok(rival);
+            }
+        }
+        Ok(smallest.clone())
     }
 
     /// Those within twice the smallest are refined, and retimed if they have a rival.
@@ -237,7 +292,21 @@ impl<'a> Search<'a> {
     pub fn costed(&self, space: &'a Designs, point: Point) -> Result<Candidate<'a>> {
         let schedule = self.drafted(space, &point)?;
         let cells = schedule.cells();
-        Ok(Candidate { space, point, cells, cost: cost(cells, &schedule), latency: schedule.latency() })
+        let pace = schedule.interval() as u64 * u64::from(schedule.period);
+        Ok(Candidate { space, point, cells, cost: cost(cells, &schedule), latency: schedule.latency(), pace })
+    }
+
+    /// A draft's needless registers can hide that a rival is the cheaper. If retiming a small circuit shows that one
+    /// is, this gives it, with as many needless registers as `best`.
+    fn cheaper_retimed(&self, rivals: &[Candidate<'a>], best: &Candidate<'a>) -> Option<Candidate<'a>> {
+        if best.cells >= LARGEST_RETIMED / 10 {
+            return None;
+        }
+        let own = self.retimed(best).ok()?;
+        let rivals = rivals.par_iter().filter_map(|rival| self.retimed(rival).ok());
+        let rival = rivals.min_by_key(|rival| rival.cost).filter(|rival| rival.cost < own.cost)?;
+        let cells = (rival.cells + best.cells).saturating_sub(own.cells);
+        Some(Candidate { cells, cost: (rival.cost + best.cost).saturating_sub(own.cost), ..rival })
     }
 
     fn refined(&self, mut best: Candidate<'a>, effort: &mut usize) -> Candidate<'a> {
@@ -256,9 +325,9 @@ impl<'a> Search<'a> {
             neighbours.retain(|point| seen.insert(point.clone()));
             let costed: Vec<_> =
                 neighbours.into_par_iter().filter_map(|point| self.costed(space, point).ok()).collect();
-            match costed.into_iter().min_by_key(|candidate| candidate.cost) {
-                Some(better) if better.cost < best.cost => best = better,
-                _ => return best,
+            match costed.iter().min_by_key(|candidate| candidate.cost) {
+                Some(better) if better.cost < best.cost => best = better.clone(),
+                _ => return self.cheaper_retimed(&costed, &best).unwrap_or(best),
             }
         }
     }

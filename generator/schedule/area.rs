@@ -1,8 +1,11 @@
-//! The area model, in logic cells of a four-input LUT, a carry and a flip-flop. It ranks plans; `synth` measures them.
+//! The area model, which ranks plans; `synth` measures them. On iCE40 it counts logic cells of a four-input LUT, a
+//! carry and a flip-flop. On the other targets flip-flops are plentiful, and it counts LUTs.
 
-use super::Schedule;
-use crate::dsl::graph::{Bit, Graph, Node, NodeId, Op};
-use dashu_base::BitTest;
+use super::{Schedule, mapping::tally};
+use crate::{
+    dsl::graph::{Graph, Node, Op},
+    spec::Target,
+};
 use std::{collections::BTreeSet, ops::Range};
 
 /// The distinct wires that one column of a multiplexer reads.
@@ -30,67 +33,73 @@ pub(super) fn multipliers(product: &Node) -> usize {
     product.operands.iter().map(|factor| (factor.len().max(2) - 1).div_ceil(17)).product()
 }
 
-fn luts(graph: &Graph, node: &Node, columns: &Range<usize>) -> usize {
-    let tree = |inputs: usize| (inputs + 1) / 3;
+/// What a circuit is made of, once it is mapped to a target's LUTs.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    /// Logic that fits one LUT.
+    pub luts: usize,
+    /// The least LUTs for wider logic.
+    pub tree_luts: usize,
+    /// Logic that would fit into the LUT of the sum before it, and of the sum after it.
+    pub after_sums: usize,
+    pub before_sums: usize,
+    pub adders: usize,
+    /// Columns of adders with two wires or more, and with fewer.
+    pub full_columns: usize,
+    pub half_columns: usize,
+    pub inverters: usize,
+    /// The LUTs that hold the entries of larger tables, and the two-way choices between those.
+    pub table_leaves: usize,
+    pub table_joins: usize,
+    /// Flip-flops that share no cell with a LUT.
+    pub lone_registers: usize,
+    /// Runs of three flip-flops or more.
+    pub shift_registers: usize,
+}
+
+impl Tally {
+    /// The prices are in hundredths. Those for iCE40 follow from its cell. The others are a least-squares fit to
+    /// Yosys's results for 78 cores of 8 to 16 bits, since its mapping there trades area for depth.
+    fn area(&self, target: Target) -> usize {
+        let priced = [
+            // On iCE40, ECP5 and the 7-series.
+            (self.luts, [100, 108, 102]),
+            (self.tree_luts, [100, 150, 313]),
+            (self.after_sums, [0, 115, 117]),
+            (self.before_sums, [0, 0, 27]),
+            (self.adders, [100, 448, 86]),
+            (self.full_columns, [100, 78, 85]),
+            (self.half_columns, [100, 34, 0]),
+            (self.inverters, [100, 0, 22]),
+            (self.table_leaves, [100, 40, 51]),
+            (self.table_joins, [75, 95, 63]),
+            (self.lone_registers, [100, 0, 0]),
+            (self.shift_registers, [0, 0, 75]),
+        ];
+        let price = |[ice40, ecp5, xc7]: [usize; 3]| match target {
+            Target::Ice40 => ice40,
+            Target::Ecp5 => ecp5,
+            Target::Xc7 => xc7,
+        };
+        priced.into_iter().map(|(count, prices)| count * price(prices)).sum::<usize>().div_ceil(100)
+    }
+}
+
+/// What a node takes that is not mapped to LUTs bit by bit.
+fn whole(node: &Node, width: usize) -> usize {
     match &node.op {
-        Op::Input | Op::Buffer => 0,
-        Op::Multiply => MULTIPLIER * multipliers(node) + (multipliers(node) - 1) * columns.len() / 2,
-        Op::Memory(entries) => RAM_BLOCK * (entries.len().max(512) * columns.len()).div_ceil(18 * 1024),
-        Op::Gate(_) | Op::State => columns.len(),
-        Op::Counter => columns.len() + 4,
-        Op::Select => columns.clone().map(|at| tree(column_inputs(node, at))).sum(),
-        Op::Add => {
-            columns.len() + usize::from(node.operands[2][0] != Bit::ZERO) + needs_inverters(graph, node, columns)
-        }
-        Op::Any => tree(node.operands[0].len()),
-        Op::Table(entries) => {
-            // Columns that are equal or opposite are one function. Each 16 entries that vary cost a LUT,
-            // and most of another to join them.
-            let column =
-                |at: usize| entries.iter().map(|entry| entry.bit(at) != entries[0].bit(at)).collect::<Vec<_>>();
-            let functions: BTreeSet<Vec<bool>> = columns.clone().map(column).collect();
-            let leaves = |function: &Vec<bool>| function.chunks(16).filter(|leaf| leaf.contains(&!leaf[0])).count();
-            let varying = functions.iter().filter(|function| function.contains(&true));
-            varying.map(|function| (leaves(function) * 7 / 4).max(1)).sum()
-        }
+        Op::Multiply => MULTIPLIER * multipliers(node) + (multipliers(node) - 1) * width / 2,
+        Op::Memory(entries) => RAM_BLOCK * (entries.len().max(512) * width).div_ceil(18 * 1024),
+        Op::Counter => width + 4,
+        _ => 0,
     }
 }
 
 impl Schedule {
-    /// The columns of a multiplexer that choose between a sum and one of its addends, or of a gate that completes
-    /// a sum. The sum's LUT has room for that.
-    fn absorbed(&self, id: NodeId) -> usize {
-        let node = &self.graph.nodes[id];
-        if let Some(adder) = node.completes.filter(|&adder| self.stage[adder] == self.stage[id]) {
-            let is_sum = |&at: &usize| node.operands[0][at].source().is_some_and(|(source, _)| source == adder);
-            return self.live[id].clone().filter(is_sum).count();
-        }
-        let (Op::Select, [_, first, second]) = (&node.op, &node.operands[..]) else { return 0 };
-        let is_absorbed = |sum: Bit, other: Bit| {
-            sum.source().is_some_and(|(source, column)| {
-                let adder = &self.graph.nodes[source];
-                adder.op == Op::Add
-                    && self.stage[source] == self.stage[id]
-                    && other.source().is_some()
-                    && adder.operands[..2].iter().any(|addend| addend[column].source() == other.source())
-            })
-        };
-        self.live[id]
-            .clone()
-            .filter(|&at| is_absorbed(first[at], second[at]) || is_absorbed(second[at], first[at]))
-            .count()
-    }
-
-    /// Estimated logic cells.
+    /// The estimated area: logic cells on iCE40, and LUTs on the other targets.
     pub fn cells(&self) -> usize {
-        let last = self.last_reads();
-        let node_cells = |id: usize| {
-            let node = &self.graph.nodes[id];
-            // The first register after a LUT shares its cell.
-            let shared = usize::from(!matches!(node.op, Op::Input | Op::State | Op::Memory(_) | Op::Buffer));
-            let registers: usize = last[id].iter().map(|last| last.saturating_sub(self.stage[id] + shared)).sum();
-            luts(&self.graph, node, &self.live[id]).saturating_sub(self.absorbed(id)) + registers
-        };
-        self.live_nodes().map(node_cells).sum::<usize>() + self.ranks
+        let blocks: usize = self.live_nodes().map(|id| whole(&self.graph.nodes[id], self.live[id].len())).sum();
+        let valid_bits = if self.target == Target::Ice40 { self.ranks } else { 1 };
+        tally(self).area(self.target) + blocks + valid_bits
     }
 }

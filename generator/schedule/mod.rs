@@ -5,6 +5,7 @@
 
 mod area;
 mod liveness;
+mod mapping;
 mod min_cut;
 mod retime;
 mod tasks;
@@ -34,6 +35,7 @@ pub(crate) struct Schedule {
     pub stage: Vec<usize>,
     /// Ranks of registers; 0 if combinational.
     pub ranks: usize,
+    target: Target,
     tasks: Tasks,
     placed: Vec<usize>,
     /// The logic delay allowed in a stage.
@@ -86,7 +88,18 @@ impl Schedule {
         let is_fast = asked.is_some_and(|budget| budget < delays.stall());
         let placed = tasks.latest(budget, ranks.max(1));
         let stage = tasks.node_stages(&placed);
-        Ok(Schedule { graph, live, stage, ranks, tasks, placed, budget, period: delays.period(budget), is_fast })
+        Ok(Schedule {
+            graph,
+            live,
+            stage,
+            ranks,
+            target: form.target,
+            tasks,
+            placed,
+            budget,
+            period: delays.period(budget),
+            is_fast,
+        })
     }
 
     /// Moves nodes between stages until no legal placement has fewer registers.

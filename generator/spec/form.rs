@@ -57,6 +57,18 @@ choice! {
     }
 }
 
+choice! {
+    /// What the choice of a plan favours.
+    Goal {
+        /// The smallest core
+        #[default] Area = "area",
+        /// The fewest cycles from sample to result, in up to twice the least area
+        Latency = "latency",
+        /// The most samples a second, in up to twice the least area
+        Throughput = "throughput",
+    }
+}
+
 /// The options that shape a circuit without changing what it computes.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -7,7 +7,7 @@ mod method;
 mod tolerance;
 
 pub use domain::Domain;
-pub use form::{Arch, Form, Interface, Reset, Target};
+pub use form::{Arch, Form, Goal, Interface, Reset, Target};
 pub(crate) use identifier::{check_entity_name, check_module_name, is_keyword, is_vhdl_name};
 pub(crate) use method::{Method, Special};
 pub use tolerance::ErrorUnit;
@@ -127,6 +127,7 @@ pub struct Spec {
     pub latency: Option<usize>,
     pub mhz: Option<f64>,
     pub target: Option<Target>,
+    pub goal: Option<Goal>,
     pub interface: Option<Interface>,
     pub reset: Option<Reset>,
     pub clock_enable: bool,

@@ -7,6 +7,58 @@ fn count(report: &serde_json::Value, field: &str) -> u64 {
     report[field].as_u64().unwrap()
 }
 
+/// A count of one part of the core.
+fn share(report: &serde_json::Value, part: &str, field: &str) -> u64 {
+    let shares = report["breakdown"].as_array().unwrap();
+    shares.iter().find(|share| share["part"] == part).map_or(0, |share| count(share, field))
+}
+
+fn assert_is_broken_down(report: &serde_json::Value, area: &str) {
+    let sum: u64 = report["breakdown"].as_array().unwrap().iter().map(|share| count(share, area)).sum();
+    assert_eq!(sum, count(report, area), "{report}");
+    assert!(20 * (share(report, "unattributed", area) + share(report, "shared", area)) < sum, "{report}");
+}
+
+#[test]
+fn the_breakdown_tells_layers_from_the_core_and_does_not_guess_at_edited_verilog() {
+    let folder = Folder::with_core("tanh --width 8 --method polynomial --symmetric --user-width 5 --interface valid");
+    let (report, latency) = (folder.json("synth core.json --seeds 0"), count(&folder.manifest(), "latency"));
+    assert_is_broken_down(&report, "cells");
+    assert!(["layers", "tables", "products"].iter().all(|part| share(&report, part, "luts") > 0), "{report}");
+    assert_eq!(share(&report, "handshake", "ffs"), latency);
+    assert!(share(&report, "delay registers", "ffs") >= 5 * latency, "{report}");
+    assert_eq!(share(&report, "delay registers", "luts"), 0);
+
+    folder.write("core.v", folder.read("core.v").replace("endmodule", "wire added;\nendmodule"));
+    let edited = folder.json("synth core.json --seeds 0");
+    assert_eq!(share(&edited, "unattributed", "luts"), count(&edited, "luts"));
+}
+
+#[test]
+fn the_estimate_knows_the_target() {
+    for (target, area, ports) in [("ice40", "cells", true), ("xc7", "luts", false)] {
+        let folder = Folder::with_core(&format!("log2 --width 11 --interface valid --target {target}"));
+        let (report, manifest) = (folder.json("synth core.json --seeds 0"), folder.manifest());
+        assert_is_broken_down(&report, area);
+        let measured = count(&report, area) - if ports { share(&report, "port registers", area) } else { 0 };
+        let candidates = manifest["choice"]["candidates"].as_array().unwrap();
+        let estimate =
+            count(candidates.iter().find(|it| it["method"] == manifest["method"]).unwrap(), "estimated_cells");
+        assert!(5 * estimate.abs_diff(measured) < measured, "{estimate} for {measured} on {target}");
+    }
+}
+
+#[test]
+fn a_goal_buys_time_with_area() {
+    for (request, goal, time) in
+        [("ln --width 12", "latency", "latency"), ("sincos --width 10 --arch iterative", "throughput", "interval")]
+    {
+        let [small, fast] = ["area", goal].map(|goal| Folder::with_core(&format!("{request} --goal {goal}")));
+        assert!(count(&fast.manifest(), time) < count(&small.manifest(), time), "{request}");
+        assert_eq!(small.manifest()["plan"], Folder::with_core(request).manifest()["plan"]);
+    }
+}
+
 #[test]
 fn the_targets_with_a_router_are_measured() {
     let folder = Folder::with_core("sincos --width 10 --method cordic");
@@ -18,6 +70,8 @@ fn the_targets_with_a_router_are_measured() {
             "{report}"
         );
         assert_eq!(count(&report, "rams") + count(&report, "dsps"), 0);
+        assert_is_broken_down(&report, "cells");
+        assert!(2 * share(&report, "steps", "luts") > count(&report, "luts"), "{report}");
         assert!((80.0..500.0).contains(&report["fmax_mhz"].as_f64().unwrap()), "{report}");
         let path = report["critical_path"].as_array().unwrap();
         assert!(
