@@ -310,7 +310,7 @@ impl<'a> Search<'a> {
     }
 
     fn refined(&self, mut best: Candidate<'a>, effort: &mut usize) -> Candidate<'a> {
-        let space = best.space;
+        let (space, mut tried) = (best.space, Vec::new());
         let mut seen = std::collections::BTreeSet::from([best.point.clone()]);
         loop {
             let Some(left) = effort.checked_sub(best.cells * 2 * best.point.len()) else { return best };
@@ -325,9 +325,10 @@ impl<'a> Search<'a> {
             neighbours.retain(|point| seen.insert(point.clone()));
             let costed: Vec<_> =
                 neighbours.into_par_iter().filter_map(|point| self.costed(space, point).ok()).collect();
+            tried.extend(costed.iter().cloned());
             match costed.iter().min_by_key(|candidate| candidate.cost) {
                 Some(better) if better.cost < best.cost => best = better.clone(),
-                _ => return self.cheaper_retimed(&costed, &best).unwrap_or(best),
+                _ => return self.cheaper_retimed(&tried, &best).unwrap_or(best),
             }
         }
     }
