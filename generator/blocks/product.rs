@@ -23,6 +23,8 @@ pub(crate) struct ConstantProduct {
     input: Interval,
     /// The rounded constant, if a hard multiplier takes the place of the tables.
     hard_factor: Option<Real>,
+    /// Added to the product of an input that is not negative, and of one that is.
+    offsets: Option<[Real; 2]>,
     tables: OnceLock<Vec<Vec<Real>>>,
 }
 
@@ -41,6 +43,7 @@ impl ConstantProduct {
             span: None,
             input: input.clone(),
             hard_factor: None,
+            offsets: None,
             tables: OnceLock::new(),
         }
     }
@@ -53,6 +56,12 @@ impl ConstantProduct {
     pub fn in_multiplier(self, hard: bool) -> Self {
         let hard_factor = hard.then(|| self.constant.round(self.fraction + self.used.top()));
         ConstantProduct { hard_factor, ..self }
+    }
+
+    /// Adds the first offset where the input is not negative, and the second where it is. The top table holds them.
+    pub fn offset_by_sign(self, offsets: [Real; 2]) -> Self {
+        assert!(self.hard_factor.is_none() && self.constant.exact_log2().is_none(), "offsets need a table");
+        ConstantProduct { offsets: Some(offsets), tables: OnceLock::new(), ..self }
     }
 
     pub fn constant(&self) -> &Real {
@@ -78,7 +87,15 @@ impl ConstantProduct {
 
     /// The values of the product, unless it is taken modulo a span.
     pub fn range(&self) -> Interval {
-        (&self.input * Interval::point(self.constant.clone())).widened(&self.error()).on_grid(self.fraction())
+        let times = |input: &Interval| input * Interval::point(self.constant.clone());
+        let exact = match &self.offsets {
+            None => times(&self.input),
+            Some([ahead, behind]) => {
+                let half = |end: &Real, offset: &Real| times(&Interval::around([end, &Real::ZERO])).map(|it| it + offset);
+                half(&self.input.high, ahead).hull(&half(&self.input.low, behind))
+            }
+        };
+        exact.widened(&self.error()).on_grid(self.fraction())
     }
 
     /// The groups of input bits from the top, each as the format that reads its value.
@@ -95,7 +112,9 @@ impl ConstantProduct {
             let entry = |index: u8| {
                 let value =
                     group.decode(&index.into()) + if place == 0 { self.unused_mean.clone() } else { Real::ZERO };
-                let product = (value * &self.constant).round(self.fraction);
+                let offsets = self.offsets.as_ref().filter(|_| place == 0);
+                let offset = offsets.map_or(Real::ZERO, |offsets| offsets[usize::from(value.is_negative())].clone());
+                let product = (value * &self.constant + offset).round(self.fraction);
                 self.span.filter(|&span| product.top() > span).map_or(product.clone(), |span| product.modulo(span))
             };
             (0..1 << group.width).map(entry).collect()

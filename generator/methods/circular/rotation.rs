@@ -22,6 +22,14 @@ pub(crate) struct Rotation {
     tail: Option<Tail>,
 }
 
+pub(super) fn steps_summary(steps: &Range<i32>) -> String {
+    match steps.len() {
+        0 => "no CORDIC step".to_owned(),
+        1 => format!("CORDIC step {}", steps.start),
+        _ => format!("CORDIC steps {} to {}", steps.start, steps.end - 1),
+    }
+}
+
 impl Rotation {
     /// With `tail_fraction`, a linear tail finishes the angle to that many bits; the residual must then be in radians.
     pub fn new(sectors: &Sectors, count: i32, fraction: i32, tail_fraction: Option<i32>, hard: bool) -> Rotation {
@@ -45,11 +53,7 @@ impl Rotation {
     }
 
     pub fn summary(&self) -> String {
-        let steps = match self.steps.len() {
-            0 => "no CORDIC step".to_owned(),
-            1 => format!("CORDIC step {}", self.steps.start),
-            _ => format!("CORDIC steps {} to {}", self.steps.start, self.steps.end - 1),
-        };
+let steps = steps_summary(&self.steps);
         self.tail.as_ref().map_or(steps.clone(), |tail| format!("{steps}, {}", tail.summary()))
     }
 

@@ -1,10 +1,13 @@
 //! What `sincos` and `rotate` share: reduce the angle, start from its sector, rotate, round.
 
-use super::{rotation::Rotation, sector::Sectors, start::StartTable};
+use super::{mixed_radix::MixedRadix, rotation::Rotation, sector::Sectors, start::StartTable};
 use crate::{
     methods::{prelude::*, reduction::phase::Phase},
     spec::Arch,
 };
+
+/// More than the widest format has use for.
+const MOST_DIGIT_STEPS: i32 = 64;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct RotatorPlan {
@@ -13,6 +16,9 @@ pub(crate) struct RotatorPlan {
     /// With a linear tail, the bits to which that finishes the angle.
     tail_fraction: Option<i32>,
     angle_fraction: i32,
+    /// For a rotation in mixed radix, the radix-4 steps before the tail.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    digit_steps: Option<i32>,
 }
 
 /// The way from an angle to turns.
@@ -64,13 +70,19 @@ pub(crate) fn precision(request: &Request, floating: bool) -> Result<Option<i32>
         .max())
 }
 
+/// What turns the start vector by the residual.
+enum Kernel {
+    Binary(Rotation),
+    Mixed(MixedRadix),
+}
+
 pub(crate) struct Rotator {
     /// Bits after the point in the vector.
     pub fraction: i32,
     /// The angle in turns.
     pub phase: Phase,
     sectors: Sectors,
-    rotation: Rotation,
+    kernel: Kernel,
     /// The exact result is no longer.
     length: Real,
     /// The start vector's parts are off by this before they are turned to their sector.
@@ -98,8 +110,27 @@ impl Rotator {
                 fraction,
                 tail_fraction: tail.then_some(last),
                 angle_fraction,
+                digit_steps: None,
             },
         )
+    }
+
+    /// Those in mixed radix. Its radix-4 steps go from about a third of the bits to a half, two bits each.
+    pub fn mixed_spaces(request: &Request, length: &Real, bits: i32) -> Vec<Space<RotatorPlan>> {
+        let space = |digit_steps: i32| {
+            let least = bits - length.top();
+            let sizes = [0..=bits / 2 + 3, least..=least + 18, bits - 2..=bits + 10, bits.max(4) - 2..=bits + 20];
+            Space::new(Method::Hybrid, sizes, move |[steps, fraction, last, angle_fraction]| RotatorPlan {
+                steps,
+                fraction,
+                tail_fraction: Some(last),
+                angle_fraction,
+                digit_steps: Some(digit_steps),
+            })
+        };
+        let is_laid_out = request.form.arch != Arch::Iterative && !request.form.dsp;
+        let fewest = (bits - 3).max(0) / 12;
+        (fewest..=fewest + 1).filter(|_| is_laid_out).map(space).collect()
     }
 
     /// For a unit vector that starts exact; see `of_vector`.
@@ -110,15 +141,22 @@ impl Rotator {
         sector_bits: i32,
         around_zero: bool,
     ) -> Option<Rotator> {
-        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction }, hard) = (plan, request.form.dsp);
+        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction, digit_steps }, hard) = (plan, request.form.dsp);
         require(steps >= 0 && angle_fraction >= 0 && tail_fraction.is_none_or(|bits| bits >= 0))?;
         // A last bit of the phase is about one of the residual, whether that is in turns or in radians.
         let needed = (angle_fraction + if tail_fraction.is_some() { 3 } else { 0 }).max(sector_bits + 1);
         let phase = turns.phase(request.inputs.last()?, needed, hard)?;
-        let sectors =
-            Sectors::new(&phase, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction).in_multiplier(hard);
-        let rotation = Rotation::new(&sectors, steps, fraction, tail_fraction, hard);
-        Some(Rotator { fraction, phase, sectors, rotation, length: Real::ONE, start_error: Real::ZERO })
+        let sectors = Sectors::new(&phase, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction);
+        let (sectors, kernel) = if let Some(digit_steps) = digit_steps {
+            require((0..=MOST_DIGIT_STEPS).contains(&digit_steps) && angle_fraction >= sector_bits)?;
+            let (sectors, mixed) = MixedRadix::new(sectors, steps, digit_steps, tail_fraction?, fraction)?;
+            (sectors, Kernel::Mixed(mixed))
+        } else {
+            let sectors = sectors.in_multiplier(hard);
+            let rotation = Rotation::new(&sectors, steps, fraction, tail_fraction, hard);
+            (sectors, Kernel::Binary(rotation))
+        };
+        Some(Rotator { fraction, phase, sectors, kernel, length: Real::ONE, start_error: Real::ZERO })
     }
 
     pub fn of_vector(self, length: Real, start_error: Real) -> Rotator {
@@ -127,7 +165,11 @@ impl Rotator {
 
     /// The errors of each part of the result, and its bias, for the angle as the phase has it.
     pub fn errors(&self) -> (Budget, Real) {
-        (self.rotation.errors(&self.sectors, &self.length, &self.start_error), self.rotation.bias())
+let Rotator { sectors, length, start_error, .. } = self;
+match &self.kernel {
+Kernel::Binary(rotation) => (rotation.errors(sectors, length, start_error), rotation.bias()),
+Kernel::Mixed(mixed) => (mixed.errors(sectors, length, start_error), mixed.bias()),
+}
     }
 
     /// Those of the two outputs that are kept and in fixed point.
@@ -143,7 +185,7 @@ impl Rotator {
     }
 
     pub fn gain(&self, bits: i32) -> Real {
-        self.rotation.gain(bits)
+        match &self.kernel { Kernel::Binary(rotation) => rotation.gain(bits), Kernel::Mixed(mixed) => mixed.gain(bits), }
     }
 
     /// The start in each of 2^`sector_bits` sectors, of a vector that is to end with a length given to some bits.
@@ -153,22 +195,22 @@ impl Rotator {
     }
 
     pub fn summary(&self) -> String {
-        self.rotation.summary()
+        match &self.kernel { Kernel::Binary(rotation) => rotation.summary(), Kernel::Mixed(mixed) => mixed.summary(), }
     }
 
     pub fn vector_model(&self, phase: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> [Real; 2] {
         let (sector, residual) = self.sectors.model(phase);
-        self.rotation.model(start(sector), residual)
+        match &self.kernel { Kernel::Binary(rotation) => rotation.model(start(sector), residual), Kernel::Mixed(mixed) => mixed.model(start(sector), residual, self.sectors.is_behind_model(phase)), }
     }
 
     pub fn vector_circuit(&self, phase: &Signal, start: impl FnOnce(&Signal) -> [Signal; 2]) -> [Sum; 2] {
         let (sector, residual) = self.sectors.circuit(phase);
         let rounding = (&self.start_error + Real::pow2(-self.fraction)) << 1;
-        self.rotation.circuit(
-            start(&sector),
-            residual,
-            self.length.over(&self.gain(64)) + rounding + (&self.length >> 56),
-        )
+let length = self.length.over(&self.gain(64)) + rounding + (&self.length >> 56);
+match &self.kernel {
+Kernel::Binary(rotation) => rotation.circuit(start(&sector), residual, length),
+Kernel::Mixed(mixed) => mixed.circuit(start(&sector), residual, &self.sectors.is_behind_circuit(phase), &length),
+}
     }
 
     pub fn model(&self, outputs: &[Part], angle: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> Outcome<Real, bool> {

@@ -33,6 +33,26 @@ impl Sectors {
         Sectors { to_radians: self.to_radians.map(|product| product.in_multiplier(hard)), ..self }
     }
 
+    /// Adds one constant to a residual in radians that is not negative, and another to one that is.
+    pub fn offset_by_sign(self, offsets: [Real; 2]) -> Sectors {
+        Sectors { to_radians: self.to_radians.map(|product| product.offset_by_sign(offsets)), ..self }
+    }
+
+    /// In radians.
+    pub fn half_sector(&self) -> Real {
+        (AngleUnit::Radians.turn(64) >> (self.bits + 1)).up()
+    }
+
+    /// Whether the angle lies before its sector's centre.
+    pub fn is_behind_model(&self, phase: &Real) -> bool {
+        (phase.modulo(-self.bits) < Real::pow2(-self.bits - 1)) != self.around_zero
+    }
+
+    pub fn is_behind_circuit(&self, phase: &Signal) -> Signal {
+        let second_half = phase.bit(-self.bits - 1);
+        if self.around_zero { second_half } else { !second_half }
+    }
+
     fn residual_format(&self) -> Fixed {
         Fixed::signed((self.phase_fraction - self.bits) as usize, self.phase_fraction)
     }

@@ -105,6 +105,11 @@ fn rotations(request: &Request, bits: i32) -> Vec<Space<Vector>> {
             let space = Rotator::space(request, method, &radius(request), bits, tail);
             spaces.push(space.map(move |rotator| Vector::Rotation { table_bits, rotator }));
         }
+        // Smaller tables never win.
+        if table_bits >= (bits / 2 - 1).min(MOST_TABLE_BITS - 1) {
+            let mixed = Rotator::mixed_spaces(request, &radius(request), bits).into_iter();
+            spaces.extend(mixed.map(|space| space.map(move |rotator| Vector::Rotation { table_bits, rotator })));
+        }
     }
     spaces
 }

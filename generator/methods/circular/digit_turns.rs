@@ -1,0 +1,188 @@
+//! The end of a rotation, by the radix-4 digits of a small angle in radians.
+//!
+//! A digit d of weight q takes one of four values, so a bit of d·q·y is one LUT, like a bit of ±y in a CORDIC step.
+//! The first digits are steps that multiply by 1 + i·d·q. Their gain depends on d, and one narrow term each levels it.
+//! Those terms and the other digits make the tail, a single sum.
+
+use crate::{blocks::constants::step_angle, methods::prelude::*};
+
+/// `factor` times `value`, low by between nothing and one last bit. The factor is 0 or ± a power of two.
+pub(super) fn low_multiple(value: &Real, factor: &Real, fraction: i32) -> Real {
+    let size = (value * factor.abs()).floor(fraction);
+    if factor.is_negative() { -size - Real::pow2(-fraction) } else { size }
+}
+
+/// One digit of the angle.
+#[derive(Clone, Copy, Debug)]
+struct Digit {
+    /// It is worth 2^-unit.
+    unit: i32,
+    /// Its value for each state of its two bits.
+    values: [i32; 4],
+}
+
+impl Digit {
+    /// The tangent of its turn.
+    fn turns(self) -> [Real; 4] {
+        self.values.map(|value| Real::new(value, self.unit))
+    }
+
+    /// (2 - d²)q²/2, which levels the gain of a step at about 1 + q², and is always ± a power of two.
+    fn stretches(self) -> [Real; 4] {
+        self.values.map(|value| Real::new(2 - value * value, 2 * self.unit + 1))
+    }
+
+    /// How far a step's angle falls short of its tangent.
+    fn shortfall(self, fraction: i32) -> Interval {
+        Interval::around(&self.values.map(|value| match value.abs() {
+            0 => Real::ZERO,
+            size => {
+                let k = self.unit + 1 - size;
+                (Real::pow2(-k) - step_angle(k, AngleUnit::Radians, fraction)).negated_if(value < 0)
+            }
+        }))
+    }
+
+    /// The gain of a step together with its stretch.
+    fn levelled_gain(self, bits: i32) -> Interval {
+        let (turns, stretches) = (self.turns(), self.stretches());
+        Interval::around(&[0, 1, 2, 3].map(|at| (Real::ONE + turns[at].square()).sqrt(bits) * (Real::ONE + &stretches[at])))
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct DigitTurns {
+    steps: Vec<Digit>,
+    tail: Vec<Digit>,
+    /// Bits after the point in x and y.
+    fraction: i32,
+    /// The digits are read from the angle plus this.
+    pub offset: Real,
+    /// The vector is turned by the angle give or take the sum of these.
+    pub angle_errors: Budget,
+    /// The mean factor on its length, and the share by which that varies.
+    pub gain: Real,
+    pub stretch_error: Real,
+}
+
+impl DigitTurns {
+    /// For an angle that with the offset lies in ±2^-`shift` and has `angle_fraction` bits, of which `wanted` matter.
+    pub fn new(shift: i32, steps: i32, wanted: i32, angle_fraction: i32, fraction: i32) -> DigitTurns {
+        let count = ((wanted.min(angle_fraction) - shift + 2) / 2).max(steps + 1);
+        // The top digit is signed. The tail's first digit leans one way and its others the other, to keep it small.
+        let digit = |place: i32| {
+            let values = match place {
+                0 => [0, 1, -2, -1],
+                _ if steps == 0 || place <= steps => [-1, 0, 1, 2],
+                _ => [-2, -1, 0, 1],
+            };
+            Digit { unit: shift + 1 + 2 * place, values }
+        };
+        let (steps, tail): (Vec<_>, Vec<_>) = ((0..steps).map(digit).collect(), (steps..count).map(digit).collect());
+        let (bits, unit) = (angle_fraction.max(fraction) + GUARD_BITS, digit(count - 1).unit);
+        let middle = |range: &Interval| (&range.low + &range.high) >> 1;
+
+        let dropped = (Real::pow2(-unit) - Real::pow2(-angle_fraction)).max(Real::ZERO) >> 1;
+        let shortfall = steps.iter().fold(Interval::new(0, 0), |sum, digit| &sum + digit.shortfall(angle_fraction));
+        let least: Real = steps.iter().chain(&tail).map(|digit| Real::new(digit.values[0], digit.unit)).sum();
+        let offset = &dropped + middle(&shortfall) - least;
+
+        // The tail multiplies by 1 + s + iθ = (1 + s)(1 + it), where s is the sum of the stretches and t = θ/(1 + s).
+        let stretches = || steps.iter().map(|digit| Real::pow2(-2 * digit.unit));
+        let stretch: Real = stretches().sum();
+        let reach = tail.iter().fold(Interval::new(0, 0), |sum, digit| &sum + Interval::around(&digit.turns()));
+        let tangent = reach.magnitude().over(&(Real::ONE - &stretch));
+        let bend = &tangent * &stretch + (tangent.square() * &tangent).over(&Real::from(3));
+        // 1 + s stands for the product of the steps' own 1 + s, and is off by this share of it.
+        let crossed = stretches().fold(Real::ONE, |product, s| product * (Real::ONE + s)) - Real::ONE - &stretch;
+        let crossed = crossed.over(&(Real::ONE - &stretch));
+        let own = Interval::new(Real::ONE - &crossed, (Real::ONE + crossed) * (Real::ONE + (tangent.square() >> 1)));
+        let gains = steps.iter().fold(own, |product, digit| &product * digit.levelled_gain(bits));
+        let gain = middle(&gains).round(bits);
+        DigitTurns {
+            angle_errors: Budget::default()
+                .with("residual angle", dropped)
+                .with("radix-4 steps", &shortfall.high - middle(&shortfall))
+                .with("linear tail", bend),
+            stretch_error: (&gains.high - &gain).max(&gain - &gains.low).over(&gain),
+            gain,
+            offset,
+            steps,
+            tail,
+            fraction,
+        }
+    }
+
+    pub fn summary(&self) -> String {
+        let tail = format!("a linear tail of {} radix-4 digits", self.tail.len());
+        match self.steps.len() {
+            0 => tail,
+            1 => format!("a radix-4 step, {tail}"),
+            count => format!("{count} radix-4 steps, {tail}"),
+        }
+    }
+
+    /// No step's tangent is above 2^-this.
+    pub fn shifts(&self) -> impl DoubleEndedIterator<Item = i32> {
+        self.steps.iter().map(|digit| digit.unit - 1)
+    }
+
+    /// The tail is 1 + s + iθ: bounds on s and θ.
+    pub fn tail_reach(&self) -> [Real; 2] {
+        let stretch = self.steps.iter().map(|digit| Real::pow2(-2 * digit.unit)).sum();
+        [stretch, self.tail.iter().map(|digit| Real::new(2, digit.unit)).sum()]
+    }
+
+    /// The terms that the tail adds to each part.
+    pub fn terms(&self) -> usize {
+        self.steps.len() + self.tail.len()
+    }
+
+    /// A zero digit gives minus one bit in every other place, so that on average it is as low as the others.
+    fn zero_term(&self, digit: Digit) -> Real {
+        Real::new(-(digit.unit / 2 % 2), self.fraction)
+    }
+
+    pub fn model(&self, [mut x, mut y]: [Real; 2], z: &Real) -> [Real; 2] {
+        let term = |digit: &Digit, factors: [Real; 4], value: &Real, negated: bool| {
+            let factor = factors[(z << digit.unit).modulo(2).to_i32() as usize].clone().negated_if(negated);
+            if factor.is_zero() { self.zero_term(*digit) } else { low_multiple(value, &factor, self.fraction) }
+        };
+        for digit in &self.steps {
+            (x, y) = (&x + term(digit, digit.turns(), &y, true), &y + term(digit, digit.turns(), &x, false));
+        }
+        [(&x, &y, true), (&y, &x, false)].map(|(own, other, negated)| {
+            let stretches = self.steps.iter().map(|digit| term(digit, digit.stretches(), own, false));
+            let turns = self.tail.iter().map(|digit| term(digit, digit.turns(), other, negated));
+            own + stretches.chain(turns).sum::<Real>()
+        })
+    }
+
+    /// `after` gives the range of x and y after the step of a shift.
+    pub fn circuit(&self, [mut x, mut y]: [Signal; 2], z: &Signal, after: impl Fn(i32) -> Interval) -> [Sum; 2] {
+        let term = |digit: &Digit, factors: [Real; 4], value: &Signal, negated: bool| {
+            let multiple = |factor: Real| match factor.abs().exact_log2() {
+                None => z.circuit().constant(self.zero_term(*digit)),
+                Some(places) if factor.is_negative() == negated => (value << places).floor(self.fraction),
+                Some(places) => (value << places).complement(self.fraction),
+            };
+            z.field(-digit.unit, 2).choose(&factors.map(multiple))
+        };
+        for digit in &self.steps {
+            [x, y] = [("x", &x, &y, true), ("y", &y, &x, false)].map(|(name, own, other, negated)| {
+                let name = format!("{name}_{}", digit.unit + 1);
+                let turn = term(digit, digit.turns(), other, negated).named(format!("{name}_term"));
+                (own + turn).within(&after(digit.unit - 1)).named(name)
+            });
+        }
+        [("x", &x, &y, true), ("y", &y, &x, false)].map(|(name, own, other, negated)| {
+            let stretches = self.steps.iter().map(|digit| {
+                term(digit, digit.stretches(), own, false).named(format!("tail_{name}_stretch{}", digit.unit))
+            });
+            let turns = self.tail.iter().map(|digit| {
+                term(digit, digit.turns(), other, negated).named(format!("tail_{name}_digit{}", digit.unit))
+            });
+            stretches.chain(turns).fold(Sum::from(own.clone()), |sum, term| sum.plus(&term)).hiding_constant()
+        })
+    }
+}
