@@ -91,7 +91,8 @@ impl ConstantProduct {
         let exact = match &self.offsets {
             None => times(&self.input),
             Some([ahead, behind]) => {
-                let half = |end: &Real, offset: &Real| times(&Interval::around([end, &Real::ZERO])).map(|it| it + offset);
+                let half =
+                    |end: &Real, offset: &Real| times(&Interval::around([end, &Real::ZERO])).map(|it| it + offset);
                 half(&self.input.high, ahead).hull(&half(&self.input.low, behind))
             }
         };

@@ -11,13 +11,13 @@ pub struct Sum {
     terms: Vec<Signal>,
     tables: Vec<(Signal, Vec<Real>)>,
     constant: Real,
-    hides_constant: bool,
+    is_compact: bool,
 }
 
 impl Sum {
     /// Zero.
     pub fn new(circuit: &Circuit) -> Sum {
-        Sum { circuit: circuit.clone(), terms: Vec::new(), tables: Vec::new(), constant: Real::ZERO, hides_constant: false }
+        Sum { circuit: circuit.clone(), terms: Vec::new(), tables: Vec::new(), constant: Real::ZERO, is_compact: false }
     }
 
     /// Adds a signal.
@@ -51,33 +51,35 @@ impl Sum {
         self
     }
 
-    /// Lets the constant do without an adder where it can: its high part goes into the sign bits of the smallest term,
-    /// and each last bit of the rest enters an adder as a carry.
-    pub(crate) fn hiding_constant(self) -> Sum {
-        Sum { hides_constant: true, ..self }
+    /// For one wide term and many narrow ones: the narrowest waits where a level has an odd number, and the constant
+    /// does without an adder if it can.
+    pub(crate) fn compact(self) -> Sum {
+        Sum { is_compact: true, ..self }
     }
 
-    /// Does that if there are adders enough, and gives the number of carries.
+    /// Puts the constant's high part into the top bits of the smallest term. Each last bit of the rest is to enter
+    /// an adder as a carry; gives their number.
     fn hide_constant(&mut self) -> Option<i32> {
-        let fraction = self.terms.first()?.fraction();
+        let (fraction, adders) = (self.terms.first()?.fraction(), self.terms.len() - 1);
         let is_aligned = self.terms.iter().all(|term| term.fraction() == fraction);
-        let adders = self.terms.len() - 1;
         let smallest = self.terms.iter_mut().min_by_key(|term| term.range().magnitude())?;
-        let top = smallest.format().top();
-        let high = self.constant.floor(-top);
-        let carries = (&self.constant - &high) << fraction;
-        if !is_aligned || top + fraction < 1 || carries != carries.floor(0) || carries > Real::new(adders, 0) {
-            return None;
-        }
-        let low = smallest.wrap(Fixed::unsigned((top + fraction) as usize, fraction));
-        *smallest = smallest.is_negative().lookup(&[high.clone(), high - Real::pow2(top)]).join(&low);
+        let format = smallest.format();
+        let rest = |below: usize| self.constant.modulo(below as i32 - fraction) << fraction;
+        let below = (1..format.width).rev().take(3).find(|&below| rest(below) <= Real::new(adders, 0))?;
+        let carries = Some(rest(below)).filter(|carries| is_aligned && *carries == carries.floor(0))?;
+
+        let top = Fixed { width: format.width - below, fraction: fraction - below as i32, ..format };
+        let raised = |code: u8| top.decode(&code.into()) + self.constant.floor(top.fraction);
+        let high =
+            smallest.field(-top.fraction, top.width).lookup(&(0..1 << top.width).map(raised).collect::<Vec<_>>());
+        *smallest = high.join(&smallest.wrap(Fixed::unsigned(below, fraction)));
         self.constant = Real::ZERO;
         Some(carries.to_i32())
     }
 
     /// Builds the adders. Tables and partial sums are named after `name`.
     pub fn total(mut self, name: &str) -> Signal {
-        let may_hide = self.hides_constant && self.tables.is_empty() && !self.constant.is_zero();
+        let may_hide = self.is_compact && self.tables.is_empty() && !self.constant.is_zero();
         let mut carries = may_hide.then(|| self.hide_constant()).flatten().unwrap_or(0);
         let mut add = |large: &Signal, small: &Signal| {
             carries -= 1;
@@ -106,6 +108,9 @@ impl Sum {
             ready.sort_by_key(|(_, term)| term.range().magnitude());
             let last = ready.len() == 2 && later.is_empty();
             waiting = later;
+            if self.is_compact && ready.len() % 2 == 1 {
+                waiting.push((level + 1, ready.remove(0).1));
+            }
             for pair in ready.chunks(2) {
                 let sum = match pair {
                     [(_, small), (_, large)] if last => add(large, small),

@@ -108,3 +108,13 @@ fn the_zero_vector_needs_no_flag_to_get_the_angle_zero() {
     assert!(folder.read("core.v").contains("x_never_zero"));
     assert_eq!((folder.code("0 0", "magnitude"), folder.code("0 0", "angle")), (0, 0));
 }
+
+#[test]
+fn pipelines_take_radix_4_steps() {
+    // The wider one also takes terms of its tail from before the last step.
+    for (request, steps) in [("rotate --width 17 --gain raw", "radix-4 step"), ("sincos --width 25", "radix-4 steps")] {
+        let folder = Folder::with_core(request);
+        assert!(folder.read("core.v").contains(steps), "{request}");
+        folder.lint_and_verify(20_000);
+    }
+}

@@ -21,7 +21,30 @@ struct Digit {
     values: [i32; 4],
 }
 
+/// A multiple of the vector, or of the vector turned by a right angle, that a digit picks.
+#[derive(Debug)]
+struct Term {
+    /// That of the digit.
+    unit: i32,
+    factors: [Real; 4],
+    is_turn: bool,
+}
+
+impl Term {
+    fn size(&self) -> Real {
+        Interval::around(&self.factors).magnitude()
+    }
+}
+
 impl Digit {
+    fn turn(self) -> Term {
+        Term { unit: self.unit, factors: self.turns(), is_turn: true }
+    }
+
+    fn stretch(self) -> Term {
+        Term { unit: self.unit, factors: self.stretches(), is_turn: false }
+    }
+
     /// The tangent of its turn.
     fn turns(self) -> [Real; 4] {
         self.values.map(|value| Real::new(value, self.unit))
@@ -46,7 +69,9 @@ impl Digit {
     /// The gain of a step together with its stretch.
     fn levelled_gain(self, bits: i32) -> Interval {
         let (turns, stretches) = (self.turns(), self.stretches());
-        Interval::around(&[0, 1, 2, 3].map(|at| (Real::ONE + turns[at].square()).sqrt(bits) * (Real::ONE + &stretches[at])))
+        Interval::around(
+            &[0, 1, 2, 3].map(|at| (Real::ONE + turns[at].square()).sqrt(bits) * (Real::ONE + &stretches[at])),
+        )
     }
 }
 
@@ -54,6 +79,10 @@ impl Digit {
 pub(super) struct DigitTurns {
     steps: Vec<Digit>,
     tail: Vec<Digit>,
+    /// What the tail adds, from the smallest up.
+    terms: Vec<Term>,
+    /// So many of them are taken from the vector before the last step.
+    early: usize,
     /// Bits after the point in x and y.
     fraction: i32,
     /// The digits are read from the angle plus this.
@@ -99,7 +128,18 @@ impl DigitTurns {
         let own = Interval::new(Real::ONE - &crossed, (Real::ONE + crossed) * (Real::ONE + (tangent.square() >> 1)));
         let gains = steps.iter().fold(own, |product, digit| &product * digit.levelled_gain(bits));
         let gain = middle(&gains).round(bits);
+
+        let mut terms: Vec<Term> =
+            steps.iter().map(|digit| digit.stretch()).chain(tail.iter().map(|digit| digit.turn())).collect();
+        terms.sort_by_key(Term::size);
+        // Pairs that are added during the last step spare the sum a level, if that step hardly changes them.
+        let surplus = 2 * (terms.len() + 1 - (1 << (terms.len() + 1).ilog2()));
+        let is_slight =
+            |last: &Digit| terms[..surplus].iter().all(|term| term.size() <= Real::pow2(last.unit - unit - 3));
+        let early = if steps.last().is_some_and(is_slight) { surplus } else { 0 };
         DigitTurns {
+            terms,
+            early,
             angle_errors: Budget::default()
                 .with("residual angle", dropped)
                 .with("radix-4 steps", &shortfall.high - middle(&shortfall))
@@ -135,54 +175,69 @@ impl DigitTurns {
 
     /// The terms that the tail adds to each part.
     pub fn terms(&self) -> usize {
-        self.steps.len() + self.tail.len()
+        self.terms.len()
+    }
+
+    /// What the early terms miss, if the last step starts from a vector no longer than `length`.
+    pub fn early_error(&self, length: impl FnOnce() -> Real) -> Real {
+        let Some(last) = self.steps.last().filter(|_| self.early > 0) else { return Real::ZERO };
+        let change = (length() >> (last.unit - 1)) + Real::pow2(-self.fraction);
+        self.terms[..self.early].iter().map(Term::size).sum::<Real>() * change
     }
 
     /// A zero digit gives minus one bit in every other place, so that on average it is as low as the others.
-    fn zero_term(&self, digit: Digit) -> Real {
-        Real::new(-(digit.unit / 2 % 2), self.fraction)
+    fn zero_term(&self, term: &Term) -> Real {
+        Real::new(-(term.unit / 2 % 2), self.fraction)
     }
 
-    pub fn model(&self, [mut x, mut y]: [Real; 2], z: &Real) -> [Real; 2] {
-        let term = |digit: &Digit, factors: [Real; 4], value: &Real, negated: bool| {
-            let factor = factors[(z << digit.unit).modulo(2).to_i32() as usize].clone().negated_if(negated);
-            if factor.is_zero() { self.zero_term(*digit) } else { low_multiple(value, &factor, self.fraction) }
+    pub fn model(&self, mut vector: [Real; 2], z: &Real) -> [Real; 2] {
+        let value = |term: &Term, vector: &[Real; 2], part: usize| {
+            let factor = term.factors[(z << term.unit).modulo(2).to_i32() as usize].clone();
+            match (factor.is_zero(), term.is_turn) {
+                (true, _) => self.zero_term(term),
+                (_, true) => low_multiple(&vector[1 - part], &factor.negated_if(part == 0), self.fraction),
+                (_, false) => low_multiple(&vector[part], &factor, self.fraction),
+            }
         };
+        let mut before = vector.clone();
         for digit in &self.steps {
-            (x, y) = (&x + term(digit, digit.turns(), &y, true), &y + term(digit, digit.turns(), &x, false));
+            let next = [0, 1].map(|part| &vector[part] + value(&digit.turn(), &vector, part));
+            before = std::mem::replace(&mut vector, next);
         }
-        [(&x, &y, true), (&y, &x, false)].map(|(own, other, negated)| {
-            let stretches = self.steps.iter().map(|digit| term(digit, digit.stretches(), own, false));
-            let turns = self.tail.iter().map(|digit| term(digit, digit.turns(), other, negated));
-            own + stretches.chain(turns).sum::<Real>()
+        let (early, late) = self.terms.split_at(self.early);
+        [0, 1].map(|part| {
+            let sum = |terms: &[Term], vector| terms.iter().map(|term| value(term, vector, part)).sum::<Real>();
+            &vector[part] + sum(early, &before) + sum(late, &vector)
         })
     }
 
     /// `after` gives the range of x and y after the step of a shift.
-    pub fn circuit(&self, [mut x, mut y]: [Signal; 2], z: &Signal, after: impl Fn(i32) -> Interval) -> [Sum; 2] {
-        let term = |digit: &Digit, factors: [Real; 4], value: &Signal, negated: bool| {
-            let multiple = |factor: Real| match factor.abs().exact_log2() {
-                None => z.circuit().constant(self.zero_term(*digit)),
+    pub fn circuit(&self, mut vector: [Signal; 2], z: &Signal, after: impl Fn(i32) -> Interval) -> [Sum; 2] {
+        const NAMES: [&str; 2] = ["x", "y"];
+        let signal = |term: &Term, vector: &[Signal; 2], part: usize| {
+            let (value, negated) = if term.is_turn { (&vector[1 - part], part == 0) } else { (&vector[part], false) };
+            let multiple = |factor: &Real| match factor.abs().exact_log2() {
+                None => z.circuit().constant(self.zero_term(term)),
                 Some(places) if factor.is_negative() == negated => (value << places).floor(self.fraction),
                 Some(places) => (value << places).complement(self.fraction),
             };
-            z.field(-digit.unit, 2).choose(&factors.map(multiple))
+            z.field(-term.unit, 2).choose(&term.factors.each_ref().map(multiple))
         };
+        let mut before = vector.clone();
         for digit in &self.steps {
-            [x, y] = [("x", &x, &y, true), ("y", &y, &x, false)].map(|(name, own, other, negated)| {
-                let name = format!("{name}_{}", digit.unit + 1);
-                let turn = term(digit, digit.turns(), other, negated).named(format!("{name}_term"));
-                (own + turn).within(&after(digit.unit - 1)).named(name)
+            let next = [0, 1].map(|part| {
+                let name = format!("{}_{}", NAMES[part], digit.unit + 1);
+                let turn = signal(&digit.turn(), &vector, part).named(format!("{name}_term"));
+                (&vector[part] + turn).within(&after(digit.unit - 1)).named(name)
             });
+            before = std::mem::replace(&mut vector, next);
         }
-        [("x", &x, &y, true), ("y", &y, &x, false)].map(|(name, own, other, negated)| {
-            let stretches = self.steps.iter().map(|digit| {
-                term(digit, digit.stretches(), own, false).named(format!("tail_{name}_stretch{}", digit.unit))
-            });
-            let turns = self.tail.iter().map(|digit| {
-                term(digit, digit.turns(), other, negated).named(format!("tail_{name}_digit{}", digit.unit))
-            });
-            stretches.chain(turns).fold(Sum::from(own.clone()), |sum, term| sum.plus(&term)).hiding_constant()
+        [0, 1].map(|part| {
+            self.terms.iter().enumerate().fold(Sum::from(vector[part].clone()).compact(), |sum, (at, term)| {
+                let name =
+                    format!("tail_{}_{}{}", NAMES[part], if term.is_turn { "digit" } else { "stretch" }, term.unit);
+                sum.plus(&signal(term, if at < self.early { &before } else { &vector }, part).named(name))
+            })
         })
     }
 }

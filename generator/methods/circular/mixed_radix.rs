@@ -79,9 +79,21 @@ impl MixedRadix {
         Real::new(steps - 1 - (self.digits.shifts().count() + self.digits.terms()) as i32, self.fraction + 1)
     }
 
+    /// The most that a vector of some length can grow to, up to the step of the shift `last`.
+    fn length_after(&self, last: i32, start: Real) -> Real {
+        let shifts = self.steps.clone().chain(self.digits.shifts()).take_while(|&k| k <= last);
+        shifts.fold(start, |length, k| (length * step_gain(k) + Real::new(3, self.fraction + 1)).up())
+    }
+
     /// Errors, apart from the bias, in each part of a result whose exact length is at most `length`.
-    /// The start vector's parts are off by `start_error` before they are rounded down.
-    pub fn errors(&self, sectors: &Sectors, length: &Real, start_error: &Real) -> Budget {
+    /// The start vector's parts are off by `start_error` before they are rounded down, and `start_length` bounds it after.
+    pub fn errors(
+        &self,
+        sectors: &Sectors,
+        length: &Real,
+        start_error: &Real,
+        start_length: impl FnOnce() -> Real,
+    ) -> Budget {
         let angle = Budget::default()
             .with("angle reduction", sectors.error())
             .with("angle constants", self.angle_errors.clone())
@@ -110,7 +122,7 @@ impl MixedRadix {
         across
             .with("start vector", start)
             .with("rounding in steps", steps * &half_bit)
-            .with("linear tail", along)
+            .with("linear tail", along + self.digits.early_error(|| self.length_after(i32::MAX, start_length())))
             .with("truncation in the tail", Real::new(self.digits.terms(), self.fraction + 1))
     }
 
@@ -133,11 +145,7 @@ impl MixedRadix {
 
     /// The start vector is no longer than `length`, rounding included.
     pub fn circuit(&self, [x, y]: [Signal; 2], z: Signal, is_behind: &Signal, length: &Real) -> [Sum; 2] {
-        let after = |last: i32| {
-            let shifts = self.steps.clone().chain(self.digits.shifts()).take_while(|&k| k <= last);
-            let grown = |length: Real, k: i32| (length * step_gain(k) + Real::new(3, self.fraction + 1)).up();
-            Interval::symmetric(shifts.fold(length.clone(), grown))
-        };
+        let after = |last: i32| Interval::symmetric(self.length_after(last, length.clone()));
         let (mut vector, mut z) = ([x, y], z.named(format!("z_{}", self.directed.start)));
         for k in self.steps.clone() {
             let mut clockwise = is_behind.clone();

@@ -36,8 +36,8 @@ impl Plan for RotatePlan {
         let bits = request.precision_of_all(&length)?;
         let tail = (Rotator::may_have_tail(request) || request.method.is_some()).then_some((Method::Hybrid, true));
         let kinds = [(Method::Cordic, false)].into_iter().chain(tail);
-let binary = kinds.map(|(method, tail)| Rotator::space(request, method, &length, bits, tail));
-Ok(binary.chain(Rotator::mixed_spaces(request, &length, bits)).map(|space| space.map(RotatePlan)).collect())
+        let binary = kinds.map(|(method, tail)| Rotator::space(request, method, &length, bits, tail));
+        Ok(binary.chain(Rotator::mixed_spaces(request, &length, bits)).map(|space| space.map(RotatePlan)).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

@@ -53,7 +53,7 @@ impl Rotation {
     }
 
     pub fn summary(&self) -> String {
-let steps = steps_summary(&self.steps);
+        let steps = steps_summary(&self.steps);
         self.tail.as_ref().map_or(steps.clone(), |tail| format!("{steps}, {}", tail.summary()))
     }
 

@@ -141,7 +141,8 @@ impl Rotator {
         sector_bits: i32,
         around_zero: bool,
     ) -> Option<Rotator> {
-        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction, digit_steps }, hard) = (plan, request.form.dsp);
+        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction, digit_steps }, hard) =
+            (plan, request.form.dsp);
         require(steps >= 0 && angle_fraction >= 0 && tail_fraction.is_none_or(|bits| bits >= 0))?;
         // A last bit of the phase is about one of the residual, whether that is in turns or in radians.
         let needed = (angle_fraction + if tail_fraction.is_some() { 3 } else { 0 }).max(sector_bits + 1);
@@ -165,11 +166,11 @@ impl Rotator {
 
     /// The errors of each part of the result, and its bias, for the angle as the phase has it.
     pub fn errors(&self) -> (Budget, Real) {
-let Rotator { sectors, length, start_error, .. } = self;
-match &self.kernel {
-Kernel::Binary(rotation) => (rotation.errors(sectors, length, start_error), rotation.bias()),
-Kernel::Mixed(mixed) => (mixed.errors(sectors, length, start_error), mixed.bias()),
-}
+        let Rotator { sectors, length, start_error, .. } = self;
+        match &self.kernel {
+            Kernel::Binary(rotation) => (rotation.errors(sectors, length, start_error), rotation.bias()),
+            Kernel::Mixed(mixed) => (mixed.errors(sectors, length, start_error, || self.start_length()), mixed.bias()),
+        }
     }
 
     /// Those of the two outputs that are kept and in fixed point.
@@ -185,7 +186,16 @@ Kernel::Mixed(mixed) => (mixed.errors(sectors, length, start_error), mixed.bias(
     }
 
     pub fn gain(&self, bits: i32) -> Real {
-        match &self.kernel { Kernel::Binary(rotation) => rotation.gain(bits), Kernel::Mixed(mixed) => mixed.gain(bits), }
+        match &self.kernel {
+            Kernel::Binary(rotation) => rotation.gain(bits),
+            Kernel::Mixed(mixed) => mixed.gain(bits),
+        }
+    }
+
+    /// No start vector is longer, rounding included.
+    fn start_length(&self) -> Real {
+        let rounding = (&self.start_error + Real::pow2(-self.fraction)) << 1;
+        self.length.over(&self.gain(64)) + rounding + (&self.length >> 56)
     }
 
     /// The start in each of 2^`sector_bits` sectors, of a vector that is to end with a length given to some bits.
@@ -195,22 +205,29 @@ Kernel::Mixed(mixed) => (mixed.errors(sectors, length, start_error), mixed.bias(
     }
 
     pub fn summary(&self) -> String {
-        match &self.kernel { Kernel::Binary(rotation) => rotation.summary(), Kernel::Mixed(mixed) => mixed.summary(), }
+        match &self.kernel {
+            Kernel::Binary(rotation) => rotation.summary(),
+            Kernel::Mixed(mixed) => mixed.summary(),
+        }
     }
 
     pub fn vector_model(&self, phase: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> [Real; 2] {
         let (sector, residual) = self.sectors.model(phase);
-        match &self.kernel { Kernel::Binary(rotation) => rotation.model(start(sector), residual), Kernel::Mixed(mixed) => mixed.model(start(sector), residual, self.sectors.is_behind_model(phase)), }
+        match &self.kernel {
+            Kernel::Binary(rotation) => rotation.model(start(sector), residual),
+            Kernel::Mixed(mixed) => mixed.model(start(sector), residual, self.sectors.is_behind_model(phase)),
+        }
     }
 
     pub fn vector_circuit(&self, phase: &Signal, start: impl FnOnce(&Signal) -> [Signal; 2]) -> [Sum; 2] {
         let (sector, residual) = self.sectors.circuit(phase);
-        let rounding = (&self.start_error + Real::pow2(-self.fraction)) << 1;
-let length = self.length.over(&self.gain(64)) + rounding + (&self.length >> 56);
-match &self.kernel {
-Kernel::Binary(rotation) => rotation.circuit(start(&sector), residual, length),
-Kernel::Mixed(mixed) => mixed.circuit(start(&sector), residual, &self.sectors.is_behind_circuit(phase), &length),
-}
+        let length = self.start_length();
+        match &self.kernel {
+            Kernel::Binary(rotation) => rotation.circuit(start(&sector), residual, length),
+            Kernel::Mixed(mixed) => {
+                mixed.circuit(start(&sector), residual, &self.sectors.is_behind_circuit(phase), &length)
+            }
+        }
     }
 
     pub fn model(&self, outputs: &[Part], angle: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> Outcome<Real, bool> {
