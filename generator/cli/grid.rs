@@ -90,7 +90,7 @@ fn values(flag: &str, text: &str) -> Result<Vec<String>> {
 /// When several architectures are swept, each takes only the options that are its own.
 fn applies(flag: &str, arch: Arch) -> bool {
     match flag {
-        "unroll" => arch == Arch::Iterative,
+        "unroll" | "digit-serial" => arch == Arch::Iterative,
         "latency" => arch == Arch::Pipelined,
         "mhz" | "interface" | "reset" | "clock-enable" | "user-width" | "bram" | "serial" => {
             arch != Arch::Combinational

@@ -145,6 +145,9 @@ pub(super) struct CoreOptions {
     /// Steps a cycle, when iterative [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true, help_heading = "Architecture")]
     unroll: Option<usize>,
+    /// Add so many bits a cycle, 1 to 8, for the smallest and slowest iterative sincos
+    #[arg(long, value_name = "BITS", allow_negative_numbers = true, help_heading = "Architecture")]
+    digit_serial: Option<usize>,
     /// Clock edges from sample to result, up to 1024 [default: about one adder a stage]
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Architecture")]
     latency: Option<usize>,
@@ -245,6 +248,7 @@ impl CoreOptions {
             slack,
             arch,
             unroll,
+            digit_serial,
             target,
             goal
         );

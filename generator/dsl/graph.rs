@@ -140,6 +140,8 @@ pub(crate) struct Graph {
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
     pub loops: Vec<Loop>,
+    /// The outputs need no registers of their own if they are a loop's.
+    pub may_end_in_loop: bool,
     /// The value that the serial port has brought, once it is whole.
     pub serial: Option<Bits>,
     /// While set, every new node belongs to the open loop: its input changes with each step.

@@ -26,6 +26,18 @@ impl Step {
         self.cycle.lookup(&self.each(value))
     }
 
+    /// A constant of some steps, and any one in the others. Its table reads as few bits of the counter as tell them apart.
+    pub(crate) fn sparse(&self, value: impl Fn(i32) -> Option<Real>) -> Signal {
+        let values = self.each(value);
+        let first = values.iter().position(Option::is_some).unwrap_or(0);
+        let size = values.iter().rposition(Option::is_some).map_or(1, |last| last + 1 - first).next_power_of_two();
+        let mut table = vec![Real::ZERO; size];
+        for (cycle, value) in values.into_iter().enumerate().filter_map(|(cycle, value)| Some((cycle, value?))) {
+            table[cycle % size] = value;
+        }
+        self.cycle.field(0, size.ilog2() as usize).lookup(&table)
+    }
+
     /// A flag of each step.
     pub fn flag(&self, set: impl Fn(i32) -> bool) -> Signal {
         self.constant(|number| i32::from(set(number)).into())
@@ -127,6 +139,11 @@ impl Circuit {
             |number: &Step, state: Vec<Signal>| step.borrow_mut()(number.numbers[0], number, sized(state)).to_vec();
         let (_, mut states) = Recurrence { circuit: self, name, numbers, step: &step }.laid_out(start.to_vec());
         sized(states.pop().expect("the start"))
+    }
+
+    /// Lets a loop's registers drive the outputs, with no rank after them, if no logic lies between.
+    pub(crate) fn may_end_in_loop(&self) {
+        self.graph().may_end_in_loop = true;
     }
 
     /// Whether recurrences become loops.

@@ -186,8 +186,11 @@ impl<'a> Search<'a> {
         let chosen = small.min_by_key(|best| best.cost).expect("the smallest");
         let goal = self.request.spec.goal.unwrap_or_default();
         let chosen = self.fastest(goal, chosen, bests.iter().chain(ranked))?;
-        let others = bests.iter().filter(|best| best.space.method != chosen.space.method);
-        let weighed = others.chain([&chosen]).map(|best| (best.space.method, best.cells));
+        // A method is listed once: with the chosen plan, or else its smallest.
+        let mut others: Vec<_> = bests.iter().filter(|best| best.space.method != chosen.space.method).collect();
+        others.sort_by_key(|best| (best.space.method, best.cells));
+        others.dedup_by_key(|best| best.space.method);
+        let weighed = others.into_iter().chain([&chosen]).map(|best| (best.space.method, best.cells));
         let choice = Choice::new(chosen.space.method, goal, weighed);
         Ok((chosen, choice))
     }
@@ -226,15 +229,15 @@ impl<'a> Search<'a> {
         let mut bests: Vec<Candidate> = Vec::new();
         for candidate in ranked {
             bests.extend(
-                bests.iter().all(|best| best.space.method != candidate.space.method).then(|| candidate.clone()),
+                bests.iter().all(|best| best.space.kind() != candidate.space.kind()).then(|| candidate.clone()),
             );
         }
         let least = bests.iter().map(|best| best.cells).min().unwrap_or(0);
         let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= 2 * least);
         let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
         for best in bests.iter_mut().filter(|best| is_promising(best)) {
-            let (method, close) = (best.space.method, best.cost + best.cost / 12);
-            for start in ranked.iter().filter(|start| start.space.method == method && start.cost <= close) {
+            let (kind, close) = (best.space.kind(), best.cost + best.cost / 12);
+            for start in ranked.iter().filter(|start| start.space.kind() == kind && start.cost <= close) {
                 *best = std::cmp::min_by_key(best.clone(), self.refined(start.clone(), &mut effort), |it| it.cost);
             }
         }

@@ -11,6 +11,8 @@ pub(crate) struct Space<P> {
     pub(super) sizes: Vec<RangeInclusive<i32>>,
     /// It is only tried if no other space of its method meets the request, and never by `auto`.
     pub is_last_resort: bool,
+    /// It gives time for area, so it meets the others of its method as another method would: area decides.
+    pub(super) spends_cycles: bool,
     choose: Choose<P>,
 }
 
@@ -21,7 +23,8 @@ impl<P: 'static> Space<P> {
         sizes: [RangeInclusive<i32>; N],
         plan: impl Fn([i32; N]) -> P + Send + Sync + 'static,
     ) -> Space<P> {
-        let empty = Space { method, sizes: Vec::new(), is_last_resort: false, choose: Box::new(|_| ()) };
+        let empty =
+            Space { method, sizes: Vec::new(), is_last_resort: false, spends_cycles: false, choose: Box::new(|_| ()) };
         empty.and(sizes, move |(), values| plan(values))
     }
 
@@ -31,7 +34,7 @@ impl<P: 'static> Space<P> {
         more: [RangeInclusive<i32>; N],
         plan: impl Fn(P, [i32; N]) -> Q + Send + Sync + 'static,
     ) -> Space<Q> {
-        let Space { method, mut sizes, is_last_resort, choose } = self;
+        let Space { method, mut sizes, is_last_resort, spends_cycles, choose } = self;
         let (own, is_free) = (sizes.len(), |size: &RangeInclusive<i32>| size.start() != size.end());
         sizes.extend(more.iter().filter(|size| is_free(size)).cloned());
         let choose = move |point: &[i32]| {
@@ -40,7 +43,7 @@ impl<P: 'static> Space<P> {
                 more.each_ref().map(|size| *is_free(size).then(|| rest.next()).flatten().unwrap_or(size.start()));
             plan(choose(&point[..own]), values)
         };
-        Space { method, sizes, is_last_resort, choose: Box::new(choose) }
+        Space { method, sizes, is_last_resort, spends_cycles, choose: Box::new(choose) }
     }
 
     pub fn map<Q>(self, plan: impl Fn(P) -> Q + Send + Sync + 'static) -> Space<Q> {
@@ -49,6 +52,15 @@ impl<P: 'static> Space<P> {
 
     pub fn last_resort(self) -> Space<P> {
         Space { is_last_resort: true, ..self }
+    }
+
+    pub fn spending_cycles(self) -> Space<P> {
+        Space { spends_cycles: true, ..self }
+    }
+
+    /// Among spaces of one kind, time is weighed with area.
+    pub(super) fn kind(&self) -> (Method, bool) {
+        (self.method, self.spends_cycles)
     }
 
     /// The point of the least error.

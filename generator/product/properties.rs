@@ -120,6 +120,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     (spec.max_error, spec.max_error_unit) = (Some(figure), Some(unit));
     spec.method = support.methods.get(rng.usize(..=support.methods.len())).map(Method::to_string);
     spec.arch = rng.choice([Arch::Pipelined, Arch::Iterative]);
+    if takes("digit_serial") && spec.arch == Some(Arch::Iterative) && rng.u8(..4) == 0 {
+        (spec.digit_serial, spec.method) = (Some(rng.usize(1..=8)), None);
+    }
     (spec.saturation_flag, spec.symmetric) = (rng.bool(), rng.u8(..6) == 0);
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());

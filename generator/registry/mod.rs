@@ -21,6 +21,9 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<circular::rotate_float::FloatRotatePlan>(),
     Structure::of::<circular::rational::RationalPlan>(),
     Structure::of::<circular::polar::PolarPlan>(),
+    Structure::of::<circular::looped::polar::LoopedPolarPlan>(),
+    Structure::of::<circular::looped::rotate::LoopedRotationPlan>(),
+    Structure::of::<circular::looped::serial::SerialSincosPlan>(),
     Structure::of::<circular::polar_float::FloatPolarPlan>(),
     Structure::of::<circular::atan_pseudo::PseudoAtanPlan>(),
     Structure::of::<circular::tan::TanPlan>(),
@@ -112,7 +115,7 @@ fn misfit<'a>(offer: &Offer, request: &'a Request) -> Option<&'a RequestedPort> 
 /// A variant that is asked for, and that an offer does not have.
 fn lacking(offer: &Offer, request: &Request) -> Option<Special> {
     let lacks = |option: &Special| option.is_set(&request.spec) && !offer.options.contains(option);
-    [Special::Booth, Special::Redundant, Special::Amplitude].into_iter().find(lacks)
+    [Special::Booth, Special::Redundant, Special::Amplitude, Special::DigitSerial].into_iter().find(lacks)
 }
 
 fn suits(offer: &Offer, request: &Request) -> bool {
@@ -133,6 +136,7 @@ fn objection(request: &Request) -> Result<()> {
         asked.iter().filter(|offer| misfit(offer, request).is_none()).find_map(|it| lacking(it, request))
     {
         let variant = match option {
+            Special::DigitSerial => "digit-serial form",
             Special::Booth => "Booth recoding",
             Special::Amplitude => "constant that could hold an amplitude",
             _ => "carry-save variant",

@@ -157,6 +157,7 @@ impl Request {
             if has_decimal || function.inputs[0].role == Role::Mode { Arch::Iterative } else { Arch::Pipelined };
         let form = Form { arch: spec.arch.unwrap_or(usual), ..Form::of(spec) };
         form.check()?;
+        spec.digit_serial.map_or(Ok(()), |bits| form.check_digit(bits))?;
         let emit = emitted(spec, &name)?;
 
         let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();

@@ -15,7 +15,7 @@ mod twins;
 use crate::{
     dsl::{
         Circuit, Style,
-        graph::{Graph, NodeId, Pace},
+        graph::{Graph, NodeId, Op, Pace, sources},
     },
     error::{Result, refuse},
     spec::{Arch, Form, Interface, Target},
@@ -46,6 +46,17 @@ pub(crate) struct Schedule {
     pub is_fast: bool,
 }
 
+/// Whether all logic is in the last loop or leads to it, so that the stage after it would be empty.
+fn ends_in_loop(graph: &Graph, live: &[Range<usize>]) -> bool {
+    let Some(last) = graph.loops.last().filter(|last| last.pace == Pace::Cycle) else { return false };
+    let is_held = |(node, _): (NodeId, usize)| match graph.nodes[node].op {
+        Op::State => node > last.counter,
+        Op::Input => true,
+        _ => false,
+    };
+    !live[last.counter].is_empty() && graph.outputs.iter().all(|port| sources(&port.bits).all(is_held))
+}
+
 impl Schedule {
     /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
     pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
@@ -68,9 +79,10 @@ impl Schedule {
         let longest_pair = if form.target == Target::Ice40 { asked.unwrap_or(Picoseconds::MAX) } else { 0 };
         let tasks = Tasks::new(&graph, &live, delays, longest_pair);
 
+        let spared = usize::from(graph.may_end_in_loop && ends_in_loop(&graph, &live));
         let (budget, ranks) = match (form.arch, form.latency, asked) {
             (Arch::Combinational, ..) => (Picoseconds::MAX, 0),
-            (_, Some(latency), _) => tasks.fit_latency(latency)?,
+            (_, Some(latency), _) => tasks.fit_latency(latency, spared)?,
             (.., Some(budget)) if budget < tasks.slowest() => {
                 let best = delays.mhz(tasks.slowest());
                 let mend = match (tasks.loop_cycles(), form.unroll) {
@@ -87,7 +99,7 @@ impl Schedule {
         };
         let is_fast = asked.is_some_and(|budget| budget < delays.stall());
         let placed = tasks.latest(budget, ranks.max(1));
-        let stage = tasks.node_stages(&placed);
+        let (stage, ranks) = (tasks.node_stages(&placed), ranks - spared);
         Ok(Schedule {
             graph,
             live,

@@ -181,15 +181,16 @@ impl Tasks {
     }
 
     /// The least delay a stage with which the whole takes `latency` cycles, and the ranks that it then has.
-    pub fn fit_latency(&self, latency: usize) -> Result<(Picoseconds, usize)> {
+    /// The last `spared` ranks will not be built, and take no time.
+    pub fn fit_latency(&self, latency: usize, spared: usize) -> Result<(Picoseconds, usize)> {
         let (mut low, mut high) = (self.slowest(), Picoseconds::MAX);
-        let least = self.fewest_ranks(high) + self.loop_cycles();
+        let least = self.fewest_ranks(high) + self.loop_cycles() - spared;
         if latency < least {
             refuse!(
                 "--latency {latency} is impossible: this core needs at least {least} cycles; raise --latency, or --unroll if it is iterative"
             );
         }
-        let ranks = latency - self.loop_cycles();
+        let ranks = latency + spared - self.loop_cycles();
         while low < high {
             let middle = low + (high - low) / 2;
             if self.fewest_ranks(middle) <= ranks { high = middle } else { low = middle + 1 }

@@ -98,6 +98,7 @@ pub struct Form {
 
 impl Form {
     const LONGEST_LATENCY: usize = 1024;
+    const WIDEST_DIGIT: usize = 8;
     const WIDEST_UNROLL: usize = 1024;
 
     /// An architecture with every other option at its default.
@@ -120,6 +121,20 @@ impl Form {
             dsp: spec.dsp,
             bram: spec.bram,
         }
+    }
+
+    /// `--digit-serial` asks for another plan, so it is no part of a form, but it needs one with a loop.
+    pub(crate) fn check_digit(&self, bits: usize) -> Result<()> {
+        if !(1..=Form::WIDEST_DIGIT).contains(&bits) {
+            refuse!("--digit-serial {bits} is out of range; give 1 to {} bits a cycle", Form::WIDEST_DIGIT);
+        }
+        if self.arch != Arch::Iterative {
+            refuse!("--digit-serial applies to --arch iterative; add that, or drop --digit-serial");
+        }
+        if self.unroll > 1 {
+            refuse!("--unroll and --digit-serial both set the work of a cycle; give one");
+        }
+        Ok(())
     }
 
     pub(crate) fn stalls(&self) -> bool {

@@ -104,6 +104,7 @@ specials! {
     Booth booth bool::clone,
     Serial serial bool::clone,
     Redundant redundant bool::clone,
+    DigitSerial digit_serial Option::is_some,
 }
 
 impl std::fmt::Display for Special {

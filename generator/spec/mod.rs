@@ -124,6 +124,7 @@ pub struct Spec {
     pub serial: bool,
     pub arch: Option<Arch>,
     pub unroll: Option<usize>,
+    pub digit_serial: Option<usize>,
     pub latency: Option<usize>,
     pub mhz: Option<f64>,
     pub target: Option<Target>,

@@ -13,6 +13,7 @@ mod flows;
 mod forms;
 mod formula;
 mod kepler;
+mod looped;
 mod manual;
 mod nearest;
 mod oracle;

@@ -10,6 +10,7 @@ use crate::emit::tree::{
 /// The control of one loop.
 struct Sequencer {
     running: Signal,
+    index: usize,
     counter: Signal,
     last: Signal,
     starts: Expr,
@@ -73,7 +74,7 @@ impl Builder<'_> {
                 course.timeline.extend((0..folded.cycles).map(is_in));
                 course.next_valid.push(last.whole());
                 let ends = is_in(folded.cycles - 1);
-                course.loops.push(Sequencer { running, counter, last, starts: arrives(rank), ends });
+                course.loops.push(Sequencer { running, index, counter, last, starts: arrives(rank), ends });
                 run_start = None;
             } else if let Some(start) = run_start {
                 *course.next_valid.last_mut().expect("the run") = valid.part(start..rank);
@@ -97,10 +98,17 @@ impl Builder<'_> {
             Item::Register(valid.clone(), None),
         ]);
         let mut loads = vec![(valid.clone(), Expr::concat(next_valid.into_iter().rev().collect()))];
-        for Sequencer { running, counter, last, starts, ends } in &loops {
+        let mut idles = Vec::new();
+        for Sequencer { running, index, counter, last, starts, ends } in &loops {
             self.items.extend([running, counter].map(|register| Item::Register(register.clone(), None)));
             self.items.push(Item::wire(last, ends.clone()));
-            loads.push((running.clone(), starts.clone().with(Either, running.whole().with(Both, !last.whole()))));
+            let runs = starts.clone().with(Either, running.whole().with(Both, !last.whole()));
+            loads.push((running.clone(), runs.clone()));
+            if let Some(idle) = self.wiring.idle(*index) {
+                let why = "its own register, or synthesis inverts the other for each bit that it clears";
+                self.items.push(Item::Register(idle.clone(), Some(why.to_owned())));
+                idles.push((idle, !runs));
+            }
         }
 
         // A new sample must wait until it would no longer catch up with the last one in the longest loop.
@@ -118,10 +126,12 @@ impl Builder<'_> {
         };
         self.handshake(busy, valid.bit(schedule.ranks));
 
-        let starts = loads.iter().map(|(register, _)| cleared(register)).collect();
+        let set = idles.iter().map(|(idle, _)| (idle.clone(), number(1, idle)));
+        let starts = loads.iter().map(|(register, _)| cleared(register)).chain(set).collect();
+        loads.extend(idles);
         self.items.extend([Item::Blank, Item::with_reset(self.reset.clone(), starts, vec![(self.advance(), loads)])]);
-        for Sequencer { running, counter, .. } in loops {
-            let next = running.whole().choose(incremented(&counter), number(0, &counter));
+        for Sequencer { index, counter, .. } in loops {
+            let next = self.wiring.stepped(index, incremented(&counter), number(0, &counter));
             self.items.extend([Item::Blank, Item::clocked(self.advance(), vec![(counter, next)])]);
         }
     }

@@ -100,11 +100,11 @@ impl Builder<'_> {
     fn loop_body(&mut self, index: usize, rank: usize) {
         let folded = &self.schedule.graph.loops[index];
         self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
-        let running = self.wiring.running(index);
+        let registers = self.body(index, rank - 1, rank);
         let load = |(register, [start, next]): (Signal, [Expr; 2])| {
-            (register, if next == start { next } else { running.whole().choose(next, start) })
+            (register, if next == start { next } else { self.wiring.stepped(index, next, start) })
         };
-        let loads = self.body(index, rank - 1, rank).into_iter().map(load).collect();
+        let loads = registers.into_iter().map(load).collect();
         self.clocked(self.advance(), loads);
     }
 

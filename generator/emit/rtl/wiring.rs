@@ -26,6 +26,7 @@ pub(super) struct Wiring<'a> {
     /// By stage and node.
     vectors: BTreeMap<(usize, NodeId), Vector>,
     running: Vec<String>,
+    idle: Vec<String>,
     /// The nodes read since this was last emptied.
     pub sources: BTreeSet<NodeId>,
 }
@@ -33,8 +34,9 @@ pub(super) struct Wiring<'a> {
 impl<'a> Wiring<'a> {
     pub fn new(module: &str, schedule: &'a Schedule) -> Wiring<'a> {
         let mut names = Names::new(module, schedule);
-        let running =
-            schedule.graph.loops.iter().map(|folded| names.claim(&format!("{}_running", folded.name))).collect();
+        let [running, idle] = ["running", "idle"].map(|state| {
+            schedule.graph.loops.iter().map(|folded| names.claim(&format!("{}_{state}", folded.name))).collect()
+        });
         let last = schedule.last_reads();
         let mut vectors = BTreeMap::new();
         for (id, name) in names.of_nodes(schedule).into_iter().enumerate().filter(|(_, name)| !name.is_empty()) {
@@ -55,7 +57,7 @@ impl<'a> Wiring<'a> {
             let own = stem(&span);
             vectors.insert((born, id), vector(if own == name { own } else { names.claim(&own) }, span));
         }
-        Wiring { schedule, names, vectors, running, sources: BTreeSet::new() }
+        Wiring { schedule, names, vectors, running, idle, sources: BTreeSet::new() }
     }
 
     pub fn signal(&self, node: NodeId, stage: usize) -> Signal {
@@ -72,6 +74,20 @@ impl<'a> Wiring<'a> {
     /// The flag that is 1 while a loop steps.
     pub fn running(&self, index: usize) -> Signal {
         Signal::flag(&self.running[index])
+    }
+
+    /// The opposite flag, as a register of its own. It saves LUTs on xc7 and costs a cell on iCE40, so only a core that
+    /// is all one large loop has it.
+    pub fn idle(&self, index: usize) -> Option<Signal> {
+        self.schedule.graph.may_end_in_loop.then(|| Signal::flag(&self.idle[index]))
+    }
+
+    /// `next` while a loop steps, otherwise `start`.
+    pub fn stepped(&self, index: usize, next: Expr, start: Expr) -> Expr {
+        match self.idle(index) {
+            Some(idle) => idle.whole().choose(start, next),
+            None => self.running(index).whole().choose(next, start),
+        }
     }
 
     /// The nodes that a rank of registers holds, with their bits.

@@ -3,7 +3,7 @@
 use crate::{Core, number::Format};
 
 /// The options that choose among ways to build one function. Any other changes what is computed.
-const OF_STRUCTURE: [&str; 20] = [
+const OF_STRUCTURE: [&str; 21] = [
     "name",
     "emit",
     "method",
@@ -12,6 +12,7 @@ const OF_STRUCTURE: [&str; 20] = [
     "serial",
     "arch",
     "unroll",
+    "digit-serial",
     "latency",
     "mhz",
     "target",

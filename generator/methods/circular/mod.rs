@@ -7,6 +7,7 @@ pub(crate) mod circle;
 mod digit_turns;
 mod domain;
 pub(crate) mod double_steps;
+pub(crate) mod looped;
 mod mixed_radix;
 pub(crate) mod parabolic;
 pub(crate) mod polar;

@@ -1,0 +1,29 @@
+//! CORDIC for `--arch iterative`, with nothing but the loop. Whatever a pipeline does before and after its steps is here
+//! a further step on the same shifters and adders, so the loop's registers are the core's only ones.
+//!
+//! What a cycle does is decided in the cycle before and kept in flags, which takes the decoding off the longest path.
+
+mod ending;
+pub(crate) mod polar;
+pub(crate) mod rotate;
+mod scaling;
+pub(crate) mod serial;
+mod shifter;
+mod turner;
+
+use crate::{methods::prelude::*, spec::Arch};
+
+/// Laid out, these plans would only be larger than the others.
+fn is_wanted(request: &Request) -> bool {
+    request.form.arch == Arch::Iterative
+}
+
+/// The bits of `value` below the weight 2^`weight`, down to `fraction` bits after the point.
+fn bits_below(value: &Signal, weight: i32, fraction: i32) -> Signal {
+    value.field(-fraction, (weight + fraction).max(0) as usize) >> fraction
+}
+
+/// `value` plus a term that has one bit more than `fraction`, which enters as the carry.
+fn plus_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
+    value.add_or_subtract_rounded(term, &value.circuit().constant(0), fraction)
+}
