@@ -41,7 +41,7 @@ pub(crate) struct Request {
     pub function: &'static Function,
     /// Of the outputs that are kept.
     pub math: Vec<Expr>,
-    /// Set inside `--domain`: what the core gives for other inputs does not matter.
+    /// Set inside `--domain` and for some parts: what the core gives where its first input is elsewhere does not matter.
     pub care: Option<Interval>,
     pub floats: Vec<&'static str>,
     pub name: String,

@@ -14,9 +14,10 @@ struct Rotate {
     outputs: Vec<Part>,
 }
 
-/// The length of the longest vector that the inputs make.
+/// The length of the longest vector that the inputs make. As a part, a rotation may be promised a shorter x.
 pub(super) fn longest_vector(request: &Request) -> Real {
-    request.inputs[0].format.range().magnitude().hypot_up(&request.inputs[1].format.range().magnitude())
+    let x = request.care.clone().unwrap_or_else(|| request.inputs[0].format.range());
+    x.magnitude().hypot_up(&request.inputs[1].format.range().magnitude())
 }
 
 /// Whether x or y floats, on the way in or out.

@@ -82,7 +82,7 @@ impl Length {
         let inputs = [self.format, Fixed::unsigned(1, self.format.fraction), request.inputs[1].format.wires()];
         let output = |port: &RequestedPort| (if port.name == "re" { "x" } else { "y" }, port.format.wires());
         let outputs: Vec<_> = request.outputs.iter().map(output).collect();
-        Some(part(request, &ROTATE, &inputs, &outputs, allowed))
+        Some(Request { care: Some(self.range.clone()), ..part(request, &ROTATE, &inputs, &outputs, allowed) })
     }
 
     /// The length for a plan of the rotation. Only a design tells the gain, so one is built for a guess.
