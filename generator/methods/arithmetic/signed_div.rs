@@ -4,7 +4,7 @@
 //! [-|b|, |b|), and the choices are the quotient's bits: those of a / |b| rounded down, complemented if b is negative.
 
 use super::div::{fractions, largest, operands};
-use crate::methods::prelude::*;
+use crate::{methods::prelude::*, spec::Target};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SignedDivPlan {
@@ -20,6 +20,7 @@ struct SignedDiv {
     /// Results are held in these limits.
     limits: Interval,
     ulp: Real,
+    handing_halves: i32,
     /// `None` truncates.
     output: Option<Output>,
     budget: Budget,
@@ -30,6 +31,17 @@ fn truncation_error(request: &Request) -> Real {
     let formats: Vec<Fixed> = request.inputs.iter().map(|port| port.format.wires()).collect();
     let ((a, b), y) = (operands(&formats, &const { Fixed::unsigned(1, 0) }), request.outputs[0].format.wires());
     Real::ONE - Real::pow2(-b.top() - b.fraction.max(a.fraction - y.fraction))
+}
+
+/// So many halves of a pipeline's steps hand the divisor on as they have complemented it, which changes no result.
+/// Their XORs then stand before the registers that delay it anyway. They are free there on an iCE40, but a wider LUT
+/// would have taken them into the adder. With no target named, a core is to suit both.
+fn handing_halves(request: &Request) -> i32 {
+    match request.spec.target {
+        Some(Target::Ice40) => 2,
+        Some(Target::Ecp5 | Target::Xc7) => 0,
+        None => 1,
+    }
 }
 
 impl Plan for SignedDivPlan {
@@ -56,6 +68,7 @@ impl Plan for SignedDivPlan {
             // The port raises its flag for a result beyond it. Without a flag, holding it once is enough.
             limits: format.range().widened(&if request.spec.saturation_flag { format.ulp() } else { Real::ZERO }),
             ulp: format.ulp(),
+            handing_halves: handing_halves(request),
             output,
         }))
     }
@@ -72,35 +85,53 @@ impl SignedDiv {
         let (zero, top, fraction) = (circuit.constant(0), divisor.top(), divisor.fraction);
         // Bits of a below these cannot change the quotient.
         let first = a.floor(self.fraction + fraction) >> self.top;
-        let signs = (a.is_negative() << 1).join(&b.is_negative());
         let negative = (a.is_negative() ^ b.is_negative()).named("negative");
 
         // A term is b or its complement. One more bit below it says which, and is the carry that completes a negation.
+        let is_subtracted = |term: &Signal| term.bit(-fraction - 1);
         let plus = |value: &Signal, term: &Signal| value.add_or_subtract_rounded(term, &zero, fraction);
-        let first_term = |b: &Signal| {
-            let terms = [b.complement(fraction + 1), b.clone(), b.clone(), b.complement(fraction + 1)];
-            signs.choose(&terms).named("first_term")
+        // The same sum as a difference, whose operands synthesis cannot swap. Only the second can share the adder's LUTs.
+        let plus_from_gates = |value: &Signal, term: &Signal| {
+            let sum = (value.floor(fraction) - term.complement(fraction + 1)).floor(fraction);
+            let below = value.format().fraction - fraction;
+            if below > 0 {
+                sum.join(&(value.field(-fraction - below, below as usize) >> (fraction + below)))
+            } else {
+                sum
+            }
         };
-        let trial = plus(&first, &first_term(b)).named("overflow_trial");
-        let fits = (trial.is_negative() ^ a.is_negative()).named("quotient_fits");
+        let term = b.complement_if(&!&negative, fraction + 1).named("first_term");
+        let fits = (plus(&first, &term).named("overflow_trial").is_negative() ^ a.is_negative()).named("quotient_fits");
 
-        // Both signs are left out. The adder's top bit then says whether they differ, with no gate in the way.
+        // Both signs are left out of the state. The adder's top bit then says whether the next term is the complement
+        // of the one held, with no gate in the way.
         let unsigned = |value: &Signal| {
             let kept = value.format().fraction.max(fraction);
             value.wrap(Fixed::unsigned((top + kept) as usize, kept))
         };
-        let start = [("remainder", unsigned(&first)), ("additions", negative.clone())];
-        let [_, digits] = circuit.recurrence("division", 0..steps, start, |step, [remainder, digits]| {
-            let subtract = !digits.bit(0);
-            step.chooses("subtract", &subtract);
-            let term = unsigned(b).complement_if(&subtract, fraction + 1).with_role("term");
-            // Straight from the two signs, a pipeline's first step needs no stage before it.
-            let term = step.flag(|k| k == 0 && !circuit.folds()).select(&first_term(&unsigned(b)), &term);
-            let next = plus(&(remainder << 1), &term);
-            [unsigned(&next), (digits << 1).join(&next.bit(top))]
-        });
-        let sign = (!negative).wrap(Fixed::signed(1, 0)) << steps;
-        ((sign.join(&digits.field(0, steps as usize)) >> self.fraction).complement(self.fraction), fits)
+        let handing = if circuit.folds() { 0 } else { steps * self.handing_halves / 2 };
+        let start = [
+            ("remainder", unsigned(&first)),
+            ("divisor", unsigned(&term)),
+            ("flip", zero.clone()),
+            ("digits", zero.clone()),
+        ];
+        let [_, held, flip, digits] =
+            circuit.recurrence("division", 0..steps, start, |step, [remainder, held, flip, digits]| {
+                let term = held.complement_if(&flip, fraction + 1).with_role("term");
+                step.chooses("subtract", &is_subtracted(&term));
+                let (next, held) =
+                    match step.flag(|k| k < handing).as_constant().is_some_and(|hands_on| !hands_on.is_zero()) {
+                        true => (plus(&(remainder << 1), &unsigned(&term)), unsigned(&term)),
+                        false => (plus_from_gates(&(remainder << 1), &term), held),
+                    };
+                [unsigned(&next), held, !next.bit(top), (digits << 1).join(&is_subtracted(&term))]
+            });
+        // The first choice only tells the sign.
+        let digits =
+            (digits.field(0, steps as usize - 1) << 1).join(&(is_subtracted(&held) ^ flip).named("last_digit"));
+        let sign = negative.wrap(Fixed::signed(1, 0)) << steps;
+        (sign.join(&digits) >> self.fraction, fits)
     }
 }
 
@@ -140,14 +171,10 @@ impl Design for SignedDiv {
         let (a, b) = operands(inputs, &one);
         let (quotient, fits) = self.digits(a, b);
         let invalid = b.is_zero().named("by_zero");
-        // The steps give the digits inverted, and a carry chain cannot invert its inputs: so the sum is complemented.
-        let plus = |term: Signal| {
-            (quotient.complement(self.fraction) + term).named("y_complemented").complement(self.fraction)
-        };
         let y = match &self.output {
-            Some(output) => output.finish("y", &plus(a.circuit().constant(-output.offset()))),
+            Some(output) => output.circuit("y", quotient.clone()),
             // A last bit makes the complement a negation.
-            None => plus(b.is_negative().wrap(Fixed::signed(1, 0)) >> self.fraction),
+            None => (&quotient + (b.is_negative() >> self.fraction)).named("y_truncated"),
         };
         let Interval { low, high } = self.limits.clone();
         let outside = y.is_at_least(&(&high + &self.ulp)) | !y.is_at_least(&low);
