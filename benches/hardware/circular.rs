@@ -31,20 +31,43 @@ fn request(function: &str, width: u32) -> String {
     format!("{function} --width {width} --interface valid {options}")
 }
 
+/// A core's iCE40 cells; and those with its Fmax, the LUTs of the same request for xc7, and its latency.
+fn figures(request: &str) -> (f64, String) {
+    let core = Core::new(request);
+    let (ice40, xc7) = (core.synth("ice40", 3), Core::new(&format!("{request} --target xc7")).synth("xc7", 0));
+    let row = format!("{} | {} | {} | {}", ice40["cells"], ice40["fmax_mhz"], xc7["luts"], core.stated("latency"));
+    (ice40["cells"].as_f64().expect("a count"), row)
+}
+
+pub fn defaults() -> Vec<String> {
+    let requests = [
+        "rotate",
+        "polar",
+        "atan2",
+        "rotate --arch iterative",
+        "polar --arch iterative",
+        "sincos --arch iterative --digit-serial 1",
+        "div",
+        "cexp",
+        "clog",
+    ];
+    rows("request | iCE40 cells | MHz | xc7 LUTs | latency", &requests, |request| {
+        format!("`{request}` | {}", figures(request).1)
+    })
+}
+
 pub fn peers() -> Vec<String> {
     let bars = Mutex::new(Vec::new());
     let header = "core | iCE40 cells | MHz | xc7 LUTs | latency | smallest peer | its cells | MHz | xc7 LUTs | latency";
     let table = rows(header, &JOBS, |job @ &(function, width, arch, peer, cells, mhz, luts, latency)| {
-        let core = Core::new(&format!(
+        let (cells_here, ours) = figures(&format!(
             "{} --arch {}",
             request(function, width),
             if arch.is_empty() { "pipelined" } else { arch }
         ));
-        let (ice40, xc7, title) =
-            (core.synth("ice40", 3), core.synth("xc7", 0), format!("{function} {width} {arch}").trim().to_owned());
-        let ours = format!("{} | {} | {} | {}", ice40["cells"], ice40["fmax_mhz"], xc7["luts"], core.stated("latency"));
+        let title = format!("{function} {width} {arch}").trim().to_owned();
         let place = JOBS.iter().position(|other| other == job).expect("one of the jobs");
-        bars.lock().unwrap().push((place, title.clone(), [ice40["cells"].as_f64().expect("a count"), cells.into()]));
+        bars.lock().unwrap().push((place, title.clone(), [cells_here, cells.into()]));
         format!("{title} | {ours} | {peer} | {cells} | {mhz} | {luts} | {latency}")
     });
     let mut bars = bars.into_inner().unwrap();

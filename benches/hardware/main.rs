@@ -16,6 +16,7 @@ type Table = (&'static str, fn() -> Vec<String>);
 
 const TABLES: &[Table] = &[
     ("peers", circular::peers),
+    ("defaults", circular::defaults),
     ("division", arithmetic::peers),
     ("widths", circular::widths),
     ("clocks", circular::clocks),

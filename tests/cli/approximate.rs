@@ -146,7 +146,7 @@ fn a_looser_bound_drops_steps_and_guard_bits() {
 #[test]
 fn auto_weighs_the_families_and_says_why() {
     for (request, method) in [
-        ("sincos --width 8", "table"),
+        ("sincos --width 5", "table"),
         ("sincos --width 24", "hybrid"),
         ("tanh", "polynomial"),
         ("rsqrt --width 64", "newton"),
