@@ -45,6 +45,11 @@ impl Signal {
         self.add_or_subtract_rounded(term, subtract, term.fraction())
     }
 
+    /// The sum with `term` rounded to `fraction` bits. Its first dropped bit enters as the carry.
+    pub(crate) fn plus_rounded(&self, term: &Signal, fraction: i32) -> Signal {
+        self.add_or_subtract_rounded(term, &self.circuit.constant(0), fraction)
+    }
+
     /// Like [`add_or_subtract`](Self::add_or_subtract), with `term` rounded to the nearest at `fraction` bits.
     /// The rounding costs no adder: the first dropped bit enters as the carry.
     pub fn add_or_subtract_rounded(&self, term: &Signal, subtract: &Signal, fraction: i32) -> Signal {

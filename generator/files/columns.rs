@@ -36,8 +36,9 @@ fn unit_of(port: &RequestedPort, written: &str) -> Option<AngleUnit> {
 
 /// Such as `mV` or `m/s2`, and not a lost value or a mistyped one.
 fn is_unit(cell: &str) -> bool {
-    let digits = cell.matches(|mark: char| mark.is_ascii_digit()).count();
-    let is_numeric = digits > 1 || digits == 1 && cell.contains(['.', ',']) || is_value(cell);
+    let is_digit = |mark: char| mark.is_numeric() && !"¹²³".contains(mark);
+    let (digits, leads) = (cell.matches(is_digit).count(), cell.starts_with(is_digit) && !cell.starts_with("1/"));
+    let is_numeric = digits > 1 || digits == 1 && (leads || cell.contains(['.', ','])) || is_value(cell);
     !is_numeric && !cell.starts_with('#') && !MISSING.contains(&cell.to_lowercase().as_str())
 }
 
@@ -70,7 +71,10 @@ impl Columns {
     /// Takes a row of units, if this is one.
     pub fn take_units(&mut self, ports: &[RequestedPort], row: &[String]) -> bool {
         let cells: Vec<&str> = self.cells(row).collect();
-        let are_units = cells.iter().all(|cell| is_unit(cell)) && cells.iter().any(|cell| !cell.is_empty());
+        // A word before a number makes one cell too many.
+        let has_stray_value = row.iter().skip(self.count).any(|cell| is_value(cell));
+        let are_units =
+            !has_stray_value && cells.iter().all(|cell| is_unit(cell)) && cells.iter().any(|cell| !cell.is_empty());
         for (((_, unit), port), cell) in self.inputs.iter_mut().zip(ports).zip(cells).filter(|_| are_units) {
             *unit = unit_of(port, cell).unwrap_or(*unit);
         }

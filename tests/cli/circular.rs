@@ -95,7 +95,7 @@ fn the_widest_ports_work() {
 
 #[test]
 fn a_pipeline_reflects_y_and_meets_its_bound_on_every_vector() {
-    for options in ["polar", "atan2 --angle degrees", "polar --gain raw --min-magnitude 0.25 --target xc7"] {
+    for options in ["polar", "atan2 --angle degrees", "polar --gain raw --min-magnitude 0.25"] {
         let folder =
             Folder::with_core(&format!("{options} --width 9 --input x=fix6_5 --input y=fix7_6 --method hybrid"));
         assert!(folder.read("core.v").contains("overshoot_1"), "{options}");

@@ -197,3 +197,14 @@ fn formats_and_values_are_read_as_people_type_them() {
         assert_eq!(folder.eval(value)["inputs"]["angle"]["bits"], "0xf000", "{value}");
     }
 }
+
+#[test]
+fn a_mistyped_first_sample_is_not_taken_for_a_row_of_units() {
+    let folder = Folder::with_core("sin --input angle=ufix7_0 --angle counts:100 --width 8");
+    for first in ["２５", "５", "about 25", "5x"] {
+        folder.write("angles.csv", format!("angle\n{first}\n50\n"));
+        folder.fails("eval core.json --file angles.csv", 2, "line 2");
+    }
+    folder.write("angles.csv", "angle\nm²/s²\n50\n");
+    assert!(folder.ok("eval core.json --file angles.csv").starts_with("angle = 50"));
+}

@@ -89,7 +89,7 @@ impl SignedDiv {
 
         // A term is b or its complement. One more bit below it says which, and is the carry that completes a negation.
         let is_subtracted = |term: &Signal| term.bit(-fraction - 1);
-        let plus = |value: &Signal, term: &Signal| value.add_or_subtract_rounded(term, &zero, fraction);
+        let plus = |value: &Signal, term: &Signal| value.plus_rounded(term, fraction);
         // The same sum as a difference, whose operands synthesis cannot swap. Only the second can share the adder's LUTs.
         let plus_from_gates = |value: &Signal, term: &Signal| {
             let sum = (value.floor(fraction) - term.complement(fraction + 1)).floor(fraction);

@@ -83,7 +83,7 @@ impl Arcsine {
             [
                 x.within(&bound),
                 y.within(&bound),
-                target.add_or_subtract_rounded(&growth, &zero, self.fraction).within(&bound),
+                target.plus_rounded(&growth, self.fraction).within(&bound),
                 backwards,
                 z,
             ]

@@ -56,11 +56,6 @@ fn centred(bits: &Signal, fraction: i32) -> Signal {
     bits.join(&bits.circuit().constant(half_bit(fraction)))
 }
 
-/// `value + term`, with the term rounded by the carry.
-fn plus_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
-    value.add_or_subtract_rounded(term, &value.circuit().constant(0), fraction)
-}
-
 impl Reflection {
     /// For inputs no longer than `longest`, with `input_fraction` bits after the point.
     pub fn new(
@@ -246,11 +241,11 @@ impl Reflection {
             let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
             let (next_x, sum) = if k == 0 {
                 // The bit below x is the carry that completes its negation.
-                (plus_rounded(&y, &x, kept), plus_rounded(&minus_y, &x, kept))
+                (y.plus_rounded(&x, kept), minus_y.plus_rounded(&x, kept))
             } else {
-                let turned = || plus_rounded(&x, &(centred(&y, fraction) >> k), old).floor(new);
+                let turned = || x.plus_rounded(&(centred(&y, fraction) >> k), old).floor(new);
                 let next_x = if k < self.x_steps { turned() } else { x.clone() };
-                (next_x, plus_rounded(&minus_y, &(centred(&x, old) >> k), fraction))
+                (next_x, minus_y.plus_rounded(&(centred(&x, old) >> k), fraction))
             };
             let least = -&row.y_bound - half_bit(fraction);
             let sum = sum.within(&Interval::new(least, row.y_bound.clone())).named(format!("overshoot_{k}"));

@@ -22,8 +22,3 @@ fn is_wanted(request: &Request) -> bool {
 fn bits_below(value: &Signal, weight: i32, fraction: i32) -> Signal {
     value.field(-fraction, (weight + fraction).max(0) as usize) >> fraction
 }
-
-/// `value` plus a term that has one bit more than `fraction`, which enters as the carry.
-fn plus_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
-    value.add_or_subtract_rounded(term, &value.circuit().constant(0), fraction)
-}

@@ -9,7 +9,7 @@ use super::{
         domain::Domain,
         vectoring::{Vectoring, VectoringPlan},
     },
-    bits_below, is_wanted, plus_rounded,
+    bits_below, is_wanted,
     scaling::{Factor, factors},
 };
 use crate::{blocks::constants::step_angle, methods::prelude::*, spec::Gain};
@@ -282,7 +282,7 @@ impl Design for LoopedPolar {
                 let low = ((term.bit(half) | rounds) << half).join(&bits_below(&term, half, fraction + 1));
                 term = term.floor(-half - 1).join(&low);
             }
-            let next_x = replaces.select(&term.floor(fraction), &plus_rounded(&x, &term, fraction).named("x_sum"));
+            let next_x = replaces.select(&term.floor(fraction), &x.plus_rounded(&term, fraction).named("x_sum"));
 
             // After the last step y may overflow, as nothing reads it.
             let (adds, moves) = if pairs > 0 { (turns.clone(), &turns | &doubles) } else { (flag(true), flag(true)) };

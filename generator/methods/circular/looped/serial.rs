@@ -257,7 +257,7 @@ fn digit_sum(a: &Signal, b: &Signal, carry: &Signal) -> Signal {
         let differ = a ^ b;
         return (differ.select(carry, a) << 1).join(&(differ ^ carry));
     }
-    super::plus_rounded(a, &b.join(&(carry >> 1)), 0)
+    a.plus_rounded(&b.join(&(carry >> 1)), 0)
 }
 
 /// A flag: a count that never exceeds `last` has reached it. Only the bits that are set in `last` need be read.

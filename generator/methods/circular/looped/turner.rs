@@ -3,7 +3,7 @@
 //! The angle is kept as a direction and a size, which stands for half a bit more than it holds. Every step subtracts from
 //! the size. If that goes negative, the complement is the new size exactly, and the direction changes.
 
-use super::{ending::Ending, plus_rounded, scaling::Factor, shifter::Shifter};
+use super::{ending::Ending, scaling::Factor, shifter::Shifter};
 use crate::{
     blocks::constants::{step_angle, step_gain},
     methods::prelude::*,
@@ -145,7 +145,7 @@ impl Turner {
             let moved = |name: &str, parts @ [own, _]: [&Signal; 2], subtracts: &Signal, ending: &Option<Ending>| {
                 let rounding = ending.as_ref().map(|ending| (ending.half() + last - least, subtracts));
                 let term = shifter.shifted(parts, rounding, fraction + 1).complement_if(subtracts, fraction + 1);
-                let sum = plus_rounded(own, &term.named(format!("{name}_term")), fraction).named(format!("{name}_sum"));
+                let sum = own.plus_rounded(&term.named(format!("{name}_term")), fraction).named(format!("{name}_sum"));
                 let Some(ending) = ending else { return sum.within(&Interval::symmetric(largest.clone())) };
                 let sum = sum.within(&Interval::new(-largest, largest + Real::pow2(ending.half())));
                 // The last turn adds between nothing and an ulp. So the part before it tells whether it ends at a limit.
