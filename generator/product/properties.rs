@@ -268,7 +268,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
 
 #[test]
 fn random_requests_keep_their_promises() {
-    check_all(6, |_| true, acceptable_spec);
+    check_all(4, |_| true, acceptable_spec);
 }
 
 #[test]

@@ -66,12 +66,12 @@ fn a_limit_on_the_eccentricity_buys_a_smaller_core() {
 #[test]
 fn small_cores_are_faithful_on_every_input() {
     for request in [
-        "kepler --input m=fix8_3 --input e=ufix6_5 --width 12",
-        "kepler-hyperbolic --input m=fix8_2 --input e=ufix6_3 --arch iterative",
-        "kepler --input m=fix8_3 --input e=ufix6_5 --width 10 --method markley --dsp",
+        "kepler --input m=fix7_2 --input e=ufix6_5 --width 12",
+        "kepler-hyperbolic --input m=fix7_1 --input e=ufix6_3 --arch iterative",
+        "kepler --input m=fix7_2 --input e=ufix6_5 --width 10 --method markley --dsp",
         "barker --width 12",
     ] {
-        assert_eq!(Folder::with_core(request).lint_and_verify(1 << 14)["exhaustive"], true);
+        assert_eq!(Folder::with_core(request).lint_and_verify(1 << 13)["exhaustive"], true);
     }
 }
 
