@@ -32,7 +32,7 @@ fn every_kind_of_plan_keeps_its_results() {
     }
 }
 
-/// These are seeded random requests, over the functions, methods and architectures.
+/// Those of format 1 are seeded random requests, over the functions, methods and architectures.
 #[test]
 fn a_release_keeps_its_ports_and_its_timing() {
     for (old, new) in regenerated("tests/released/drawn") {
