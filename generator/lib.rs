@@ -44,6 +44,7 @@ mod request;
 pub mod rust_hdl;
 mod schedule;
 mod spec;
+mod vectorised;
 
 pub use catalogue::markley;
 #[doc(hidden)]

@@ -5,10 +5,14 @@
 #include <cstdint>
 #include <vector>
 
-// Verilator holds a port in an integer of 1, 2, 4 or 8 bytes, or in three or more limbs of 32 bits.
+// The bytes in which Verilator holds so many bits: an integer of 1, 2, 4 or 8, or three or more limbs of 4.
+constexpr std::size_t bytes_for(int bits) {
+    return bits <= 8 ? 1 : bits <= 16 ? 2 : (bits + 31) / 32 * 4;
+}
+
+// The bits above a port's width are 0.
 struct Port {
     void* place;
-    std::size_t bytes;
     int width, beats;
 };
 

@@ -3,6 +3,6 @@
 VM_SUPPORT_FAST += device
 include Vcore.mk
 
-OPT_GLOBAL = -O0
+OPT_GLOBAL = $(RUNTIME_OPT)
 OPT_FAST = $(CORE_OPT)
 harness.o: OPT_FAST = -O1

@@ -3,4 +3,4 @@ harness: harness.o piped_device.o
 	$(CXX) $^ -o $@
 
 %.o: %.cpp
-	$(OBJCACHE) $(CXX) -std=c++14 $(CPPFLAGS) -c $< -o $@
+	$(OBJCACHE) $(CXX) -std=c++14 -c $< -o $@

@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
@@ -18,7 +19,7 @@ FILE *requests, *replies;
 pid_t simulator;
 
 [[noreturn]] void fail(const char* fault) {
-    std::printf("!%s\n", fault);
+    std::fprintf(stderr, "%s\n", fault);
     std::exit(1);
 }
 
@@ -30,8 +31,8 @@ int number(FILE* shape) {
 
 void read_ports(FILE* shape, std::vector<Port>& all, std::vector<Port>& own, std::vector<Port>& sides) {
     for (int count = number(shape); count > 0; --count) {
-        const int width = number(shape), beats = number(shape), limbs = width > 64 ? (width + 31) / 32 : 3;
-        all.push_back({new uint32_t[limbs](), limbs * sizeof(uint32_t), width, beats});
+        const int width = number(shape), beats = number(shape);
+        all.push_back({new uint32_t[(width + 31) / 32](), width, beats});
         (number(shape) ? sides : own).push_back(all.back());
     }
 }
@@ -99,6 +100,7 @@ void settle() {
     for (uint8_t* level : {&in_ready, &out_valid, &padded}) *level = next_level();
     for (const Port& port : outputs) {
         uint32_t* limbs = static_cast<uint32_t*>(port.place);
+        std::fill_n(limbs, (port.width + 31) / 32, 0);
         for (int at = port.width; at-- > 0;) limbs[at / 32] = limbs[at / 32] << 1 | next_level();
     }
     std::getc(replies);

@@ -93,8 +93,17 @@ impl DigitSum {
         self.groups().map(of_group).sum()
     }
 
-    pub fn model(&self, codes: &[usize]) -> Real {
-        self.groups().map(|group| self.rounded(&group.map(|step| self.worth[step][codes[step]].clone()).sum())).sum()
+    pub fn model(&self, codes: &[Real]) -> Real {
+        let bits = self.digit_bits();
+        let of_group = |group: Range<usize>| {
+            let index = codes[group.clone()].iter().fold(Real::ZERO, |index, code| (index << bits as i32) + code);
+            index.look_up(|index| {
+                let worth =
+                    |(place, step): (usize, usize)| self.worth[step][(index >> (place * bits)) % (1 << bits)].clone();
+                self.rounded(&group.clone().rev().enumerate().map(worth).sum())
+            })
+        };
+        self.groups().map(of_group).sum()
     }
 
     /// The first word of state, for the early digits joined together. With `finish_from`, it adds `offset` for nothing.

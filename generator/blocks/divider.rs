@@ -49,10 +49,10 @@ impl Divider {
             return self.ceiling.clone();
         }
         let weights = (-self.fraction..self.top).rev().map(Real::pow2);
-        weights.fold(
-            Real::ZERO,
-            |quotient, weight| if (&quotient + &weight) * b <= *a { quotient + weight } else { quotient },
-        )
+        weights.fold(Real::ZERO, |quotient, weight| {
+            let guess = &quotient + weight;
+            a.below(&(&guess * b)).select(&quotient, &guess)
+        })
     }
 
     pub fn circuit(&self, a: &Signal, b: &Signal) -> Signal {

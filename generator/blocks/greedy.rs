@@ -2,7 +2,7 @@
 
 use crate::{
     dsl::{Signal, Step},
-    number::{Interval, Real},
+    number::{Flag, Interval, Real},
 };
 use std::ops::Range;
 
@@ -52,10 +52,10 @@ impl Greedy {
     }
 
     /// Each step's digit, and the remainder.
-    pub fn model(&self, mut value: Real) -> (Vec<bool>, Real) {
+    pub fn model(&self, mut value: Real) -> (Vec<Flag>, Real) {
         let digit = |constant: &Real| {
-            let goes = value >= *constant;
-            value = if goes { &value - constant } else { value.clone() };
+            let goes = !value.below(constant);
+            value = goes.select(&(&value - constant), &value);
             goes
         };
         (self.constants.iter().map(digit).collect(), value)

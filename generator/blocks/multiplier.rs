@@ -109,9 +109,13 @@ impl Multiplier {
     pub fn model(&self, a: &Real, b: &Real) -> Real {
         let row = |row: i32| {
             let (weight, below) = (self.weight(row), self.bits_below());
-            let digit = self.multiples()[(b.modulo(weight + self.digit_bits()) << (below - weight)).to_i32() as usize];
-            let size = (a * Real::new(digit.abs(), -weight)).floor(self.fraction);
-            if digit < 0 { -size - Real::pow2(-self.fraction) } else { size }
+            let chosen_by = b.field(weight - below, (self.digit_bits() + below) as usize);
+            let digit = chosen_by.look_up(|at| self.multiples()[at].into());
+            // What lies beyond the span, or below half a last bit, cannot change the row.
+            let scaled = (a << weight).floor(self.fraction + 1);
+            (self.span.map_or(scaled.clone(), |span| scaled.modulo(span)) * digit.abs())
+                .floor(self.fraction)
+                .complement_if(digit.sign(), self.fraction)
         };
         let product = if self.hard { (a * b).floor(self.fraction) } else { (0..self.rows()).map(row).sum() };
         self.span.map_or(product.clone(), |span| product.modulo(span))

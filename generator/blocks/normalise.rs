@@ -108,7 +108,7 @@ impl Normaliser {
         let mut amount = 0;
         for shift in self.shifts() {
             let limit = Real::pow2(self.top - shift);
-            if values.iter().all(|value| -&limit <= *value && *value < limit) {
+            if values.iter().all(|value| (!value.below(&-&limit) & value.below(&limit)).holds()) {
                 values = values.map(|value| value << shift);
                 amount += shift >> self.skipped;
             }

@@ -130,8 +130,9 @@ impl ConstantProduct {
         if let Some(factor) = &self.hard_factor {
             return (value.floor(self.used.fraction) * factor).floor(self.fraction);
         }
-        let index = |group: Fixed| (value.modulo(group.span()) << group.fraction).to_i32() as usize;
-        self.tables().map(|(group, table)| table[index(group)].clone()).sum()
+        self.tables()
+            .map(|(group, table)| value.field(-group.fraction, group.width).look_up(|at| table[at].clone()))
+            .sum()
     }
 
     pub fn circuit(&self, value: &Signal) -> Sum {

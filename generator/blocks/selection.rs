@@ -40,7 +40,11 @@ impl Selection {
 
     /// The digit with the sign of the residual.
     pub fn digit(&self, estimate: &Real) -> i32 {
-        i32::from(*estimate >= self.threshold) - i32::from(estimate + self.doubt() <= -&self.threshold)
+        self.digit_model(estimate).to_i32()
+    }
+
+    pub fn digit_model(&self, estimate: &Real) -> Real {
+        (-&self.threshold - self.doubt()).below(estimate).value() - estimate.below(&self.threshold).value()
     }
 
     /// For each estimate that some `residuals` can give, its digit and those residuals. `None` if one could wrap around.

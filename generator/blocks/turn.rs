@@ -3,7 +3,7 @@
 use super::constants::{hyperbolic_angle, step_angle};
 use crate::{
     dsl::{Signal, Step},
-    number::{AngleUnit, Real},
+    number::{AngleUnit, Flag, Real},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +44,9 @@ impl Coordinates {
     }
 
     /// Turns (x, y) forwards, which raises y for a positive x, or `backwards`. The shifted parts are rounded to `fraction` bits.
-    pub fn turn_model(self, [x, y]: [Real; 2], backwards: bool, shift: i32, fraction: i32) -> [Real; 2] {
-        let [dx, dy] = [&y, &x].map(|part| (part >> shift).round(fraction).negated_if(backwards));
+    pub fn turn_model(self, [x, y]: [Real; 2], backwards: impl Into<Flag>, shift: i32, fraction: i32) -> [Real; 2] {
+        let backwards = backwards.into();
+        let [dx, dy] = [&y, &x].map(|part| (part >> shift).round(fraction).negated_if(&backwards));
         match self {
             Coordinates::Circular => [x - dx, y + dy],
             Coordinates::Linear => [x, y + dy],

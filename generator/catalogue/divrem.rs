@@ -2,7 +2,7 @@
 
 use super::function::{Function, Parity::*, Port};
 use crate::{
-    math::{Derivative, Exact, Expr, Primitive},
+    math::{Derivative, Double, Exact, Expr, Primitive},
     number::{Fixed, Real, Round},
     spec::Spec,
 };
@@ -25,7 +25,7 @@ fn whole(mode: Round) -> &'static Primitive {
         ($($mode:ident),*) => {
             match mode {$(
                 Round::$mode => &Primitive {
-                    double: None,
+                    double: Some(Double::Exact(|x| Round::$mode.of_double(x))),
                     name: stringify!($mode),
                     value: |x, _| Round::$mode.apply(&x[0], 0),
                     derivative: Derivative::None,

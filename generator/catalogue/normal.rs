@@ -2,12 +2,14 @@
 
 use super::erf;
 use crate::{
-    math::{Derivative, Expr, Primitive, x},
+    math::{Derivative, Double, Expr, Primitive, x},
     number::Real,
 };
 
-pub(super) static DISTRIBUTION: Primitive =
-    Primitive::new("normal distribution", value, Derivative::Is(|| (-x().pow(2) / 2).exp() / (2 * Expr::pi()).sqrt()));
+pub(super) static DISTRIBUTION: Primitive = Primitive {
+    double: Some(Double::Scaled(|x| libm::erfc(x) / 2.0, -std::f64::consts::FRAC_1_SQRT_2)),
+    ..Primitive::new("normal distribution", value, Derivative::Is(|| (-x().pow(2) / 2).exp() / (2 * Expr::pi()).sqrt()))
+};
 
 const TAIL_TERMS: i32 = 20;
 

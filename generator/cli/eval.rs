@@ -1,16 +1,25 @@
 use super::{
     Console, Verdict,
-    steps::{self, Steps},
+    record::{Record, Remark},
+    steps::Steps,
 };
 use crate::{
-    Format, Model, Real, UBig,
+    Model, Response, UBig,
     files::{Samples, read_value},
-    number::Interval,
+    number::batch::BATCH,
+    product::Screen,
     request::RequestedPort,
 };
 use anyhow::bail;
-use serde_json::{Map, Value, json};
-use std::path::PathBuf;
+use rayon::prelude::*;
+use std::{path::PathBuf, sync::mpsc};
+
+/// The most samples that are worked on together. Fewer are, if no more have come yet.
+const TOGETHER: usize = 16 * BATCH;
+/// Doubles are nearly always sure of so many digits. A stream's text shows no more of an exact value, if they serve it.
+const QUICK_DIGITS: usize = 11;
+
+type Sample = Vec<UBig>;
 
 /// Run a core's bit-exact model, and show each result beside the exact value. Needs no other tool
 #[derive(clap::Args)]
@@ -49,125 +58,159 @@ impl Eval {
         if !words.len().is_multiple_of(ports.len()) {
             bail!("each sample needs {} values ({names}), but {} were given", ports.len(), words.len());
         }
-        let samples: Box<dyn Iterator<Item = crate::Result<Vec<UBig>>>> = if words.is_empty() {
-            Box::new(Samples::open(self.file.as_deref(), ports, self.raw)?)
+        let is_stream = words.is_empty();
+        let samples = if is_stream {
+            self.read_aside(ports.clone())
         } else {
-            let sample =
-                |words: &[&str]| ports.iter().zip(words).map(|(port, word)| read_value(word, port, self.raw)).collect();
-            Box::new(words.chunks(ports.len()).map(sample).collect::<crate::Result<Vec<_>>>()?.into_iter().map(Ok))
+            let (to, samples) = mpsc::channel();
+            for words in words.chunks(ports.len()) {
+                let sample = ports.iter().zip(words).map(|(port, word)| read_value(word, port, self.raw));
+                _ = to.send(Ok(sample.collect::<crate::Result<_>>()?));
+            }
+            samples
         };
-        let mut samples = samples.peekable();
+        let printer = Printer {
+            model: &model,
+            screen: Screen::new(&model, vec![f64::INFINITY; model.outputs().count()]).filter(|_| is_stream),
+            steps: self.steps.then(|| Steps::of(&model)),
+            layout: if console.json {
+                Layout::Json
+            } else if self.raw {
+                Layout::Raw
+            } else {
+                Layout::Text
+            },
+        };
+        let (mut sequence, mut is_empty) = (model.sequence(), true);
+        for first in &samples {
+            let (mut transfers, mut fault) = (Vec::new(), Ok(()));
+            for sample in [first].into_iter().chain(samples.try_iter()).take(TOGETHER) {
+                match sample {
+                    Ok(sample) => transfers.push(Transfer { lanes: sequence.next(&sample), sample }),
+                    Err(error) => fault = Err(error),
+                }
+            }
+            let pieces = transfers.par_chunks(BATCH / model.request.lanes());
+            let mut lines: Vec<String> = pieces.flat_map_iter(|transfers| printer.lines(transfers)).collect();
+            // A JSON array is written piece by piece, so that a long file needs no memory.
+            for line in &mut lines {
+                if console.json {
+                    line.insert(0, if is_empty { '[' } else { ',' });
+                }
+                is_empty = false;
+            }
+            if !lines.is_empty() {
+                console.line(lines.join("\n"))?;
+            }
+            fault?;
+        }
         // As a filter between programs, nothing in is nothing out.
-        if samples.peek().is_none() && !(self.raw && self.file.is_none()) {
+        if is_empty && !(self.raw && self.file.is_none()) {
             let source = self.file.map_or("standard input".to_owned(), |path| path.display().to_string());
             bail!("{source} holds no sample; write one a line, with a value for each input ({names})");
         }
-        // A JSON array is written piece by piece, so that a long file needs no memory.
-        let (mut opening, mut sequence) = ("[", model.sequence());
-        let steps = self.steps.then(|| Steps::of(&model));
-        let record = |sample: &[UBig], seen: &[UBig], lane: usize| {
-            let mut record = record(&model, sample, seen);
-            if model.request.lanes() > 1 {
-                record["lane"] = lane.into();
-            }
-            if let Some(steps) = &steps {
-                record["steps"] = steps.record(seen);
-            }
-            record
-        };
-        for sample in samples {
-            let sample = sample?;
-            if self.raw && !console.json {
-                let words = model.words(&model.transfer(&mut sequence, &sample));
-                console.line(words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))?;
-                continue;
-            }
-            for (lane, seen) in sequence.next(&sample).iter().enumerate() {
-                let record = record(&sample, seen, lane);
-                if console.json {
-                    console.line(format_args!("{}{record}", std::mem::replace(&mut opening, ",")))?;
-                } else {
-                    console.line(text(&model, &record))?;
-                }
-            }
-        }
         if console.json {
-            console.line(if opening == "[" { "[]" } else { "]" })?;
+            console.line(if is_empty { "[]" } else { "]" })?;
         }
         Ok(true)
     }
-}
 
-/// Whether an exact value lies beyond its port's range. An angle that wraps has no such end.
-fn saturates(model: &Model, port: &RequestedPort, exact: &Real) -> bool {
-    let (format, range) = (port.format, port.format.range());
-    // The exact value has a last bit too.
-    let doubt = range.magnitude() >> (format.width() as i32 + 20);
-    !model.request.wraps(port) && !range.widened(&doubt).contains(&Interval::point(exact.clone()))
-}
-
-/// `seen` is the sample as the model takes it.
-fn record(model: &Model, sample: &[UBig], seen: &[UBig]) -> Value {
-    let response = model.evaluate(seen);
-    let judged = model.judge(seen, &response).unwrap_or_default();
-    let specials = model.special_results(seen, judged.iter().all(Option::is_none));
-    let port = |format: Format, bits: &UBig| {
-        let mut port = json!({"value": format.show(bits), "bits": format!("0x{bits:x}")});
-        if let Some(text) = format.show_hexadecimal(bits) {
-            port["hex"] = text.into();
-        }
-        port
-    };
-    let inputs: Map<_, _> =
-        model.inputs().zip(sample).map(|((name, format), bits)| (name.to_owned(), port(format, bits))).collect();
-    let outputs = model.outputs().zip(&response.outputs).enumerate().map(|(at, ((name, format), bits))| {
-        let (mut output, judged) = (port(format, bits), judged.get(at).and_then(Option::as_ref));
-        output["exact"] = json!(judged.map(|judged| judged.exact.decimal(format.digits() + 3)));
-        output["error_ulp"] = json!(judged.map(|judged| judged.error.to_f64()));
-        output["saturated"] = json!(judged.is_some_and(|it| saturates(model, &model.request.outputs[at], &it.exact)));
-        if specials[at].is_some() {
-            output["special"] = true.into();
-        }
-        (name.to_owned(), output)
-    });
-    json!({"inputs": inputs, "outputs": outputs.collect::<Map<_, _>>(), "invalid": response.invalid, "saturated": response.saturated})
-}
-
-/// The exponentials stop growing and shrinking far outside every format, so digits from out there would be false.
-fn credible(exact: &str) -> String {
-    let sign = if exact.starts_with('-') { "-" } else { "" };
-    match exact.split_once('e').and_then(|(_, power)| power.parse().ok()).unwrap_or(0) {
-        1000.. => format!("beyond {sign}1e1000"),
-        ..-1000 => format!("between 0 and {sign}1e-1000"),
-        _ => exact.to_owned(),
+    /// Reads on another thread, up to the first fault. So a program that waits for each answer still gets it.
+    fn read_aside(&self, ports: Vec<RequestedPort>) -> mpsc::Receiver<crate::Result<Sample>> {
+        let ((to, samples), file, raw) = (mpsc::sync_channel(TOGETHER), self.file.clone(), self.raw);
+        std::thread::spawn(move || {
+            let send_all = || {
+                for sample in Samples::open(file.as_deref(), &ports, raw)? {
+                    if to.send(Ok(sample?)).is_err() {
+                        break;
+                    }
+                }
+                Ok(())
+            };
+            _ = send_all().map_err(|fault| to.send(Err(fault)));
+        });
+        samples
     }
 }
 
-fn text(model: &Model, record: &Value) -> String {
-    let ports = |side: &str| record[side].as_object().into_iter().flatten();
-    let word = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let shown = |(name, port): (&String, &Value)| {
-        let hex = port["hex"].as_str().map_or(String::new(), |hex| format!(" = {hex}"));
-        format!("{name} = {}{hex} ({})", word(&port["value"]), word(&port["bits"]))
-    };
-    let lane = record["lane"].as_u64().map(|lane| format!("lane {lane}"));
-    let mut lines = vec![ports("inputs").map(shown).chain(lane).collect::<Vec<_>>().join(", ")];
-    for ((name, port), (_, format)) in ports("outputs").zip(model.outputs()) {
-        let exact = word(&port["exact"]);
-        let verdict = match port["error_ulp"].as_f64() {
-            Some(_) if port["saturated"] == true => {
-                let Interval { low, high } = format.range();
-                // A range holds zero, so a value below it is negative.
-                let end = if exact.starts_with('-') { low } else { high }.decimal(format.digits());
-                format!("exact {}, saturated: {format} ends at {end}", credible(&exact))
-            }
-            Some(error) => format!("exact {}, error {error:+.3} ulp", credible(&exact)),
-            None if port["special"] == true => "special value".to_owned(),
-            None if record["invalid"] == true => "invalid: outside the domain".to_owned(),
-            None => "no bound for this input".to_owned(),
+struct Transfer {
+    sample: Sample,
+    /// What the model takes for each.
+    lanes: Vec<Sample>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    Text,
+    Json,
+    Raw,
+}
+
+struct Printer<'a> {
+    model: &'a Model,
+    screen: Option<Screen<'a>>,
+    steps: Option<Steps>,
+    layout: Layout,
+}
+
+impl Printer<'_> {
+    /// The response to each sample, and the remarks of those that doubles are sure of.
+    fn evaluate(&self, samples: &[&Sample], digits: usize) -> Vec<(Response, Option<Vec<Remark>>)> {
+        let (model, ports) = (self.model, &self.model.request.outputs);
+        let Some(screen) = &self.screen else {
+            return samples.iter().map(|sample| (model.evaluate(sample), None)).collect();
         };
-        lines.push(format!("  {:32}  {verdict}", shown((name, port))));
+        let column =
+            |at: usize| samples.iter().map(|sample| i64::try_from(&sample[at]).expect("a narrow port")).collect();
+        let inputs: Vec<Vec<i64>> = (0..model.inputs().count()).map(column).collect();
+        let results = model.evaluate_batch(&inputs);
+        let screened = (self.layout != Layout::Raw).then(|| screen.screen(&inputs, &results));
+        let row = |row: usize| {
+            let [invalid, saturated] = [0, 1].map(|flag| results[ports.len() + flag][row] != 0);
+            let outputs = results[..ports.len()].iter().map(|patterns| UBig::from(patterns[row] as u64)).collect();
+            let remarks = screened.as_ref().filter(|it| it.passes[row]).and_then(|it| {
+                let remark =
+                    |at: usize| Remark::enclosed(model, &ports[at], it.exact[at][row], it.errors[at][row], digits);
+                (0..ports.len()).map(remark).collect()
+            });
+            (Response { outputs, invalid, saturated }, remarks)
+        };
+        (0..samples.len()).map(row).collect()
     }
-    lines.extend(steps::text(&record["steps"]));
-    lines.join("\n")
+
+    fn exact_remarks(&self, sample: &[UBig], response: &Response, digits: usize) -> Vec<Remark> {
+        let mut judged = self.model.judge(sample, response).into_iter().flatten();
+        let remark = |port| {
+            let judged = judged.next().flatten();
+            judged
+                .map_or_else(Remark::default, |it| Remark::new(self.model, port, &it.exact, it.error.to_f64(), digits))
+        };
+        self.model.request.outputs.iter().map(remark).collect()
+    }
+
+    fn lines(&self, transfers: &[Transfer]) -> Vec<String> {
+        let (model, lanes) = (self.model, self.model.request.lanes());
+        let digits = if self.screen.is_some() && self.layout == Layout::Text { QUICK_DIGITS } else { usize::MAX };
+        let samples: Vec<&Sample> = transfers.iter().flat_map(|transfer| &transfer.lanes).collect();
+        let (responses, remarks): (Vec<_>, Vec<_>) = self.evaluate(&samples, digits).into_iter().unzip();
+        if self.layout == Layout::Raw {
+            let words = responses.chunks(lanes).map(|lanes| model.words(&model.packed(lanes)));
+            return words
+                .map(|words| words.iter().map(|word| format!("{word:x}")).collect::<Vec<_>>().join(" "))
+                .collect();
+        }
+        let line = |(row, remarks): (usize, Option<Vec<Remark>>)| {
+            let (seen, response) = (samples[row], &responses[row]);
+            let remarks = remarks.unwrap_or_else(|| self.exact_remarks(seen, response, digits));
+            let mut record = Record::new(model, [&transfers[row / lanes].sample, seen], response, remarks);
+            record.lane = (lanes > 1).then_some(row % lanes);
+            record.steps = self.steps.as_ref().map(|steps| steps.record(seen)).unwrap_or_default();
+            if self.layout == Layout::Json {
+                serde_json::to_string(&record).expect("plain data")
+            } else {
+                record.text(model)
+            }
+        };
+        remarks.into_par_iter().enumerate().with_min_len(32).map(line).collect()
+    }
 }

@@ -2,6 +2,7 @@ use super::{Console, Verdict, options::CoreOptions};
 use crate::{
     Emit, Spec,
     files::write_all,
+    flow::verify::certificate::show_on_sheet,
     product::{generate_all, load_specs},
 };
 use anyhow::bail;
@@ -47,7 +48,8 @@ impl Generate {
             self.options.clone().apply(spec)?;
         }
         let cores = generate_all(&specs, saved.as_ref().and_then(Option::as_ref))?;
-        let files: Vec<_> = cores.iter().flat_map(|core| core.files()).collect();
+        let mut files: Vec<_> = cores.iter().flat_map(|core| core.files()).collect();
+        cores.iter().for_each(|core| show_on_sheet(&core.manifest, &self.dir, &mut files));
 
         let source = self.spec.and_then(|path| path.canonicalize().ok()).filter(|_| saved.is_none());
         if let Some((name, _)) =

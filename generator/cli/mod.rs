@@ -7,6 +7,7 @@ mod grid;
 mod list;
 mod merge;
 mod options;
+mod record;
 mod steps;
 mod sweep;
 mod synth;
@@ -65,6 +66,14 @@ impl Console {
     /// Prints a report as JSON or as lines of text.
     fn report(&mut self, report: &impl serde::Serialize, text: impl FnOnce() -> Vec<String>) -> anyhow::Result<()> {
         self.line(if self.json { serde_json::to_string_pretty(report)? } else { text().join("\n") })
+    }
+
+    /// Says how to run a Slurm script, and then `merge` with these words.
+    fn job_array(&mut self, script: &std::path::Path, merged: &str) -> Verdict {
+        let commands = [format!("sbatch --wait {}", crate::flow::quoted(script)), format!("shiftadd merge {merged}")];
+        let report = serde_json::json!({"script": script.to_string_lossy(), "commands": commands});
+        self.report(&report, || vec![format!("Wrote {}. Next:\n  {}", script.display(), commands.join("\n  "))])?;
+        Ok(true)
     }
 }
 

@@ -3,7 +3,8 @@ use crate::{
     files::write_all,
     flow::{
         Shard, quoted,
-        sweep::{Limits, Options, Report, job_array, sweep},
+        slurm::job_array,
+        sweep::{Limits, Options, Report, sweep},
         synth::Effort,
     },
 };
@@ -80,19 +81,9 @@ impl Sweep {
     }
 
     fn write_job_array(&self, shards: u64, console: &mut Console) -> Verdict {
-        let mut words: Vec<String> =
-            std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-        if let Some(at) = words.iter().position(|word| word == "--slurm" || word.starts_with("--slurm=")) {
-            words.drain(at..=at + usize::from(words[at] == "--slurm"));
-        }
-        let script = job_array(&words, shards, self.jobs.unwrap_or(1).into())?;
-        let path = write_all(&self.dir, &[("sweep.sbatch".to_owned(), script)])?.remove(0);
-        let [script, dir] = [&path, &self.dir].map(quoted);
-        let commands =
-            [format!("sbatch --wait {script}"), format!("shiftadd merge {dir}/shard-*-of-{shards}.json --dir {dir}")];
-        let report = serde_json::json!({"script": path.to_string_lossy(), "commands": commands});
-        console.report(&report, || vec![format!("Wrote {}. Next:\n  {}", path.display(), commands.join("\n  "))])?;
-        Ok(true)
+        let script = job_array("sweep", shards, self.jobs.unwrap_or(1).into(), None)?;
+        let (path, dir) = (write_all(&self.dir, &[("sweep.sbatch".to_owned(), script)])?.remove(0), quoted(&self.dir));
+        console.job_array(&path, &format!("{dir}/shard-*-of-{shards}.json --dir {dir}"))
     }
 }
 

@@ -83,6 +83,10 @@ pub(crate) fn write_all(folder: &Path, files: &[(String, String)]) -> Result<Vec
     staged.into_iter().map(Staged::commit).collect()
 }
 
+pub(crate) fn write_file(path: &Path, text: &str) -> Result<()> {
+    Staged::new(path, text.as_bytes())?.commit().map(drop)
+}
+
 pub(crate) fn copy_file(from: &Path, to: &Path) -> Result<()> {
     Staged::new(to, File::open(from).map_err(Error::file("read", from))?)?.commit().map(drop)
 }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, refuse};
 use std::{
-    io::BufRead,
+    io::{BufRead, Cursor, SeekFrom},
     path::{Path, PathBuf},
 };
 
@@ -24,6 +24,7 @@ pub(super) struct Rows<'a> {
     line: usize,
     /// The separator of the header, which the rows then share.
     pub separator: Option<char>,
+    splitter: Splitter,
 }
 
 /// Such as `#N/A` or `#DIV/0!`: a lost value, not a comment.
@@ -53,14 +54,33 @@ impl Quotes {
     }
 }
 
-fn split(text: &str, separator: Option<char>) -> Vec<String> {
+/// Splits rows by one separator. Building a CSV reader takes far longer than a row, so one serves them all.
+struct Splitter {
+    separator: char,
+    reader: csv::Reader<Cursor<Vec<u8>>>,
+}
+
+impl Splitter {
+    fn new(separator: char) -> Splitter {
+        let mut builder = csv::ReaderBuilder::new();
+        let reader =
+            builder.has_headers(false).flexible(true).delimiter(separator as u8).from_reader(Cursor::default());
+        Splitter { separator, reader }
+    }
+
+    fn record(&mut self, text: &str) -> csv::Result<csv::StringRecord> {
+        let mut record = csv::StringRecord::with_capacity(text.len() + 1, 8);
+        self.reader.seek_raw(SeekFrom::Start(0), csv::Position::new())?;
+        *self.reader.get_mut().get_mut() = text.into();
+        self.reader.read_record(&mut record)?;
+        Ok(record)
+    }
+}
+
+fn split(text: &str, splitter: Option<&mut Splitter>) -> Vec<String> {
     let tidy = |cell: &str| cell.trim().trim_matches('"').trim().to_owned();
-    let mut cells: Vec<String> = match separator {
-        Some(separator) => {
-            let mut reader =
-                csv::ReaderBuilder::new().has_headers(false).delimiter(separator as u8).from_reader(text.as_bytes());
-            reader.records().next().and_then(|record| record.ok()).unwrap_or_default().iter().map(tidy).collect()
-        }
+    let mut cells: Vec<String> = match splitter {
+        Some(splitter) => splitter.record(text).unwrap_or_default().iter().map(tidy).collect(),
         None => text.split_ascii_whitespace().map(tidy).fold(Vec::new(), |mut cells: Vec<String>, word| {
             // In `angle [deg]` the unit is no column of its own.
             match cells.last_mut().filter(|name| name.starts_with(char::is_alphabetic) && word.starts_with(['(', '[']))
@@ -79,7 +99,7 @@ fn split(text: &str, separator: Option<char>) -> Vec<String> {
 
 impl<'a> Rows<'a> {
     pub fn new(source: impl BufRead + Send + 'a, path: &Path) -> Rows<'a> {
-        Rows { source: Box::new(source), path: path.to_owned(), line: 0, separator: None }
+        Rows { source: Box::new(source), path: path.to_owned(), line: 0, separator: None, splitter: Splitter::new(',') }
     }
 
     /// Says where in the file a fault is.
@@ -132,7 +152,10 @@ impl<'a> Rows<'a> {
             let Some((text, separator)) = self.next_text().map_err(|error| self.locate(line, error))? else {
                 return Ok(None);
             };
-            let cells = split(&text, separator);
+            if let Some(other) = separator.filter(|&separator| separator != self.splitter.separator) {
+                self.splitter = Splitter::new(other);
+            }
+            let cells = split(&text, separator.map(|_| &mut self.splitter));
             let is_comment =
                 |first: &str| first.starts_with('#') && !is_spreadsheet_error(first) || first.starts_with("```");
             if cells.first().is_some_and(|first| !is_comment(first)) {

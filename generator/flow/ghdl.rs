@@ -17,7 +17,7 @@ pub(super) fn build(manifest: &Manifest, model: &Model, text: &[u8], traces: boo
     let (ghdl, make, compiler) = (GHDL.find()?, MAKE.find()?, COMPILER.find()?);
     let (source, top) = (format!("{}.vhd", manifest.name), format!("{}_piped", manifest.name));
     let mut values = harness::device(manifest, model);
-    values["plain"] = vhdl::print(&rtl::plain_ports(&manifest.name, &model.pins())).into();
+    values["plain"] = vhdl::print(&rtl::plain_ports(&manifest.name, &model.pins(), rtl::Padding::Extended)).into();
     let (piped, shape) = (render("piped.vhd", &values), render("piped_shape.txt", &values));
     // Each level of logic takes a delta cycle, and a combinational core may have more than GHDL's usual limit.
     let run = format!("exec {} -r --std=08 {top} --stop-delta=1000000 ${{1:+\"--vcd=$1\"}}\n", quoted(&ghdl.path));
@@ -41,7 +41,6 @@ pub(super) fn build(manifest: &Manifest, model: &Model, text: &[u8], traces: boo
             return Ok(Err(format!("{objection}:\n{}", finished.complaint())));
         }
     }
-    let flags = format!("CPPFLAGS={}", harness::wider_ports(manifest).unwrap_or_default());
-    make.succeed(folder.path(), &["-f", "piped.mk", &flags, &format!("CXX={}", quoted(&compiler.path))], limit)?;
-    Ok(Ok(Simulator { folder, traces }))
+    make.succeed(folder.path(), &["-f", "piped.mk", &format!("CXX={}", quoted(&compiler.path))], limit)?;
+    Ok(Ok(Simulator { folder, traces, tools: [ghdl, compiler] }))
 }

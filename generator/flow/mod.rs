@@ -2,9 +2,12 @@
 
 pub(crate) mod breakdown;
 mod devices;
+mod formal;
 mod ghdl;
 mod harness;
+mod patterns;
 mod shard;
+pub(crate) mod slurm;
 mod spectrum;
 pub(crate) mod statistics;
 pub(crate) mod sweep;
@@ -14,15 +17,24 @@ pub(crate) mod verify;
 mod verilator;
 
 use crate::product::Vectors;
+use sha2::{Digest, Sha256};
 pub(crate) use shard::Shard;
 
 /// A hash of some pieces of content, in hex.
 fn digest(pieces: &[&[u8]]) -> String {
-    use sha2::{Digest, Sha256};
     let hash = pieces
         .iter()
         .fold(Sha256::new(), |hash, piece| hash.chain_update((piece.len() as u64).to_le_bytes()).chain_update(piece));
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hex(&hash.finalize())
+}
+
+/// What `sha256sum` prints for a file of these bytes.
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Some text as one word of a shell command.

@@ -1,6 +1,9 @@
 //! The spectrum of an oscillator's Verilog, its spurious-free dynamic range, and its balance.
 
-use super::harness::Simulator;
+use super::{
+    harness::{Pace, Simulator},
+    patterns::Patterns,
+};
 use crate::{
     Model, UBig,
     emit::plot,
@@ -10,7 +13,7 @@ use crate::{
 };
 use rustfft::{FftPlanner, num_complex::Complex};
 use serde::{Deserialize, Serialize};
-use std::{fmt, io::Write};
+use std::fmt;
 
 const SAMPLES: usize = 1 << 16;
 /// Under the window sin^8, a tone's skirt is below -170 dB this many bins away.
@@ -29,14 +32,11 @@ fn tone(manifest: &Manifest, model: &Model) -> Real {
 /// The values of each output in the first `count` samples of a tone.
 fn play(simulator: &Simulator, model: &Model, turns: &Real, count: usize) -> Result<Vec<Vec<Real>>> {
     let (word, lanes) = (model.request.inputs[0].format.on_pins(turns), model.request.lanes());
-    let mut child = simulator.start(1, false)?;
-    let mut input = child.stdin.take().expect("a pipe");
-    std::thread::spawn(move || input.write_all(format!("{word:x} 0\n").repeat(count.div_ceil(lanes)).as_bytes()));
-    let output =
-        child.wait_with_output().map_err(|cause| Error::Tool(format!("the simulation of the tone failed: {cause}")))?;
+    let samples = std::iter::repeat_n(vec![word, UBig::ZERO], count.div_ceil(lanes));
+    let inputs = Patterns::of_samples(model.inputs().map(|(_, format)| format.width()), samples);
+    let outputs = simulator.start(model, 1)?.run(&inputs, Pace::FullRate, 1).outputs;
     let mut waves = vec![Vec::new(); model.outputs().count()];
-    for line in String::from_utf8_lossy(&output.stdout).lines() {
-        let words: Vec<UBig> = line.split(' ').map_while(|word| UBig::from_str_radix(word, 16).ok()).collect();
+    for words in (0..outputs[0].len()).map(|at| Patterns::row(&outputs, at)) {
         for sample in (0..lanes).map(|lane| model.lane_of(&words, lane)) {
             for ((wave, (_, format)), bits) in waves.iter_mut().zip(model.outputs()).zip(&sample) {
                 wave.extend(format.decode(bits).filter(|_| wave.len() < count));
@@ -51,7 +51,7 @@ fn play(simulator: &Simulator, model: &Model, turns: &Real, count: usize) -> Res
 
 /// What `--symmetric` removes from a tone whose period is an even number of samples. The figures are in the outputs'
 /// own unit, and are those of the worst output.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Balance {
     pub period: usize,
     pub dc: f64,

@@ -1,6 +1,6 @@
 //! The measured error of a model.
 
-use crate::{Model, Response, number::UBig};
+use crate::{Model, math::greatest, number::UBig, vectorised::vectorised};
 use serde::{Deserialize, Serialize};
 
 /// The errors of one output, in ulps.
@@ -40,23 +40,56 @@ impl Errors {
     }
 }
 
-/// The error of each output that has a bound, or what is wrong with `out_invalid`.
-pub(crate) fn errors_of(model: &Model, inputs: &[UBig], response: &Response) -> Result<Vec<Option<f64>>, &'static str> {
-    let judged = model.judge(inputs, response);
-    if !model.keeps_specials(inputs, response, judged.as_deref()) {
-        return Err("a special value or a sign is not as IEEE 754 has it");
+/// The errors of one output on the rows of a block.
+#[derive(Clone, Default)]
+pub(super) struct Tally {
+    samples: u64,
+    sum: f64,
+    squares: f64,
+    /// The first row with the largest error, and its size.
+    worst: Option<(usize, f64)>,
+}
+
+impl Tally {
+    /// Adds the errors from the row `first` on. A NaN stands where the output has no bound.
+    pub fn add(&mut self, first: usize, errors: &[f64]) {
+        // Sums that do not wait for each other fill a vector register.
+        const APART: usize = 8;
+        let (runs, rest) = errors.as_chunks::<APART>();
+        let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(f64::NAN));
+        let [mut samples, mut sums, mut squares, mut sizes] = [[0.0; APART]; 4];
+        vectorised(
+            #[inline(always)]
+            || {
+                for run in runs.iter().chain([&last]) {
+                    for at in 0..APART {
+                        let (counts, error) = if run[at].is_nan() { (0.0, 0.0) } else { (1.0, run[at]) };
+                        samples[at] += counts;
+                        sums[at] += error;
+                        squares[at] += error * error;
+                        sizes[at] = greatest(sizes[at], error.abs());
+                    }
+                }
+            },
+        );
+        self.samples += samples.iter().sum::<f64>() as u64;
+        self.sum += sums.iter().sum::<f64>();
+        self.squares += squares.iter().sum::<f64>();
+        let size = sizes.into_iter().fold(0.0, greatest);
+        if self.worst.is_none_or(|(_, worst)| size > worst) {
+            self.worst = errors.iter().position(|error| error.abs() == size).map(|at| (first + at, size));
+        }
     }
-    match (judged, response.invalid) {
-        (None, true) => Ok(Vec::new()),
-        (None, false) => Err("out_invalid stays low outside the domain"),
-        (Some(_), true) => Err("out_invalid rises inside the domain"),
-        (Some(outputs), false) if !model.keeps_relative_bound(&outputs) => Err("the relative bound is broken"),
-        (Some(outputs), false) if !model.keeps_rounding(response, &outputs) => {
-            Err("an output is not correctly rounded")
-        }
-        (Some(outputs), false) => {
-            Ok(outputs.into_iter().map(|output| output.map(|judged| judged.error.to_f64())).collect())
-        }
+
+    pub fn worst(&self) -> Option<(usize, f64)> {
+        self.worst
+    }
+
+    pub fn errors(&self, name: &str, input: impl Fn(usize) -> String) -> Errors {
+        let (count, (worst_input, max_ulp)) =
+            (self.samples.max(1) as f64, self.worst.map(|(row, size)| (input(row), size)).unwrap_or_default());
+        let (rms_ulp, mean_ulp) = ((self.squares / count).sqrt(), self.sum / count);
+        Errors { name: name.to_owned(), samples: self.samples, max_ulp, rms_ulp, mean_ulp, worst_input }
     }
 }
 
@@ -65,7 +98,8 @@ pub(crate) fn measure(model: &Model, vectors: &super::Vectors) -> crate::Result<
     let mut outputs = Errors::of_outputs(model);
     for inputs in (0..vectors.len()).map(|index| vectors.get(index)) {
         let at = || show(model.inputs(), &inputs);
-        let errors = errors_of(model, &inputs, &model.evaluate(&inputs))
+        let errors = model
+            .errors_of(&inputs, &model.evaluate(&inputs))
             .map_err(|fault| crate::Error::Request(format!("{fault}, at {}", at())))?;
         for (output, error) in outputs.iter_mut().zip(errors) {
             error.into_iter().for_each(|error| output.record(error, at));

@@ -75,6 +75,12 @@ impl Tool {
         Ok(said.lines().rfind(|line| !line.trim().is_empty()).unwrap_or_default().trim().to_owned())
     }
 
+    /// The same, of a tool that says it first when given these words.
+    pub fn banner(&self, words: &[&str], limit: Seconds) -> Result<String> {
+        let said = self.succeed(scratch(&[])?.path(), words, limit)?;
+        Ok(said.lines().find(|line| !line.trim().is_empty()).unwrap_or_default().trim().to_owned())
+    }
+
     /// Like `run`, where a failure is an error. Returns what the tool printed.
     pub fn succeed(&self, folder: &Path, words: &[&str], limit: Seconds) -> Result<String> {
         let finished = self.run(folder, words, limit)?;

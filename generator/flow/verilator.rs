@@ -20,6 +20,8 @@ const FLAGS: &str =
     "--cc --exe --prefix Vcore --Mdir . -o harness --x-assign unique --x-initial unique -Wno-fatal -Werror-PINMISSING";
 /// Up to this many cycles, optimising a core takes longer than it saves.
 const SHORT_RUN: u64 = 200_000;
+/// From this many, optimising it further and Verilator's own code saves time.
+const LONG_RUN: u64 = 1 << 24;
 
 /// Builds for a run of so many `samples`, if that is known.
 pub(super) fn build(
@@ -33,7 +35,7 @@ pub(super) fn build(
     let (verilator, make, compiler) = (VERILATOR.find()?, MAKE.find()?, COMPILER.find()?);
     let (source, top) = (format!("{}.v", manifest.name), format!("{}_plain", manifest.name));
     let device = render("device.cpp", &harness::device(manifest, model));
-    let plain = verilog::print(&rtl::plain_ports(&manifest.name, &model.pins()));
+    let plain = verilog::print(&rtl::plain_ports(&manifest.name, &model.pins(), rtl::Padding::Extended));
     let own = [
         (source.as_str(), text),
         ("device.cpp", device.as_bytes()),
@@ -47,17 +49,18 @@ pub(super) fn build(
         ));
     }
 
-    let is_short = samples.is_some_and(|samples| samples <= SHORT_RUN / manifest.interval.max(1) as u64);
     let mut words: Vec<&str> = FLAGS.split(' ').collect();
     words.extend(["--top-module", &top, &source, "plain.sv", "harness.cpp"]);
     words.extend(traces.then_some("--trace"));
-    let wider = harness::wider_ports(manifest);
-    words.extend(wider.iter().flat_map(|flag| ["-CFLAGS", flag]));
     let verilated = verilator.run(folder.path(), &words, limit)?;
     if !verilated.success {
         return Ok(Err(format!("Verilator rejects {source}:\n{}", verilated.complaint())));
     }
-    let effort = if is_short { "CORE_OPT=-O0 VM_PARALLEL_BUILDS=0" } else { "CORE_OPT=-O1" };
+    let effort = match samples.map(|samples| samples.saturating_mul(manifest.interval.max(1) as u64)) {
+        Some(..=SHORT_RUN) => "CORE_OPT=-O0 RUNTIME_OPT=-O0 VM_PARALLEL_BUILDS=0",
+        Some(LONG_RUN..) => "CORE_OPT=-O2 RUNTIME_OPT=-O2",
+        _ => "CORE_OPT=-O1 RUNTIME_OPT=-O0",
+    };
     let jobs = format!("-j{}", rayon::current_num_threads());
     let mut words =
         ["-f", "harness.mk", &jobs].into_iter().chain(effort.split(' ')).map(str::to_owned).collect::<Vec<_>>();
@@ -69,5 +72,5 @@ pub(super) fn build(
             compiled.complaint()
         )));
     }
-    Ok(Ok(Simulator { folder, traces }))
+    Ok(Ok(Simulator { folder, traces, tools: [verilator, compiler] }))
 }

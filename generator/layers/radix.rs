@@ -19,7 +19,7 @@ use crate::{
 use std::sync::Arc;
 
 enum Conversion {
-    ToBinary(ToBinary),
+    ToBinary(Box<ToBinary>),
     ToDecimal(ToDecimal, Bcd),
 }
 
@@ -78,7 +78,7 @@ pub(super) fn peel(inner: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
                 let format = Bcd { digits: (decade(&size) + 1 + fraction).max(2), fraction: Some(fraction) };
                 let conversion = ToBinary::new(format, outer, request.wraps(port), &error);
                 port.format = within_limits(port, format)?;
-                Some(Conversion::ToBinary(conversion))
+                Some(Conversion::ToBinary(Box::new(conversion)))
             }
             Format::Bcd(outer) if !is_decimal => {
                 let fraction = 1 - step.top();

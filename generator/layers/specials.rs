@@ -8,7 +8,7 @@ use crate::{
     number::{Format, Interval, Real},
     plan::{Design, Outcome},
     ports::classes::Classes,
-    request::{Column, Finding, Request, SpecialValues},
+    request::{Column, Finding, Request, SpecialValues, is_minus},
 };
 use std::{collections::BTreeMap, sync::Arc};
 
@@ -56,8 +56,7 @@ impl Layer for Specials {
     }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool> {
-        let table = &self.table;
-        let sample: Vec<_> = table.inputs.iter().zip(inputs).map(|(port, x)| port.format.wires().bits(x)).collect();
+        let (table, sample) = (&self.table, inputs);
         let mut inputs = inputs.to_vec();
         if let Some(sign) = self.dropped_sign() {
             inputs[0] = inputs[0].modulo(sign);
@@ -65,14 +64,14 @@ impl Layer for Specials {
         let (core, mut invalid) = (inner.model(&inputs), false);
         let output = |(column, value): (&Column, &Real)| {
             let sign = sign_place(column.format);
-            let is_negative = sign.map_or(value.is_negative(), |sign| value.modulo(sign) != *value);
+            let is_negative = is_minus(column.format, value);
             let is_zero = sign.is_some_and(|sign| value.modulo(sign).is_zero());
             let finding = Finding { is_undefined: core.invalid, is_negative, is_zero };
-            if let Some(result) = table.result(column, &sample, finding) {
+            if let Some(result) = table.result(column, sample, finding) {
                 return result.clone();
             }
             invalid |= core.invalid;
-            let negative = !core.invalid && table.holds(&column.negative, &sample, finding);
+            let negative = !core.invalid && table.holds(&column.negative, sample, finding);
             sign.map_or(value.clone(), |sign| value.modulo(sign) + (Real::from(i32::from(negative)) << sign))
         };
         let outputs = table.columns.iter().zip(&core.outputs).map(output).collect();

@@ -55,7 +55,7 @@ impl Quadrants {
             None => (false, x.modulo(self.half_turn.top()) >= self.half_turn, self.format.wrap(x)),
             Some(greedy) => {
                 let (digits, rest) = greedy.model(x.abs());
-                (x.is_negative(), digits[digits.len() - 1], rest)
+                (x.is_negative(), digits[digits.len() - 1].holds(), rest)
             }
         };
         let is_past = &rest << 1 >= self.half_turn;

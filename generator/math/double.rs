@@ -1,7 +1,7 @@
 //! An expression in the arithmetic of C's `double`, which has infinities, NaN and two zeros.
 
 use super::{
-    expr::{Expr, Node, Primitive},
+    expr::{Double, Expr, Node, Primitive},
     rounding::Rounding,
 };
 use crate::number::Real;
@@ -43,10 +43,10 @@ impl Expr {
 impl Primitive {
     fn in_doubles(&self, arguments: &[f64]) -> f64 {
         match self.double {
-            Some(function) => function(arguments[0]),
-            None if arguments.iter().any(|x| x.is_nan()) => f64::NAN,
+            Some(Double::Near(function) | Double::Gentle(function) | Double::Exact(function)) => function(arguments[0]),
+            _ if arguments.iter().any(|x| x.is_nan()) => f64::NAN,
             // The others are bounded, and keep the sign of a zero.
-            None => {
+            _ => {
                 let held: Vec<Real> = arguments.iter().map(|x| Real::from_f64(x.clamp(f64::MIN, f64::MAX))).collect();
                 let value = (self.value)(&held, 64).to_f64();
                 arguments.first().filter(|_| value == 0.0).map_or(value, |x| value.copysign(*x))

@@ -36,8 +36,20 @@ pub(crate) struct Primitive {
     pub derivative: Derivative,
     /// The value at an exact argument, if it is exact too and not zero.
     pub exact: fn(&Exact) -> Option<Exact>,
-    /// The same function in `libm`, if that has it.
-    pub double: Option<fn(f64) -> f64>,
+    pub double: Option<Double>,
+}
+
+/// A primitive in machine doubles.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Double {
+    /// From `libm`.
+    Near(fn(f64) -> f64),
+    /// Likewise, and the function has the sign of its argument, and grows no faster than in proportion to it.
+    Gentle(fn(f64) -> f64),
+    /// From `libm`, at the argument times a factor that is off by less than its last bit.
+    Scaled(fn(f64) -> f64, f64),
+    /// It makes no error, and never falls.
+    Exact(fn(f64) -> f64),
 }
 
 #[derive(Debug)]
@@ -55,7 +67,11 @@ impl Primitive {
     }
 
     pub const fn like(self, double: fn(f64) -> f64) -> Primitive {
-        Primitive { double: Some(double), ..self }
+        Primitive { double: Some(Double::Near(double)), ..self }
+    }
+
+    pub const fn gentle_like(self, double: fn(f64) -> f64) -> Primitive {
+        Primitive { double: Some(Double::Gentle(double)), ..self }
     }
 
     pub fn of(&'static self, arguments: impl Into<Vec<Expr>>) -> Expr {

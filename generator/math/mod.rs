@@ -1,6 +1,7 @@
 //! Mathematics as expressions. One evaluator, in interval arithmetic, gives an expression's value at a point, its
 //! image of a box, and its Taylor series. Every result carries its own error, so no working precision is assumed.
 
+mod bounds;
 mod double;
 mod evaluate;
 mod exact;
@@ -12,9 +13,10 @@ mod series;
 mod singular;
 mod value;
 
+pub(crate) use bounds::{Bounds, Unbounded, greatest, least};
 pub(crate) use exact::Exact;
-pub(crate) use expr::{Derivative, Expr, Primitive, x};
-pub(crate) use quick::{Bounds, Quick, Unbounded};
+pub(crate) use expr::{Derivative, Double, Expr, Primitive, x};
+pub(crate) use quick::Quick;
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;
 pub(crate) use value::{Accuracy, Image, Undecided};

@@ -63,7 +63,7 @@ static LOG10: Primitive = Primitive {
 static ATAN: Primitive = Primitive {
     exact: |x| part_of_pi(x, &[(2, 4)]),
     ..Primitive::new("atan", |x, bits| x[0].apply(Elementary::Atan, bits), Derivative::Is(|| 1 / (1 + x().pow(2))))
-        .like(libm::atan)
+        .gentle_like(libm::atan)
 };
 static ASIN: Primitive = Primitive {
     exact: |x| part_of_pi(x, &[(1, 6), (2, 2)]),
@@ -85,10 +85,10 @@ static TANH: Primitive = Primitive::new(
     |x, bits| held(Elementary::Tanh, &x[0], [-bits, bits], bits),
     Derivative::Is(|| 4 / ((2 * x()).exp() + (-2 * x()).exp() + 2)),
 )
-.like(libm::tanh);
+.gentle_like(libm::tanh);
 static ASINH: Primitive =
     Primitive::new("asinh", |x, bits| x[0].apply(Elementary::Asinh, bits), Derivative::Is(|| (x().pow(2) + 1).rsqrt()))
-        .like(libm::asinh);
+        .gentle_like(libm::asinh);
 static ACOSH: Primitive = Primitive::new(
     "acosh",
     |x, bits| x[0].clone().max(Real::ONE).apply(Elementary::Acosh, bits),

@@ -15,7 +15,7 @@ pub(crate) use crate::{
     dsl::{Digits, Part, Signal, Step, Sum},
     error::{Result, refuse},
     memo::Memo,
-    number::{AngleUnit, Fixed, Format, IBig, Interval, Real},
+    number::{AngleUnit, Fixed, Flag, Format, IBig, Interval, Real},
     plan::{Design, Formats, Offer, Outcome, Plan, Space, require},
     ports::{Absolute, Output, Pack, Scaled, Significand, Unpack},
     request::{Request, RequestedPort},

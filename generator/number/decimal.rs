@@ -76,13 +76,22 @@ impl FromStr for Decimal {
 super::kept_as_text!(Decimal);
 
 impl Real {
+    /// The magnitude times 10^`places`, rounded, where machine integers can do that.
+    fn short_digits(&self, places: i32) -> Option<u128> {
+        let (code, exponent) = self.parts();
+        let scaled =
+            u128::try_from(code.unsigned_abs()).ok()?.checked_mul(10u128.checked_pow(places.try_into().ok()?)?)?;
+        Some(scaled.checked_shr((-1 - exponent).try_into().ok()?)?.div_ceil(2))
+    }
+
     /// The leading `count` decimal digits of the magnitude, rounded, and the first one's power of ten.
     fn leading_digits(&self, count: usize) -> (String, i32) {
         // log10(2) is just under 0.30103, so this starts at or below the true power.
         let mut power = ((i64::from(self.top()) - 1) * 30103).div_euclid(100_000) as i32 - 1;
         loop {
-            let scaled = times_ten_to(&self.abs(), count as i32 - 1 - power, 4 * count as i32 + 32);
-            let digits = scaled.round(0).code(0).unsigned_abs().to_string();
+            let places = count as i32 - 1 - power;
+            let of_any = || times_ten_to(&self.abs(), places, 4 * count as i32 + 32).round(0).code(0).to_string();
+            let digits = self.short_digits(places).map_or_else(of_any, |digits| digits.to_string());
             if digits.len() <= count {
                 return (digits, power);
             }

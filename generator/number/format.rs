@@ -65,6 +65,27 @@ impl Format {
         self.recoded(&self.wires().bits(wires))
     }
 
+    /// `on_wires`, for a pattern as a number.
+    pub(crate) fn wires_of(self, pattern: &Real) -> Real {
+        let (wires, value) = (self.wires(), pattern >> self.wires().fraction);
+        match self {
+            Format::Offset(_) => value - Real::pow2(wires.top()),
+            _ if wires.signed => wires.wrap(&value),
+            _ => value,
+        }
+    }
+
+    /// `on_pins`, as a number.
+    pub(crate) fn pattern_of(self, wires: &Real) -> Real {
+        let offset = if let Format::Offset(fixed) = self { Real::pow2(fixed.top()) } else { Real::ZERO };
+        (wires + offset).field(-self.wires().fraction, self.width())
+    }
+
+    /// The value on the wires of a binary format, if it is finite.
+    pub(crate) fn value_on(self, wires: &Real) -> Option<Real> {
+        self.ieee().map_or_else(|| Some(wires.clone()), |it| (!it.is_not_finite_on(wires)).then(|| it.value_on(wires)))
+    }
+
     /// The number that a design takes or gives for the port.
     pub(crate) fn wires(self) -> Fixed {
         match self {

@@ -1,6 +1,6 @@
 //! Binary floating point, laid out as in IEEE 754.
 
-use super::{Fixed, Interval, Real, UBig};
+use super::{Fixed, Flag, Interval, Real, UBig};
 use dashu_base::{BitTest, UnsignedAbs};
 use std::{fmt, ops::RangeInclusive};
 
@@ -80,7 +80,7 @@ impl Ieee {
         Fixed::unsigned((1 + self.exponent_bits + self.fraction_bits) as usize, 0)
     }
 
-    fn sign_place(self) -> usize {
+    pub(super) fn sign_place(self) -> usize {
         self.wires().width - 1
     }
 
@@ -111,9 +111,9 @@ impl Ieee {
         self.magnitude_bits(bits) > self.infinity()
     }
 
-    /// Whether a pattern is that of a result too large, or NaN.
-    pub(crate) fn has_overflowed(self, bits: &UBig) -> bool {
-        self.magnitude_bits(bits) >= self.infinity()
+    /// Whether a pattern, as a number, is that of a result too large, or NaN.
+    pub(crate) fn has_overflowed(self, wires: &Real) -> Flag {
+        !wires.modulo(self.sign_place() as i32).below(&Real::new(self.infinity(), 0))
     }
 
     /// The sign bit, which a zero has too.
@@ -136,10 +136,23 @@ impl Ieee {
 
     /// The value, reading the largest exponent like any other: infinity is then the next power of two.
     pub(crate) fn value(self, bits: &UBig) -> Real {
-        let packed = Real::new(self.magnitude_bits(bits), self.fraction_bits);
-        let (field, fraction) = (packed.to_i32(), packed.modulo(0));
-        let significand = fraction + Real::from(i32::from(field > 0));
-        (significand << (field.max(1) - self.bias())).negated_if(bits.bit(self.sign_place()))
+        self.value_on(&Real::new(bits.clone(), 0))
+    }
+
+    /// The same, of a pattern as a number.
+    pub(crate) fn value_on(self, wires: &Real) -> Real {
+        let field = wires.field(self.fraction_bits, self.exponent_bits as usize).to_i32();
+        let significand = (wires >> self.fraction_bits).modulo(0) + Real::from(i32::from(field > 0));
+        (significand << (field.max(1) - self.bias())).negated_if(wires.bit(self.sign_place() as i32))
+    }
+
+    /// Whether a pattern, as a number, is infinite or NaN.
+    pub(crate) fn is_not_finite_on(self, wires: &Real) -> bool {
+        Real::new(self.largest(), 0).below(&wires.modulo(self.sign_place() as i32)).holds()
+    }
+
+    pub(crate) fn is_nan_on(self, wires: &Real) -> bool {
+        Real::new(self.infinity(), 0).below(&wires.modulo(self.sign_place() as i32)).holds()
     }
 
     /// The exponent that sets a value's ulp.
@@ -149,11 +162,18 @@ impl Ieee {
 
     /// The nearest bit pattern; ties go away from zero, and what is too large becomes infinite.
     pub(crate) fn encode(self, value: &Real) -> UBig {
+        self.with_sign(&self.nearest_size(value).code(0).unsigned_abs(), value.is_negative())
+    }
+
+    /// That pattern without its sign, as a number.
+    pub(super) fn nearest_size(self, value: &Real) -> Real {
+        if value.top() > self.max_exponent() + 1 {
+            return Real::new(self.infinity(), 0);
+        }
         let binade = self.binade(value);
         // A normal significand's leading 1 completes the exponent field.
         let packed = Real::from(binade - self.min_exponent()) + (value.abs() >> binade).round(self.fraction_bits);
-        let magnitude = packed.code(self.fraction_bits).unsigned_abs().min(self.infinity());
-        self.with_sign(&magnitude, value.is_negative())
+        (packed << self.fraction_bits).min(Real::new(self.infinity(), 0))
     }
 
     pub(crate) fn range(self) -> Interval {

@@ -41,7 +41,8 @@ impl Interval {
     }
 
     pub(crate) fn clamp(&self, value: &Real) -> Real {
-        value.clamp(&self.low, &self.high).clone()
+        assert!(self.low <= self.high, "an empty interval");
+        self.high.below(value).select(&self.high, &value.below(&self.low).select(&self.low, value))
     }
 
     /// The image under a function that never decreases.

@@ -1,11 +1,14 @@
 //! Numbers: exact binary fractions, the elementary functions on them, and port formats.
 
 mod angle;
+pub(crate) mod batch;
+mod batched;
 pub(crate) mod bcd;
 mod constant;
 mod decimal;
 mod elementary;
 mod fixed;
+mod flag;
 mod format;
 mod hexadecimal;
 mod ieee;
@@ -15,6 +18,7 @@ mod real;
 mod round;
 mod spelling;
 mod whole;
+mod wide;
 
 pub use angle::AngleUnit;
 pub use bcd::Bcd;
@@ -24,6 +28,7 @@ pub use dashu_int::{IBig, UBig};
 pub use decimal::Decimal;
 pub(crate) use elementary::Elementary;
 pub use fixed::Fixed;
+pub(crate) use flag::Flag;
 pub(crate) use format::Binary;
 pub use format::Format;
 pub use ieee::Ieee;
@@ -42,6 +47,7 @@ macro_rules! binary_operator {
     (@one $left:ty, $right:ty, $type:ty, $trait:ident, $method:ident, $body:expr) => {
         impl std::ops::$trait<$right> for $left {
             type Output = $type;
+            #[inline]
             fn $method(self, other: $right) -> $type {
                 let body: fn(&$type, &$type) -> $type = $body;
                 body(&self, &other)

@@ -1,14 +1,14 @@
 //! Exact binary fractions: the arithmetic of models, constants and error bounds.
 
-use super::{IBig, binary_operator, scaling_operators, whole::Whole};
+use super::{IBig, Interval, binary_operator, scaling_operators, whole::Whole};
 use std::cmp::Ordering;
 
 /// An integer times a power of two. Sums, differences, products and shifts are exact;
 /// whatever rounds says so in its name, or takes a precision.
 #[derive(Clone, Debug, Default)]
 pub struct Real {
-    mantissa: Whole,
-    exponent: i32,
+    pub(super) mantissa: Whole,
+    pub(super) exponent: i32,
 }
 
 /// Significant bits that an upper bound keeps.
@@ -48,7 +48,7 @@ impl Real {
     }
 
     #[inline]
-    fn units(&self, fraction: i32) -> Whole {
+    pub(super) fn units(&self, fraction: i32) -> Whole {
         self.mantissa.shifted(self.exponent + fraction)
     }
 
@@ -73,13 +73,16 @@ impl Real {
         if -self.exponent <= fraction {
             return self.clone();
         }
-        Real { mantissa: self.units(fraction + 1).plus(&Whole::Small(1)).shifted(-1), exponent: -fraction }
+        Real { mantissa: self.mantissa.rounded(-self.exponent - fraction), exponent: -fraction }
     }
 
     /// The value modulo 2^`top`, in [0, 2^`top`).
     #[inline]
     pub(crate) fn modulo(&self, top: i32) -> Real {
-        self - self.floor(-top)
+        match self.mantissa.low_bits(top - self.exponent) {
+            Some(mantissa) => Real { mantissa, exponent: self.exponent },
+            None => self - self.floor(-top),
+        }
     }
 
     /// The value modulo 2^(`top` + 1), in [-2^`top`, 2^`top`).
@@ -89,7 +92,10 @@ impl Real {
 
     /// The absolute value.
     pub fn abs(&self) -> Real {
-        if self.is_negative() { -self } else { self.clone() }
+        match self.as_codes() {
+            Some((codes, fraction)) => Real::of_codes(codes.map(codes.bits(), i64::wrapping_abs), fraction),
+            None => self.negated_if(self.is_negative()),
+        }
     }
 
     /// Whether the value is below zero.
@@ -102,11 +108,6 @@ impl Real {
     #[inline]
     pub fn is_zero(&self) -> bool {
         self.mantissa.is_zero()
-    }
-
-    #[inline]
-    pub(crate) fn negated_if(&self, negate: bool) -> Real {
-        if negate { -self } else { self.clone() }
     }
 
     pub(crate) fn square(&self) -> Real {
@@ -148,6 +149,12 @@ impl Real {
         }
     }
 
+    /// The quotient of two values that are not negative, rounded down to `fraction` bits after the point.
+    pub(crate) fn floor_over(&self, divisor: &Real, fraction: i32) -> Real {
+        let point = divisor.least_fraction().expect("a divisor other than zero");
+        Real { mantissa: self.units(point + fraction).over(&divisor.units(point)), exponent: -fraction }
+    }
+
     /// An upper bound on the quotient of two positive values.
     pub(crate) fn over(&self, divisor: &Real) -> Real {
         let quotient = self.divide(divisor, BOUND_BITS);
@@ -172,16 +179,36 @@ impl Real {
 
     /// The value as a small whole number, rounded down. For counts and indices.
     pub(crate) fn to_i32(&self) -> i32 {
-        i32::try_from(self.code(0)).expect("a count or an index")
+        i32::try_from(self.to_i64()).expect("a count or an index")
+    }
+
+    pub(crate) fn to_i64(&self) -> i64 {
+        self.units(0).as_small().expect("a machine integer")
     }
 
     #[inline]
-    fn aligned(&self, other: &Real, combine: impl Fn(&Whole, &Whole) -> Whole) -> Real {
+    fn aligned(
+        &self,
+        other: &Real,
+        combine: impl Fn(&Whole, &Whole) -> Whole,
+        of_codes: impl Fn(i64, i64) -> i64 + Copy,
+    ) -> Real {
+        if self.exponent != other.exponent && (self.is_batch() || other.is_batch()) {
+            let [a, b] = [self, other].map(Real::trimmed);
+            return a.aligned_in_one_pass(&b, of_codes).unwrap_or_else(|| a.aligned_as_held(&b, combine));
+        }
+        self.aligned_as_held(other, combine)
+    }
+
+    #[inline]
+    fn aligned_as_held(&self, other: &Real, combine: impl Fn(&Whole, &Whole) -> Whole) -> Real {
         let exponent = self.exponent.min(other.exponent);
         let mantissa = match self.exponent.cmp(&other.exponent) {
             Ordering::Equal => combine(&self.mantissa, &other.mantissa),
-            _ if other.is_zero() => return self.clone(),
-            _ if self.is_zero() => return Real { mantissa: combine(&self.mantissa, &other.mantissa), ..*other },
+            _ if matches!(other.mantissa, Whole::Small(0)) => return self.clone(),
+            _ if matches!(self.mantissa, Whole::Small(0)) => {
+                return Real { mantissa: combine(&self.mantissa, &other.mantissa), ..*other };
+            }
             Ordering::Less => combine(&self.mantissa, &other.units(-exponent)),
             Ordering::Greater => combine(&self.units(-exponent), &other.mantissa),
         };
@@ -189,11 +216,12 @@ impl Real {
     }
 }
 
-binary_operator!(Real, Add, add, |a, b| a.aligned(b, Whole::plus));
-binary_operator!(Real, Sub, sub, |a, b| a.aligned(b, Whole::minus));
-binary_operator!(Real, Mul, mul, |a, b| Real {
-    mantissa: a.mantissa.times(&b.mantissa),
-    exponent: a.exponent + b.exponent
+binary_operator!(Real, Add, add, |a, b| a.aligned(b, Whole::plus, i64::wrapping_add));
+binary_operator!(Real, Sub, sub, |a, b| a.aligned(b, Whole::minus, i64::wrapping_sub));
+binary_operator!(Real, Mul, mul, |a, b| match (a.is_batch(), b.is_batch()) {
+    (true, false) => a.times_constant(b),
+    (false, true) => b.times_constant(a),
+    _ => Real { mantissa: a.mantissa.times(&b.mantissa), exponent: a.exponent + b.exponent },
 });
 scaling_operators!(Real);
 
@@ -228,12 +256,29 @@ impl Ord for Real {
         if self.exponent == other.exponent {
             return self.mantissa.compare(&other.mantissa);
         }
+        if (self.is_batch() || other.is_batch())
+            && let Some([own, other]) = Real::comparable([self, other])
+        {
+            return own.compare(&other);
+        }
         let by_size = if self.is_negative() { other.top().cmp(&self.top()) } else { self.top().cmp(&other.top()) };
         other
             .is_negative()
             .cmp(&self.is_negative())
             .then(by_size)
             .then_with(|| (self - other).mantissa.compare(&Whole::Small(0)))
+    }
+
+    fn max(self, other: Real) -> Real {
+        other.below(&self).select(&self, &other)
+    }
+
+    fn min(self, other: Real) -> Real {
+        other.below(&self).select(&other, &self)
+    }
+
+    fn clamp(self, low: Real, high: Real) -> Real {
+        Interval { low, high }.clamp(&self)
     }
 }
 

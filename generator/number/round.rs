@@ -22,15 +22,29 @@ choice! {
 impl Round {
     /// The value with `fraction` bits after the point.
     pub(crate) fn apply(self, value: &Real, fraction: i32) -> Real {
-        let (size, negative) = (value.abs(), value.is_negative());
-        let is_tie = || size.fraction() == Some(fraction + 1);
-        let rounded = match self {
-            Round::Nearest if is_tie() => size.round(fraction - 1),
-            Round::Nearest | Round::Away => size.round(fraction),
-            _ if self.is_inward(negative) => size.floor(fraction),
-            _ => size.ceil(fraction),
-        };
-        rounded.negated_if(negative)
+        let of_size = |rounded: Real| rounded.negated_if(value.sign());
+        match self {
+            Round::Nearest => {
+                let is_tie = value.abs().modulo(-fraction).equals(&Real::pow2(-fraction - 1));
+                is_tie.select(&value.round(fraction - 1), &value.round(fraction))
+            }
+            Round::Away => of_size(value.abs().round(fraction)),
+            Round::Zero => of_size(value.abs().floor(fraction)),
+            Round::Down => value.floor(fraction),
+            Round::Up => value.ceil(fraction),
+        }
+    }
+
+    /// Likewise to a whole number, in doubles.
+    #[inline(always)]
+    pub(crate) fn of_double(self, value: f64) -> f64 {
+        match self {
+            Round::Nearest => value.round_ties_even(),
+            Round::Away => value.round(),
+            Round::Zero => value.trunc(),
+            Round::Down => value.floor(),
+            Round::Up => value.ceil(),
+        }
     }
 
     /// Whether a value of this sign never grows.
@@ -51,10 +65,15 @@ impl Round {
 impl Ieee {
     /// What is too large becomes infinite, or the largest number where the mode never makes it grow.
     pub(crate) fn rounded(self, value: &Real, mode: Round) -> UBig {
-        let binade = (value.top() - 1).max(self.min_exponent());
+        self.wires().bits(&self.rounded_wires(value, mode))
+    }
+
+    /// The same pattern as a number.
+    pub(crate) fn rounded_wires(self, value: &Real, mode: Round) -> Real {
+        let (binade, negative) = ((value.top() - 1).max(self.min_exponent()), value.is_negative());
         let near = mode.apply(value, self.fraction_bits() - binade);
-        let held = if mode.is_inward(value.is_negative()) { self.range().clamp(&near) } else { near };
-        self.with_sign(&self.encode(&held), value.is_negative())
+        let held = if mode.is_inward(negative) { self.range().clamp(&near) } else { near };
+        self.nearest_size(&held) + (Real::from(i32::from(negative)) << self.sign_place() as i32)
     }
 }
 

@@ -1,6 +1,10 @@
 //! Whole numbers of any size that are machine integers while they fit one. Nearly all that a model computes does.
 
-use super::IBig;
+use super::{
+    IBig,
+    batch::{Codes, WIDEST_CODE, bits_of},
+    wide::Wide,
+};
 use std::{borrow::Cow, cmp::Ordering};
 
 #[derive(Clone, Debug)]
@@ -8,9 +12,12 @@ pub(super) enum Whole {
     Small(i64),
     /// Never a value that `Small` holds.
     Large(IBig),
+    /// One for each sample of a batch.
+    Many(Codes),
+    Wide(Wide),
 }
 
-use Whole::{Large, Small};
+use Whole::{Large, Many, Small};
 
 impl Default for Whole {
     fn default() -> Whole {
@@ -25,14 +32,16 @@ impl From<IBig> for Whole {
     }
 }
 
-/// Declares an operation that tries machine integers first.
+/// Declares an operation that tries machine integers first. `$bits` bounds its result, from bounds on its operands.
 macro_rules! quick_if_small {
-    ($($name:ident $checked:ident $operator:tt),*) => {$(
+    ($($name:ident $checked:ident $wrapping:ident $operator:tt $bits:expr),*) => {$(
         #[inline(always)]
         pub fn $name(&self, other: &Whole) -> Whole {
             #[inline(never)]
             fn large(a: &Whole, b: &Whole) -> Whole {
-                (&*a.big() $operator &*b.big()).into()
+                let each = Whole::fitting([a, b], $bits).and_then(|bits| a.paired(b, bits, i64::$wrapping));
+                let each = each.map(Many).or_else(|| Wide::each([a, b], $bits, |[a, b]| a $operator b));
+                each.unwrap_or_else(|| (&*a.big() $operator &*b.big()).into())
             }
             match (self, other) {
                 (Small(a), Small(b)) => match a.$checked(*b) {
@@ -46,13 +55,64 @@ macro_rules! quick_if_small {
 }
 
 impl Whole {
-    quick_if_small!(plus checked_add +, minus checked_sub -, times checked_mul *);
+    quick_if_small!(
+        plus checked_add wrapping_add + |[a, b]| a.max(b) + 1,
+        minus checked_sub wrapping_sub - |[a, b]| a.max(b) + 1,
+        times checked_mul wrapping_mul * |[a, b]| a + b
+    );
+
+    /// Rounded toward zero.
+    pub fn over(&self, divisor: &Whole) -> Whole {
+        // Only a sample that has dropped out can have a divisor of zero.
+        let each = Whole::fitting([self, divisor], |[bits, _]| bits)
+            .and_then(|bits| self.paired(divisor, bits, |a, b| a.checked_div(b).unwrap_or(0)));
+        each.map_or_else(|| (&*self.big() / &*divisor.big()).into(), Many)
+    }
+
+    /// Its size is no more than 2 to this power.
+    pub fn bits(&self) -> u32 {
+        match self {
+            Small(value) => bits_of(*value),
+            Large(_) => self.length() as u32,
+            Many(codes) => codes.bits(),
+            Whole::Wide(wide) => wide.bits(),
+        }
+    }
+
+    /// The bits of a result on a batch, if it fits machine integers.
+    #[inline]
+    pub fn fitting<const N: usize>(operands: [&Whole; N], bits: impl Fn([u32; N]) -> u32) -> Option<u32> {
+        operands.iter().find(|operand| matches!(operand, Many(_)))?;
+        let true_bits = |operand: &Whole| if let Many(codes) = operand { codes.true_bits() } else { operand.bits() };
+        let fits = |bits: u32| (bits <= WIDEST_CODE).then_some(bits);
+        fits(bits(operands.map(Whole::bits))).or_else(|| fits(bits(operands.map(true_bits))))
+    }
+
+    /// A rule for each sample, if there is a batch and nothing is large.
+    #[inline(always)]
+    pub fn paired(&self, other: &Whole, bits: u32, rule: impl Fn(i64, i64) -> i64 + Copy) -> Option<Codes> {
+        match (self, other) {
+            (Many(a), Many(b)) => Some(a.zip(b, bits, rule)),
+            (Many(a), &Small(b)) => Some(a.map(bits, move |a| rule(a, b))),
+            (&Small(a), Many(b)) => Some(b.map(bits, move |b| rule(a, b))),
+            _ => None,
+        }
+    }
+
+    pub fn as_small(&self) -> Option<i64> {
+        match self {
+            Small(value) => Some(*value),
+            Large(_) => None,
+            Many(codes) => Some(codes.agreed(|code| code)),
+            Whole::Wide(wide) => wide.agreed(|value| value).try_into().ok(),
+        }
+    }
 
     #[inline]
     pub fn big(&self) -> Cow<'_, IBig> {
         match self {
-            Small(value) => Cow::Owned((*value).into()),
             Large(value) => Cow::Borrowed(value),
+            _ => Cow::Owned(self.clone().into_big()),
         }
     }
 
@@ -61,6 +121,8 @@ impl Whole {
         match self {
             Small(value) => value.into(),
             Large(value) => value,
+            Many(codes) => codes.agreed(|code| code).into(),
+            Whole::Wide(wide) => wide.agreed(|value| value).into(),
         }
     }
 
@@ -76,13 +138,56 @@ impl Whole {
 
     #[inline(never)]
     fn large_shifted(&self, places: i32) -> Whole {
-        let (value, count) = (self.big(), places.unsigned_abs() as usize);
-        if places < 0 { &*value >> count } else { &*value << count }.into()
+        let count = places.unsigned_abs();
+        match self {
+            Many(_) | Whole::Wide(_) if places == 0 => self.clone(),
+            Many(codes) if places < 0 => {
+                Many(codes.map(codes.bits().saturating_sub(count), move |code| code >> count.min(63)))
+            }
+            _ => match (self, Whole::fitting([self], |[bits]| bits + count)) {
+                (Many(codes), Some(bits)) => Many(codes.map(bits, move |code| code << count)),
+                _ if places < 0 => Wide::each([self], |[bits]| bits, |[value]| value >> count.min(127))
+                    .unwrap_or_else(|| (&*self.big() >> count as usize).into()),
+                _ => Wide::each([self], |[bits]| bits + count, |[value]| value << count)
+                    .unwrap_or_else(|| (&*self.big() << count as usize).into()),
+            },
+        }
+    }
+
+    /// Over 2^`places`, rounded to the nearest; ties go up. There must be a place.
+    #[inline]
+    pub fn rounded(&self, places: i32) -> Whole {
+        match self {
+            Many(codes) if places <= WIDEST_CODE as i32 && codes.bits() < WIDEST_CODE => {
+                let half = 1 << (places - 1);
+                Many(
+                    codes
+                        .map(codes.bits().saturating_sub(places as u32), move |code| code.wrapping_add(half) >> places),
+                )
+            }
+            _ => self.shifted(1 - places).plus(&Small(1)).shifted(-1),
+        }
+    }
+
+    /// Modulo 2^`count`, where that is quick.
+    #[inline]
+    pub fn low_bits(&self, count: i32) -> Option<Whole> {
+        let count = u32::try_from(count).ok().filter(|&count| count <= WIDEST_CODE)?;
+        match self {
+            Small(value) => Some(Small(value & ((1 << count) - 1))),
+            Large(_) => None,
+            Many(codes) => Some(Many(codes.map(count, move |code| code & ((1 << count) - 1)))),
+            Whole::Wide(_) => Wide::each([self], |_| count, |[value]| value & ((1 << count) - 1)),
+        }
     }
 
     #[inline(always)]
     pub fn is_zero(&self) -> bool {
-        matches!(self, Small(0))
+        match self {
+            Many(codes) => codes.agreed(|code| code == 0),
+            Whole::Wide(wide) => wide.agreed(|value| value == 0),
+            _ => matches!(self, Small(0)),
+        }
     }
 
     #[inline(always)]
@@ -90,6 +195,8 @@ impl Whole {
         match self {
             Small(value) => *value < 0,
             Large(value) => value.sign() == dashu_base::Sign::Negative,
+            Many(codes) => codes.agreed(|code| code < 0),
+            Whole::Wide(wide) => wide.agreed(|value| value < 0),
         }
     }
 
@@ -102,6 +209,12 @@ impl Whole {
                 let words = value.as_sign_words().1;
                 words.last().map_or(0, |last| words.len() as u32 * dashu_int::Word::BITS - last.leading_zeros()) as i32
             }
+            Many(codes) => {
+                let length = Small(codes.values()[0]).length();
+                codes.agreed(|code| code.unsigned_abs() >> (length - 1).max(0));
+                length
+            }
+            Whole::Wide(wide) => wide.agreed(|value| 128 - value.unsigned_abs().leading_zeros() as i32),
         }
     }
 
@@ -112,6 +225,8 @@ impl Whole {
             Small(0) => None,
             Small(value) => Some(value.trailing_zeros() as i32),
             Large(value) => value.trailing_zeros().map(|zeros| zeros as i32),
+            Many(codes) => Small(codes.agreed(|code| code & code.wrapping_neg())).trailing_zeros(),
+            Whole::Wide(wide) => wide.agreed(|value| (value != 0).then(|| value.trailing_zeros() as i32)),
         }
     }
 
@@ -119,7 +234,13 @@ impl Whole {
     pub fn compare(&self, other: &Whole) -> Ordering {
         match (self, other) {
             (Small(a), Small(b)) => a.cmp(b),
-            _ => self.big().cmp(&other.big()),
+            _ => match self.paired(other, 0, |a, b| i64::from(a > b) - i64::from(a < b)) {
+                Some(orders) => orders.agreed(|order| order).cmp(&0),
+                None => match Wide::each([self, other], |_| 0, |[a, b]| a.cmp(&b) as i128) {
+                    Some(orders) => orders.compare(&Small(0)),
+                    None => self.big().cmp(&other.big()),
+                },
+            },
         }
     }
 }

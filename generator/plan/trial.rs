@@ -2,13 +2,19 @@
 //!
 //! The worst cases of a budget's terms seldom meet, so a design whose budget is over the request may meet it all the same.
 
-use super::design::{Design, Outcome, Proof};
+use super::{
+    design::{Design, Outcome, Proof},
+    require,
+};
 use crate::{
     budget::Budget,
     dsl::Signal,
-    math::{Bounds, Unbounded},
-    number::{Interval, Real, UBig},
-    request::{Gauge, Request, RequestedPort},
+    math::Bounds,
+    number::{
+        Interval, Real,
+        batch::{self, BATCH},
+    },
+    request::{Gauge, Request, RequestedPort, doubles},
     spec::{ErrorUnit, Gain, Specials},
 };
 use rayon::prelude::*;
@@ -22,19 +28,53 @@ const MOST_UNSURE: usize = 1 << 10;
 pub(super) struct Trial<'a> {
     request: &'a Request,
     gauge: Gauge,
-    /// By input and then by output; `None` outside the domain.
-    exact: Vec<Option<Bounds>>,
+    /// Every input, in order; and a scattered few of them.
+    all: Vec<Batch>,
+    sample: Vec<Batch>,
     /// For each output, in ulps.
     allowed: Vec<f64>,
 }
 
-/// The pattern of each port in a sample. An odd factor scatters the numbers, so that the first few are a fair sample.
-fn patterns(request: &Request, number: usize) -> impl Iterator<Item = (&RequestedPort, UBig)> {
-    let all = number.wrapping_mul(0x9e37_79b9 >> (32 - request.input_bits()) | 1);
-    request.inputs.iter().scan(all, |rest, port| {
-        let width = port.format.width();
-        Some((port, (std::mem::replace(rest, *rest >> width) % (1 << width)).into()))
-    })
+struct Batch {
+    /// The patterns of each input.
+    inputs: Vec<Vec<i64>>,
+    /// The values of each output.
+    exact: Vec<Vec<Bounds>>,
+}
+
+impl Batch {
+    /// The first input is in the lowest bits of a sample's number.
+    fn new(request: &Request, gauge: &Gauge, numbers: &[usize]) -> Batch {
+        let mut low = 0;
+        let patterns = |port: &RequestedPort| {
+            let (width, shift) = (port.format.width(), low);
+            low += width;
+            numbers.iter().map(|number| ((number >> shift) % (1 << width)) as i64).collect()
+        };
+        let inputs: Vec<Vec<i64>> = request.inputs.iter().map(patterns).collect();
+        Batch { exact: gauge.exact(&gauge.inputs(&inputs)), inputs }
+    }
+
+    fn unsure(&self) -> usize {
+        self.exact.iter().flatten().filter(|exact| exact.is_unsure()).count()
+    }
+
+    /// With more precision where that is needed; `None` if none is enough.
+    fn settled(mut self, request: &Request) -> Option<Batch> {
+        for (output, column) in self.exact.iter_mut().enumerate() {
+            for (at, exact) in column.iter_mut().enumerate().filter(|(_, exact)| exact.is_unsure()) {
+                let value =
+                    |(port, patterns): (&RequestedPort, &Vec<i64>)| port.format.decode(&(patterns[at] as u64).into());
+                let inputs: Vec<Real> = request.inputs.iter().zip(&self.inputs).map(value).collect::<Option<_>>()?;
+                *exact = request.decided(&inputs).ok()?.map_or(Bounds::UNDEFINED, |values| {
+                    // That is right to 64 bits more than its port has, or is too small to show there.
+                    let value = &values[output];
+                    Bounds::of(&Interval::point(value.clone()).widened(&((value.abs() >> 60) + Real::pow2(-480))))
+                });
+            }
+        }
+        (self.unsure() == 0).then_some(self)
+    }
 }
 
 impl<'a> Trial<'a> {
@@ -50,47 +90,38 @@ impl<'a> Trial<'a> {
 
     pub fn new(request: &'a Request) -> Option<Trial<'a>> {
         let gauge = Gauge::new(request, &Real::ONE).filter(|_| Trial::suits(request))?;
-        let outputs = request.outputs.len();
-        let values = |number: usize| -> Option<Vec<Real>> {
-            patterns(request, number).map(|(port, bits)| port.format.decode(&bits)).collect()
-        };
-        let enclose = |at: usize| {
-            let values = values(at / outputs).ok_or(Unbounded::Undefined)?;
-            gauge.exact(at % outputs, &values.iter().map(|value| Bounds::point(value.to_f64())).collect::<Vec<_>>())
-        };
-        let enclosed: Vec<_> = (0..outputs << request.input_bits()).into_par_iter().map(enclose).collect();
-        if enclosed.iter().filter(|it| **it == Err(Unbounded::Unsure)).count() > MOST_UNSURE {
-            return None;
-        }
-        let settle = |(at, enclosure)| match enclosure {
-            Ok(bounds) => Some(Some(bounds)),
-            Err(Unbounded::Undefined) => Some(None),
-            Err(Unbounded::Unsure) => {
-                let Some(exact) = request.decided(&values(at / outputs)?).ok()? else { return Some(None) };
-                // That is right to 64 bits more than its port has, or is too small to show there.
-                let value: &Real = &exact[at % outputs];
-                Bounds::of(&Interval::point(value.clone()).widened(&((value.abs() >> 60) + Real::pow2(-480)))).map(Some)
-            }
-        };
-        let exact = enclosed.into_par_iter().enumerate().map(settle).collect::<Option<_>>()?;
+        let (bits, batches) = (request.input_bits(), |numbers: Vec<usize>| -> Option<Vec<Batch>> {
+            let batches: Vec<Batch> = numbers.par_chunks(BATCH).map(|it| Batch::new(request, &gauge, it)).collect();
+            require(batches.iter().map(Batch::unsure).sum::<usize>() <= MOST_UNSURE)?;
+            batches.into_par_iter().map(|batch| batch.settled(request)).collect()
+        });
+        // An odd factor scatters the numbers.
+        let scattered = (0..SAMPLE.min(1 << bits)).map(|number| number.wrapping_mul(0x9e37_79b9 >> (32 - bits) | 1));
+        let (all, sample) = (batches((0..1 << bits).collect())?, batches(scattered.collect())?);
         // The manifest rounds a bound up to a millionth, and it must still be below the request.
         let allowed = |port: &RequestedPort| (request.tolerance.millionths(port.format).to_f64().value() - 1.5) / 1e6;
-        Some(Trial { request, gauge, exact, allowed: request.outputs.iter().map(allowed).collect() })
+        Some(Trial { request, gauge, all, sample, allowed: request.outputs.iter().map(allowed).collect() })
     }
 
-    /// Raises `largest` to the errors on one input, unless the design fails there.
-    fn try_input(&self, design: &dyn Design, number: usize, mut largest: Vec<f64>) -> Option<Vec<f64>> {
-        let inputs: Vec<Real> =
-            patterns(self.request, number).map(|(port, bits)| port.format.on_wires(&bits)).collect();
-        let Outcome { outputs, invalid } = design.model(&inputs);
-        let exact = &self.exact[number * outputs.len()..][..outputs.len()];
-        if invalid || exact.contains(&None) {
-            return (invalid && exact.contains(&None)).then_some(largest);
-        }
-        for (at, (port, value)) in self.request.outputs.iter().zip(outputs).enumerate() {
-            let value = port.format.ieee().map_or(value.clone(), |ieee| ieee.value(&port.format.on_pins(&value)));
-            let error = self.gauge.error(at, value.to_f64(), exact[at]?).abs().high;
-            largest[at] = (error < self.allowed[at]).then(|| largest[at].max(error))?;
+    /// Raises `largest` to the errors on a batch, unless the design fails there.
+    fn try_batch(&self, design: &dyn Design, batch: &Batch, mut largest: Vec<f64>) -> Option<Vec<f64>> {
+        let Request { inputs, outputs: ports, .. } = self.request;
+        let results = batch::map(&batch.inputs, |patterns| {
+            let wires: Vec<Real> = inputs.iter().zip(patterns).map(|(port, it)| port.format.wires_of(it)).collect();
+            let Outcome { outputs, invalid } = design.model(&wires);
+            let pattern = |(port, value): (&RequestedPort, &Real)| {
+                port.format.pattern_of(&self.request.limits(port).clamp(value))
+            };
+            ports.iter().zip(&outputs).map(pattern).chain([i32::from(invalid).into()]).collect()
+        });
+        let invalid = &results[ports.len()];
+        require((0..invalid.len()).all(|at| batch.exact.iter().any(|it| it[at].is_undefined()) == (invalid[at] == 1)))?;
+        for (output, port) in ports.iter().enumerate() {
+            let errors = self.gauge.errors(output, &doubles(port.format, &results[output]), &batch.exact[output]);
+            for (error, _) in errors.iter().zip(invalid).filter(|&(_, &invalid)| invalid == 0) {
+                require(error.is_known() && error.abs().high < self.allowed[output])?;
+                largest[output] = largest[output].max(error.abs().high);
+            }
         }
         Some(largest)
     }
@@ -99,21 +130,14 @@ impl<'a> Trial<'a> {
         vec![0.0; self.allowed.len()]
     }
 
-    fn inputs(&self) -> usize {
-        1 << self.request.input_bits()
-    }
-
     pub fn may_pass(&self, design: &dyn Design) -> bool {
-        (0..SAMPLE.min(self.inputs()))
-            .try_fold(self.none(), |largest, at| self.try_input(design, at, largest))
-            .is_some()
+        self.sample.iter().all(|batch| self.try_batch(design, batch, self.none()).is_some())
     }
 
     /// The design with its true errors for its bounds, if those meet the request.
     pub fn passed(&self, design: Box<dyn Design>) -> Option<Box<dyn Design>> {
-        let largest = (0..self.inputs())
-            .into_par_iter()
-            .try_fold(|| self.none(), |largest, at| self.try_input(design.as_ref(), at, largest))
+        let largest = (self.all.par_iter())
+            .try_fold(|| self.none(), |largest, batch| self.try_batch(design.as_ref(), batch, largest))
             .try_reduce(|| self.none(), |a, b| Some(a.iter().zip(b).map(|(a, b)| a.max(b)).collect()))?;
         Some(Box::new(Tried { design, largest }))
     }

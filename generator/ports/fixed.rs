@@ -3,7 +3,7 @@
 use crate::{
     budget::Budget,
     dsl::{Part, Signal, Sum},
-    number::{Fixed, Interval, Real},
+    number::{Fixed, Flag, Interval, Real},
 };
 
 #[derive(Debug)]
@@ -37,8 +37,8 @@ impl Output {
         Output::new(format, fraction, &-&half_bit, errors.with("dropped digits", half_bit))
     }
 
-    pub fn signed_model(&self, magnitude: &Real, negative: bool) -> Real {
-        self.model(&if negative { -magnitude - Real::pow2(-self.fraction) } else { magnitude.clone() })
+    pub fn signed_model(&self, magnitude: &Real, negative: impl Into<Flag>) -> Real {
+        self.model(&magnitude.complement_if(negative, self.fraction))
     }
 
     pub fn signed_circuit(&self, name: &str, magnitude: &Signal, negative: &Signal) -> Signal {

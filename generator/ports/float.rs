@@ -47,10 +47,9 @@ impl FloatInput {
 
     /// The signed significand and the exponent, and whether the number is infinite or NaN.
     pub fn model(self, wires: &Real) -> (Real, i32, bool) {
-        let bits = self.0.wires().bits(wires);
-        let value = self.0.value(&bits);
+        let value = self.0.value_on(wires);
         let exponent = (value.top() - 1).max(*self.exponents().start());
-        (value >> exponent, exponent, !self.0.is_finite(&bits))
+        (value >> exponent, exponent, self.0.is_not_finite_on(wires))
     }
 
     /// Whether the number is infinite or NaN.
@@ -167,7 +166,7 @@ impl FloatOutput {
     }
 
     pub fn model(&self, value: &Real, invalid: bool) -> Real {
-        Real::new(if invalid { self.format.quiet_nan() } else { self.format.rounded(value, self.mode) }, 0)
+        if invalid { Real::new(self.format.quiet_nan(), 0) } else { self.format.rounded_wires(value, self.mode) }
     }
 
     fn rounder(&self) -> Rounder {

@@ -6,7 +6,7 @@
 use crate::{
     budget::Budget,
     dsl::{Part, Signal},
-    number::{Binary, Format, Real, Round},
+    number::{Binary, Flag, Format, Real, Round},
 };
 
 /// A flag: the value has a 1 beyond `fraction` bits after the point.
@@ -23,8 +23,8 @@ impl Signal {
 
 impl Real {
     /// Of a value that is rounded down to `fraction` bits already.
-    pub(crate) fn jammed(&self, fraction: i32, inexact: bool) -> Real {
-        self + Real::new(u8::from(inexact), fraction + 1)
+    pub(crate) fn jammed(&self, fraction: i32, inexact: impl Into<Flag>) -> Real {
+        self + (inexact.into().value() >> (fraction + 1))
     }
 }
 

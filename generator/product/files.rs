@@ -22,7 +22,7 @@ pub(super) fn all(core: &Core) -> Vec<(String, String)> {
     let filled = |template: &str| render(template, &core.model.pins().values(name, json!({"facts": core.facts()})));
     let wants = |kind: Emit| request.spec.emit.contains(&kind);
     let bench = if wants(Emit::Testbench) { bench_values(core) } else { Value::Null };
-    let plain = rtl::plain_ports(name, &core.model.pins());
+    let plain = rtl::plain_ports(name, &core.model.pins(), rtl::Padding::Extended);
     let test_bench = |ending: &str, plain: String| {
         let mut values = bench.clone();
         values["plain"] = plain.into();

@@ -9,7 +9,7 @@ use crate::{
     plan::{Choice, Proof},
     registry,
     request::{Request, RequestedPort},
-    spec::{Method, Spec},
+    spec::{Interface, Method, Spec},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -171,9 +171,9 @@ impl Manifest {
         rebuild(read_document(path)?).map_err(|error| error.at(path.display()))
     }
 
-    /// The first release let `m_axis_tvalid` fall only at the first edge of a reset.
-    pub fn is_of_first_release(&self) -> bool {
-        self.format_version == 1
+    /// Whether `m_axis_tvalid` is low for the whole of a reset. The first release let it fall only at the first edge.
+    pub fn is_quiet_in_reset(&self, model: &Model) -> bool {
+        model.request.form.interface == Interface::Axis && self.format_version > 1
     }
 
     /// The Verilog as it is on disk, in the manifest's folder.

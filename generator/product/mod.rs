@@ -1,5 +1,7 @@
 //! A generated core: its model, its Verilog and its manifest.
 
+#[cfg(test)]
+mod batch_tests;
 mod cycles;
 mod data_sheet;
 mod decimal_vectors;
@@ -15,6 +17,7 @@ mod migration;
 mod model;
 #[cfg(test)]
 mod properties;
+mod screen;
 mod special_values;
 mod timing_diagram;
 mod tuning;
@@ -24,6 +27,7 @@ mod vectors;
 pub(crate) use cycles::Cycles;
 pub(crate) use manifest::{Manifest, load_specs};
 pub use model::{Model, Response};
+pub(crate) use screen::{ROUGHEST, Screen};
 pub(crate) use vectors::Vectors;
 
 use crate::{

@@ -4,9 +4,8 @@ use super::Manifest;
 use crate::{
     catalogue::{NCO, Role},
     emit::pins::Pins,
-    error::Result,
-    number::{Fixed, Format, Real, UBig},
-    plan::Design,
+    number::{Fixed, Flag, Format, Real, UBig, batch},
+    plan::{Design, Outcome},
     request::{Request, RequestedPort, SpecialValues},
 };
 use std::path::Path;
@@ -67,7 +66,7 @@ impl Model {
     }
 
     /// The model of the core that a manifest describes.
-    pub fn load(manifest: &Path) -> Result<Model> {
+    pub fn load(manifest: &Path) -> crate::Result<Model> {
         Ok(Manifest::load(manifest)?.1)
     }
 
@@ -88,22 +87,40 @@ impl Model {
     /// If there is not one pattern for each input.
     pub fn evaluate(&self, inputs: &[UBig]) -> Response {
         assert_eq!(inputs.len(), self.request.inputs.len(), "one bit pattern for each input");
-        let values: Vec<Real> = self.inputs().zip(inputs).map(|((_, format), bits)| format.on_wires(bits)).collect();
-        let outcome = self.design.model(&values);
-        let mut response = Response { outputs: Vec::new(), invalid: outcome.invalid, saturated: false };
-        for (port @ &RequestedPort { format, .. }, value) in self.request.outputs.iter().zip(&outcome.outputs) {
-            let held = if format.bcd().is_some() {
-                format.wires().wrap(value)
-            } else {
-                self.request.limits(port).clamp(value)
+        let (outputs, [invalid, saturated]) = self.on_wires(&self.input_wires(inputs));
+        let outputs = self.outputs().zip(&outputs).map(|((_, format), held)| format.on_pins(held)).collect();
+        Response { outputs, invalid: invalid.holds(), saturated: saturated.holds() }
+    }
+
+    pub(crate) fn input_wires(&self, inputs: &[UBig]) -> Vec<Real> {
+        self.inputs().zip(inputs).map(|((_, format), bits)| format.on_wires(bits)).collect()
+    }
+
+    /// The outputs on their wires, `out_invalid` and `out_saturated`.
+    fn on_wires(&self, inputs: &[Real]) -> (Vec<Real>, [Flag; 2]) {
+        let (Outcome { outputs, invalid }, mut saturated) = (self.design.model(inputs), Flag::from(false));
+        let held = |(port @ &RequestedPort { format, .. }, value): (&RequestedPort, &Real)| {
+            let is_decimal = format.bcd().is_some();
+            let held = if is_decimal { format.wires().wrap(value) } else { self.request.limits(port).clamp(value) };
+            let overflowed = match format.ieee() {
+                Some(ieee) => ieee.has_overflowed(&held),
+                None => (is_decimal && format.decode(&format.on_pins(&held)).is_none()).into(),
             };
-            let bits = format.on_pins(&held);
-            let overflowed =
-                format.ieee().map_or_else(|| format.decode(&bits).is_none(), |ieee| ieee.has_overflowed(&bits));
-            response.saturated |= held != *value || overflowed && !outcome.invalid;
-            response.outputs.push(bits);
-        }
-        response
+            saturated = &saturated | !held.equals(value) | overflowed & Flag::from(!invalid);
+            held
+        };
+        (self.request.outputs.iter().zip(&outputs).map(held).collect(), [invalid.into(), saturated])
+    }
+
+    /// `evaluate` on a column of patterns for each input. It gives one for each output, and then for the two flags.
+    /// No port may be wider than a batch's codes.
+    pub(crate) fn evaluate_batch(&self, inputs: &[Vec<i64>]) -> Vec<Vec<i64>> {
+        batch::map(inputs, |patterns| {
+            let wires: Vec<Real> = self.inputs().zip(patterns).map(|((_, format), it)| format.wires_of(it)).collect();
+            let (outputs, flags) = self.on_wires(&wires);
+            let patterns = self.outputs().zip(&outputs).map(|((_, format), held)| format.pattern_of(held));
+            patterns.chain(flags.iter().map(Flag::value)).collect()
+        })
     }
 
     /// What the ports hold for the responses of all lanes. A flag rises if it does in any lane.
@@ -159,6 +176,31 @@ impl Model {
         Pins::new(&self.request.form, self.request.inputs.iter().map(field), outputs)
     }
 
+    /// The error of each output that has a bound, or the promise that a response breaks.
+    pub(crate) fn errors_of(&self, inputs: &[UBig], response: &Response) -> Result<Vec<Option<f64>>, &'static str> {
+        let (wires, finite) = (self.input_wires(inputs), self.judge_finite(inputs, response));
+        let (is_undefined, judged) = (finite.is_none(), self.without_specials(&wires, finite));
+        let outputs: Vec<Real> =
+            self.outputs().zip(&response.outputs).map(|((_, it), bits)| it.on_wires(bits)).collect();
+        let exact = |at: usize| Some(judged.as_ref()?[at].as_ref()?.exact.clone());
+        let exact: Vec<Real> = (0..outputs.len()).map(|at| exact(at).unwrap_or_default()).collect();
+        if !self.keeps_specials(&wires, &outputs, is_undefined, &exact) {
+            return Err("a special value or a sign is not as IEEE 754 has it");
+        }
+        match (judged, response.invalid) {
+            (None, true) => Ok(Vec::new()),
+            (None, false) => Err("out_invalid stays low outside the domain"),
+            (Some(_), true) => Err("out_invalid rises inside the domain"),
+            (Some(outputs), false) if !self.keeps_relative_bound(&outputs) => Err("the relative bound is broken"),
+            (Some(outputs), false) if !self.keeps_rounding(response, &outputs) => {
+                Err("an output is not correctly rounded")
+            }
+            (Some(outputs), false) => {
+                Ok(outputs.into_iter().map(|it| it.map(|judged| judged.error.to_f64())).collect())
+            }
+        }
+    }
+
     /// Like `judge`, but without special values.
     pub(super) fn judge_finite(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
         let values: Vec<Real> =
@@ -189,7 +231,7 @@ impl Model {
     }
 
     /// Whether each output is within the share of its exact value that was asked for, and one ulp.
-    pub(crate) fn keeps_relative_bound(&self, outputs: &[Option<Judgement>]) -> bool {
+    fn keeps_relative_bound(&self, outputs: &[Option<Judgement>]) -> bool {
         let Some(share) = self.request.tolerance.share() else { return true };
         self.outputs().zip(outputs).all(|((_, format), judged)| {
             judged
@@ -199,7 +241,7 @@ impl Model {
     }
 
     /// Whether each output is its exact value rounded as `--round` asks. The two zeros count as one.
-    pub(crate) fn keeps_rounding(&self, response: &Response, outputs: &[Option<Judgement>]) -> bool {
+    fn keeps_rounding(&self, response: &Response, outputs: &[Option<Judgement>]) -> bool {
         let Some(mode) = self.request.round() else { return true };
         self.request.outputs.iter().zip(&response.outputs).zip(outputs).all(|((port, bits), judged)| {
             judged.as_ref().is_none_or(|judged| {

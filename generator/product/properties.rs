@@ -5,7 +5,7 @@ use super::Vectors;
 use crate::{
     AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Round, Spec,
     catalogue::{CATALOGUE, Function, Port},
-    flow::statistics::{errors_of, show},
+    flow::statistics::show,
     plan::describe,
     registry,
     schedule::Schedule,
@@ -251,7 +251,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
         if words != expected {
             return Err(format!("form {graph} of the circuit differs from the model at {}", at()));
         }
-        let errors = errors_of(model, &inputs, &response).map_err(|fault| format!("{fault} at {}", at()))?;
+        let errors = model.errors_of(&inputs, &response).map_err(|fault| format!("{fault} at {}", at()))?;
         for (error, stated) in errors.into_iter().zip(&core.manifest.outputs) {
             if error.is_some_and(|error| error.abs() > stated.error_bound_ulp) {
                 return Err(format!(
@@ -263,7 +263,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
             }
         }
     }
-    Ok(true)
+    super::batch_tests::check_batches(&core, &vectors).map(|()| true)
 }
 
 #[test]

@@ -46,9 +46,8 @@ impl Request {
     pub fn enclosures(&self) -> impl Fn(&[Real]) -> Result<Vec<Bounds>, Unbounded> + Sync + use<> {
         let outputs: Vec<_> = self.math.iter().map(Expr::quick).collect();
         move |inputs| {
-            let points = inputs.iter().map(|input| Bounds::of(&Interval::point(input.clone())));
-            let points: Vec<Bounds> = points.collect::<Option<_>>().ok_or(Unbounded::Unsure)?;
-            outputs.iter().map(|output| output.at(&points)).collect()
+            let points: Vec<_> = inputs.iter().map(|input| vec![Bounds::of(&Interval::point(input.clone()))]).collect();
+            outputs.iter().map(|output| output.at(&points)[0].known()).collect()
         }
     }
 

@@ -8,9 +8,9 @@ mod remainder;
 mod specials;
 
 pub(crate) use exact::undecided;
-pub(crate) use gauge::Gauge;
+pub(crate) use gauge::{Gauge, doubles};
 pub(crate) use ports::RequestedPort;
-pub(crate) use specials::{Column, Finding, SpecialValues};
+pub(crate) use specials::{Column, Finding, SpecialValues, is_minus};
 
 use crate::{
     catalogue::{DIVREM, Function, Role, formula},

@@ -4,7 +4,7 @@ use super::{Request, RequestedPort};
 use crate::{
     catalogue::specials::{Case, Rules, Size, Test},
     math::Accuracy,
-    number::{Format, Real, UBig},
+    number::{Format, Real},
     spec::Specials,
 };
 
@@ -91,10 +91,11 @@ pub(crate) struct Finding {
 }
 
 impl SpecialValues {
-    pub fn holds(&self, test: &Test, sample: &[UBig], finding: Finding) -> bool {
+    /// The sample is as on the ports' wires.
+    pub fn holds(&self, test: &Test, sample: &[Real], finding: Finding) -> bool {
         let format = |input: usize| self.inputs[input].format;
-        let size = |input: usize| format(input).decode(&sample[input]).map(|value| value.abs());
-        let is_nan = |input: usize| format(input).ieee().is_some_and(|ieee| ieee.is_nan(&sample[input]));
+        let size = |input: usize| format(input).value_on(&sample[input]).map(|value| value.abs());
+        let is_nan = |input: usize| format(input).ieee().is_some_and(|ieee| ieee.is_nan_on(&sample[input]));
         test.decide(&mut |test| match *test {
             Test::Constant(holds) => holds,
             Test::Nan(input) => is_nan(input),
@@ -112,12 +113,12 @@ impl SpecialValues {
     }
 
     /// An output's wires, if the table has an entry for the sample.
-    pub fn result<'a>(&self, column: &'a Column, sample: &[UBig], finding: Finding) -> Option<&'a Real> {
+    pub fn result<'a>(&self, column: &'a Column, sample: &[Real], finding: Finding) -> Option<&'a Real> {
         let entry = column.entries.iter().find(|entry| self.holds(&entry.test, sample, finding))?;
         Some(&entry.results[usize::from(self.holds(&column.negative, sample, finding))])
     }
 }
 
-fn is_minus(format: Format, bits: &UBig) -> bool {
-    format.ieee().map_or_else(|| format.on_wires(bits).is_negative(), |ieee| ieee.is_negative(bits))
+pub(crate) fn is_minus(format: Format, wires: &Real) -> bool {
+    if format.ieee().is_some() { wires.bit(format.width() as i32 - 1) } else { wires.sign() }.holds()
 }

@@ -39,8 +39,10 @@ fn follow(page: &Path, quotes: &[&str]) -> usize {
 #[test]
 fn every_documented_command_works() {
     let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        pages.filter(|page| page.extension().is_some_and(|ending| ending == "md") && !page.ends_with("tutorial.md"));
+    let pages = pages.filter(|page| {
+        page.extension().is_some_and(|ending| ending == "md")
+            && !["tutorial.md", "proving.md"].iter().any(|quoted| page.ends_with(quoted))
+    });
     assert!(pages.map(|page| follow(&page, &[])).sum::<usize>() > 10);
 }
 
@@ -48,6 +50,7 @@ fn every_documented_command_works() {
 fn the_readme_and_the_tutorial_quote_what_the_program_gives() {
     assert!(follow(&root().join("README.md"), &["text", "verilog"]) > 1);
     assert!(follow(&root().join("docs/tutorial.md"), &["text"]) > 4);
+    assert!(follow(&root().join("docs/proving.md"), &["text"]) > 4);
 }
 
 #[test]

@@ -8,10 +8,27 @@ use crate::{
     spec::Arch,
 };
 
-/// A pin in terms of its parts.
+/// What an AXI core gets in the padding of its inputs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Padding {
+    /// Signs and zeros, as on the outputs.
+    Extended,
+    /// A further input, `junk`.
+    Junk,
+}
+
 fn packed(pin: &Pin) -> Expr {
+    packed_with(pin, Padding::Extended)
+}
+
+/// A pin in terms of its parts.
+fn packed_with(pin: &Pin, filling: Padding) -> Expr {
     let extended = |Part { plain, padding, signed, .. }: &Part| {
-        let fill = if *signed { plain.whole().sign() } else { Expr::number(0, 1) };
+        let fill = match filling {
+            Padding::Junk => Expr::flag("junk"),
+            Padding::Extended if *signed => plain.whole().sign(),
+            Padding::Extended => Expr::number(0, 1),
+        };
         (*padding > 0).then(|| fill.repeated(*padding)).into_iter().chain([plain.whole()])
     };
     Expr::concat(pin.parts.iter().rev().flat_map(extended).collect())
@@ -61,7 +78,7 @@ pub(super) fn axis<'a>(pins: &Pins) -> Vec<Item<'a>> {
 }
 
 /// The module `NAME_plain`, which gives test benches the same ports for every core.
-pub(crate) fn plain_ports<'a>(name: &str, pins: &Pins) -> Module<'a> {
+pub(crate) fn plain_ports<'a>(name: &str, pins: &Pins, padding: Padding) -> Module<'a> {
     let (inputs, outputs) = renamed(pins);
     let mut items = Vec::new();
     if pins.form.arch == Arch::Combinational {
@@ -72,7 +89,7 @@ pub(crate) fn plain_ports<'a>(name: &str, pins: &Pins) -> Module<'a> {
     }
     if let Some((clock, inputs)) = inputs.split_first() {
         items.push(Item::Alias(clock.signal(), Signal::flag("clk")));
-        items.extend(inputs.iter().map(|pin| Item::wire(&pin.signal(), packed(pin))));
+        items.extend(inputs.iter().map(|pin| Item::wire(&pin.signal(), packed_with(pin, padding))));
     }
     items.extend(outputs.iter().map(|pin| Item::Wire(pin.signal(), None, None)));
     items.extend(outputs.iter().flat_map(unpacked).map(|(plain, value)| Item::Assign(plain, value)));
@@ -89,6 +106,7 @@ pub(crate) fn plain_ports<'a>(name: &str, pins: &Pins) -> Module<'a> {
     let ports = [
         side(&["clk", "rst", "ce", "in_valid", "out_ready"], &pins.inputs, "in", true),
         side(&["in_ready", "out_valid", "padded"], &pins.outputs, "out", false),
+        Vec::from_iter((padding == Padding::Junk).then(|| (Signal::flag("junk"), true))),
     ];
     let header = vec![
         format!("{name} behind plain ports, whatever its interface and reset."),

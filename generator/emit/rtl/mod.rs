@@ -17,7 +17,7 @@ use crate::{
     schedule::{Schedule, Twins},
     spec::{Arch, Form},
 };
-pub(crate) use boundary::plain_ports;
+pub(crate) use boundary::{Padding, plain_ports};
 pub(crate) use parts::signal_parts;
 use wiring::Wiring;
 

@@ -7,11 +7,9 @@ mod legend;
 mod page;
 mod point;
 mod report;
-mod slurm;
 
 pub(crate) use point::{Limits, Point};
 pub(crate) use report::Report;
-pub(crate) use slurm::job_array;
 
 use super::{
     Shard, Vectors, digest,

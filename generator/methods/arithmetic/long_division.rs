@@ -27,9 +27,8 @@ impl LongDivision {
     }
 
     pub fn jammed_model(&self, a: &Real, b: &Real) -> Real {
-        let point = b.fraction().unwrap_or(0);
-        let quotient = Real::new(a.code(point + self.fraction) / b.code(point), self.fraction);
-        quotient.jammed(self.fraction, &quotient * b != *a)
+        let quotient = a.floor_over(b, self.fraction);
+        quotient.jammed(self.fraction, !(&quotient * b).equals(a))
     }
 
     /// The quotient, rounded down, and the remainder. The quotient must be below 2^top.

@@ -157,7 +157,8 @@ impl Design for SignedDiv {
         }
         let weights = (-self.fraction..=self.top).rev().map(Real::pow2);
         let floor = weights.fold(-Real::pow2(self.top), |quotient, weight| {
-            if (&quotient + &weight) * &size <= *a { quotient + weight } else { quotient }
+            let guess = &quotient + weight;
+            a.below(&(&guess * &size)).select(&quotient, &guess)
         });
         let y = match &self.output {
             Some(output) => output.signed_model(&floor, b.is_negative()),

@@ -9,7 +9,7 @@ use crate::{
     math::{Expr, Singular, x},
     methods::{
         curves::{
-            approximation::{Approximation, COMPLEMENT_BITS, Reading},
+            approximation::{Approximation, COMPLEMENT_BITS, Reading, UNREAD_BITS, just_below},
             brief::Brief,
             curve::Plot,
             fitted::{CurvePlan, shortlist},
@@ -146,9 +146,15 @@ impl Circle {
         }
         let phase = (phase + Real::new(1 - part, 2)).modulo(0);
         let (sector, u) = ((&phase << self.fold as i32).to_i32(), (&phase << self.fold as i32).modulo(0));
-        let end = Real::ONE - Real::new(i32::from(self.by_complement), self.complement_fraction());
         let kernel = &self.kernels[usize::from(self.fold == Fold::Octant && [0, 3].contains(&(sector % 4)))];
-        kernel.model(&if sector % 2 == 1 { end - u } else { u }).negated_if(phase >= Real::pow2(-1))
+        let u = match (sector % 2 == 1, self.by_complement) {
+            (false, _) => u,
+            (true, false) => Real::ONE - u,
+            (true, true) => {
+                just_below(&(Real::ONE - u), self.complement_fraction().min(kernel.bits_read() + UNREAD_BITS))
+            }
+        };
+        kernel.model(&u).negated_if(phase >= Real::pow2(-1))
     }
 
     /// A kernel's value plus `offset`, for the argument mirrored where the flag is 1.

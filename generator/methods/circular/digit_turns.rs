@@ -6,12 +6,6 @@
 
 use crate::{blocks::constants::step_angle, methods::prelude::*};
 
-/// `factor` times `value`, low by between nothing and one last bit. The factor is 0 or ± a power of two.
-pub(super) fn low_multiple(value: &Real, factor: &Real, fraction: i32) -> Real {
-    let size = (value * factor.abs()).floor(fraction);
-    if factor.is_negative() { -size - Real::pow2(-fraction) } else { size }
-}
-
 /// One digit of the angle.
 #[derive(Clone, Copy, Debug)]
 struct Digit {
@@ -191,24 +185,27 @@ impl DigitTurns {
     }
 
     pub fn model(&self, mut vector: [Real; 2], z: &Real) -> [Real; 2] {
-        let value = |term: &Term, vector: &[Real; 2], part: usize| {
-            let factor = term.factors[(z << term.unit).modulo(2).to_i32() as usize].clone();
-            match (factor.is_zero(), term.is_turn) {
-                (true, _) => self.zero_term(term),
-                (_, true) => low_multiple(&vector[1 - part], &factor.negated_if(part == 0), self.fraction),
-                (_, false) => low_multiple(&vector[part], &factor, self.fraction),
-            }
+        let added = |sums: [Real; 2], term: &Term, [x, y]: &[Real; 2]| {
+            let factor = z.field(-term.unit, 2).look_up(|at| term.factors[at].clone());
+            let (size, negative, is_zero) = (factor.abs(), factor.sign(), factor.equals(&Real::ZERO));
+            let multiple = |value: &Real, negative: &Flag| {
+                let multiple = (value * &size).floor(self.fraction).complement_if(negative, self.fraction);
+                is_zero.select(&self.zero_term(term), &multiple)
+            };
+            let [dx, dy] = match term.is_turn {
+                true => [multiple(y, &!&negative), multiple(x, &negative)],
+                false => [multiple(x, &negative), multiple(y, &negative)],
+            };
+            [&sums[0] + dx, &sums[1] + dy]
         };
         let mut before = vector.clone();
         for digit in &self.steps {
-            let next = [0, 1].map(|part| &vector[part] + value(&digit.turn(), &vector, part));
+            let next = added(vector.clone(), &digit.turn(), &vector);
             before = std::mem::replace(&mut vector, next);
         }
-        let (early, late) = self.terms.split_at(self.early);
-        [0, 1].map(|part| {
-            let sum = |terms: &[Term], vector| terms.iter().map(|term| value(term, vector, part)).sum::<Real>();
-            &vector[part] + sum(early, &before) + sum(late, &vector)
-        })
+        let terms = self.terms.iter().enumerate();
+        terms
+            .fold(vector.clone(), |sums, (at, term)| added(sums, term, if at < self.early { &before } else { &vector }))
     }
 
     /// `after` gives the range of x and y after the step of a shift.

@@ -51,10 +51,10 @@ impl Arcsine {
         let (mut vector, mut target, mut directions) = ([Real::ONE, Real::ZERO], sine.floor(self.fraction), Vec::new());
         for k in 1..=self.pairs {
             // Past a right angle y falls again, so the way back is the way to go.
-            let backwards = if vector[0].is_negative() { !vector[1].is_negative() } else { target < vector[1] };
+            let backwards = vector[0].sign() & !vector[1].sign() | !vector[0].sign() & target.below(&vector[1]);
             for _ in 0..2 {
-                vector = Coordinates::Circular.turn_model(vector, backwards, k, self.fraction);
-                directions.push(usize::from(backwards));
+                vector = Coordinates::Circular.turn_model(vector, &backwards, k, self.fraction);
+                directions.push(backwards.value());
             }
             target = &target + (&target >> (2 * k)).round(self.fraction);
         }

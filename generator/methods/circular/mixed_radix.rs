@@ -3,10 +3,7 @@
 //! z starts with the digits' offset in it, so the bits that the steps leave are the digits as they stand.
 //! No term is rounded, which would cost a carry into each adder; the bias is taken out at the end.
 
-use super::{
-    digit_turns::{DigitTurns, low_multiple},
-    sector::Sectors,
-};
+use super::{digit_turns::DigitTurns, sector::Sectors};
 use crate::{
     blocks::constants::{gain, step_angle, step_gain},
     methods::prelude::*,
@@ -127,18 +124,19 @@ impl MixedRadix {
     }
 
     /// `is_behind` says that the angle lies before its sector's centre.
-    pub fn model(&self, [mut x, mut y]: [Real; 2], mut z: Real, is_behind: bool) -> [Real; 2] {
+    pub fn model(&self, [mut x, mut y]: [Real; 2], mut z: Real, is_behind: Flag) -> [Real; 2] {
         for k in self.steps.clone() {
-            let mut clockwise = is_behind;
+            let mut clockwise = is_behind.clone();
             if self.directed.contains(&k) {
-                clockwise = z.is_negative();
-                z = z - self.angles[(k - self.directed.start) as usize].negated_if(clockwise);
+                clockwise = z.sign();
+                z = z - self.angles[(k - self.directed.start) as usize].negated_if(&clockwise);
             }
-            let term = |value: &Real, negated: bool| {
-                low_multiple(value, &Real::pow2(-k).negated_if(negated != is_high(k)), self.fraction)
-                    .negated_if(is_high(k))
+            let term = |value: &Real, negated: &Flag| {
+                let low =
+                    (value >> k).floor(self.fraction).complement_if(negated ^ Flag::from(is_high(k)), self.fraction);
+                low.negated_if(is_high(k))
             };
-            (x, y) = (&x + term(&y, !clockwise), &y + term(&x, clockwise));
+            (x, y) = (&x + term(&y, &!&clockwise), &y + term(&x, &clockwise));
         }
         self.digits.model([x, y], &z)
     }

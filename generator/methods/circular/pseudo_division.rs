@@ -44,9 +44,9 @@ impl PseudoRotation {
 
     pub fn model(&self, turns: &Real) -> [Real; 2] {
         let (digits, remainder) = self.greedy.model(turns.floor(self.angle_fraction));
-        let taken = self.greedy.steps.clone().rev().filter(|&k| digits[k as usize]);
-        taken.fold([Real::ONE, self.radians.model(&remainder)], |[x, y], k| {
-            [&x - (&y >> k).floor(self.fraction), &y + (&x >> k).floor(self.fraction)]
+        self.greedy.steps.clone().rev().fold([Real::ONE, self.radians.model(&remainder)], |[x, y], k| {
+            let term = |part: &Real| digits[k as usize].select(&(part >> k).floor(self.fraction), &Real::ZERO);
+            [&x - term(&y), &y + term(&x)]
         })
     }
 
@@ -142,10 +142,9 @@ impl PseudoVectoring {
         let (mut x, mut y, mut digits) = (Real::ONE, y.floor(self.fraction), Vec::new());
         for k in 0..self.residuals.len() as i32 {
             let trial = &y - (&x >> k).floor(self.fraction);
-            digits.push(usize::from(!trial.is_negative()));
-            if !trial.is_negative() {
-                (x, y) = (x + (y >> k).floor(self.fraction), trial);
-            }
+            let goes = !trial.sign();
+            digits.push(goes.value());
+            (x, y) = (goes.select(&(&x + (&y >> k).floor(self.fraction)), &x), goes.select(&trial, &y));
         }
         self.sum.model(&digits) + self.tail.model(&self.divider.model(&y, &x))
     }

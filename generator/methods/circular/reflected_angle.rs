@@ -55,13 +55,14 @@ impl ReflectedAngle {
     }
 
     /// The last step's crossing is not read.
-    pub fn model(&self, [x_negative, y_negative]: [bool; 2], crossings: &[bool]) -> Real {
-        let mut angle = self.diagonals[2 * usize::from(y_negative) + usize::from(x_negative)].clone();
-        let mut mirrored = x_negative != y_negative;
+    pub fn model(&self, [x_negative, y_negative]: &[Flag; 2], crossings: &[Flag]) -> Real {
+        let mut angle = ((y_negative.value() << 1) + x_negative.value()).look_up(|at| self.diagonals[at].clone());
+        let mut mirrored = x_negative ^ y_negative;
         for (table, group) in self.tables.iter().zip(crossings[..crossings.len() - 1].chunks(TABLE_INPUTS)) {
-            let index = group.iter().fold(0, |index, &crossed| 2 * index + usize::from(crossed));
-            angle = angle + &table[index ^ (usize::from(mirrored) << (group.len() - 1))];
-            mirrored ^= index.count_ones() % 2 == 1;
+            let first = (&mirrored ^ &group[0]).value();
+            let index = group[1..].iter().fold(first, |index, crossed| (index << 1) + crossed.value());
+            angle = angle + index.look_up(|at| table[at].clone());
+            mirrored = group.iter().fold(mirrored, |mirrored, crossed| mirrored ^ crossed);
         }
         angle
     }

@@ -81,11 +81,11 @@ impl ReflectedPolar {
 
     /// The outputs for a vector that has been shifted up by `shift`.
     fn outputs(&self, normalised: [Real; 2], shift: i32, is_zero: bool) -> Vec<Real> {
-        let negative = normalised.each_ref().map(Real::is_negative);
+        let negative = normalised.each_ref().map(Real::sign);
         let (x, crossings) = self.kernel.model(normalised);
         let magnitude =
             self.magnitude.iter().map(|it| it.output.model(&((it.product.model(&x) + &it.correction) >> shift)));
-        let angle = self.angle.iter().map(|(sum, output)| output.model(&sum.model(negative, &crossings)));
+        let angle = self.angle.iter().map(|(sum, output)| output.model(&sum.model(&negative, &crossings)));
         magnitude.chain(angle.map(|angle| if is_zero { Real::ZERO } else { angle })).collect()
     }
 

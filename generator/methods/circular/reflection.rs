@@ -208,7 +208,7 @@ impl Reflection {
     }
 
     /// The final x's bits, and for each step whether it took y below the axis.
-    pub fn model(&self, [x, y]: [Real; 2]) -> (Real, Vec<bool>) {
+    pub fn model(&self, [x, y]: [Real; 2]) -> (Real, Vec<Flag>) {
         let size = |value: &Real, fraction: i32| (value.floor(fraction) + half_bit(fraction)).abs();
         let x = if self.input_fraction > self.y_fraction {
             size(&x, self.y_fraction + 1).round(self.y_fraction)
@@ -216,7 +216,7 @@ impl Reflection {
             x.abs()
         };
         let y = size(&y, self.y_fraction);
-        let (mut x, mut y, mut crossings) = (&x + &y, (&y - &x).abs(), vec![y < x]);
+        let (mut x, mut y, mut crossings) = (&x + &y, (&y - &x).abs(), vec![y.below(&x)]);
         for k in 1..self.steps {
             let fraction = self.y_fraction_in(k);
             let left = size(&y, fraction) - (&x >> k).round(fraction);
@@ -224,7 +224,7 @@ impl Reflection {
                 let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
                 x = (x.floor(old) + (&y >> k).round(old)).floor(new) + half_bit(new);
             }
-            crossings.push(left.is_negative());
+            crossings.push(left.sign());
             y = left.abs();
         }
         (x.floor(self.length_fraction()), crossings)

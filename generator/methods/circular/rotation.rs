@@ -105,8 +105,9 @@ impl Rotation {
 
     pub fn model(&self, mut vector: [Real; 2], mut z: Real) -> [Real; 2] {
         for (k, angle) in self.steps.clone().zip(&self.angles) {
-            vector = Coordinates::Circular.turn_model(vector, z.is_negative(), k, self.fraction);
-            z = &z - angle.negated_if(z.is_negative());
+            let clockwise = z.sign();
+            vector = Coordinates::Circular.turn_model(vector, &clockwise, k, self.fraction);
+            z = z - angle.negated_if(clockwise);
         }
         match &self.tail {
             Some(tail) => tail.model(vector, &(z + tail.offset())),

@@ -211,11 +211,11 @@ impl Rotator {
         }
     }
 
-    pub fn vector_model(&self, phase: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> [Real; 2] {
+    pub fn vector_model(&self, phase: &Real, start: impl FnOnce(&Real) -> [Real; 2]) -> [Real; 2] {
         let (sector, residual) = self.sectors.model(phase);
         match &self.kernel {
-            Kernel::Binary(rotation) => rotation.model(start(sector), residual),
-            Kernel::Mixed(mixed) => mixed.model(start(sector), residual, self.sectors.is_behind_model(phase)),
+            Kernel::Binary(rotation) => rotation.model(start(&sector), residual),
+            Kernel::Mixed(mixed) => mixed.model(start(&sector), residual, self.sectors.is_behind_model(phase)),
         }
     }
 
@@ -230,7 +230,7 @@ impl Rotator {
         }
     }
 
-    pub fn model(&self, outputs: &[Part], angle: &Real, start: impl FnOnce(usize) -> [Real; 2]) -> Outcome<Real, bool> {
+    pub fn model(&self, outputs: &[Part], angle: &Real, start: impl FnOnce(&Real) -> [Real; 2]) -> Outcome<Real, bool> {
         let reduced = self.phase.model(angle);
         let vector = self.vector_model(&reduced.phase, start);
         Outcome {

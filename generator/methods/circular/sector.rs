@@ -44,8 +44,8 @@ impl Sectors {
     }
 
     /// Whether the angle lies before its sector's centre.
-    pub fn is_behind_model(&self, phase: &Real) -> bool {
-        (phase.modulo(-self.bits) < Real::pow2(-self.bits - 1)) != self.around_zero
+    pub fn is_behind_model(&self, phase: &Real) -> Flag {
+        phase.modulo(-self.bits).below(&Real::pow2(-self.bits - 1)) ^ Flag::from(self.around_zero)
     }
 
     pub fn is_behind_circuit(&self, phase: &Signal) -> Signal {
@@ -91,13 +91,13 @@ impl Sectors {
     }
 
     /// The sector and the residual.
-    pub fn model(&self, phase: &Real) -> (usize, Real) {
+    pub fn model(&self, phase: &Real) -> (Real, Real) {
         let half_sector = Real::pow2(-self.bits - 1);
         let phase = (phase + if self.around_zero { half_sector.clone() } else { Real::ZERO }).modulo(0);
         let residual = phase.modulo(-self.bits) - half_sector;
         let residual =
             self.to_radians.as_ref().map_or_else(|| residual.floor(self.fraction), |product| product.model(&residual));
-        ((phase << self.bits).to_i32() as usize, residual)
+        ((phase << self.bits).floor(0), residual)
     }
 
     pub fn circuit(&self, phase: &Signal) -> (Signal, Signal) {

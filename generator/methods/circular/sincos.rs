@@ -39,7 +39,7 @@ impl UnitVector for Sincos {
     }
 
     fn parts_model(&self, phase: &Real) -> [Real; 2] {
-        self.rotator.vector_model(phase, |sector| self.start.model(sector).clone())
+        self.rotator.vector_model(phase, |sector| self.start.model(sector))
     }
 
     fn parts_circuit(&self, phase: &Signal) -> [Sum; 2] {
@@ -157,7 +157,7 @@ impl Design for Sincos {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        self.rotator.model(&self.outputs, &inputs[0], |sector| self.start.model(sector).clone())
+        self.rotator.model(&self.outputs, &inputs[0], |sector| self.start.model(sector))
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {

@@ -173,16 +173,16 @@ impl RelativeVector {
     pub fn model(&self, angle: &Real) -> ([Real; 2], [Real; 2], bool) {
         let reduced = self.vector.phase().model(angle);
         let vector = self.vector.parts_model(&reduced.phase);
-        let (quadrant, rest) = (((&reduced.phase << 2).round(0)).to_i32(), reduced.phase.signed_modulo(-3));
-        let is_small = rest.signed_modulo(-self.small_bits) == rest;
+        let rest = reduced.phase.signed_modulo(-3);
+        let is_small = rest.signed_modulo(-self.small_bits).equals(&rest).holds();
+        let quadrant = is_small.then(|| (&reduced.phase << 2).round(0).to_i32());
         // The cosine is the sine a quadrant on.
-        let relative = [0, 1].map(|part| match ((quadrant + 1 - part as i32) % 4, &vector[part]) {
-            (turned @ (0 | 2), _) if is_small => {
+        let relative = [0, 1].map(|part| match quadrant.map(|quadrant| (quadrant + 1 - part as i32) % 4) {
+            Some(turned @ (0 | 2)) => {
                 let angle = self.small.as_ref().map_or(Real::ZERO, |small| small.model(&rest));
                 (angle >> reduced.raised).negated_if(turned == 2)
             }
-            (_, value) if value.is_negative() => value + Real::pow2(-self.vector.fraction()),
-            (_, value) => value.clone(),
+            _ => &vector[part] + (vector[part].sign().value() >> self.vector.fraction()),
         });
         (vector, relative, reduced.invalid)
     }

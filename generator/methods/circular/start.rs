@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 pub(crate) mod quarter_turns {
     use super::{Real, Signal};
 
-    pub fn model([x, y]: &[Real; 2], quadrant: usize, fraction: i32) -> [Real; 2] {
+    pub fn model([x, y]: &[Real; 2], quadrant: &Real, fraction: i32) -> [Real; 2] {
         let (x, y) = (x.floor(fraction), y.floor(fraction));
         let negative = |value: Real| -value - Real::pow2(-fraction);
-        match quadrant {
+        match quadrant.to_i32() {
             0 => [x, y],
             1 => [negative(y), x],
             2 => [negative(x), negative(y)],
@@ -45,7 +45,11 @@ impl StartTable {
         StartTable { bits, fraction, length, entries: vec![OnceLock::new(); 1 << bits] }
     }
 
-    pub fn model(&self, sector: usize) -> &[Real; 2] {
+    pub fn model(&self, sector: &Real) -> [Real; 2] {
+        [0, 1].map(|part| sector.look_up(|sector| self.entry(sector)[part].clone()))
+    }
+
+    fn entry(&self, sector: usize) -> &[Real; 2] {
         self.entries[sector].get_or_init(|| {
             let [cos, sin] = sector_centre(sector, self.bits, self.fraction + self.length.top().max(1) - 1);
             // An odd multiple of a tiny step never lies on the grid, so rounding down commutes with complementing.
@@ -58,7 +62,7 @@ impl StartTable {
 
     pub fn circuit(&self, sector: &Signal) -> [Signal; 2] {
         let tables = |index: &Signal, bits: i32| {
-            let column = |part: usize| (0..1 << bits).map(|sector| self.model(sector)[part].clone()).collect();
+            let column = |part: usize| (0..1 << bits).map(|sector| self.entry(sector)[part].clone()).collect();
             <[Signal; 2]>::try_from(index.lookup_each(&[column(0), column(1)])).expect("two columns")
         };
         if self.bits <= StartTable::UNFOLDED_BITS {

@@ -150,7 +150,7 @@ impl Design for Tan {
         let (folded, from_pole) = (phase.signed_modulo(-2), (&phase - Real::pow2(-2)).signed_modulo(-2));
         let invalid = self.pole.is_some_and(|pole| from_pole.signed_modulo(pole) == from_pole);
         let [x, y] = match &self.vector {
-            Vector::Cordic(rotator, start) => rotator.vector_model(&phase, |sector| start.model(sector).clone()),
+            Vector::Cordic(rotator, start) => rotator.vector_model(&phase, |sector| start.model(sector)),
             Vector::Pseudo(_, rotation) => rotation.model(&size(folded.clone(), self.phase_fraction)),
         }
         .map(|part| size(part, self.fraction));

@@ -83,8 +83,8 @@ impl Unified {
     pub fn model(&self, coordinates: Coordinates, vectoring: bool, [x, y, z]: [&Real; 3]) -> [Real; 3] {
         let (mut vector, mut z) = ([x.floor(self.fraction), y.floor(self.fraction)], z.floor(self.angle_fraction));
         for &k in self.shifts.iter().filter(|&&k| k > 0 || coordinates != Coordinates::Hyperbolic) {
-            let backwards = if vectoring { !vector[1].is_negative() } else { z.is_negative() };
-            vector = coordinates.turn_model(vector, backwards, k, self.fraction);
+            let backwards = if vectoring { !vector[1].sign() } else { z.sign() };
+            vector = coordinates.turn_model(vector, &backwards, k, self.fraction);
             z = z - coordinates.angle(k, self.angle_fraction).round(self.angle_fraction).negated_if(backwards);
         }
         let [x, y] = vector;

@@ -197,12 +197,13 @@ impl Vectoring {
         };
         let [x_fraction, y_fraction] = self.fold_fractions();
         let (mut x, mut y) = (fold(x, x_fraction), fold(y, y_fraction));
-        let mut digits = [negated, from_below].map(usize::from)[..self.fold_flags()].to_vec();
+        let mut digits = [negated, from_below].map(|flag| Flag::from(flag).value())[..self.fold_flags()].to_vec();
         for k in 0..self.plan.steps {
             let dx = if k < self.plan.x_steps { (&y >> k).round(self.plan.x_fraction) } else { Real::ZERO };
             let dy = self.plan.y_fraction.map_or(&x >> k, |fraction| (&x >> k).round(fraction));
-            digits.push(y.is_negative().into());
-            (x, y) = if y.is_negative() { (x - dx, y + dy) } else { (x + dx, y - dy) };
+            let is_below = y.sign();
+            digits.push(is_below.value());
+            (x, y) = (x + dx.negated_if(&is_below), y - dy.negated_if(&is_below));
         }
         (x, self.angle.as_ref().map_or(Real::ZERO, |angle| angle.model(&digits)))
     }

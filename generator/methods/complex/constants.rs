@@ -1,10 +1,7 @@
 //! The logarithms of the steps' factors.
 
 use super::digit::Digit;
-use crate::{
-    blocks::selection::{DIGITS, Selection},
-    methods::prelude::*,
-};
+use crate::{blocks::selection::DIGITS, methods::prelude::*};
 use std::{ops::Range, sync::OnceLock};
 
 /// The significant bits for a constant used with `fraction`, in coarse steps so that plans share their constants.
@@ -53,8 +50,9 @@ impl StepLogs {
         &self.tables.get_or_init(tables)[(n - self.steps.start) as usize]
     }
 
-    pub fn model(&self, n: i32, [dx, dy]: [i32; 2]) -> &[Real; 2] {
-        &self.table(n)[4 * Selection::code(dx) + Selection::code(dy)]
+    pub fn model(&self, n: i32, [dx, dy]: &[Real; 2]) -> [Real; 2] {
+        let (table, index) = (self.table(n), (dx.modulo(2) << 2) + dy.modulo(2));
+        [0, 1].map(|part| index.look_up(|at| table[at][part].clone()))
     }
 
     /// The constants of step n, times 2^`scale(n)`.

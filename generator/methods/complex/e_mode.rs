@@ -120,9 +120,8 @@ impl EMode {
         let (mut e, mut l) = (vector.start_model(start), residual.start_model(exponent.map(|part| part << FIRST_STEP)));
         for n in self.steps.clone() {
             let digit = residual.digit_model(&l);
-            l = residual
-                .doubled_model(residual.plus_model(&l, self.logs.model(n, digit).each_ref().map(|part| part << n)));
-            e = vector.plus_product_model(e.clone(), digit, &e, n);
+            l = residual.doubled_model(residual.plus_model(&l, self.logs.model(n, &digit).map(|part| part << n)));
+            e = vector.plus_product_model(e.clone(), &digit, &e, n);
         }
         let [x, y] = vector.value_model(e);
         let Some(Tail { fraction, multiplier }) = &self.tail else { return [x, y] };

@@ -143,13 +143,13 @@ impl LMode {
         let mut l = sum.start_model(start);
         for n in self.steps.clone() {
             let digit = residual.digit_model(&w).map(|part| -part);
-            l = sum.plus_model(&l, self.logs.model(n, digit).clone());
-            let linear = residual.plus_model(&w, digit.map(Real::from));
-            let multiplier = if n < self.linear_from { digit } else { [0, 0] };
+            l = sum.plus_model(&l, self.logs.model(n, &digit));
+            let linear = residual.plus_model(&w, digit.clone());
+            let multiplier = if n < self.linear_from { digit } else { [Real::ZERO; 2] };
             if self.narrows {
                 w = w.map(|words| words.map(|word| word.floor(self.kept(n) - n)));
             }
-            w = residual.doubled_model(residual.plus_product_model(linear, multiplier, &w, n));
+            w = residual.doubled_model(residual.plus_product_model(linear, &multiplier, &w, n));
         }
         let (log, left) = (sum.value_model(l), residual.value_model(w));
         if self.tail {

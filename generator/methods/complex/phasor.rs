@@ -130,7 +130,10 @@ impl Phasor {
         let (half, re) = self.to_natural.as_ref().zip(power).map_or((0, Real::ZERO), |(product, power)| {
             ((power.modulo(0) << 1).to_i32() as usize, product.model(&(power.modulo(-1) - Real::pow2(-2))))
         });
-        (self.e_mode.model(self.starts()[(half << SECTOR_BITS) + sector].clone(), [re, im]), reduced.invalid)
+        (
+            self.e_mode.model(self.starts()[(half << SECTOR_BITS) + sector.to_i32() as usize].clone(), [re, im]),
+            reduced.invalid,
+        )
     }
 
     pub fn circuit(&self, power: Option<&Signal>, angle: &Signal) -> ([Signal; 2], Signal) {

@@ -49,8 +49,10 @@ impl State {
     }
 
     /// Each part rounded to -1, 0 or 1, as far as its estimate tells.
-    pub fn digit_model(self, words: &Words<Real>) -> [i32; 2] {
-        words.each_ref().map(|part| self.selection().digit(&self.part().estimate_model(part, self.estimate_fraction())))
+    pub fn digit_model(self, words: &Words<Real>) -> [Real; 2] {
+        words
+            .each_ref()
+            .map(|part| self.selection().digit_model(&self.part().estimate_model(part, self.estimate_fraction())))
     }
 
     pub fn plus_model(self, words: &Words<Real>, term: [Real; 2]) -> Words<Real> {
@@ -58,21 +60,27 @@ impl State {
     }
 
     /// `sum` + `digit` · `factor` · 2^-n.
-    pub fn plus_product_model(self, sum: Words<Real>, [dx, dy]: [i32; 2], factor: &Words<Real>, n: i32) -> Words<Real> {
-        let plus = |sum: [Real; 2], digit: i32, factor: &[Real; 2]| {
+    pub fn plus_product_model(
+        self,
+        sum: Words<Real>,
+        [dx, dy]: &[Real; 2],
+        factor: &Words<Real>,
+        n: i32,
+    ) -> Words<Real> {
+        let plus = |sum: [Real; 2], digit: &Real, factor: &[Real; 2]| {
             self.part().addends_model(factor, self.estimate_fraction()).iter().fold(sum, |sum, addend| {
                 if !self.redundant {
-                    return self.part().add_model(&sum, &((addend >> n).round(self.fraction) * Real::from(digit)));
+                    return self.part().add_model(&sum, &((addend >> n).round(self.fraction) * digit));
                 }
                 // A subtraction adds the complement, and a carry into the free last bit of the carries.
-                let carry = Real::new(i32::from(digit < 0), self.fraction);
-                let term = (addend >> n).floor(self.fraction) * Real::from(digit) - &carry;
+                let carry = digit.sign().value() >> self.fraction;
+                let term = (addend >> n).floor(self.fraction) * digit - &carry;
                 let [sums, carries] = self.part().add_model(&sum, &term);
                 [sums, carries + carry]
             })
         };
         let ([re, im], [x, y]) = (sum, factor);
-        [plus(plus(re, dx, x), -dy, y), plus(plus(im, dx, y), dy, x)]
+        [plus(plus(re, dx, x), &-dy, y), plus(plus(im, dx, y), dy, x)]
     }
 
     pub fn doubled_model(self, words: Words<Real>) -> Words<Real> {

@@ -12,6 +12,13 @@ pub(crate) const MOST_ADDRESS_BITS: i32 = 16;
 
 /// A mirror by complement is taken at this many bits below the argument's top, which is more than any kernel reads.
 pub(crate) const COMPLEMENT_BITS: i32 = 96;
+/// A model keeps only so many of those beyond what its kernel reads, so that it stays on machine integers.
+pub(crate) const UNREAD_BITS: i32 = 6;
+
+/// The greatest value below this one with `fraction` bits after the point.
+pub(crate) fn just_below(value: &Real, fraction: i32) -> Real {
+    value.ceil(fraction) - Real::pow2(-fraction)
+}
 
 pub(crate) trait Approximation: Send + Sync {
     fn summary(&self) -> String;

@@ -1,7 +1,7 @@
 //! The first step to a function's curve: symmetry takes the sign off x, and leaves its distance t from the point where
 //! the function is hardest.
 
-use super::approximation::COMPLEMENT_BITS;
+use super::approximation::{COMPLEMENT_BITS, just_below};
 use crate::{
     math::Singular,
     methods::{
@@ -125,13 +125,12 @@ impl Distance {
         [self.x(start), length * &self.line[1]]
     }
 
-    /// t, and whether the result is mirrored; `None` outside the domain.
-    pub fn model(&self, x: &Real) -> Option<(Real, bool)> {
+    /// t, and whether the result is mirrored; `None` outside the domain. A complement is cut to `fraction` bits.
+    pub fn model(&self, x: &Real, fraction: i32) -> Option<(Real, bool)> {
         let (t, mirrored) = match &self.origin {
             Origin::Zero => (x.clone(), false),
-            Origin::Mirror(is_short) => {
-                (x.abs() - Real::new(i32::from(*is_short && x.is_negative()), self.fraction), x.is_negative())
-            }
+            Origin::Mirror(true) if x.is_negative() => (just_below(&-x, fraction.min(self.fraction)), true),
+            Origin::Mirror(_) => (x.abs(), x.is_negative()),
             Origin::AboveOne => (x - Real::ONE, false),
             Origin::BelowOne => (Real::ONE - x.abs(), x.is_negative()),
             Origin::Pole(phase, pole) => {

@@ -167,7 +167,7 @@ impl Approximation for Multipartite {
     fn model(&self, u: &Real) -> Real {
         let offset = |field: &Field| {
             let slope = self.slope(field, Reading::segment_model(u, field.slope_bits));
-            self.offset(field, &slope, (u << field.end).modulo(field.bits).to_i32())
+            (u << field.end).modulo(field.bits).look_up(|at| self.offset(field, &slope, at as i32))
         };
         self.initial(Reading::segment_model(u, self.bits)) + self.fields.iter().map(offset).sum::<Real>()
     }

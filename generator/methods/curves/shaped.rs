@@ -1,7 +1,7 @@
 //! A function of one fixed-point input, as a curve over the distance from its hardest point, and a sign.
 
 use super::{
-    approximation::Reading,
+    approximation::{Reading, UNREAD_BITS},
     brief::Brief,
     curve::Plot,
     distance::{Distance, FramePlan, Spacing},
@@ -190,6 +190,14 @@ impl Plan for ShapedPlan {
     }
 }
 
+impl Shaped {
+    /// The bits after the point in the distance. A complement has `spare` more than the kernels read.
+    fn distance_fraction(&self, spare: i32) -> i32 {
+        let read = self.parts.iter().map(|part| part.fitted.kernel.bits_read()).fold(0, i32::max);
+        if self.distance.is_exact() { self.distance.fraction } else { self.layout.fraction_for(read + spare) }
+    }
+}
+
 impl Design for Shaped {
     fn summary(&self) -> String {
         self.layout.summary() + &self.parts[0].fitted.kernel.summary()
@@ -200,7 +208,7 @@ impl Design for Shaped {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let Some((t, mirrored)) = self.distance.model(&inputs[0]) else {
+        let Some((t, mirrored)) = self.distance.model(&inputs[0], self.distance_fraction(UNREAD_BITS)) else {
             return Outcome { outputs: vec![Real::ZERO; self.parts.len()], invalid: true };
         };
         let output = |part: &Part| {
@@ -211,8 +219,7 @@ impl Design for Shaped {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let read = self.parts.iter().map(|part| part.fitted.kernel.bits_read()).fold(0, i32::max);
-        let fraction = if self.distance.is_exact() { self.distance.fraction } else { self.layout.fraction_for(read) };
+        let fraction = self.distance_fraction(0);
         let [t, mirrored, invalid] = self.distance.circuit(&inputs[0], fraction);
         let _valid = (!&invalid).assumed();
         let argument = self.layout.circuit(&t, fraction).named("argument");

@@ -76,7 +76,7 @@ impl Approximation for Table {
     }
 
     fn model(&self, u: &Real) -> Real {
-        self.entry(Reading::segment_model(u, self.bits))
+        (u << self.bits).look_up(|segment| self.entry(segment))
     }
 
     fn circuit(&self, _: &str, u: &Signal, offset: &Real) -> Sum {

@@ -25,12 +25,8 @@ pub(crate) fn choose(step: &Step, selection: &Selection, estimate: &Signal, sign
 }
 
 /// digit · `value` · 2^-k, low by at most 2^-`fraction`.
-pub(crate) fn row_model(value: &Real, digit: i32, k: i32, fraction: i32) -> Real {
-    match digit {
-        0 => Real::ZERO,
-        1 => (value >> k).floor(fraction),
-        _ => -(value >> k).floor(fraction) - Real::pow2(-fraction),
-    }
+pub(crate) fn row_model(value: &Real, digit: &Real, k: i32, fraction: i32) -> Real {
+    ((value >> k).floor(fraction) * digit.abs()).complement_if(digit.sign(), fraction)
 }
 
 pub(crate) fn row(step: &Step, value: &Signal, code: &Signal, fraction: i32) -> Signal {

@@ -79,13 +79,13 @@ impl Power for BkmExp {
         let (logs, values) = (self.selection.accumulator, self.value);
         let (mut l, mut e) = (logs.start_model(&(f.floor(self.log_fraction) << 1)), values.start_model(&Real::ONE));
         for (k, constants) in (1..).zip(&self.constants) {
-            let digit = self.selection.digit(&logs.estimate_model(&l, self.selection.fraction));
+            let digit = self.selection.digit_model(&logs.estimate_model(&l, self.selection.fraction));
             e = values
                 .addends_model(&e, 0)
                 .iter()
                 .rev()
-                .fold(e, |e, part| values.add_model(&e, &row_model(part, digit, k, values.format.fraction)));
-            l = logs.doubled_model(logs.add_model(&l, &constants[Selection::code(digit)]));
+                .fold(e, |e, part| values.add_model(&e, &row_model(part, &digit, k, values.format.fraction)));
+            l = logs.doubled_model(logs.add_model(&l, &digit.modulo(2).look_up(|code| constants[code].clone())));
         }
         values.value_model(&e)
     }

@@ -94,11 +94,11 @@ impl Logarithm for BkmLog {
         let (mut words, mut codes) = (state.start_model(&((m.floor(self.fraction) - Real::ONE) << 1)), Vec::new());
         for k in 1..=self.residuals.len() as i32 {
             let estimate = state.estimate_model(&words, estimated);
-            let (digit, parts) = (self.digit(&estimate), state.addends_model(&words, estimated));
-            let stepped = Accumulator::with_top_model(&words, &(estimate + Real::from(digit)), estimated);
-            let rows = parts.iter().rev().map(|part| row_model(part, digit, k, self.fraction - k));
+            let (digit, parts) = (-self.selection.digit_model(&estimate), state.addends_model(&words, estimated));
+            let stepped = Accumulator::with_top_model(&words, &(estimate + &digit), estimated);
+            let rows = parts.iter().rev().map(|part| row_model(part, &digit, k, self.fraction - k));
             words = state.doubled_model(rows.fold(stepped, |sum, row| state.add_model(&sum, &row)));
-            codes.push(Selection::code(digit));
+            codes.push(digit.modulo(2));
         }
         self.sum.model(&codes)
     }

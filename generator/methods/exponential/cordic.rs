@@ -52,8 +52,8 @@ impl HyperbolicRotation {
     pub fn pair_model(&self, f: &Real) -> [Real; 2] {
         let (mut vector, mut z) = ([self.start.clone(), Real::ZERO], f.floor(self.angle_fraction));
         for (&k, angle) in self.shifts.iter().zip(&self.angles) {
-            vector = Coordinates::Hyperbolic.turn_model(vector, z.is_negative(), k, self.fraction);
-            z = &z - angle.negated_if(z.is_negative());
+            vector = Coordinates::Hyperbolic.turn_model(vector, z.sign(), k, self.fraction);
+            z = &z - angle.negated_if(z.sign());
         }
         [&vector[0] + &vector[1], &vector[0] - &vector[1]]
     }
@@ -194,8 +194,8 @@ impl HyperbolicVectoring {
         let (u, v) = (u.floor(self.fraction), v.floor(self.fraction));
         let (mut vector, mut directions) = ([&u + &v, u - v], Vec::new());
         for &k in &self.shifts {
-            let backwards = !vector[1].is_negative();
-            directions.push(usize::from(backwards));
+            let backwards = !vector[1].sign();
+            directions.push(backwards.value());
             vector = Coordinates::Hyperbolic.turn_model(vector, backwards, k, self.fraction);
         }
         (vector[0].clone(), self.sum.model(&directions))

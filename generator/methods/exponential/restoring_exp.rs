@@ -88,11 +88,12 @@ impl Power for RestoringExp {
     fn model(&self, f: &Real) -> Real {
         let (digits, remainder) = self.greedy.model(f.floor(self.log_fraction).modulo(-self.table_bits));
         let remainder = self.natural.model(&remainder);
-        let taken: Vec<i32> =
-            self.greedy.steps.clone().zip(digits).filter_map(|(k, digit)| digit.then_some(k)).collect();
-        let multiply = |product: Real, &k: &i32| &product + (&product >> k).floor(self.fraction);
-        let Some(tail) = &self.tail else { return taken.iter().rev().fold(Real::ONE + remainder, multiply) };
-        let product = taken.iter().fold(self.start((f << self.table_bits).to_i32()), multiply);
+        let steps: Vec<(i32, Flag)> = self.greedy.steps.clone().zip(digits).collect();
+        let multiply = |product: Real, (k, goes): &(i32, Flag)| {
+            &product + goes.select(&(&product >> *k).floor(self.fraction), &Real::ZERO)
+        };
+        let Some(tail) = &self.tail else { return steps.iter().rev().fold(Real::ONE + remainder, multiply) };
+        let product = steps.iter().fold(self.start((f << self.table_bits).to_i32()), multiply);
         &product + tail.model(&product, &remainder)
     }
 

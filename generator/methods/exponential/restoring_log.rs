@@ -74,8 +74,9 @@ impl Logarithm for RestoringLog {
         let (mut product, mut digits) = (m.floor(self.fraction), Vec::new());
         for k in 1..=self.gaps.len() as i32 {
             let trial = &product + (&product >> k).floor(self.fraction);
-            digits.push(usize::from(trial < Real::ONE));
-            product = if trial < Real::ONE { trial } else { product };
+            let goes = trial.below(&Real::ONE);
+            digits.push(goes.value());
+            product = goes.select(&trial, &product);
         }
         self.sum.model(&digits) + self.tail.model(&(product - Real::ONE))
     }

@@ -135,8 +135,8 @@ impl KeplerSteps {
     /// w is M - E + y on the circle, and M + H - y on the hyperbola.
     pub fn model(&self, mut vector: [Real; 2], mut w: Real) -> [Real; 2] {
         for &k in &self.shifts {
-            let next = self.coordinates.turn_model(vector.clone(), w.is_negative(), k, self.fraction);
-            let change = &next[1] - &vector[1] - self.angle(k).negated_if(w.is_negative());
+            let next = self.coordinates.turn_model(vector.clone(), w.sign(), k, self.fraction);
+            let change = &next[1] - &vector[1] - self.angle(k).negated_if(w.sign());
             (vector, w) = (next, w + change.negated_if(self.coordinates == Coordinates::Hyperbolic));
         }
         vector

@@ -133,7 +133,7 @@ impl Phase {
             Source::Float(Window { raising, reciprocal, multiplier }) => {
                 let ((significand, exponent), raised, invalid) = raising.model(wires);
                 let size = multiplier.model(&(reciprocal << exponent).floor(self.fraction + 1), &significand.abs());
-                let phase = if significand.is_negative() { -size - Real::pow2(-self.fraction) } else { size };
+                let phase = size.complement_if(significand.sign(), self.fraction);
                 Reduced { raised, invalid, ..plain(phase) }
             }
         }

@@ -24,24 +24,38 @@ impl Root {
         format!("{} restoring steps of one bit", self.top + self.fraction)
     }
 
-    /// How a guess lies to the exact root.
-    fn compare(&self, guess: &Real, x: &Real) -> std::cmp::Ordering {
+    /// Two values that lie to each other as a guess does to the exact root.
+    fn sides(&self, guess: &Real, x: &Real) -> [Real; 2] {
         match self.radical {
-            Radical::Square => guess.square().cmp(x),
-            Radical::ReciprocalSquare => (guess.square() * x).cmp(&Real::ONE),
-            Radical::Cube => (guess.square() * guess).cmp(x),
+            Radical::Square => [guess.square(), x.clone()],
+            Radical::ReciprocalSquare => [guess.square() * x, Real::ONE],
+            Radical::Cube => [guess.square() * guess, x.clone()],
         }
     }
 
     pub fn jammed_model(&self, x: &Real) -> Real {
         let root = self.model(x);
-        root.jammed(self.fraction, self.compare(&root, x).is_ne())
+        let [power, wanted] = self.sides(&root, x);
+        root.jammed(self.fraction, !power.equals(&wanted))
     }
 
     pub fn model(&self, x: &Real) -> Real {
-        let fits = |root: &Real| self.compare(root, x).is_le();
+        if self.radical == Radical::Square {
+            // Wider squares do not fit a machine integer, but what they lack of x does.
+            let weights = (-self.fraction..self.top).rev();
+            let step = |(root, lack): (Real, Real), weight: i32| {
+                let left = &lack - (((&root << 1) + Real::pow2(weight)) << weight);
+                let is_over = left.sign();
+                (is_over.select(&root, &(&root + Real::pow2(weight))), is_over.select(&lack, &left))
+            };
+            return weights.fold((Real::ZERO, x.clone()), step).0;
+        }
         let weights = (-self.fraction..self.top).rev().map(Real::pow2);
-        weights.fold(Real::ZERO, |root, weight| Some(&root + weight).filter(fits).unwrap_or(root))
+        weights.fold(Real::ZERO, |root, weight| {
+            let guess = &root + weight;
+            let [power, wanted] = self.sides(&guess, x);
+            wanted.below(&power).select(&root, &guess)
+        })
     }
 
     /// After step k, an upper bound on x · Y: Y < 2^(k+1), and x · Y² ≤ 1/δ².

@@ -80,7 +80,7 @@ fn cheapest_mode(request: &Request, mode: Round) -> Round {
 }
 
 enum Ending {
-    Bounded(Output),
+    Bounded(Box<Output>),
     Correct(Rounder),
 }
 
@@ -168,7 +168,8 @@ impl Plan for RootPlan {
         let (kernel, least, errors) = match *self {
             RootPlan::Direct { fraction } => {
                 require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
-                let ending = Ending::Bounded(Output::of_signed_floor(format.wires(), fraction, Budget::default()));
+                let ending =
+                    Ending::Bounded(Box::new(Output::of_signed_floor(format.wires(), fraction, Budget::default())));
                 return Some(Box::new(Direct {
                     radical,
                     root: Root::new(radical, &largest(request), fraction),

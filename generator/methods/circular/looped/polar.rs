@@ -223,17 +223,18 @@ impl Design for LoopedPolar {
         }
         let mut anticlockwise_steps = Vec::new();
         for k in 0..steps {
-            let anticlockwise = y.is_negative() != x.is_negative();
-            anticlockwise_steps.extend(anticlockwise.then_some(k as usize));
+            let anticlockwise = y.sign() ^ x.sign();
             let dx = if k < x_steps { (&y >> k).round(fraction) } else { Real::ZERO };
-            (x, y) = (&x + dx.negated_if(anticlockwise), y - (&x >> k).negated_if(anticlockwise));
+            (x, y) = (&x + dx.negated_if(&anticlockwise), y - (&x >> k).negated_if(&anticlockwise));
+            anticlockwise_steps.push(anticlockwise);
         }
         let magnitude = self.magnitude.iter().map(|Magnitude { factors, excess, output, .. }| {
             let x = (factors.iter().fold(x.clone(), |x, factor| factor.model(&x, fraction)) >> shift).floor(fraction);
             output.model(&(if x.is_negative() { complement(x) } else { x } >> *excess))
         });
         let angle = self.angle.iter().map(|Angle { starts, twice, output, .. }| {
-            let back: Real = anticlockwise_steps.iter().map(|&k| twice[k].clone()).sum();
+            let back: Real =
+                anticlockwise_steps.iter().zip(twice).map(|(step, angle)| step.select(angle, &Real::ZERO)).sum();
             let angle = output.model(&(&starts[quadrant] - output.offset() - back));
             if self.domain.is_zero_model(inputs) { Real::ZERO } else { angle }
         });

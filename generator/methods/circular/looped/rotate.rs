@@ -154,9 +154,11 @@ impl Design for LoopedRotation {
         let (reduced, fraction) = (self.phase.model(&inputs[inputs.len() - 1]), self.turner.fraction);
         let (sector, angle) = self.sectors.model(&reduced.phase);
         let start = match &self.table {
-            Some(table) => table.model(sector).clone(),
-            None if self.halves() => quarter_turns::model(&[&inputs[0] >> 1, &inputs[1] >> 1], 2 * sector, fraction),
-            None => quarter_turns::model(&[inputs[0].clone(), inputs[1].clone()], sector, fraction),
+            Some(table) => table.model(&sector),
+            None if self.halves() => {
+                quarter_turns::model(&[&inputs[0] >> 1, &inputs[1] >> 1], &(sector << 1), fraction)
+            }
+            None => quarter_turns::model(&[inputs[0].clone(), inputs[1].clone()], &sector, fraction),
         };
         let vector = self.turner.model(start, &angle);
         let outputs = self.outputs.iter().map(|(_, part, output)| {

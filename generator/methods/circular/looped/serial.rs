@@ -133,15 +133,12 @@ impl Design for SerialSincos {
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (reduced, fraction) = (self.phase.model(&inputs[0]), self.register.fraction);
         let (sector, mut z) = self.sectors.model(&reduced.phase);
-        let [mut x, mut y] = self.table.model(sector).clone();
+        let [mut x, mut y] = self.table.model(&sector);
         for k in 1..=self.plan.steps {
-            let term = |part: &Real, negate: bool| match (part >> k).floor(fraction) {
-                term if negate => -term - Real::pow2(-fraction),
-                term => term,
-            };
-            (x, y) = (&x + term(&y, !z.is_negative()), &y + term(&x, z.is_negative()));
+            let term = |part: &Real, negate: Flag| (part >> k).floor(fraction).complement_if(negate, fraction);
+            (x, y) = (&x + term(&y, !z.sign()), &y + term(&x, z.sign()));
             let angle = &self.constants[(k as usize).min(self.constants.len()) - 1] + Real::pow2(-self.width() - 1);
-            z = &z - (angle >> k).negated_if(z.is_negative());
+            z = &z - (angle >> k).negated_if(z.sign());
         }
         let parts = [x, y].into_iter().zip(&self.outputs);
         let outputs =

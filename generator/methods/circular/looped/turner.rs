@@ -90,8 +90,8 @@ impl Turner {
         let scaled = |part| self.factors.iter().fold(part, |part, factor| factor.model(&part, self.fraction));
         let (mut vector, mut z) = (vector.map(scaled), angle + Real::pow2(-self.angle_fraction - 1));
         for k in self.steps.clone() {
-            vector = Coordinates::Circular.turn_model(vector, z.is_negative(), k, self.fraction);
-            z = &z - self.angle(k).negated_if(z.is_negative());
+            vector = Coordinates::Circular.turn_model(vector, z.sign(), k, self.fraction);
+            z = &z - self.angle(k).negated_if(z.sign());
         }
         vector
     }

@@ -93,7 +93,7 @@ impl Differences {
         let (k, times) = (sample.k, |a: &Real, b: &Real| self.arithmetic.product_model(a, b));
         let Some([sine, cosine]) = self.series.as_ref().filter(|_| k >= SERIES_FROM) else {
             let phase = self.rotator.phase.model(&(x >> k)).phase;
-            let [cos, sin] = self.rotator.vector_model(&phase, |sector| self.sectors.model(sector).clone());
+            let [cos, sin] = self.rotator.vector_model(&phase, |sector| self.sectors.model(sector));
             return [((x >> k) - sin) << (3 * k), (Real::ONE - cos) << (2 * k)]
                 .map(|it| it.floor(self.arithmetic.fraction));
         };
