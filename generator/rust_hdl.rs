@@ -126,7 +126,7 @@ impl<const IN: usize, const OUT: usize> Logic for CoreBlock<IN, OUT> {
         let cores = format!(
             "`ifndef SHIFTADD_{name}\n`define SHIFTADD_{name}\n{}\n{}`endif\n",
             self.core.verilog(),
-            verilog::print(&rtl::plain_ports(name, &self.core.model().pins()))
+            verilog::print(&rtl::plain_ports(name, &self.core.model().pins(), rtl::Padding::Extended))
         );
         Verilog::Wrapper(Wrapper { code: render("rust_hdl.v", &values), cores })
     }

@@ -109,6 +109,10 @@ impl Tool {
                 "{name} hit the time limit of {limit} s and was stopped; raise --timeout"
             )));
         };
+        // Such as for want of memory. That says nothing about the tool's input.
+        if status.code().is_none() {
+            return Err(Error::Tool(format!("{} was ended by {status}; run this again", self.name)));
+        }
         let mut output = Vec::new();
         log.rewind().and_then(|()| log.read_to_end(&mut output)).map_err(Error::file("read in", folder))?;
         Ok(Finished { success: status.success(), output: String::from_utf8_lossy(&output).into_owned() })

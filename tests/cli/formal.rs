@@ -101,6 +101,12 @@ fn what_cannot_be_proved_is_not_passed() {
     folder.fails("verify core.json --formal --slurm 2", 2, "no shards");
     let without = folder.command("verify core.json --formal").env("SHIFTADD_ABC", "/nowhere").output().unwrap();
     assert!(without.status.code() == Some(2) && text(&without.stderr).contains("SHIFTADD_ABC"));
+
+    // A tool that is killed has found no fault in the core.
+    folder.write("doomed", "#!/bin/sh\n[ $1 = -V ] || kill -KILL $$\n");
+    crate::support::succeed(&mut folder.tool("chmod", "+x doomed"));
+    let killed = folder.command("verify core.json --formal").env("SHIFTADD_YOSYS", "./doomed").output().unwrap();
+    assert!(killed.status.code() == Some(2) && text(&killed.stderr).contains("was ended by signal"));
 }
 
 #[test]

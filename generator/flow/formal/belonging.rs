@@ -13,7 +13,7 @@ use super::{
     netlist::{Gate, Instance, Net, Netlist},
 };
 use crate::emit::pins::{Field, Pins};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 pub(super) struct Belonging {
     /// High where the followed sample's result is not known to be the copy's, and where it truly is not.
@@ -23,6 +23,8 @@ pub(super) struct Belonging {
     pub marks: [Wire; 2],
     pub copy: Instance,
     pub is_entering: Wire,
+    /// For each net, whether it is the same in both; sorted.
+    pub sameness: Vec<Wire>,
     /// A line with a mark for the followed sample.
     pub followed: Vec<Wire>,
 }
@@ -207,6 +209,7 @@ impl Belonging {
             marks: [enters, is_offered],
             copy,
             is_entering: drive.is_entering,
+            sameness: same.into_iter().collect::<BTreeSet<_>>().into_iter().collect(),
             followed,
         }
     }

@@ -47,7 +47,7 @@ pub(super) fn decide(
     };
     let (guesses, logic): (Vec<_>, _) = (faults.iter().map(guess).collect(), &*logic);
 
-    let seen: Vec<Option<Stimulus>> = all.iter().map(|&fault| survey.stimulus(logic, bench, fault)).collect();
+    let seen: Vec<Option<Stimulus>> = all.iter().map(|&fault| survey.stimulus(bench, fault)).collect();
     let is_faulty = seen.iter().any(Option::is_some);
     let solver = Solver { limit: if is_faulty { solver.limit.min(AFTER_A_FAULT) } else { solver.limit }, ..solver };
     let outcome = |at: usize| {

@@ -8,17 +8,18 @@ use super::{
     solver::Stimulus,
     traffic::Traffic,
 };
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 /// Each has 64 runs.
 const ROUNDS: u64 = 6;
 
 /// What random runs have shown.
 pub(super) struct Survey {
-    /// Those of the core and of its copy.
-    registers: Vec<Wire>,
-    /// For each wire that says where a sample is: the runs in which each register was low, and was high, beside it.
-    marks: Vec<(Wire, Vec<[u64; 2]>)>,
+    /// For each wire that says where a sample is, and that was seen high: what was always high beside it, of the
+    /// registers and their inverses.
+    marks: Vec<(Wire, Vec<Wire>)>,
+    /// The part of the logic that was run.
+    watched: Logic,
     /// The earliest cycle in which a fault was high, with its round and its run.
     raised: HashMap<Wire, (usize, u64, u32)>,
 }
@@ -47,17 +48,16 @@ impl Survey {
         let is_entering = if logic.is_register(*is_entering) { *is_entering } else { Wire::LOW };
         let entering: Vec<Wire> = beats.iter().map(|&beat| logic.and(beat, is_entering)).collect();
         let marks = [samples, followed, beats, &entering, &[!bench.is_first, *is_skidding, !*is_skidding][..]].concat();
-        let mut marks: Vec<_> = marks.into_iter().map(|mark| (mark, vec![[0; 2]; registers.len()])).collect();
-        let mut raised = HashMap::new();
+        // That a net is not known to be the same helps no proof.
+        let inverses = registers.iter().filter(|it| belonging.sameness.binary_search(it).is_err()).map(|&it| !it);
+        let either: Vec<Wire> = registers.iter().copied().chain(inverses).collect();
+        let mut marks: Vec<(Wire, Option<Vec<Wire>>)> = marks.into_iter().map(|mark| (mark, None)).collect();
+        let (watched, mut raised) = (logic.only(&[faults, &entering, beats].concat()), HashMap::new());
         for round in 0..ROUNDS {
-            for (cycle, levels) in Traffic::play(logic, bench, round).enumerate() {
-                let highs: Vec<u64> = registers.iter().map(|register| register.levels(&levels)).collect();
-                for (runs, seen) in
-                    marks.iter_mut().map(|(mark, seen)| (mark.levels(&levels), seen)).filter(|it| it.0 != 0)
+            for (cycle, levels) in Traffic::play(&watched, bench, round).enumerate() {
+                for (runs, high) in marks.iter_mut().map(|(mark, it)| (mark.levels(&levels), it)).filter(|it| it.0 != 0)
                 {
-                    for ([low, high], highs) in seen.iter_mut().zip(&highs) {
-                        (*low, *high) = (*low | runs & !highs, *high | runs & highs);
-                    }
+                    high.get_or_insert_with(|| either.clone()).retain(|wire| runs & !wire.levels(&levels) == 0);
                 }
                 for (&fault, runs) in faults.iter().map(|it| (it, it.levels(&levels))).filter(|&(_, runs)| runs != 0) {
                     let found = (cycle, round, runs.trailing_zeros());
@@ -65,14 +65,14 @@ impl Survey {
                 }
             }
         }
-        Survey { registers, marks, raised }
+        Survey { marks: marks.into_iter().filter_map(|(mark, high)| Some((mark, high?))).collect(), raised, watched }
     }
 
     /// The run that raised a fault soonest, if any did.
-    pub fn stimulus(&self, logic: &Logic, bench: &Bench, fault: Wire) -> Option<Stimulus> {
-        let (&(last, round, run), free) = (self.raised.get(&fault)?, logic.free_wires(&[fault]));
+    pub fn stimulus(&self, bench: &Bench, fault: Wire) -> Option<Stimulus> {
+        let (&(last, round, run), free) = (self.raised.get(&fault)?, self.watched.free_wires(&[fault]));
         let cycle = |levels: Vec<u64>| free.iter().map(|&wire| (wire, wire.levels(&levels) >> run & 1 == 1)).collect();
-        Some(Traffic::play(logic, bench, round).take(last + 1).map(cycle).collect())
+        Some(Traffic::play(&self.watched, bench, round).take(last + 1).map(cycle).collect())
     }
 
     /// Those about the registers that can reach a fault.
@@ -89,20 +89,21 @@ impl Survey {
         let followed = belonging.followed.iter().zip(samples).filter(|(own, _)| matters.contains(own));
         guesses.extend(followed.map(|(&own, &any)| logic.and(own, !any)));
 
-        let marks: Vec<_> = self.marks.iter().filter(|(mark, _)| logic.reads_only(*mark, &matters)).collect();
-        for (place, &register) in self.registers.iter().enumerate().filter(|(_, register)| matters.contains(register)) {
-            for (level, is_so) in [!register, register].into_iter().enumerate() {
-                // A mark may set a register's level, and the register may have that level only beside such a mark.
-                let setting = marks.iter().filter(|(_, seen)| seen[place][level] != 0 && seen[place][1 - level] == 0);
-                let setting: Vec<Wire> = setting.map(|(mark, _)| *mark).collect();
-                if setting.contains(&has_started) {
-                    guesses.push(logic.and(has_started, !is_so));
-                    continue;
-                }
-                guesses.extend(setting.iter().map(|&mark| logic.and(mark, !is_so)));
-                let has_cause = logic.any(setting.into_iter().filter(|mark| samples.contains(mark)));
-                guesses.extend((has_cause != Wire::LOW).then(|| logic.all([is_so, has_started, !has_cause])));
+        let mut settings = BTreeMap::<Wire, Vec<Wire>>::new();
+        for (mark, high) in self.marks.iter().filter(|(mark, _)| logic.reads_only(*mark, &matters)) {
+            high.iter()
+                .filter(|&&it| logic.reads_only(it, &matters))
+                .for_each(|&it| settings.entry(it).or_default().push(*mark));
+        }
+        // A mark may set a register's level, and the register may have that level only beside such a mark.
+        for (is_so, marks) in settings {
+            if marks.contains(&has_started) {
+                guesses.push(logic.and(has_started, !is_so));
+                continue;
             }
+            guesses.extend(marks.iter().map(|&mark| logic.and(mark, !is_so)));
+            let has_cause = logic.any(marks.into_iter().filter(|mark| samples.contains(mark)));
+            guesses.extend((has_cause != Wire::LOW).then(|| logic.all([is_so, has_started, !has_cause])));
         }
         guesses
     }

@@ -11,18 +11,28 @@ use super::{
     traffic::Traffic,
 };
 use crate::error::Result;
+use std::ops::RangeFrom;
 
-/// The runs that follow a state end after so many cycles in which no guess has risen.
-const PATIENCE: usize = 32;
-
-/// Drops the guesses that rise in the runs from some levels on.
-fn sift(logic: &Logic, guesses: &mut Vec<Wire>, mut levels: Vec<u64>, mut traffic: Traffic) {
-    let mut calm = 0;
-    while calm < PATIENCE {
-        let before = guesses.len();
-        guesses.retain(|guess| guess.levels(&levels) == 0);
-        calm = if guesses.len() < before { 0 } else { calm + 1 };
-        levels = logic.step(&levels, |wire| traffic.levels(wire));
+/// Drops the guesses that rise in random runs from a state on, until a set of runs drops none. That is far cheaper than
+/// to have the solver find each. `given` has the levels of the first cycle, where they are not random.
+fn sift(
+    logic: &Logic,
+    bench: &Bench,
+    guesses: &mut Vec<Wire>,
+    seeds: &mut RangeFrom<u64>,
+    given: impl Fn(Wire) -> Option<bool>,
+) {
+    for seed in seeds {
+        let (mut traffic, before) = (Traffic::new(bench, seed), guesses.len());
+        let mut levels = logic
+            .settled(|wire, _| given(wire).map_or_else(|| traffic.levels(wire), |high| u64::from(high).wrapping_neg()));
+        for _ in 0..2 * bench.span() {
+            guesses.retain(|guess| guess.levels(&levels) == 0);
+            levels = logic.step(&levels, |wire| traffic.levels(wire));
+        }
+        if guesses.len() == before {
+            return;
+        }
     }
 }
 
@@ -35,25 +45,24 @@ pub(super) fn refute(
     fault: Wire,
     guesses: &[Wire],
 ) -> Result<Option<Stimulus>> {
-    let (start, mut guesses, registers) = (logic.step(&[], |_| 0), guesses.to_vec(), logic.registers(guesses));
+    let (logic, mut seeds) = (&logic.only(&[guesses, &[fault]].concat()), 100..);
+    let (mut guesses, registers) = (guesses.to_vec(), logic.registers(guesses));
     assert!(guesses.iter().all(|&guess| logic.reads_only(guess, &registers)), "a guess about a state");
-    guesses.retain(|guess| guess.levels(&start) == 0);
+    // Those that are left are low at the start.
+    sift(logic, bench, &mut guesses, &mut seeds, |wire| logic.is_register(wire).then_some(false));
     let (unrolled, [now, then]) = logic.two_cycles();
-    for round in 0.. {
+    loop {
         let mut question = unrolled.clone();
         let [is_outside, leaves] =
             [&now, &then].map(|cycle| question.any(guesses.iter().map(|guess| guess.within(cycle))));
-        let (breaks, is_first) = (question.or(leaves, fault.within(&now)), !question.delayed(Wire::HIGH));
-        let escapes = question.all([is_first, !is_outside, breaks]);
-        let Some(found) = solver.raise(&question, escapes)? else { return Ok(None) };
+        let breaks = question.or(leaves, fault.within(&now));
+        let escapes = question.and(!is_outside, breaks);
+        let Some(found) = solver.satisfy(&question, escapes)? else { return Ok(None) };
 
-        let (mut traffic, before) = (Traffic::new(bench, round), guesses.len());
-        let given = |wire: Wire| found[0].get(&wire.within(&now)).map(|&high| u64::from(high).wrapping_neg());
-        let levels = logic.settled(|wire, _| given(wire).unwrap_or_else(|| traffic.levels(wire)));
-        sift(logic, &mut guesses, levels, traffic);
+        let before = guesses.len();
+        sift(logic, bench, &mut guesses, &mut seeds, |wire| found[0].get(&wire.within(&now)).copied());
         if guesses.len() == before {
-            break;
+            return solver.raise(logic, fault);
         }
     }
-    solver.raise(logic, fault)
 }

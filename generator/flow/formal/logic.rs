@@ -93,7 +93,12 @@ impl Logic {
     }
 
     pub fn all(&mut self, wires: impl IntoIterator<Item = Wire>) -> Wire {
-        wires.into_iter().fold(Wire::HIGH, |all, wire| self.and(all, wire))
+        // As a tree: ABC follows a chain by recursion, and a long one overflows its stack.
+        let mut level: Vec<Wire> = wires.into_iter().collect();
+        while level.len() > 1 {
+            level = level.chunks(2).map(|pair| self.and(pair[0], pair[pair.len() - 1])).collect();
+        }
+        level.pop().unwrap_or(Wire::HIGH)
     }
 
     pub fn any(&mut self, wires: impl IntoIterator<Item = Wire>) -> Wire {
@@ -146,6 +151,13 @@ impl Logic {
 
     pub fn registers(&self, wires: &[Wire]) -> Vec<Wire> {
         self.cone(wires)[1].iter().map(|&node| Wire(2 * node as u32)).collect()
+    }
+
+    /// A copy in which all that cannot reach some wires is low, and so costs next to nothing.
+    pub fn only(&self, wires: &[Wire]) -> Logic {
+        let mut nodes = vec![Node::Low; self.nodes.len()];
+        self.cone(wires).iter().flatten().for_each(|&at| nodes[at] = self.nodes[at]);
+        Logic { nodes, shared: HashMap::new() }
     }
 
     pub fn is_register(&self, wire: Wire) -> bool {

@@ -188,7 +188,7 @@ impl Netlist {
         let folder = scratch(&[(&source, text), ("plain.sv", plain.as_bytes())])?;
         let script = format!(
             "read_verilog {source} plain.sv; hierarchy -check -top {top}; proc; flatten; opt_clean; check -assert; \
-             memory_collect; memory_map; async2sync; dffunmap; techmap; opt_expr -keepdc; opt_clean; write_json netlist.json"
+             memory_collect; memory_map; async2sync; dffunmap; techmap; opt_clean; write_json netlist.json"
         );
         let finished = yosys.run(folder.path(), &["-q", "-p", &script], limit)?;
         if !finished.success {

@@ -1,4 +1,4 @@
-//! Asks ABC whether a wire can ever be high. Its `pdr` gives inputs that raise it, or an inductive proof that none do.
+//! Asks ABC whether a wire can ever be high. It gives inputs that raise it, or proves that none do.
 
 use super::logic::{Logic, Wire};
 use crate::{
@@ -22,13 +22,23 @@ pub(super) struct Solver<'a> {
 impl Solver<'_> {
     /// `None` if the wire is proved to stay low.
     pub fn raise(self, logic: &Logic, wire: Wire) -> Result<Option<Stimulus>> {
+        self.ask("pdr", "Property proved", logic, wire)
+    }
+
+    /// Likewise for logic without registers.
+    pub fn satisfy(self, logic: &Logic, wire: Wire) -> Result<Option<Stimulus>> {
+        self.ask("&get; &glucose", "UNSATISFIABLE", logic, wire)
+    }
+
+    /// `never` is what the engine prints if the wire cannot be high.
+    fn ask(self, engine: &str, never: &str, logic: &Logic, wire: Wire) -> Result<Option<Stimulus>> {
         if wire == Wire::LOW {
             return Ok(None);
         }
         let (folder, free) = (scratch(&[("problem.aig", &logic.aiger(wire))])?, logic.free_wires(&[wire]));
-        let script = "read problem.aig; pdr; write_cex -a inputs.txt";
+        let script = &format!("read problem.aig; {engine}; write_cex -a inputs.txt");
         let said = self.abc.succeed(folder.path(), &["-s", "-c", script], self.limit)?;
-        if said.contains("Property proved") {
+        if said.contains(never) {
             return Ok(None);
         }
         // The first line is the registers' state, and a comment ends the last.
