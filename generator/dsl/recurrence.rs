@@ -122,8 +122,18 @@ impl Circuit {
         start: [(&str, Signal); N],
         step: impl Fn(&Step, [Signal; N]) -> [Signal; N],
     ) -> [Signal; N] {
-        let step = |number: &Step, state: Vec<Signal>| step(number, sized(state)).to_vec();
-        sized(Recurrence { circuit: self, name, numbers, step: &step }.run(start.to_vec()))
+        sized(self.recurrence_of(name, numbers, start.to_vec(), |number, state| step(number, sized(state)).to_vec()))
+    }
+
+    /// The same, for a state whose size depends on the plan.
+    pub(crate) fn recurrence_of(
+        &self,
+        name: &str,
+        numbers: Range<i32>,
+        start: Vec<(&str, Signal)>,
+        step: impl Fn(&Step, Vec<Signal>) -> Vec<Signal>,
+    ) -> Vec<Signal> {
+        Recurrence { circuit: self, name, numbers, step: &step }.run(start)
     }
 
     /// Steps that are laid out in every form, so that `step` may be given its number and build what it likes.

@@ -151,6 +151,11 @@ impl Signal {
         self.wrap(Fixed::unsigned(fraction as usize, fraction))
     }
 
+    /// What rounding down to `fraction` bits after the point takes away.
+    pub(crate) fn below(&self, fraction: i32) -> Signal {
+        self.field(-self.fraction, (self.fraction - fraction).max(0) as usize) >> self.fraction
+    }
+
     /// The `count` bits from the weight 2^`lowest` up, as an unsigned whole number.
     pub fn field(&self, lowest: i32, count: usize) -> Signal {
         if count == 0 { self.circuit.constant(0) } else { (self >> lowest).wrap(Fixed::unsigned(count, 0)) }

@@ -23,6 +23,7 @@ static REGISTRY: &[Structure] = &[
     Structure::of::<circular::polar::PolarPlan>(),
     Structure::of::<circular::looped::polar::LoopedPolarPlan>(),
     Structure::of::<circular::looped::rotate::LoopedRotationPlan>(),
+    Structure::of::<circular::looped::polynomial::LoopedPolynomialPlan>(),
     Structure::of::<circular::looped::serial::SerialSincosPlan>(),
     Structure::of::<circular::polar_float::FloatPolarPlan>(),
     Structure::of::<circular::atan_pseudo::PseudoAtanPlan>(),

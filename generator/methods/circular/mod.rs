@@ -13,6 +13,7 @@ pub(crate) mod parabolic;
 pub(crate) mod polar;
 pub(crate) mod polar_float;
 pub(crate) mod pseudo_division;
+mod quotient_tail;
 pub(crate) mod rational;
 mod reflected_angle;
 mod reflected_polar;

@@ -2,6 +2,7 @@
 
 use super::{
     domain::{Domain, vector},
+    quotient_tail::QuotientTailPlan,
     reflected_polar::ReflectedPolar,
     reflection::ReflectionPlan,
     vectoring::{Vectoring, VectoringPlan},
@@ -10,6 +11,7 @@ use crate::{
     methods::prelude::*,
     spec::{Arch, Gain},
 };
+use std::{collections::BTreeSet, ops::RangeInclusive};
 
 struct Polar {
     normaliser: Normaliser,
@@ -84,6 +86,13 @@ impl Plan for PolarPlan {
     }
 }
 
+/// The numbers of steps that are worth trying before a tail, for an angle of so many bits.
+fn steps_before_tail(bits: i32) -> impl Iterator<Item = i32> {
+    // A shorter tail saves nothing, and the table of a longer one outgrows the steps that it replaces.
+    let lengths = BTreeSet::from([(bits + 1) / 4, (bits + 1) / 3, 2 * bits / 5].map(|length| length.min(10)));
+    lengths.into_iter().filter(move |_| bits >= 11).map(move |length| bits - length)
+}
+
 impl PolarPlan {
     /// Without `normalises`, only those that take the vector as it comes.
     pub fn spaces_of(request: &Request, normalises: bool) -> Result<Vec<Space<Self>>> {
@@ -143,23 +152,26 @@ impl PolarPlan {
                     },
                 ));
             }
-            if request.form.arch != Arch::Iterative {
-                let steps_end = *steps.end().max(&2);
-                let steps = 2..=steps_end;
+            if request.form.arch == Arch::Iterative {
+                continue;
+            }
+            let steps_end = *steps.end().max(&2);
+            let reflected = |steps: RangeInclusive<i32>, wide_steps: RangeInclusive<i32>| {
                 let sizes = [
                     fractions.clone(),
                     if angle.is_some() { steps.clone() } else { 0..=0 },
-                    steps.clone(),
+                    2..=*steps.end(),
                     // Only the length asks more bits of x than the steps give it.
-                    if magnitude.is_some() { fractions } else { fraction - steps_end..=fraction - steps_end },
+                    if magnitude.is_some() { fractions.clone() } else { fraction - steps_end..=fraction - steps_end },
                     from(gain),
                     from(angle.map(|bits| bits - radian.top())),
-                    if angle.is_some() { steps } else { 0..=0 },
+                    if angle.is_some() { wide_steps } else { 0..=0 },
                 ];
-                spaces.push(Space::new(
+                Space::new(
                     Method::Hybrid,
                     sizes,
                     move |[y_fraction, steps, x_steps, x_fraction, gain_fraction, angle_fraction, wide_steps]| {
+                        let wide_steps = angle.map_or(x_steps, |_| wide_steps);
                         PolarPlan {
                             normalising_levels: levels,
                             vectoring: VectoringPlan {
@@ -172,10 +184,17 @@ impl PolarPlan {
                             deferred_angle: true,
                             gain_fraction,
                             angle_fraction,
-                            reflection: Some(ReflectionPlan { wide_steps: angle.map_or(x_steps, |_| wide_steps) }),
+                            reflection: Some(ReflectionPlan { wide_steps, exact_start: true, tail: None }),
                         }
                     },
-                ));
+                )
+            };
+            spaces.push(reflected(2..=steps_end, 2..=steps_end));
+            for steps in angle.into_iter().flat_map(steps_before_tail) {
+                spaces.push(QuotientTailPlan::and(reflected(steps..=steps, steps..=steps), |plan, tail| PolarPlan {
+                    reflection: plan.reflection.map(|reflection| ReflectionPlan { tail: Some(tail), ..reflection }),
+                    ..plan
+                }));
             }
         }
         Ok(spaces)

@@ -1,22 +1,32 @@
 //! The angle of a vector, from its signs and the steps that took it across the axis: a table for every four steps.
 
+use super::{quotient_tail::QuotientTail, reflection::Reflected};
 use crate::methods::prelude::*;
 
 /// A table of this many inputs is one LUT a bit on every FPGA.
 const TABLE_INPUTS: usize = 4;
+/// About the stages that a tail's product takes.
+const TAIL_STAGES: usize = 2;
 
 #[derive(Debug)]
-pub(crate) struct ReflectedAngle {
+pub(super) struct ReflectedAngle {
     /// The diagonal of each quadrant, by the signs of y and x.
     diagonals: Vec<Real>,
     /// The top bit of an index says that the group's first step is clockwise, and each other bit that its step reverses.
     tables: Vec<Vec<Real>>,
     error: Real,
+    tail: Option<QuotientTail>,
+}
+
+/// A value that stands for the middle of its last bit is negated by inverting the bits above that.
+fn centred_negated_if(value: &Signal, flag: &Signal) -> Signal {
+    let half_bit = value.circuit().constant(Real::pow2(-value.fraction()));
+    value.complement_if(flag, value.fraction() - 1).named("remainder").join(&half_bit)
 }
 
 impl ReflectedAngle {
     /// `steps` are the angles of the steps after step 0, of which there is at least one.
-    pub fn new(steps: &[Real], unit: AngleUnit, fraction: i32) -> ReflectedAngle {
+    pub fn new(steps: &[Real], tail: Option<QuotientTail>, unit: AngleUnit, fraction: i32) -> ReflectedAngle {
         let mut error = Real::ZERO;
         // Each table holds the opposite of its entries too.
         let mut with_opposites = |half: Vec<Real>, bias: &Real| {
@@ -35,27 +45,29 @@ impl ReflectedAngle {
                 rest.iter().map(|rest| step + rest).chain(rest.iter().map(|rest| step - rest)).collect()
             })
         };
-        let biases = std::iter::once(ReflectedAngle::bias(fraction)).chain(std::iter::repeat(Real::ZERO));
+        let bias = tail.iter().fold(ReflectedAngle::bias(fraction), |bias, tail| bias - tail.bias());
+        let biases = std::iter::once(bias).chain(std::iter::repeat(Real::ZERO));
         let tables = steps
             .chunks(TABLE_INPUTS)
             .zip(biases)
             .map(|(group, bias)| with_opposites(anticlockwise(group), &bias))
             .collect();
-        ReflectedAngle { diagonals, tables, error }
+        ReflectedAngle { diagonals, tables, error, tail }
     }
 
-    /// The first table is half a bit low, which centres the final rounding for nothing.
+    /// The sum is half a bit low, which centres the final rounding for nothing.
     pub fn bias(fraction: i32) -> Real {
         -Real::pow2(-fraction - 1)
     }
 
-    /// The rounding of the tables.
-    pub fn error(&self) -> Real {
-        self.error.clone()
+    pub fn errors(&self) -> Budget {
+        let tables = Budget::default().with("angle constants", self.error.clone());
+        self.tail.iter().fold(tables, |errors, tail| errors.plus(tail.errors()))
     }
 
     /// The last step's crossing is not read.
-    pub fn model(&self, [x_negative, y_negative]: &[Flag; 2], crossings: &[Flag]) -> Real {
+    pub fn model(&self, [x_negative, y_negative]: &[Flag; 2], steps: &Reflected<Real, Flag>) -> Real {
+        let crossings = &steps.crossings;
         let mut angle = ((y_negative.value() << 1) + x_negative.value()).look_up(|at| self.diagonals[at].clone());
         let mut mirrored = x_negative ^ y_negative;
         for (table, group) in self.tables.iter().zip(crossings[..crossings.len() - 1].chunks(TABLE_INPUTS)) {
@@ -64,11 +76,19 @@ impl ReflectedAngle {
             angle = angle + index.look_up(|at| table[at].clone());
             mirrored = group.iter().fold(mirrored, |mirrored, crossed| mirrored ^ crossed);
         }
-        angle
+        self.tail
+            .iter()
+            .fold(angle, |angle, tail| angle + tail.model(&steps.remainder.negated_if(&mirrored), &steps.divisor))
     }
 
     /// The angle plus `offset`.
-    pub fn circuit(&self, [x_negative, y_negative]: [&Signal; 2], crossings: &[Signal], offset: &Real) -> Signal {
+    pub fn circuit(
+        &self,
+        [x_negative, y_negative]: [&Signal; 2],
+        steps: &Reflected<Signal, Signal>,
+        offset: &Real,
+    ) -> Signal {
+        let crossings = &steps.crossings;
         let groups: Vec<&[Signal]> = crossings[..crossings.len() - 1].chunks(TABLE_INPUTS).collect();
         // The first table takes the others' least entries, so that they have no sign to extend.
         let least: Vec<&Real> = self.tables.iter().map(|table| table.iter().min().expect("an entry")).collect();
@@ -84,10 +104,12 @@ impl ReflectedAngle {
             terms.push(index.lookup(&entries).named(format!("angle_table{place}")).noted("atan 2^-k"));
         }
 
-        // While the last group's steps run, there is time to add as many tables from the narrow end.
-        let last = terms.pop().expect("a table");
-        let narrow =
-            terms.split_off(terms.len().saturating_sub(groups[groups.len() - 1].len()).max(terms.len().min(1)));
+        // While the last term is made, there is time to add so many tables from the narrow end.
+        let (last, waiting) = match &self.tail {
+            Some(tail) => (tail.circuit(&centred_negated_if(&steps.remainder, &mirrored), &steps.divisor), TAIL_STAGES),
+            None => (terms.pop().expect("a table"), groups[groups.len() - 1].len()),
+        };
+        let narrow = terms.split_off(terms.len().saturating_sub(waiting).max(terms.len().min(1)));
         let fine = narrow.into_iter().rev().reduce(|sum, term| (term + sum).named("angle_fine"));
         let diagonal = (y_negative << 1).join(x_negative).lookup(&self.diagonals).named("diagonal");
         let coarse = terms.iter().fold(Sum::from(diagonal), Sum::plus).total("angle_coarse").named("angle_coarse");

@@ -3,6 +3,7 @@
 use super::{
     domain::{Domain, vector},
     polar::PolarPlan,
+    quotient_tail::QuotientTail,
     reflected_angle::ReflectedAngle,
     reflection::{Reflection, ReflectionPlan},
 };
@@ -67,10 +68,14 @@ impl ReflectedPolar {
 
         let mut angle = None;
         if let Some(format) = request.output("angle").map(|format| format.wires()) {
-            let errors = kernel.angle_errors(&normaliser.least_length(&domain.shortest))?;
+            let (errors, leftover) = kernel.angle_errors(&normaliser.least_length(&domain.shortest))?;
             let (unit, fraction) = (request.angle, plan.angle_fraction);
-            let sum = ReflectedAngle::new(&kernel.step_angles(unit, fraction), unit, fraction);
-            let errors = errors.times(&unit.of_radians(&Real::ONE, GUARD_BITS)).with("angle constants", sum.error());
+            let tail = match reflection.tail.zip(leftover) {
+                Some((tail, leftover)) => Some(QuotientTail::new(tail, &leftover, request, fraction)?),
+                None => None,
+            };
+            let sum = ReflectedAngle::new(&kernel.step_angles(unit, fraction), tail, unit, fraction);
+            let errors = errors.times(&unit.of_radians(&Real::ONE, GUARD_BITS)).plus(&sum.errors());
             angle = Some((
                 sum,
                 Output::new(format, fraction, &ReflectedAngle::bias(fraction), errors).wrapping(unit.wraps(format)),
@@ -82,10 +87,12 @@ impl ReflectedPolar {
     /// The outputs for a vector that has been shifted up by `shift`.
     fn outputs(&self, normalised: [Real; 2], shift: i32, is_zero: bool) -> Vec<Real> {
         let negative = normalised.each_ref().map(Real::sign);
-        let (x, crossings) = self.kernel.model(normalised);
-        let magnitude =
-            self.magnitude.iter().map(|it| it.output.model(&((it.product.model(&x) + &it.correction) >> shift)));
-        let angle = self.angle.iter().map(|(sum, output)| output.model(&sum.model(&negative, &crossings)));
+        let steps = self.kernel.model(normalised);
+        let magnitude = self
+            .magnitude
+            .iter()
+            .map(|it| it.output.model(&((it.product.model(&steps.length) + &it.correction) >> shift)));
+        let angle = self.angle.iter().map(|(sum, output)| output.model(&sum.model(&negative, &steps)));
         magnitude.chain(angle.map(|angle| if is_zero { Real::ZERO } else { angle })).collect()
     }
 
@@ -145,9 +152,9 @@ impl Design for ReflectedPolar {
             }
         }
 
-        let (x, crossings) = self.kernel.circuit(&sizes[0], &sizes[1]);
+        let steps = self.kernel.circuit(&sizes[0], &sizes[1]);
         let magnitude = self.magnitude.iter().map(|Magnitude { product, correction, output }| {
-            let length = product.circuit(&x).plus_constant(correction);
+            let length = product.circuit(&steps.length).plus_constant(correction);
             if shift.as_constant().is_some_and(Real::is_zero) {
                 return output.circuit("magnitude", length);
             }
@@ -155,7 +162,7 @@ impl Design for ReflectedPolar {
             output.circuit("magnitude", length.shift_right_by(&shift, 1).named("length_shifted_back"))
         });
         let angle = self.angle.iter().map(|(sum, output)| {
-            let angle = sum.circuit([&sizes[0].negative, &sizes[1].negative], &crossings, output.offset());
+            let angle = sum.circuit([&sizes[0].negative, &sizes[1].negative], &steps, output.offset());
             output.finish("angle", &angle).keep_if(&!&is_zero)
         });
         Outcome::always_valid(magnitude.chain(angle).collect())

@@ -4,7 +4,10 @@
 //! The reflection inverts the bits of y's sum, for which the sum's own LUT has room. It is exact, because x and y stand
 //! for the middle of their last bit. Only pipelines gain by this, so the steps are always laid out.
 
-use super::vectoring::{VectoringPlan, shortfall};
+use super::{
+    quotient_tail::{Leftover, QuotientTailPlan},
+    vectoring::{VectoringPlan, shortfall},
+};
 use crate::{
     blocks::{
         constants::{step_angle, step_gain},
@@ -17,7 +20,27 @@ use crate::{
 pub(crate) struct ReflectionPlan {
     /// After these steps, but not before x stands still, y has one bit fewer.
     pub wide_steps: i32,
+    /// The error analysis knows that the first steps are exact.
+    #[serde(default)]
+    pub exact_start: bool,
+    /// If a product finishes the angle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tail: Option<QuotientTailPlan>,
 }
+
+/// What the steps give.
+pub(super) struct Reflected<Value, Bit> {
+    /// The final x's bits.
+    pub length: Value,
+    /// For each step, whether it took y below the axis.
+    pub crossings: Vec<Bit>,
+    /// For a tail: y before its last reflection, and an earlier x.
+    pub remainder: Value,
+    pub divisor: Value,
+}
+
+/// The steps that run while a tail finds its reciprocal.
+const RECIPROCAL_STEPS: i32 = 3;
 
 #[derive(Debug)]
 pub(crate) struct Reflection {
@@ -25,6 +48,8 @@ pub(crate) struct Reflection {
     /// After these steps x stands still, and the rest are a division.
     x_steps: i32,
     wide_steps: i32,
+    has_tail: bool,
+    exact_start: bool,
     /// x keeps at least these bits after the point, for the length's sake.
     least_x_fraction: i32,
     y_fraction: i32,
@@ -43,6 +68,8 @@ struct Row {
     /// After it, the largest x and y.
     x_bound: Real,
     y_bound: Real,
+    /// After step k, y ≤ 2^-k x + slack, for the x that the step was given. After step 0, y ≤ x.
+    slack: Real,
     /// The gain of all steps up to it.
     gain: Real,
 }
@@ -67,11 +94,20 @@ impl Reflection {
         let (steps, x_steps, y_fraction) = (plan.steps, plan.x_steps.min(plan.steps), plan.y_fraction?);
         require(x_steps >= 2 && half_bit(y_fraction) < longest)?;
         let (least_x_fraction, rows) = (plan.x_fraction, Vec::new());
-        let wide_steps = reflection.wide_steps.clamp(x_steps, steps);
-        let mut kernel =
-            Reflection { steps, x_steps, wide_steps, least_x_fraction, y_fraction, input_fraction, longest, rows };
+        let (wide_steps, has_tail) = (reflection.wide_steps.clamp(x_steps, steps), reflection.tail.is_some());
+        let mut kernel = Reflection {
+            steps,
+            x_steps,
+            wide_steps,
+            has_tail,
+            exact_start: reflection.exact_start,
+            least_x_fraction,
+            y_fraction,
+            input_fraction,
+            longest,
+            rows,
+        };
         let (mut x_bound, mut gain) = (&kernel.longest + kernel.input_error(), Real::ONE);
-        // After step k, y ≤ 2^-k x + slack, for the x that the step was given. After step 0, y ≤ x.
         let mut slack = Real::ZERO;
         for k in 0..steps {
             let x_error = if (1..x_steps).contains(&k) { half_bit(kernel.x_fraction(k + 1)) } else { Real::ZERO };
@@ -86,7 +122,14 @@ impl Reflection {
                 x_bound = (x_bound * step_gain(k) + &x_error + &y_error).up();
                 gain = (gain * step_gain(k)).up();
             }
-            kernel.rows.push(Row { x_error, y_error, x_bound: x_bound.clone(), y_bound, gain: gain.clone() });
+            kernel.rows.push(Row {
+                x_error,
+                y_error,
+                x_bound: x_bound.clone(),
+                y_bound,
+                slack: slack.clone(),
+                gain: gain.clone(),
+            });
         }
         Some(kernel)
     }
@@ -112,6 +155,27 @@ impl Reflection {
         if self.input_fraction > self.y_fraction { error.hypot_up(&error) } else { error }
     }
 
+    /// The bits after the point that x and y would need before step k, with no rounding at all.
+    fn exact_fraction(&self, k: i32) -> i32 {
+        self.input_fraction + k * (k - 1) / 2
+    }
+
+    /// So many steps have room for all their bits. Rounding a term then only takes away the half bit that it stands for,
+    /// so after any of them, x and y are within half a bit of where exact steps would be.
+    fn exact_steps(&self) -> i32 {
+        let has_room = |&k: &i32| self.exact_fraction(k + 1) <= self.x_fraction(k);
+        (0..self.x_steps).take_while(has_room).count() as i32
+    }
+
+    /// The step whose rounding stands for all before it, and for that of the input; 0 if there is none.
+    fn first_rounding(&self) -> i32 {
+        if self.exact_start { (self.exact_steps() - 1).max(0) } else { 0 }
+    }
+
+    fn start_error(&self) -> Real {
+        if self.first_rounding() > 0 { Real::ZERO } else { self.input_error() }
+    }
+
     fn turning_rows(&self) -> impl Iterator<Item = (i32, &Row)> {
         (0..self.x_steps).zip(&self.rows)
     }
@@ -132,7 +196,8 @@ impl Reflection {
     pub fn summary(&self) -> String {
         let frozen =
             if self.x_steps < self.steps { format!(", x fixed from step {}", self.x_steps) } else { String::new() };
-        format!("CORDIC steps 0 to {}{frozen}, y reflected to stay positive", self.steps - 1)
+        let tail = if self.has_tail { ", the rest of the angle as y times 1/x" } else { "" };
+        format!("CORDIC steps 0 to {}{frozen}, y reflected to stay positive{tail}", self.steps - 1)
     }
 
     /// The final x's bits are below the gain times the length by the first value, give or take the errors.
@@ -140,8 +205,11 @@ impl Reflection {
         let gain = &self.last_x_row().gain;
         // What step k adds is turned by less than 2^-k afterwards.
         let drift = |own: fn(&Row) -> [&Real; 2]| {
-            let added = self.turning_rows().map(|(k, row)| (own(row)[0] + (own(row)[1] >> k)).over(&row.gain));
-            ((added.sum::<Real>() + self.input_error()) * gain).up()
+            let added = self
+                .turning_rows()
+                .skip(self.first_rounding() as usize)
+                .map(|(k, row)| (own(row)[0] + (own(row)[1] >> k)).over(&row.gain));
+            ((added.sum::<Real>() + self.start_error()) * gain).up()
         };
         let drifts = [drift(|row| [&row.x_error, &row.y_error]), drift(|row| [&row.y_error, &row.x_error])];
         // The angle that is left can only make x too short.
@@ -162,27 +230,29 @@ impl Reflection {
         (1..self.steps).map(|k| if k < self.x_steps { step_angle(k, unit, fraction) } else { &slope >> k }).collect()
     }
 
-    /// Errors of the angle in radians, for a vector no shorter than `shortest`; `None` if they swamp it.
+    /// Errors of the angle in radians, for a vector no shorter than `shortest`, and what a tail has to add; `None` if they
+    /// swamp it.
     ///
     /// Let E bound how far the vector's angle is from the true angle less the steps so far. A direction is wrong only
     /// while the latter is within E of zero, and no step is more than twice the next, so E and the last step bound it.
-    pub fn angle_errors(&self, shortest: &Real) -> Option<Budget> {
+    pub fn angle_errors(&self, shortest: &Real) -> Option<(Budget, Option<Leftover>)> {
         let limit = Real::pow2(-2);
         // A move across the vector turns it by an arcsine, and asin s ≤ s (1 + s²) up to a half.
         let turn = |across: Real, length: &Real| {
             let sine = (across < length * &limit).then(|| across.over(length))?;
             Some((&sine * (Real::ONE + sine.square())).up())
         };
-        let (mut length, mut turned) = (shortest - self.input_error(), turn(self.input_error(), shortest)?);
+        let (mut length, mut turned) = (shortest - self.input_error(), turn(self.start_error(), shortest)?);
         for (k, row) in self.turning_rows() {
             length = -(&row.x_error + &row.y_error - length * step_gain(k)).up();
             let across = &row.y_error + &row.x_error * (Real::pow2(-k) + &turned);
-            turned = &turned + turn(across, &length)?;
+            turned = &turned
+                + turn(across, &length).map(|turn| if k < self.first_rounding() { Real::ZERO } else { turn })?;
         }
         require(turned <= limit)?;
         let errors = Budget::default().with("rounding in steps", turned.clone());
-        if self.x_steps == self.steps {
-            return Some(errors.with("residual angle", step_angle(self.steps - 1, AngleUnit::Radians, 0)));
+        if self.x_steps == self.steps && !self.has_tail {
+            return Some((errors.with("residual angle", step_angle(self.steps - 1, AngleUnit::Radians, 0)), None));
         }
 
         let nominal = Real::pow2(1 - self.x_steps);
@@ -193,22 +263,48 @@ impl Reflection {
         let held =
             cube.over(&3.into()) - ((&tangent * nominal.square()) >> 2) + (cube * tangent.square()).over(&5.into());
         // The division rounds x, x/2, x/4, ..., and two neighbours among these are off by at most 2/3 of a bit together.
-        // The last step's direction is all that is needed of it.
-        let wide = self.wide_steps.min(self.steps - 1) - self.x_steps;
-        let narrow = self.steps - 1 - self.x_steps - wide;
+        // Without a tail, the last step's direction is all that is needed of it.
+        let worked = self.steps - i32::from(!self.has_tail);
+        let wide = self.wide_steps.min(worked) - self.x_steps;
+        let narrow = worked - self.x_steps - wide;
         let of_run = |roundings: i32| 2 * roundings + roundings % 2;
         let dropped_bit = if narrow > 0 { 3 } else { 0 };
         let sixths = Real::new(of_run(wide) + dropped_bit + 2 * of_run(narrow), self.y_fraction);
-        Some(
-            errors
-                .with("rounding in steps", sixths.over(&(least_x * Real::from(6))))
-                .with("x held still", held)
-                .with("residual angle", Real::pow2(1 - self.steps)),
-        )
+        let errors =
+            errors.with("rounding in steps", sixths.over(&(&least_x * Real::from(6)))).with("x held still", held);
+        if !self.has_tail {
+            return Some((errors.with("residual angle", Real::pow2(1 - self.steps)), None));
+        }
+        let (leftover, error) = self.leftover(&least_x)?;
+        Some((errors.with("reciprocal of x", error), Some(leftover)))
     }
 
-    /// The final x's bits, and for each step whether it took y below the axis.
-    pub fn model(&self, [x, y]: [Real; 2]) -> (Real, Vec<Flag>) {
+    /// A tail divides by the x that this step is given.
+    fn divisor_step(&self) -> i32 {
+        (self.steps - RECIPROCAL_STEPS).clamp(2, self.x_steps)
+    }
+
+    /// What is left to divide if the final x is at least `least_x`, and the error of dividing by an earlier one.
+    ///
+    /// Each later step k adds 2^-k y to x, with y ≤ 2^(1-k) x + slack. So the earlier x is 1 - `growth` to 1 times the
+    /// final one, give or take `noise`.
+    fn leftover(&self, least_x: &Real) -> Option<(Leftover, Real)> {
+        let (first, last) = (self.divisor_step(), &self.rows[self.steps as usize - 1]);
+        let growth: Real = (first..self.x_steps).map(|k| Real::pow2(1 - 2 * k)).sum();
+        let roundings: Real = self.turning_rows().skip(first as usize - 1).map(|(_, row)| row.x_error.clone()).sum();
+        let noise = match first < self.x_steps {
+            true => (&roundings * (Real::ONE + &growth) + (&last.slack >> (first - 1))).over(least_x),
+            false => Real::ZERO,
+        };
+        let least_share = Some(Real::ONE - &growth - &noise).filter(|share| *share > Real::pow2(-1))?;
+        let quotient = (Real::pow2(1 - self.steps) + (&last.slack + &last.x_error).over(least_x)).over(&least_share);
+        let error = &quotient * ((&growth >> 1) + noise);
+        let divisor = Interval::new(least_x * least_share, self.rows[first as usize - 1].x_bound.clone());
+        let factor = self.slope() * (Real::ONE - (growth >> 1));
+        Some((Leftover { divisor, divisor_fraction: self.x_fraction(first), factor, quotient }, error))
+    }
+
+    pub fn model(&self, [x, y]: [Real; 2]) -> Reflected<Real, Flag> {
         let size = |value: &Real, fraction: i32| (value.floor(fraction) + half_bit(fraction)).abs();
         let x = if self.input_fraction > self.y_fraction {
             size(&x, self.y_fraction + 1).round(self.y_fraction)
@@ -216,44 +312,61 @@ impl Reflection {
             x.abs()
         };
         let y = size(&y, self.y_fraction);
-        let (mut x, mut y, mut crossings) = (&x + &y, (&y - &x).abs(), vec![y.below(&x)]);
+        let (mut x, mut left, mut crossings) = (&x + &y, &y - &x, vec![y.below(&x)]);
+        let mut divisor = x.clone();
         for k in 1..self.steps {
-            let fraction = self.y_fraction_in(k);
-            let left = size(&y, fraction) - (&x >> k).round(fraction);
+            let (fraction, y) = (self.y_fraction_in(k), left.abs());
+            left = (y.floor(fraction) + half_bit(fraction)) - (&x >> k).round(fraction);
             if k < self.x_steps {
                 let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
                 x = (x.floor(old) + (&y >> k).round(old)).floor(new) + half_bit(new);
             }
             crossings.push(left.sign());
-            y = left.abs();
+            if k + 1 == self.divisor_step() {
+                divisor = x.clone();
+            }
         }
-        (x.floor(self.length_fraction()), crossings)
+        Reflected { length: x.floor(self.length_fraction()), crossings, remainder: left, divisor }
     }
 
     /// The same, from the bits of |x| and of -|y|.
-    pub fn circuit(&self, x: &SignAndSize, y: &SignAndSize) -> (Signal, Vec<Signal>) {
-        let kept = self.input_fraction.min(self.y_fraction);
-        let mut crossings = Vec::new();
+    pub fn circuit(&self, x: &SignAndSize, y: &SignAndSize) -> Reflected<Signal, Signal> {
+        let (kept, exact_steps) = (self.input_fraction.min(self.y_fraction), self.exact_steps());
+        let (mut crossings, mut remainder, mut divisor) = (Vec::new(), x.negative.clone(), x.negative.clone());
         let start = [("x", x.bits_to(kept + 1)), ("minus_y", y.bits_to(self.y_fraction))];
         let [x, _] = x.negative.circuit().laid_out("vectoring", 0..self.steps, start, |k, step, [x, minus_y]| {
             let (row, fraction) = (&self.rows[k as usize], self.y_fraction_in(k));
-            let (y, minus_y) = (minus_y.complement(fraction), minus_y.floor(fraction));
+            let minus_y = minus_y.floor(fraction);
             let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
+            // In an exact step, the bits below these only repeat the carry that a value is owed, and pass the adder by.
+            let added = |fraction: i32| if k < exact_steps { self.exact_fraction(k + 1) } else { fraction };
             let (next_x, sum) = if k == 0 {
                 // The bit below x is the carry that completes its negation.
-                (y.plus_rounded(&x, kept), minus_y.plus_rounded(&x, kept))
+                let sum = (&x - centred(&minus_y.floor(kept), kept)).floor(kept);
+                (sum.join(&minus_y.complement(fraction).below(kept)), minus_y.plus_rounded(&x, kept))
             } else {
-                let turned = || x.plus_rounded(&(centred(&y, fraction) >> k), old).floor(new);
+                let turned = || less_rounded(&x, &(centred(&minus_y, fraction) >> k), added(old)).floor(new);
                 let next_x = if k < self.x_steps { turned() } else { x.clone() };
-                (next_x, minus_y.plus_rounded(&(centred(&x, old) >> k), fraction))
+                (next_x, minus_y.plus_rounded(&(centred(&x, old) >> k), added(fraction)))
             };
             let least = -&row.y_bound - half_bit(fraction);
             let sum = sum.within(&Interval::new(least, row.y_bound.clone())).named(format!("overshoot_{k}"));
             let crosses = !sum.is_negative();
             step.chooses("reflected", &crosses);
             crossings.push(crosses);
-            [next_x.within(&Interval::new(0, row.x_bound.clone())), sum.reflected_below_zero(fraction)]
+            let next_x = next_x.within(&Interval::new(0, row.x_bound.clone()));
+            remainder = centred(&sum.complement(fraction), fraction);
+            if k + 1 == self.divisor_step() {
+                divisor = centred(&next_x, new);
+            }
+            [next_x, sum.reflected_below_zero(fraction)]
         });
-        (x, crossings)
+        Reflected { length: x, crossings, remainder, divisor }
     }
+}
+
+/// `value` plus the complement of `term` rounded to `fraction` bits. Written as a subtraction, it keeps `value` the first
+/// operand through synthesis, and the 7-series can then invert the other for nothing.
+fn less_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
+    (value.floor(fraction) - term.floor(fraction + 1)).floor(fraction).join(&value.below(fraction))
 }

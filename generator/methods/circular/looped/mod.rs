@@ -1,10 +1,13 @@
-//! CORDIC for `--arch iterative`, with nothing but the loop. Whatever a pipeline does before and after its steps is here
+//! Cores for `--arch iterative`, with nothing but the loop. Whatever a pipeline does before and after its steps is here
 //! a further step on the same shifters and adders, so the loop's registers are the core's only ones.
 //!
 //! What a cycle does is decided in the cycle before and kept in flags, which takes the decoding off the longest path.
 
 mod ending;
+mod horner;
+mod horner_loop;
 pub(crate) mod polar;
+pub(crate) mod polynomial;
 pub(crate) mod rotate;
 mod scaling;
 pub(crate) mod serial;
