@@ -64,6 +64,29 @@ impl Signal {
         }
     }
 
+    /// Both rounded down to `fraction`, and this one with its bits inverted where the other's are 1.
+    pub(crate) fn flipped_by(&self, other: &Signal, fraction: i32) -> Signal {
+        if let Some(constant) = other.as_constant().filter(|it| it.is_zero() || **it == -Real::pow2(-fraction)) {
+            return if constant.is_zero() { self.floor(fraction) } else { self.complement(fraction) };
+        }
+        let format = Fixed::holding(&self.range().hull(other.range()).map(|end| end.floor(fraction)), fraction);
+        self.derive(fraction, format.range(), |width| {
+            let operands = [self, other].map(|operand| operand.columns(fraction, width));
+            self.circuit.graph().gate(Gate::Xor, &operands, "flipped")
+        })
+    }
+
+    /// Whichever of these is not zero. At most one may be.
+    pub(crate) fn one_of(options: &[Signal]) -> Signal {
+        let merged = |a: Signal, b: &Signal| {
+            let fraction = a.fraction().max(b.fraction());
+            a.derive(fraction, a.range().hull(b.range()), |width| {
+                a.circuit.graph().gate(Gate::Or, &[&a, b].map(|option| option.columns(fraction, width)), "either")
+            })
+        };
+        options[1..].iter().fold(options[0].clone(), merged)
+    }
+
     /// The absolute value without an adder: within 2^-`fraction` of it.
     pub fn complemented_abs(&self, fraction: i32) -> Signal {
         let size = self.complement_if(&self.is_negative(), fraction);

@@ -1,6 +1,5 @@
 //! How the last step of a rotation rounds and saturates a part of the vector.
 
-use super::bits_below;
 use crate::methods::prelude::*;
 
 pub(super) struct Ending {
@@ -38,14 +37,7 @@ impl Ending {
     }
 
     /// `part`, but in the last step the upper limit where `is_over`, and the lower one where `judged` is below that.
-    pub fn saturated(
-        &self,
-        judged: &Signal,
-        is_over: Signal,
-        part: &Signal,
-        is_last: &Signal,
-        fraction: i32,
-    ) -> Signal {
+    pub fn saturated(&self, judged: &Signal, is_over: Signal, part: &Signal, is_last: &Signal) -> Signal {
         if !self.saturates {
             return part.clone();
         }
@@ -57,7 +49,7 @@ impl Ending {
         if self.reach.low < low {
             kept = (is_last & judged.falls_below(self.format.top())).select(&circuit.constant(low), &kept);
         }
-        kept.join(&bits_below(part, -self.format.fraction, fraction))
+        kept.join(&part.below(self.format.fraction))
     }
 
     /// The output, from the part as the loop leaves it.

@@ -20,8 +20,3 @@ use crate::{methods::prelude::*, spec::Arch};
 fn is_wanted(request: &Request) -> bool {
     request.form.arch == Arch::Iterative
 }
-
-/// The bits of `value` below the weight 2^`weight`, down to `fraction` bits after the point.
-fn bits_below(value: &Signal, weight: i32, fraction: i32) -> Signal {
-    value.field(-fraction, (weight + fraction).max(0) as usize) >> fraction
-}

@@ -9,8 +9,9 @@ use super::{
         domain::Domain,
         vectoring::{Vectoring, VectoringPlan},
     },
-    bits_below, is_wanted,
+    is_wanted,
     scaling::{Factor, factors},
+    shifter::{Rounding, TappedShifter},
 };
 use crate::{blocks::constants::step_angle, methods::prelude::*, spec::Gain};
 
@@ -62,6 +63,17 @@ enum Work {
     Scale(Factor),
     ShiftBack,
     Round,
+}
+
+impl Work {
+    /// The pairs of places that it shifts by, unless that depends on the vector.
+    fn amount(self) -> Option<i32> {
+        match self {
+            Work::Turn(k) => Some(k),
+            Work::Scale(factor) => Some(factor.shift / 2),
+            _ => None,
+        }
+    }
 }
 
 impl Plan for LoopedPolarPlan {
@@ -256,34 +268,42 @@ impl Design for LoopedPolar {
         let mirrored = if pairs > 0 { flag(false) } else { x.is_negative() };
         let x_range = Interval::new(if pairs > 0 { -&self.largest } else { Real::ZERO }, self.largest.clone());
         let y_format = Fixed::holding(&Interval::symmetric(&self.largest << 1), fraction);
+        // Choosing between x and y takes a level, which more taps win back.
+        let reads_x = pairs > 0 || program.iter().any(|work| matches!(work, Work::Scale(_)));
+        let most = program.iter().filter_map(|work| work.amount()).fold(pairs, i32::max);
+        let shifter = TappedShifter::new(2, most, if reads_x { 6 } else { 3 });
+        let unshifted = |flag: &Signal| flag.lookup(&[Real::ZERO, shifter.control(0)]);
+        let first_places = unshifted(&if pairs > 0 { is_short.clone() } else { flag(true) });
         let start = [
             ("x", x.complement_if(&mirrored, fraction).within(&x_range)),
             ("y", y.complement_if(&mirrored, fraction)),
             ("z", z),
-            ("doubles", is_short.clone()),
+            ("doubles", is_short),
             ("pairs", flag(false)),
             ("turns", flag(pairs == 0)),
-            ("reads_x", is_short),
             ("reads_y", flag(pairs == 0)),
-            ("places", flag(false)),
+            ("places", first_places),
             ("negates", flag(false)),
             ("replaces", flag(false)),
             ("rounds", flag(false)),
         ];
         circuit.may_end_in_loop();
         let [x, _, z, ..] = circuit.recurrence("vectoring", 0..program.len() as i32, start, |step, state| {
-            let [x, y, z, doubles, doubled, turns, reads_x, reads_y, places, negates, replaces, rounds] = state;
+            let [x, y, z, doubles, doubled, turns, reads_y, places, negates, replaces, rounds] = state;
             let anticlockwise = (y.is_negative() ^ x.is_negative()).named("anticlockwise");
             step.chooses("anticlockwise", &anticlockwise);
 
-            let source = reads_x.select(&x, &y.keep_if(&reads_y)).named("source");
+            let source = reads_y.select(&y, &x).named("source");
             let subtracts = (negates | (&reads_y & &anticlockwise)).named("subtracts");
-            let mut term = source.shift_right_by(&places, 2).complement_if(&subtracts, fraction + 1).named("term");
-            if let Some(Magnitude { half, .. }) = self.magnitude {
-                let low = ((term.bit(half) | rounds) << half).join(&bits_below(&term, half, fraction + 1));
-                term = term.floor(-half - 1).join(&low);
-            }
-            let next_x = replaces.select(&term.floor(fraction), &x.plus_rounded(&term, fraction).named("x_sum"));
+            let rounding =
+                self.magnitude.as_ref().map(|it| Rounding { half: it.half, rounds: &rounds, sign: flag(false) });
+            let term = shifter.term(&source, &places, &subtracts, rounding, fraction + 1);
+            // Half a bit more rounds the term. One that replaces x is rounded down.
+            let kept = x.join(&circuit.constant(Real::pow2(-fraction - 1))).keep_if(&!&replaces).named("x_kept");
+            let next_x = match pairs {
+                0 => x.plus_rounded(&term.named("term"), fraction).named("x_sum"),
+                _ => (kept + term.named("term")).named("x_sum").floor(fraction),
+            };
 
             // After the last step y may overflow, as nothing reads it.
             let (adds, moves) = if pairs > 0 { (turns.clone(), &turns | &doubles) } else { (flag(true), flag(true)) };
@@ -304,11 +324,9 @@ impl Design for LoopedPolar {
             let coming = |cycle: i32| program.get(cycle as usize + 1).copied().unwrap_or(Work::Nothing);
             let next = |is: fn(Work) -> bool| step.flag(|cycle| is(coming(cycle)));
             let shifts_back = next(|work| matches!(work, Work::ShiftBack));
-            let next_places = step.constant(|cycle| match coming(cycle) {
-                Work::Turn(k) => k.into(),
-                Work::Scale(factor) => (factor.shift / 2).into(),
-                _ => Real::ZERO,
-            });
+            let next_places =
+                step.constant(|cycle| coming(cycle).amount().map_or(Real::ZERO, |it| shifter.control(it)));
+            let back = doubled.lookup(&(0..=pairs).map(|it| shifter.control(it)).collect::<Vec<_>>());
             [
                 next_x.within(&x_range),
                 moves.select(&next_y, &y),
@@ -316,9 +334,8 @@ impl Design for LoopedPolar {
                 next_doubles.clone(),
                 next_doubled,
                 step.flag(|cycle| (doublings..doublings + steps).contains(&(cycle + 1))),
-                next_doubles | next(|work| matches!(work, Work::Scale(_) | Work::ShiftBack)),
-                next(|work| matches!(work, Work::Turn(_))),
-                shifts_back.select(&doubled, &next_places),
+                step.flag(|cycle| !reads_x || matches!(coming(cycle), Work::Turn(_))),
+                Signal::one_of(&[next_places, back.keep_if(&shifts_back), unshifted(&next_doubles)]),
                 next(|work| matches!(work, Work::Scale(Factor { shrinks: true, .. })))
                     | (&shifts_back & x.is_negative()),
                 shifts_back,

@@ -203,13 +203,7 @@ impl Design for SerialSincos {
                 if let Some(ending) = ending.filter(|ending| ending.saturates) {
                     let value = (next >> fraction).wrap(self.register);
                     next = word(
-                        &ending.saturated(
-                            &value,
-                            value.reaches(ending.format.top()),
-                            &value,
-                            &(&ends & &rounds),
-                            fraction,
-                        ),
+                        &ending.saturated(&value, value.reaches(ending.format.top()), &value, &(&ends & &rounds)),
                         fraction,
                     );
                 }

@@ -3,7 +3,11 @@
 //! The angle is kept as a direction and a size, which stands for half a bit more than it holds. Every step subtracts from
 //! the size. If that goes negative, the complement is the new size exactly, and the direction changes.
 
-use super::{ending::Ending, scaling::Factor, shifter::Shifter};
+use super::{
+    ending::Ending,
+    scaling::Factor,
+    shifter::{ForkedShifter, Rounding},
+};
 use crate::{
     blocks::constants::{step_angle, step_gain},
     methods::prelude::*,
@@ -110,11 +114,8 @@ impl Turner {
             self.factors.iter().copied().map(Work::Scale).chain(self.steps.clone().map(Work::Turn)).collect();
         let work = |cycle: i32| program[(cycle as usize).min(program.len() - 1)];
         let least = program.iter().map(|work| work.shift()).min().expect("a step");
-        let top = Real::from(last - least).top() - 1;
-        let is_lopsided = match self.factors.iter().map(|factor| factor.shift).max() {
-            Some(longest) => longest - least < 1 << top,
-            None => top > 0 && 2 * (last - least) < 3 << top,
-        };
+        let longest_scaling = self.factors.iter().map(|factor| factor.shift).fold(least, i32::max);
+        let shifter = ForkedShifter::new(longest_scaling - least, last - least);
         let places = |work: Work| Real::from(work.shift() - least);
 
         // A step that scales takes nothing from the angle, and so finds its size and direction.
@@ -140,16 +141,16 @@ impl Turner {
         let [x, y, ..] = circuit.recurrence("rotation", 0..program.len() as i32, start, |step, state| {
             let [x, y, z, clockwise, x_subtracts, y_subtracts, amount, scales, rounds] = state;
             step.chooses("clockwise", &clockwise);
-            let scales = (!self.factors.is_empty()).then_some(scales);
-            let shifter = Shifter { least, top, is_lopsided, amount, scales, rounds };
-            let moved = |name: &str, parts @ [own, _]: [&Signal; 2], subtracts: &Signal, ending: &Option<Ending>| {
-                let rounding = ending.as_ref().map(|ending| (ending.half() + last - least, subtracts));
-                let term = shifter.shifted(parts, rounding, fraction + 1).complement_if(subtracts, fraction + 1);
+            let moved = |name: &str, [own, other]: [&Signal; 2], subtracts: &Signal, ending: &Option<Ending>| {
+                let sources = [scales.select(own, other).named(format!("{name}_source")) >> least, other >> least];
+                let rounding =
+                    ending.as_ref().map(|it| Rounding { half: it.half(), rounds: &rounds, sign: other.is_negative() });
+                let term = shifter.term(sources.each_ref(), &amount, subtracts, rounding, fraction + 1);
                 let sum = own.plus_rounded(&term.named(format!("{name}_term")), fraction).named(format!("{name}_sum"));
                 let Some(ending) = ending else { return sum.within(&Interval::symmetric(largest.clone())) };
                 let sum = sum.within(&Interval::new(-largest, largest + Real::pow2(ending.half())));
                 // The last turn adds between nothing and an ulp. So the part before it tells whether it ends at a limit.
-                ending.saturated(own, ending.is_full(own), &sum, &shifter.rounds, fraction)
+                ending.saturated(own, ending.is_full(own), &sum, &rounds)
             };
             let next_x = moved("x", [&x, &y], &x_subtracts, &endings[0]);
             let next_y = moved("y", [&y, &x], &y_subtracts, &endings[1]);
