@@ -25,7 +25,10 @@ pub(crate) struct ConstantProduct {
     hard_factor: Option<Real>,
     /// Added to the product of an input that is not negative, and of one that is.
     offsets: Option<[Real; 2]>,
-    tables: OnceLock<Vec<Vec<Real>>>,
+    /// Each table is rounded where that spreads its errors least, and the top one makes up for their means.
+    is_centred: bool,
+    /// With the largest error of their sum, if they are centred.
+    tables: OnceLock<(Vec<Vec<Real>>, Real)>,
 }
 
 impl ConstantProduct {
@@ -44,6 +47,7 @@ impl ConstantProduct {
             input: input.clone(),
             hard_factor: None,
             offsets: None,
+            is_centred: false,
             tables: OnceLock::new(),
         }
     }
@@ -64,6 +68,11 @@ impl ConstantProduct {
         ConstantProduct { offsets: Some(offsets), tables: OnceLock::new(), ..self }
     }
 
+    /// Fits the tables' rounding to the constant, which takes about a quarter off their error.
+    pub fn centred(self, is_centred: bool) -> Self {
+        ConstantProduct { is_centred, tables: OnceLock::new(), ..self }
+    }
+
     pub fn constant(&self) -> &Real {
         &self.constant
     }
@@ -73,7 +82,7 @@ impl ConstantProduct {
         self.constant.exact_log2().map_or(self.fraction, |exponent| self.used.fraction - exponent)
     }
 
-    /// Half a bit for each table, and the input bits that are not used.
+    /// Half a bit for each table or less, and the input bits that are not used.
     pub fn error(&self) -> Real {
         if self.constant.exact_log2().is_some() {
             return Real::ZERO;
@@ -82,7 +91,12 @@ impl ConstantProduct {
             // Half a bit from the constant, one from rounding down, and all of the unused input bits.
             return (Real::new(3, self.fraction + 1) + ((&self.unused_mean * self.constant.abs()) << 1)).up();
         }
-        (Real::new(self.groups().count(), self.fraction + 1) + &self.unused_mean * self.constant.abs()).up()
+        let tables = if self.is_centred {
+            self.rounded().1.clone()
+        } else {
+            Real::new(self.groups().count(), self.fraction + 1)
+        };
+        (tables + &self.unused_mean * self.constant.abs()).up()
     }
 
     /// The values of the product, unless it is taken modulo a span.
@@ -108,19 +122,51 @@ impl ConstantProduct {
         })
     }
 
-    fn tables(&self) -> impl Iterator<Item = (Fixed, &Vec<Real>)> {
-        let table = |(place, group): (usize, Fixed)| {
-            let entry = |index: u8| {
-                let value =
-                    group.decode(&index.into()) + if place == 0 { self.unused_mean.clone() } else { Real::ZERO };
-                let offsets = self.offsets.as_ref().filter(|_| place == 0);
-                let offset = offsets.map_or(Real::ZERO, |offsets| offsets[usize::from(value.is_negative())].clone());
-                let product = (value * &self.constant + offset).round(self.fraction);
-                self.span.filter(|&span| product.top() > span).map_or(product.clone(), |span| product.modulo(span))
-            };
-            (0..1 << group.width).map(entry).collect()
+    fn exact_table(&self, place: usize, group: Fixed) -> Vec<Real> {
+        let entry = |index: u8| {
+            let value = group.decode(&index.into()) + if place == 0 { self.unused_mean.clone() } else { Real::ZERO };
+            let offsets = self.offsets.as_ref().filter(|_| place == 0);
+            let offset = offsets.map_or(Real::ZERO, |offsets| offsets[usize::from(value.is_negative())].clone());
+            value * &self.constant + offset
         };
-        self.groups().zip(self.tables.get_or_init(|| self.groups().enumerate().map(table).collect()))
+        (0..1 << group.width).map(entry).collect()
+    }
+
+    /// What to add to some values before they are rounded down, so that the last bit turns in the widest gap between them.
+    fn least_spreading(&self, values: &[Real]) -> Real {
+        let mut rests: Vec<Real> = values.iter().map(|value| value.modulo(-self.fraction)).collect();
+        rests.sort();
+        rests.push(&rests[0] + Real::pow2(-self.fraction));
+        let gap = rests.windows(2).max_by_key(|pair| &pair[1] - &pair[0]).expect("an entry");
+        (-&gap[1]).modulo(-self.fraction)
+    }
+
+    fn rounded(&self) -> &(Vec<Vec<Real>>, Real) {
+        self.tables.get_or_init(|| {
+            let (mut tables, mut errors) = (Vec::new(), Interval::new(0, 0));
+            for (place, group) in self.groups().enumerate().collect::<Vec<_>>().into_iter().rev() {
+                let (exact, half_bit) = (self.exact_table(place, group), Real::pow2(-self.fraction - 1));
+                let nudge = match place {
+                    _ if !self.is_centred => half_bit,
+                    0 => half_bit - ((&errors.low + &errors.high) >> 1),
+                    _ => self.least_spreading(&exact),
+                };
+                let entries: Vec<Real> = exact.iter().map(|value| (value + &nudge).floor(self.fraction)).collect();
+                errors = errors
+                    + Interval::around(
+                        &entries.iter().zip(&exact).map(|(entry, value)| entry - value).collect::<Vec<_>>(),
+                    );
+                let wrapped = |entry: Real| {
+                    self.span.filter(|&span| entry.top() > span).map_or(entry.clone(), |span| entry.modulo(span))
+                };
+                tables.insert(0, entries.into_iter().map(wrapped).collect());
+            }
+            (tables, errors.magnitude())
+        })
+    }
+
+    fn tables(&self) -> impl Iterator<Item = (Fixed, &Vec<Real>)> {
+        self.groups().zip(&self.rounded().0)
     }
 
     pub fn model(&self, value: &Real) -> Real {

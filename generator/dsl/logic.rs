@@ -93,17 +93,28 @@ impl Signal {
         size.within(&Interval::new(0, size.range().high.clone().max(Real::ZERO)))
     }
 
-    /// A sum, complemented unless it is negative. The adder's own LUTs can do that.
-    pub(crate) fn reflected_below_zero(&self, fraction: i32) -> Signal {
+    /// Marks what `build` makes as fitting the LUTs of the adder that has just made this sum.
+    fn completed(&self, build: impl FnOnce() -> Signal) -> Signal {
         let first_new = self.circuit.graph().nodes.len();
-        let reflected = self.complement_if(&!self.is_negative(), fraction);
+        let completed = build();
         if let Some((adder, _)) = self.sign().source() {
             let mut graph = self.circuit.graph();
             if graph.nodes[adder].op == Op::Add && adder + 1 == first_new {
                 graph.nodes[first_new..].iter_mut().for_each(|gate| gate.completes = Some(adder));
             }
         }
+        completed
+    }
+
+    /// A sum, complemented unless it is negative. The adder's own LUTs can do that.
+    pub(crate) fn reflected_below_zero(&self, fraction: i32) -> Signal {
+        let reflected = self.completed(|| self.complement_if(&!self.is_negative(), fraction));
         reflected.within(&Interval::new(reflected.range().low.clone(), -Real::pow2(-fraction)))
+    }
+
+    /// A sum, or a constant where a flag is 1 that was known long before. The adder's own LUTs do that in no time.
+    pub(crate) fn replaced_in_sum(&self, flag: &Signal, constant: &Real) -> Signal {
+        self.completed(|| flag.select(&self.circuit.constant(constant.clone()), self))
     }
 
     /// The value, or 0 if it is negative.

@@ -26,6 +26,9 @@ const ALIKE: usize = 103;
 /// A goal other than area may spend this many times the least area.
 const AFFORDABLE: usize = 2;
 
+/// So many of a method's best drafts are retimed, since their needless registers differ.
+const FINALISTS: usize = 4;
+
 /// Retiming a larger circuit only to compare it would take too long.
 const LARGEST_RETIMED: usize = 10_000;
 
@@ -235,17 +238,25 @@ impl<'a> Search<'a> {
         }
         let least = bests.iter().map(|best| best.cells).min().unwrap_or(0);
         let (mut effort, is_promising) = (EFFORT, |best: &Candidate| best.cells <= 2 * least);
-        let is_contested = bests.iter().filter(|best| is_promising(best)).count() > 1 && least < LARGEST_RETIMED;
-        for best in bests.iter_mut().filter(|best| is_promising(best)) {
+        let mut refined = Vec::new();
+        for best in &bests {
             let (kind, close) = (best.space.kind(), best.cost + best.cost / 12);
-            for start in ranked.iter().filter(|start| start.space.kind() == kind && start.cost <= close) {
-                *best = std::cmp::min_by_key(best.clone(), self.refined(start.clone(), &mut effort), |it| it.cost);
-            }
+            let starts = ranked.iter().filter(|start| start.space.kind() == kind && start.cost <= close);
+            refined.push(match is_promising(best) {
+                true => starts.map(|start| self.refined(start.clone(), &mut effort)).collect(),
+                false => vec![best.clone()],
+            });
         }
-        bests
-            .into_par_iter()
-            .map(|best| if is_contested && is_promising(&best) { self.retimed(&best) } else { Ok(best) })
-            .collect()
+        let is_contested =
+            refined.iter().flatten().filter(|it| is_promising(it)).count() > 1 && least < LARGEST_RETIMED;
+        let best = |mut rivals: Vec<Candidate<'a>>| {
+            rivals.sort_by_key(|rival| rival.cost);
+            let exact =
+                |it: &Candidate<'a>| if is_contested && is_promising(it) { self.retimed(it) } else { Ok(it.clone()) };
+            let finalists = rivals.par_iter().take(FINALISTS).map(exact).collect::<Result<Vec<_>>>()?;
+            Ok(finalists.into_iter().min_by_key(|rival| rival.cost).expect("a candidate"))
+        };
+        refined.into_par_iter().map(best).collect()
     }
 
     fn meets(&self, space: &Designs, point: &[i32]) -> bool {
@@ -264,12 +275,12 @@ impl<'a> Search<'a> {
         };
         let floor: Point = (0..most.len()).map(least).collect();
         let raised = (1..).map(|rise| moved(space, &floor, |_| rise)).find(|point| self.meets(space, point))?;
-        Some(self.trimmed(space, raised, None))
+        Some(self.trimmed(space, raised, 0..most.len()))
     }
 
-    /// Turns down every size but `keep` as far as the bound allows.
-    fn trimmed(&self, space: &Designs, mut point: Point, keep: Option<usize>) -> Point {
-        for size in (0..point.len()).filter(|&size| Some(size) != keep) {
+    /// Turns down some sizes as far as the bound allows. The first gets most of what there is to spare.
+    fn trimmed(&self, space: &Designs, mut point: Point, sizes: impl Iterator<Item = usize>) -> Point {
+        for size in sizes {
             loop {
                 let lower = moved(space, &point, |at| -i32::from(at == size));
                 if lower == point || !self.meets(space, &lower) {
@@ -321,11 +332,14 @@ impl<'a> Search<'a> {
             *effort = left;
             let trade = |size: usize, own: i32, others: i32| {
                 let point = moved(space, &best.point, |at| if at == size { own } else { others });
-                self.meets(space, &point).then(|| self.trimmed(space, point, Some(size)))
+                let rest = (0..point.len()).filter(|&at| at != size);
+                self.meets(space, &point)
+                    .then(|| [self.trimmed(space, point.clone(), rest.clone()), self.trimmed(space, point, rest.rev())])
             };
-            let trades =
-                (0..best.point.len()).into_par_iter().flat_map_iter(|size| [trade(size, 1, 0), trade(size, -1, 2)]);
-            let mut neighbours: Vec<Point> = trades.flatten().collect();
+            let trades = (0..best.point.len())
+                .into_par_iter()
+                .flat_map_iter(|size| [trade(size, 1, 0), trade(size, -1, 2), trade(size, -1, 1)]);
+            let mut neighbours: Vec<Point> = trades.flatten().flatten_iter().collect();
             neighbours.retain(|point| seen.insert(point.clone()));
             let costed: Vec<_> =
                 neighbours.into_par_iter().filter_map(|point| self.costed(space, point).ok()).collect();

@@ -20,8 +20,8 @@ struct Effort {
     whole_trials: usize,
 }
 
-const USUAL: Effort = Effort { input_bits: 16, spaces: 4, whole_trials: 16 };
-const THOROUGH: Effort = Effort { input_bits: MOST_INPUT_BITS, spaces: 8, whole_trials: 64 };
+const USUAL: Effort = Effort { input_bits: 16, spaces: 4, whole_trials: 64 };
+const THOROUGH: Effort = Effort { input_bits: MOST_INPUT_BITS, spaces: 8, whole_trials: 256 };
 
 fn tried(trial: &Trial, Built { design, save }: Built) -> Option<Built> {
     let marked = move || {

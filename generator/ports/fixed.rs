@@ -46,11 +46,17 @@ impl Output {
         self.circuit(name, magnitude.complement_if(negative, self.fraction).named(format!("{name}_signed")))
     }
 
-    /// `value`, or `about` less it where the flag is 1. The same adder rounds.
+    /// `value`, or `about` less it where the flag is 1. The same adder rounds, and the complement follows it, where an iCE40
+    /// has room for that.
     pub fn mirrored_circuit(&self, name: &str, value: &Signal, mirrored: &Signal, about: &Real) -> Signal {
         let _part = value.part(Part::Rounding);
-        let start = mirrored.lookup(&[self.offset.clone(), about + &self.offset]);
-        self.finish(name, &start.add_or_subtract(&value.named(format!("{name}_size")), mirrored))
+        let starts = [self.offset.clone(), about + &self.offset];
+        let fraction = starts.iter().filter_map(Real::fraction).fold(value.fraction(), i32::max);
+        let start = mirrored.lookup(&[starts[0].clone(), -&starts[1] - Real::pow2(-fraction)]);
+        let sum = (value.named(format!("{name}_size")) + start).named(format!("{name}_sum"));
+        let range = (value.range() + Interval::point(starts[0].clone()))
+            .hull(&(value.range().negated() + Interval::point(starts[1].clone())));
+        self.finish(name, &sum.complement_if(mirrored, fraction).within(&range))
     }
 
     pub fn wrapping(self, wraps: bool) -> Output {
@@ -64,6 +70,10 @@ impl Output {
 
     pub fn budget(&self) -> Budget {
         self.budget.clone()
+    }
+
+    pub fn format(&self) -> Fixed {
+        self.format
     }
 
     pub fn offset(&self) -> &Real {

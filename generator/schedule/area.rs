@@ -72,7 +72,7 @@ impl Tally {
             (self.half_columns, [100, 34, 0]),
             (self.inverters, [100, 0, 22]),
             (self.table_leaves, [100, 40, 51]),
-            (self.table_joins, [75, 95, 63]),
+            (self.table_joins, [100, 95, 63]),
             (self.lone_registers, [100, 0, 0]),
             (self.shift_registers, [0, 0, 75]),
         ];

@@ -102,6 +102,7 @@ impl Delays {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
                 if shared { self.row(width) } else { self.lut }
             }
+            Op::Select if node.completes.is_some() => 0,
             Op::Select => {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }

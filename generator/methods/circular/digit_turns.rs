@@ -77,7 +77,8 @@ pub(super) struct DigitTurns {
     terms: Vec<Term>,
     /// So many of them are taken from the vector before the last step.
     early: usize,
-    /// Bits after the point in x and y.
+    /// Bits after the point in the steps, and in the tail.
+    step_fraction: i32,
     fraction: i32,
     /// The digits are read from the angle plus this.
     pub offset: Real,
@@ -90,7 +91,13 @@ pub(super) struct DigitTurns {
 
 impl DigitTurns {
     /// For an angle that with the offset lies in ±2^-`shift` and has `angle_fraction` bits, of which `wanted` matter.
-    pub fn new(shift: i32, steps: i32, wanted: i32, angle_fraction: i32, fraction: i32) -> DigitTurns {
+    pub fn new(
+        shift: i32,
+        steps: i32,
+        wanted: i32,
+        angle_fraction: i32,
+        [step_fraction, fraction]: [i32; 2],
+    ) -> DigitTurns {
         let count = ((wanted.min(angle_fraction) - shift + 2) / 2).max(steps + 1);
         // The top digit is signed. The tail's first digit leans one way and its others the other, to keep it small.
         let digit = |place: i32| {
@@ -143,6 +150,7 @@ impl DigitTurns {
             offset,
             steps,
             tail,
+            step_fraction,
             fraction,
         }
     }
@@ -167,9 +175,9 @@ impl DigitTurns {
         [stretch, self.tail.iter().map(|digit| Real::new(2, digit.unit)).sum()]
     }
 
-    /// The terms that the tail adds to each part.
-    pub fn terms(&self) -> usize {
-        self.terms.len()
+    /// The tail's rounding leaves each part low by this, give or take as much.
+    pub fn truncation(&self) -> Real {
+        Real::new(self.terms.len() + 1, self.fraction + 1) - Real::pow2(-self.step_fraction - 1)
     }
 
     /// What the early terms miss, if the last step starts from a vector no longer than `length`.
@@ -180,17 +188,17 @@ impl DigitTurns {
     }
 
     /// A zero digit gives minus one bit in every other place, so that on average it is as low as the others.
-    fn zero_term(&self, term: &Term) -> Real {
-        Real::new(-(term.unit / 2 % 2), self.fraction)
+    fn zero_term(term: &Term, fraction: i32) -> Real {
+        Real::new(-(term.unit / 2 % 2), fraction)
     }
 
     pub fn model(&self, mut vector: [Real; 2], z: &Real) -> [Real; 2] {
-        let added = |sums: [Real; 2], term: &Term, [x, y]: &[Real; 2]| {
+        let added = |sums: [Real; 2], term: &Term, [x, y]: &[Real; 2], fraction: i32| {
             let factor = z.field(-term.unit, 2).look_up(|at| term.factors[at].clone());
             let (size, negative, is_zero) = (factor.abs(), factor.sign(), factor.equals(&Real::ZERO));
             let multiple = |value: &Real, negative: &Flag| {
-                let multiple = (value * &size).floor(self.fraction).complement_if(negative, self.fraction);
-                is_zero.select(&self.zero_term(term), &multiple)
+                let multiple = (value * &size).floor(fraction).complement_if(negative, fraction);
+                is_zero.select(&DigitTurns::zero_term(term, fraction), &multiple)
             };
             let [dx, dy] = match term.is_turn {
                 true => [multiple(y, &!&negative), multiple(x, &negative)],
@@ -200,41 +208,47 @@ impl DigitTurns {
         };
         let mut before = vector.clone();
         for digit in &self.steps {
-            let next = added(vector.clone(), &digit.turn(), &vector);
+            let next = added(vector.clone(), &digit.turn(), &vector, self.step_fraction);
             before = std::mem::replace(&mut vector, next);
         }
         let terms = self.terms.iter().enumerate();
-        terms
-            .fold(vector.clone(), |sums, (at, term)| added(sums, term, if at < self.early { &before } else { &vector }))
+        terms.fold(vector.each_ref().map(|part| part.floor(self.fraction)), |sums, (at, term)| {
+            added(sums, term, if at < self.early { &before } else { &vector }, self.fraction)
+        })
     }
 
-    /// `after` gives the range of x and y after the step of a shift.
-    pub fn circuit(&self, mut vector: [Signal; 2], z: &Signal, after: impl Fn(i32) -> Interval) -> [Sum; 2] {
+    /// `after` gives the range of x and y after so many steps.
+    pub fn circuit(&self, mut vector: [Signal; 2], z: &Signal, after: impl Fn(usize) -> Interval) -> [Sum; 2] {
         const NAMES: [&str; 2] = ["x", "y"];
-        let signal = |term: &Term, vector: &[Signal; 2], part: usize| {
+        let signal = |term: &Term, vector: &[Signal; 2], part: usize, fraction: i32| {
             let (value, negated) = if term.is_turn { (&vector[1 - part], part == 0) } else { (&vector[part], false) };
             let multiple = |factor: &Real| match factor.abs().exact_log2() {
-                None => z.circuit().constant(self.zero_term(term)),
-                Some(places) if factor.is_negative() == negated => (value << places).floor(self.fraction),
-                Some(places) => (value << places).complement(self.fraction),
+                None => z.circuit().constant(DigitTurns::zero_term(term, fraction)),
+                Some(places) if factor.is_negative() == negated => (value << places).floor(fraction),
+                Some(places) => (value << places).complement(fraction),
             };
             z.field(-term.unit, 2).choose(&term.factors.each_ref().map(multiple))
         };
         let mut before = vector.clone();
-        for digit in &self.steps {
+        for (count, digit) in (1..).zip(&self.steps) {
             let next = [0, 1].map(|part| {
                 let name = format!("{}_{}", NAMES[part], digit.unit + 1);
-                let turn = signal(&digit.turn(), &vector, part).named(format!("{name}_term"));
-                (&vector[part] + turn).within(&after(digit.unit - 1)).named(name)
+                let turn = signal(&digit.turn(), &vector, part, self.step_fraction).named(format!("{name}_term"));
+                (&vector[part] + turn).within(&after(count)).named(name)
             });
             before = std::mem::replace(&mut vector, next);
         }
         [0, 1].map(|part| {
-            self.terms.iter().enumerate().fold(Sum::from(vector[part].clone()).compact(), |sum, (at, term)| {
-                let name =
-                    format!("tail_{}_{}{}", NAMES[part], if term.is_turn { "digit" } else { "stretch" }, term.unit);
-                sum.plus(&signal(term, if at < self.early { &before } else { &vector }, part).named(name))
-            })
+            self.terms.iter().enumerate().fold(
+                Sum::from(vector[part].floor(self.fraction)).compact(),
+                |sum, (at, term)| {
+                    let name =
+                        format!("tail_{}_{}{}", NAMES[part], if term.is_turn { "digit" } else { "stretch" }, term.unit);
+                    sum.plus(
+                        &signal(term, if at < self.early { &before } else { &vector }, part, self.fraction).named(name),
+                    )
+                },
+            )
         })
     }
 }

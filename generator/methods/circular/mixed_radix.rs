@@ -13,11 +13,12 @@ use std::ops::Range;
 #[derive(Debug)]
 pub(super) struct MixedRadix {
     steps: Range<i32>,
-    /// Bits after the point in x and y.
+    /// Bits after the point in the result. x and y have one more from the step `first_fine` on.
     fraction: i32,
-    /// The steps that z directs, and their angles as z holds them. One before them follows the angle's sign.
+    first_fine: i32,
+    /// The steps that z directs, and what each adds to z if it turns anticlockwise, and if clockwise. One before them follows the angle's sign.
     directed: Range<i32>,
-    angles: Vec<Real>,
+    angles: Vec<[Real; 2]>,
     angle_errors: Real,
     /// z before each of those, and after the last.
     residuals: Vec<Interval>,
@@ -29,37 +30,60 @@ fn is_high(k: i32) -> bool {
     k % 2 == 1
 }
 
+fn half_bit(fraction: i32) -> Real {
+    Real::pow2(-fraction - 1)
+}
+
 impl MixedRadix {
     /// Also gives the sectors with the offset in their residual. `None` if the digits cannot hold what the steps leave.
+    ///
+    /// A bit costs the tail more cells for the error that it saves than it does the rest. So `fine_parts` of the rest
+    /// have one more: first the radix-4 steps, then the other steps from the last back, and then the start. With `None`,
+    /// the constants are not fitted either.
     pub fn new(
         sectors: Sectors,
         count: i32,
         digit_steps: i32,
         wanted: i32,
         fraction: i32,
+        fine_parts: Option<i32>,
     ) -> Option<(Sectors, MixedRadix)> {
         let (first, angle_fraction) = (sectors.first_step(), sectors.fraction());
         let steps = first..first + count;
-        let digits = DigitTurns::new(steps.end - 1, digit_steps, wanted, angle_fraction, fraction);
+        let (is_fitted, fine_parts) = (fine_parts.is_some(), fine_parts.unwrap_or(0).clamp(0, count + 2));
+        let (first_fine, step_fraction) = (steps.end + 1 - fine_parts, fraction + fine_parts.min(1));
+        let digits = DigitTurns::new(steps.end - 1, digit_steps, wanted, angle_fraction, [step_fraction, fraction]);
         let exact = |k: i32| step_angle(k, AngleUnit::Radians, angle_fraction);
         // Step 1 leaves room for the offset, so it need not wait for z, and the conversion to radians subtracts it.
         let directed = if first == 1 && count > 0 { 2..steps.end } else { steps.clone() };
         let lead = if directed == steps { Real::ZERO } else { exact(1) };
-        let sectors = sectors.offset_by_sign([&digits.offset - &lead, &digits.offset + lead]);
+        // A fitted angle may end in half a bit. z then gains that half in either direction, and starts without it.
+        let held = |k: i32| exact(k).round(angle_fraction + i32::from(is_fitted));
+        let angles: Vec<_> =
+            directed.clone().map(held).map(|it| [-&it, it].map(|it| it.ceil(angle_fraction))).collect();
+        let offset = &digits.offset - (angles.iter().flatten().cloned().sum::<Real>() >> 1);
+        let sectors = sectors.offset_by_sign([&offset - &lead, &offset + lead]).centred(is_fitted);
 
-        let (mut angles, mut angle_errors, mut z) = (Vec::new(), Real::ZERO, sectors.residual());
+        let angle_errors = directed.clone().map(|k| (exact(k) - held(k)).abs().up()).sum();
+        let mut z = sectors.residual();
         let mut residuals = vec![z.clone()];
-        for k in directed.clone() {
-            let angle = exact(k).round(angle_fraction);
-            angle_errors = angle_errors + (exact(k) - &angle).abs().up();
-            let highest = (&z.high - &angle).max(&angle - Real::pow2(-angle_fraction));
-            z = Interval::new((&z.low + &angle).min(-&angle), highest);
+        for [down, up] in &angles {
+            let highest = (&z.high + down).max(up - Real::pow2(-angle_fraction));
+            z = Interval::new((&z.low + up).min(down.clone()), highest);
             residuals.push(z.clone());
-            angles.push(angle);
         }
         let room = Real::pow2(1 - steps.end);
         require(-&room <= z.low && z.high < room)?;
-        Some((sectors, MixedRadix { steps, fraction, directed, angles, angle_errors, residuals, digits }))
+        Some((sectors, MixedRadix { steps, fraction, first_fine, directed, angles, angle_errors, residuals, digits }))
+    }
+
+    /// The bits after the point that step k gives. The start counts as a step before the first, and all radix-4 steps as one.
+    fn fraction_in(&self, k: i32) -> i32 {
+        self.fraction + i32::from(k.min(self.steps.end) >= self.first_fine)
+    }
+
+    pub fn start_fraction(&self) -> i32 {
+        self.fraction_in(self.steps.start - 1)
     }
 
     pub fn summary(&self) -> String {
@@ -72,13 +96,14 @@ impl MixedRadix {
 
     /// Half a bit from the start vector and from each term.
     pub fn bias(&self) -> Real {
-        let steps: i32 = self.steps.clone().map(|k| if is_high(k) { 1 } else { -1 }).sum();
-        Real::new(steps - 1 - (self.digits.shifts().count() + self.digits.terms()) as i32, self.fraction + 1)
+        let steps: Real = self.steps.clone().map(|k| half_bit(self.fraction_in(k)).negated_if(!is_high(k))).sum();
+        let digit_steps = Real::new(self.digits.shifts().count(), self.fraction_in(self.steps.end) + 1);
+        steps - half_bit(self.start_fraction()) - digit_steps - self.digits.truncation()
     }
 
-    /// The most that a vector of some length can grow to, up to the step of the shift `last`.
-    fn length_after(&self, last: i32, start: Real) -> Real {
-        let shifts = self.steps.clone().chain(self.digits.shifts()).take_while(|&k| k <= last);
+    /// The most that a vector of some length can grow to, in so many steps of either kind.
+    fn length_after(&self, count: usize, start: Real) -> Real {
+        let shifts = self.steps.clone().chain(self.digits.shifts()).take(count);
         shifts.fold(start, |length, k| (length * step_gain(k) + Real::new(3, self.fraction + 1)).up())
     }
 
@@ -105,11 +130,11 @@ impl MixedRadix {
         let drift = |gain: &Real, turn: &Real| (gain - Real::ONE).max(&shrink + (turn.square() >> 1)) + gain * turn;
         let mut steps = Real::ZERO;
         for k in self.steps.clone().chain(self.digits.shifts()).rev() {
-            steps = (steps + spread(&gain, &turn) + drift(&gain, &turn)).up();
+            steps = (steps + (spread(&gain, &turn) + drift(&gain, &turn)) * half_bit(self.fraction_in(k))).up();
             (gain, turn) = ((gain * step_gain(k)).up(), (turn + Real::pow2(-k)).up());
         }
         let turn = turn.min(sectors.half_sector() + angle.total());
-        let half_bit = Real::pow2(-self.fraction - 1);
+        let half_bit = half_bit(self.start_fraction());
         let start = spread(&gain, &turn) * (&half_bit + start_error) + drift(&gain, &turn) * &half_bit;
 
         // A wrong length and a wrong angle are at right angles: |(1 + r)e^ia - 1|² is at most r² + (1 + r)a².
@@ -118,9 +143,9 @@ impl MixedRadix {
         let along = (across.total().hypot_up(&(length * stretch)) - across.total()).max(Real::ZERO);
         across
             .with("start vector", start)
-            .with("rounding in steps", steps * &half_bit)
-            .with("linear tail", along + self.digits.early_error(|| self.length_after(i32::MAX, start_length())))
-            .with("truncation in the tail", Real::new(self.digits.terms(), self.fraction + 1))
+            .with("rounding in steps", steps)
+            .with("linear tail", along + self.digits.early_error(|| self.length_after(usize::MAX, start_length())))
+            .with("truncation in the tail", self.digits.truncation())
     }
 
     /// `is_behind` says that the angle lies before its sector's centre.
@@ -129,11 +154,12 @@ impl MixedRadix {
             let mut clockwise = is_behind.clone();
             if self.directed.contains(&k) {
                 clockwise = z.sign();
-                z = z - self.angles[(k - self.directed.start) as usize].negated_if(&clockwise);
+                let [down, up] = &self.angles[(k - self.directed.start) as usize];
+                z = z + clockwise.select(up, down);
             }
             let term = |value: &Real, negated: &Flag| {
-                let low =
-                    (value >> k).floor(self.fraction).complement_if(negated ^ Flag::from(is_high(k)), self.fraction);
+                let fraction = self.fraction_in(k);
+                let low = (value >> k).floor(fraction).complement_if(negated ^ Flag::from(is_high(k)), fraction);
                 low.negated_if(is_high(k))
             };
             (x, y) = (&x + term(&y, &!&clockwise), &y + term(&x, &clockwise));
@@ -143,7 +169,7 @@ impl MixedRadix {
 
     /// The start vector is no longer than `length`, rounding included.
     pub fn circuit(&self, [x, y]: [Signal; 2], z: Signal, is_behind: &Signal, length: &Real) -> [Sum; 2] {
-        let after = |last: i32| Interval::symmetric(self.length_after(last, length.clone()));
+        let after = |count: usize| Interval::symmetric(self.length_after(count, length.clone()));
         let (mut vector, mut z) = ([x, y], z.named(format!("z_{}", self.directed.start)));
         for k in self.steps.clone() {
             let mut clockwise = is_behind.clone();
@@ -151,18 +177,19 @@ impl MixedRadix {
                 let at = (k - self.directed.start) as usize;
                 clockwise = z.is_negative();
                 let name = format!("z_{}", k + 1);
-                let angle = clockwise.lookup(&[-&self.angles[at], self.angles[at].clone()]);
+                // A subtraction keeps z the first operand, so the 7-series needs no inverter for the direction.
+                let angle = clockwise.lookup(&self.angles[at].each_ref().map(|added| -added));
                 let angle = angle.named(format!("{name}_constant")).noted(format!("atan 2^-{k} in radians"));
-                z = (&z + angle).within(&self.residuals[at + 1]).named(name);
+                z = (&z - angle).within(&self.residuals[at + 1]).named(name);
             }
             let [x, y] = &vector;
             vector = [("x", x, y, !&clockwise), ("y", y, x, clockwise)].map(|(name, own, other, subtract)| {
                 let name = format!("{name}_{}", k + 1);
-                let term = (other >> k).complement_if(&subtract, self.fraction).named(format!("{name}_term"));
-                let sum = if is_high(k) { own - term.complement(self.fraction) } else { own + term };
-                sum.within(&after(k)).named(name)
+                let term = (other >> k).complement_if(&subtract, self.fraction_in(k)).named(format!("{name}_term"));
+                let sum = if is_high(k) { own - term.complement(self.fraction_in(k)) } else { own + term };
+                sum.within(&after((self.steps.start..=k).count())).named(name)
             });
         }
-        self.digits.circuit(vector, &z, after)
+        self.digits.circuit(vector, &z, |count| after(self.steps.len() + count))
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod double_steps;
 pub(crate) mod looped;
 mod mixed_radix;
 pub(crate) mod parabolic;
+mod peak;
 pub(crate) mod polar;
 pub(crate) mod polar_float;
 pub(crate) mod pseudo_division;

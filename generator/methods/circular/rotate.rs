@@ -49,12 +49,20 @@ impl Plan for RotatePlan {
             Gain::Raw => (rotator.gain(bits), Real::ONE),
             Gain::Unit => (Real::ONE, Real::ONE.divide(&rotator.gain(bits), bits)),
         };
+        // The start may be low by up to a bit. Fitted tables that aim half a bit low put that room to use.
+        let is_fitted = self.0.fine_parts.is_some() && request.gain == Gain::Unit && !request.form.dsp;
+        let half_bit = Real::pow2(-rotator.start_fraction - 1);
         let prescale = [0, 1].map(|part| {
             let format = request.inputs[part].format.wires();
-            ConstantProduct::new(&format.range(), format.fraction, |_| factor.clone(), rotator.fraction)
-                .in_multiplier(request.form.dsp)
+            let product =
+                ConstantProduct::new(&format.range(), format.fraction, |_| factor.clone(), rotator.start_fraction);
+            match is_fitted {
+                true => product.offset_by_sign([-&half_bit, -&half_bit]).centred(true),
+                false => product.in_multiplier(request.form.dsp),
+            }
         });
         let start_error = prescale[0].error().max(prescale[1].error());
+        let start_error = if is_fitted { (start_error - half_bit).max(Real::ZERO) } else { start_error };
         let rotator = rotator.of_vector((length * &gain).up(), start_error);
         Some(Box::new(Rotate { prescale, gain, outputs: rotator.outputs(request, ["x", "y"]), rotator }))
     }
@@ -75,15 +83,16 @@ impl Design for Rotate {
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let vector = [0, 1].map(|part| self.prescale[part].model(&inputs[part]));
-        self.rotator
-            .model(&self.outputs, &inputs[2], |quadrant| quarter_turns::model(&vector, quadrant, self.rotator.fraction))
+        self.rotator.model(&self.outputs, &inputs[2], |quadrant| {
+            quarter_turns::model(&vector, quadrant, self.rotator.start_fraction)
+        })
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let vector = [(0, "x_over_gain"), (1, "y_over_gain")].map(|(part, name)| {
             self.prescale[part].circuit(&inputs[part]).total(name).within(&self.prescale[part].range()).named(name)
         });
-        let start = |quadrant: &Signal| quarter_turns::circuit(&vector, quadrant, self.rotator.fraction);
+        let start = |quadrant: &Signal| quarter_turns::circuit(&vector, quadrant, self.rotator.start_fraction);
         self.rotator.circuit(&self.outputs, &inputs[2], start)
     }
 }

@@ -19,6 +19,9 @@ pub(crate) struct RotatorPlan {
     /// For a rotation in mixed radix, the radix-4 steps before the tail.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     digit_steps: Option<i32>,
+    /// For one whose constants are fitted, how much of it has a bit more than its tail; see `MixedRadix::new`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fine_parts: Option<i32>,
 }
 
 /// The way from an angle to turns.
@@ -77,8 +80,9 @@ enum Kernel {
 }
 
 pub(crate) struct Rotator {
-    /// Bits after the point in the vector.
+    /// Bits after the point in the result, and in the start vector.
     pub fraction: i32,
+    pub start_fraction: i32,
     /// The angle in turns.
     pub phase: Phase,
     sectors: Sectors,
@@ -111,6 +115,7 @@ impl Rotator {
                 tail_fraction: tail.then_some(last),
                 angle_fraction,
                 digit_steps: None,
+                fine_parts: None,
             },
         )
     }
@@ -119,13 +124,16 @@ impl Rotator {
     pub fn mixed_spaces(request: &Request, length: &Real, bits: i32) -> Vec<Space<RotatorPlan>> {
         let space = |digit_steps: i32| {
             let least = bits - length.top();
-            let sizes = [0..=bits / 2 + 3, least..=least + 18, bits - 2..=bits + 10, bits.max(4) - 2..=bits + 20];
-            Space::new(Method::Hybrid, sizes, move |[steps, fraction, last, angle_fraction]| RotatorPlan {
+            let sizes =
+                [0..=bits / 2 + 3, least..=least + 18, bits - 2..=bits + 10, bits.max(4) - 2..=bits + 20, -3..=0];
+            // The last size takes a bit from the tail, then from the start, and then from half of the steps.
+            Space::new(Method::Hybrid, sizes, move |[steps, fraction, last, angle_fraction, coarse]| RotatorPlan {
                 steps,
-                fraction,
+                fraction: fraction - i32::from(coarse < 0),
                 tail_fraction: Some(last),
                 angle_fraction,
                 digit_steps: Some(digit_steps),
+                fine_parts: Some([0, steps + 2, steps + 1, steps / 2 + 1][-coarse as usize]),
             })
         };
         let is_laid_out = request.form.arch != Arch::Iterative && !request.form.dsp;
@@ -141,7 +149,7 @@ impl Rotator {
         sector_bits: i32,
         around_zero: bool,
     ) -> Option<Rotator> {
-        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction, digit_steps }, hard) =
+        let (&RotatorPlan { steps, fraction, tail_fraction, angle_fraction, digit_steps, fine_parts }, hard) =
             (plan, request.form.dsp);
         require(steps >= 0 && angle_fraction >= 0 && tail_fraction.is_none_or(|bits| bits >= 0))?;
         // A last bit of the phase is about one of the residual, whether that is in turns or in radians.
@@ -150,14 +158,15 @@ impl Rotator {
         let sectors = Sectors::new(&phase, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction);
         let (sectors, kernel) = if let Some(digit_steps) = digit_steps {
             require((0..=MOST_DIGIT_STEPS).contains(&digit_steps) && angle_fraction >= sector_bits)?;
-            let (sectors, mixed) = MixedRadix::new(sectors, steps, digit_steps, tail_fraction?, fraction)?;
+            let (sectors, mixed) = MixedRadix::new(sectors, steps, digit_steps, tail_fraction?, fraction, fine_parts)?;
             (sectors, Kernel::Mixed(mixed))
         } else {
             let sectors = sectors.in_multiplier(hard);
             let rotation = Rotation::new(&sectors, steps, fraction, tail_fraction, hard);
             (sectors, Kernel::Binary(rotation))
         };
-        Some(Rotator { fraction, phase, sectors, kernel, length: Real::ONE, start_error: Real::ZERO })
+        let start_fraction = if let Kernel::Mixed(mixed) = &kernel { mixed.start_fraction() } else { fraction };
+        Some(Rotator { fraction, start_fraction, phase, sectors, kernel, length: Real::ONE, start_error: Real::ZERO })
     }
 
     pub fn of_vector(self, length: Real, start_error: Real) -> Rotator {
@@ -200,8 +209,8 @@ impl Rotator {
 
     /// The start in each of 2^`sector_bits` sectors, of a vector that is to end with a length given to some bits.
     pub fn start_table(&self, sector_bits: i32, length: impl Fn(i32) -> Real) -> StartTable {
-        let bits = (self.fraction + self.length.top() - 1).max(0) + GUARD_BITS;
-        StartTable::new(sector_bits, self.fraction, length(bits).divide(&self.gain(bits), bits))
+        let bits = (self.start_fraction + self.length.top() - 1).max(0) + GUARD_BITS;
+        StartTable::new(sector_bits, self.start_fraction, length(bits).divide(&self.gain(bits), bits))
     }
 
     pub fn summary(&self) -> String {

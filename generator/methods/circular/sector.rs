@@ -38,6 +38,10 @@ impl Sectors {
         Sectors { to_radians: self.to_radians.map(|product| product.offset_by_sign(offsets)), ..self }
     }
 
+    pub fn centred(self, is_centred: bool) -> Sectors {
+        Sectors { to_radians: self.to_radians.map(|product| product.centred(is_centred)), ..self }
+    }
+
     /// In radians.
     pub fn half_sector(&self) -> Real {
         (AngleUnit::Radians.turn(64) >> (self.bits + 1)).up()

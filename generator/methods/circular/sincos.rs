@@ -2,6 +2,7 @@
 
 use super::{
     circle::{self, CirclePlan},
+    peak::Peak,
     rotator::{Part, Rotator, RotatorPlan, TurnsPlan, floats, precision, radius},
     sincos_float::{self, FloatSincos, NearZeroPlan, RelativeVector, UnitVector},
     start::StartTable,
@@ -19,6 +20,8 @@ struct Sincos {
     rotator: Rotator,
     /// Those in fixed point.
     outputs: Vec<Part>,
+    /// For each of them, if the angle tells when it saturates.
+    peaks: Vec<Peak>,
 }
 
 impl UnitVector for Sincos {
@@ -58,7 +61,13 @@ pub(crate) struct SincosPlan {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum Vector {
-    Rotation { table_bits: i32, rotator: RotatorPlan },
+    Rotation {
+        table_bits: i32,
+        rotator: RotatorPlan,
+        /// The angle tells when a result saturates.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        has_peaks: bool,
+    },
     Curve(CirclePlan),
 }
 
@@ -103,12 +112,15 @@ fn rotations(request: &Request, bits: i32) -> Vec<Space<Vector>> {
             // A table of the four quadrants is just step 0.
             let method = if table_bits == 2 && !tail { Method::Cordic } else { Method::Hybrid };
             let space = Rotator::space(request, method, &radius(request), bits, tail);
-            spaces.push(space.map(move |rotator| Vector::Rotation { table_bits, rotator }));
+            spaces.push(space.map(move |rotator| Vector::Rotation { table_bits, rotator, has_peaks: false }));
         }
         // Smaller tables never win.
         if table_bits >= (bits / 2 - 1).min(MOST_TABLE_BITS - 1) {
             let mixed = Rotator::mixed_spaces(request, &radius(request), bits).into_iter();
-            spaces.extend(mixed.map(|space| space.map(move |rotator| Vector::Rotation { table_bits, rotator })));
+            let has_peaks = request.function == &SINCOS && Peak::suits(request);
+            spaces.extend(
+                mixed.map(|space| space.map(move |rotator| Vector::Rotation { table_bits, rotator, has_peaks })),
+            );
         }
     }
     spaces
@@ -136,12 +148,19 @@ impl SincosPlan {
     fn unit_vector(&self, request: &Request) -> Option<Box<dyn UnitVector>> {
         Some(match &self.vector {
             Vector::Curve(plan) => Box::new(circle::build(request, plan, self.turns)?),
-            &Vector::Rotation { table_bits, ref rotator } => {
+            &Vector::Rotation { table_bits, ref rotator, has_peaks } => {
+                require(!has_peaks || Peak::suits(request))?;
                 require((2..=MOST_RAM_TABLE_BITS).contains(&table_bits))?;
                 let rotator = Rotator::new(request, rotator, self.turns, table_bits, false)?
                     .of_vector(radius(request), Real::ZERO);
                 let start = rotator.start_table(table_bits, |bits| request.spec.amplitude(bits));
-                Box::new(Sincos { table_bits, start, outputs: rotator.outputs(request, ["cos", "sin"]), rotator })
+                let outputs = rotator.outputs(request, ["cos", "sin"]);
+                let peaks = outputs
+                    .iter()
+                    .filter(|_| has_peaks)
+                    .map(|(.., it)| Peak::new(it.format(), &rotator.phase))
+                    .collect();
+                Box::new(Sincos { table_bits, start, outputs, peaks, rotator })
             }
         })
     }
@@ -153,14 +172,31 @@ impl Design for Sincos {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.outputs.iter().map(|(.., output)| output.budget()).collect()
+        let budget = |(at, (.., output)): (usize, &Part)| {
+            self.peaks.get(at).into_iter().fold(output.budget(), |budget, peak| budget.or(peak.budget()))
+        };
+        self.outputs.iter().enumerate().map(budget).collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        self.rotator.model(&self.outputs, &inputs[0], |sector| self.start.model(sector))
+        let reduced = self.rotator.phase.model(&inputs[0]);
+        let vector = self.parts_model(&reduced.phase);
+        let output = |(at, (_, part, output)): (usize, &Part)| {
+            let peak = self.peaks.get(at).into_iter();
+            peak.fold(output.model(&vector[*part]), |value, peak| peak.model(&reduced.phase, *part, &value))
+        };
+        Outcome { outputs: self.outputs.iter().enumerate().map(output).collect(), invalid: reduced.invalid }
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        self.rotator.circuit(&self.outputs, &inputs[0], |sector| self.start.circuit(sector))
+        let reduced = self.rotator.phase.circuit("turns", &inputs[0]);
+        let vector = self.parts_circuit(&reduced.phase);
+        let output = |(at, (name, part, output)): (usize, &Part)| {
+            let rounded = || output.circuit(name, vector[*part].clone());
+            let Some(peak) = self.peaks.get(at) else { return rounded() };
+            let is_near = peak.is_near(&reduced.phase, *part).named(format!("{name}_near_peak"));
+            peak.circuit(&is_near, &rounded()).named(format!("{name}_saturated"))
+        };
+        Outcome { outputs: self.outputs.iter().enumerate().map(output).collect(), invalid: reduced.invalid }
     }
 }
