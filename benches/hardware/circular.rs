@@ -46,6 +46,7 @@ pub fn defaults() -> Vec<String> {
         "atan2",
         "rotate --arch iterative",
         "polar --arch iterative",
+        "sincos --arch iterative",
         "sincos --arch iterative --digit-serial 1",
         "div",
         "cexp",

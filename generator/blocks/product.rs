@@ -28,7 +28,7 @@ pub(crate) struct ConstantProduct {
     /// Each table is rounded where that spreads its errors least, and the top one makes up for their means.
     is_centred: bool,
     /// With the largest error of their sum, if they are centred.
-    tables: OnceLock<(Vec<Vec<Real>>, Real)>,
+    tables: OnceLock<Box<(Vec<Vec<Real>>, Real)>>,
 }
 
 impl ConstantProduct {
@@ -161,7 +161,7 @@ impl ConstantProduct {
                 };
                 tables.insert(0, entries.into_iter().map(wrapped).collect());
             }
-            (tables, errors.magnitude())
+            Box::new((tables, errors.magnitude()))
         })
     }
 
@@ -192,5 +192,24 @@ impl ConstantProduct {
         let index = |group: Fixed| value.field(-group.fraction, group.width);
         self.tables()
             .fold(Sum::new(value.circuit()), |sum, (group, table)| sum.plus_lookup(&index(group), table.clone()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::number::AngleUnit;
+
+    #[test]
+    fn centred_tables_keep_a_tighter_bound() {
+        let (input, turn) = (Fixed::signed(10, 12), |bits| AngleUnit::Radians.turn(bits));
+        let plain = || ConstantProduct::new(&input.range(), input.fraction, turn, 13);
+        let centred = plain().centred(true);
+        let error = |code: u16| {
+            let value = input.decode(&code.into());
+            (centred.model(&value) - value * centred.constant()).abs()
+        };
+        assert_eq!((0..1024).map(error).max().map(|largest| largest.up()), Some(centred.error()));
+        assert!(centred.error() < plain().error());
     }
 }

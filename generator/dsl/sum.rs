@@ -51,6 +51,12 @@ impl Sum {
         self
     }
 
+    /// The term that can be the largest. The constants count as one.
+    pub(crate) fn largest_term(&self) -> Signal {
+        let constant = self.circuit.constant(self.constant.clone());
+        self.terms.iter().chain([&constant]).max_by_key(|term| term.range().magnitude()).expect("the constant").clone()
+    }
+
     /// For one wide term and many narrow ones: the narrowest waits where a level has an odd number, and the constant
     /// does without an adder if it can.
     pub(crate) fn compact(self) -> Sum {

@@ -27,8 +27,8 @@ pub(crate) fn job_array(command: &str, shards: u64, threads: usize, report: Opti
         "folder": quoted(folder),
         "program": quoted(program),
         "words": arguments().iter().map(quoted).collect::<Vec<_>>(),
-    "command": command,
-    "report": report.map(quoted),
+        "command": command,
+        "report": report.map(quoted),
     });
     Ok(render("job_array.sbatch", &values))
 }

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
+    memo::Memo,
     request::Request,
     schedule::Schedule,
     spec::{Arch, Form, Goal, Method, Target},
@@ -27,7 +28,7 @@ const ALIKE: usize = 103;
 const AFFORDABLE: usize = 2;
 
 /// So many of a method's best drafts are retimed, since their needless registers differ.
-const FINALISTS: usize = 4;
+const FINALISTS: usize = 3;
 
 /// Retiming a larger circuit only to compare it would take too long.
 const LARGEST_RETIMED: usize = 10_000;
@@ -79,6 +80,8 @@ impl Candidate<'_> {
 pub(super) struct Search<'a> {
     pub request: &'a Request,
     form: Form,
+    /// Whether a point meets the request, by the address of its space. Trimming passes the same ones again and again.
+    verdicts: Memo<(usize, Point), bool>,
 }
 
 pub(crate) struct Chosen {
@@ -94,14 +97,14 @@ pub(crate) fn cheapest(
     Offered { spaces, refusal }: Offered,
     proof: Proof,
 ) -> Result<Option<Chosen>> {
-    let search = Search { request, form: costed_form(request) };
+    let search = Search { request, form: costed_form(request), verdicts: Memo::new() };
     let (ranked, failure) = search.ranked(&spaces);
     if ranked.is_empty() {
         return failure.or(refusal).map_or(Ok(None), Err);
     }
     let (mut best, mut choice) = search.smallest(&ranked)?;
     // The standard form knows nothing of --latency. If its choice is too slow, the plans are ranked as they are asked for.
-    let asked = Search { request, form: request.form.clone() };
+    let asked = Search { request, form: request.form.clone(), verdicts: Memo::new() };
     if request.method.is_none() && asked.form.latency.is_some() && asked.drafted(best.space, &best.point).is_err() {
         let (mut in_time, _) = asked.ranked(&spaces);
         if in_time.is_empty() {
@@ -260,7 +263,8 @@ impl<'a> Search<'a> {
     }
 
     fn meets(&self, space: &Designs, point: &[i32]) -> bool {
-        space.at(point).is_some_and(|built| meets(self.request, built.design.as_ref()))
+        let verdict = || space.at(point).is_some_and(|built| meets(self.request, built.design.as_ref()));
+        self.verdicts.get((std::ptr::from_ref(space).addr(), point.to_vec()), verdict)
     }
 
     /// Every size the same distance above the least that it could be on its own, then trimmed.
@@ -313,12 +317,13 @@ impl<'a> Search<'a> {
 
     /// A draft's needless registers can hide that a rival is the cheaper. If retiming a small circuit shows that one
     /// is, this gives it, with as many needless registers as `best`.
-    fn cheaper_retimed(&self, rivals: &[Candidate<'a>], best: &Candidate<'a>) -> Option<Candidate<'a>> {
+    fn cheaper_retimed(&self, mut rivals: Vec<Candidate<'a>>, best: &Candidate<'a>) -> Option<Candidate<'a>> {
         if best.cells >= LARGEST_RETIMED / 10 {
             return None;
         }
-        let own = self.retimed(best).ok()?;
-        let rivals = rivals.par_iter().filter_map(|rival| self.retimed(rival).ok());
+        let own = self.retimed(best).ok().filter(|own| own.cells < best.cells)?;
+        rivals.sort_by_key(|rival| rival.cost);
+        let rivals = rivals.par_iter().take(2 * FINALISTS).filter_map(|rival| self.retimed(rival).ok());
         let rival = rivals.min_by_key(|rival| rival.cost).filter(|rival| rival.cost < own.cost)?;
         let cells = (rival.cells + best.cells).saturating_sub(own.cells);
         Some(Candidate { cells, cost: (rival.cost + best.cost).saturating_sub(own.cost), ..rival })
@@ -328,7 +333,7 @@ impl<'a> Search<'a> {
         let (space, mut tried) = (best.space, Vec::new());
         let mut seen = std::collections::BTreeSet::from([best.point.clone()]);
         loop {
-            let Some(left) = effort.checked_sub(best.cells * 2 * best.point.len()) else { return best };
+            let Some(left) = effort.checked_sub(best.cells * 3 * best.point.len()) else { return best };
             *effort = left;
             let trade = |size: usize, own: i32, others: i32| {
                 let point = moved(space, &best.point, |at| if at == size { own } else { others });
@@ -346,7 +351,7 @@ impl<'a> Search<'a> {
             tried.extend(costed.iter().cloned());
             match costed.iter().min_by_key(|candidate| candidate.cost) {
                 Some(better) if better.cost < best.cost => best = better.clone(),
-                _ => return self.cheaper_retimed(&tried, &best).unwrap_or(best),
+                _ => return self.cheaper_retimed(tried, &best).unwrap_or(best),
             }
         }
     }

@@ -16,6 +16,7 @@ use serde_json::{Map, Value};
 use std::path::Path;
 
 const FORMAT_VERSION: u64 = 2;
+pub(crate) const PROGRAM: &str = concat!("shiftadd ", env!("CARGO_PKG_VERSION"));
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -117,7 +118,7 @@ impl Manifest {
         let gain = model.gain.decimal(digits);
         Ok(Manifest {
             format_version: FORMAT_VERSION,
-            generator: concat!("shiftadd ", env!("CARGO_PKG_VERSION")).to_owned(),
+            generator: PROGRAM.to_owned(),
             name: request.name.clone(),
             function: request.spec.function.clone(),
             method,

@@ -25,7 +25,7 @@ mod vectors;
 
 #[cfg(feature = "rust-hdl")]
 pub(crate) use cycles::Cycles;
-pub(crate) use manifest::{Manifest, load_specs};
+pub(crate) use manifest::{Manifest, PROGRAM, load_specs};
 pub use model::{Model, Response};
 pub(crate) use screen::{ROUGHEST, Screen};
 pub(crate) use vectors::Vectors;

@@ -298,6 +298,41 @@ fn requests_at_the_limits_keep_their_promises() {
     }
 }
 
+/// Random requests seldom reach these structures, and least of all with an odd option.
+#[test]
+fn rare_circular_plans_keep_their_promises() {
+    let cases = [
+        (r#""atan2", "width": 16"#, "slope_bits"),
+        (r#""polar", "width": 24, "angle": "radians", "min_magnitude": 0.25"#, "slope_bits"),
+        (
+            r#""atan2", "inputs": {"x": "fix9_0", "y": "ufix30_21"}, "outputs": {"angle": "fix24_15"}, "angle": "degrees""#,
+            "slope_bits",
+        ),
+        (r#""atan2", "width": 40, "dsp": true"#, "slope_bits"),
+        (r#""atan", "width": 24, "method": "hybrid""#, "slope_bits"),
+        (r#""sincos", "width": 19, "angle": "radians", "method": "hybrid""#, "has_peaks"),
+        (r#""sincos", "outputs": {"cos": "fix8_7", "sin": "fix20_19"}, "method": "hybrid""#, "has_peaks"),
+        // The start vector is a constant.
+        (r#""sincos", "inputs": {"angle": "ufix12_20"}, "width": 24, "method": "hybrid""#, "has_peaks"),
+        // The angle has more bits than are read.
+        (r#""sincos", "inputs": {"angle": "ufix24_24"}, "arch": "iterative""#, "looped_polynomial"),
+        (r#""rotate", "width": 13"#, "fine_parts"),
+        (r#""cos", "width": 13, "method": "polynomial", "arch": "iterative""#, "looped_polynomial"),
+        (
+            r#""sincos", "width": 48, "arch": "iterative", "method": "polynomial", "angle": "degrees""#,
+            "looped_polynomial",
+        ),
+        (r#""sincos", "width": 19, "arch": "iterative", "amplitude": "-1.5", "max_error": 3"#, "looped_polynomial"),
+        (r#""sincos", "arch": "iterative", "saturation_flag": true"#, "looped_polynomial"),
+    ];
+    cases.into_par_iter().for_each(|(request, mark)| {
+        let spec = Spec::from_json(serde_json::from_str(&format!(r#"{{"function": {request}}}"#)).unwrap()).unwrap();
+        let plan = super::generate(&spec).unwrap().manifest.plan.to_string();
+        assert!(plan.contains(mark), "{request} gave {plan}");
+        assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{request}");
+    });
+}
+
 #[test]
 fn special_values_keep_their_signs_beside_any_format() {
     for json in [
@@ -305,6 +340,7 @@ fn special_values_keep_their_signs_beside_any_format() {
         r#"{"function": "sincos", "inputs": {"angle": "e5m2"}, "outputs": {"cos": "ufix6_5", "sin": "binary16"}}"#,
         r#"{"function": "tan", "inputs": {"angle": "e5m2"}, "outputs": {"y": "fix8_4"}}"#,
         r#"{"function": "atan2", "format": "fp3_1"}"#,
+        r#"{"function": "ln", "inputs": {"x": "off8_4"}, "outputs": {"y": "binary16"}}"#,
     ] {
         let spec = Spec {
             specials: Some(crate::Specials::Ieee),

@@ -17,6 +17,23 @@ fn a_16_bit_sine_is_faithful_and_unbiased_on_every_input() {
 }
 
 #[test]
+fn a_peak_found_from_the_angle_gives_the_largest_code_and_no_trough_wraps() {
+    let folder = Folder::with_core("sincos --width 20 --method hybrid");
+    assert!(folder.read("core.v").contains("cos_near_peak"));
+    assert_eq!([folder.code("0", "cos"), folder.code("0.25", "sin")], [0x7ffff; 2]);
+    assert_eq!([folder.code("-0.5", "cos"), folder.code("-0.25", "sin")], [0x80000; 2]);
+    assert_eq!(folder.json("verify core.json --exhaustive")["vectors"], 1 << 20);
+}
+
+#[test]
+fn an_angle_finished_by_a_product_is_faithful_on_every_input() {
+    let folder = Folder::with_core("atan2 --input x=fix11_10 --input y=fix11_10 --output angle=fix19_19");
+    assert!(folder.manifest()["plan"]["vectoring"]["reflection"]["tail"].is_object());
+    folder.lint("core");
+    assert_eq!(folder.json("verify core.json --exhaustive")["vectors"], 1 << 22);
+}
+
+#[test]
 fn no_method_or_form_biases_the_sine() {
     for options in ["--method cordic", "--arch iterative", "--angle half-turns --only sin"] {
         let folder = Folder::with_core(&format!("sincos --width 16 {options}"));
@@ -105,7 +122,7 @@ fn a_pipeline_reflects_y_and_meets_its_bound_on_every_vector() {
 
 #[test]
 fn the_zero_vector_needs_no_flag_to_get_the_angle_zero() {
-    let folder = Folder::with_core("polar --width 16");
+    let folder = Folder::with_core("polar --width 18");
     assert!(folder.read("core.v").contains("x_never_zero"));
     assert_eq!((folder.code("0 0", "magnitude"), folder.code("0 0", "angle")), (0, 0));
 }

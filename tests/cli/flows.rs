@@ -117,7 +117,7 @@ fn fusesoc_calls_the_generator() {
 
 #[test]
 fn the_instantiation_templates_compile() {
-    let folder = Folder::with_core("polar --width 8 --interface axis --user-width 4 --emit all");
+    let folder = Folder::with_core("polar --width 9 --interface axis --user-width 4 --emit all");
     let verilog = folder.read("core.v");
     let pins = &verilog[verilog.find("module core (").unwrap() + 13..verilog.find("\n);").unwrap()];
     folder.write("top.v", format!("module top ({pins}\n);\n{}endmodule\n", folder.read("core.veo")));

@@ -124,7 +124,7 @@ fn no_multiplexer_has_equal_arms_and_no_table_is_a_vector() {
 #[test]
 fn names_say_what_they_hold() {
     let verilog = Folder::with_core("sincos").read("core.v");
-    assert!(verilog.contains("in_angle_bit15_q2 <= in_angle_q1[15];"));
+    assert!(verilog.contains("in_angle_bit15_q1 <= in_angle[15];"));
     for line in verilog.lines().filter(|line| line.contains("_constant = ")) {
         assert!(!line.split(';').next().unwrap().contains(['?', '(']), "{line}");
     }

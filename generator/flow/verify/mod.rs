@@ -18,7 +18,7 @@ use crate::{
     Model,
     error::{Result, refuse},
     files::{Samples, copy_file, folder_of, write_all},
-    product::Manifest,
+    product::{Manifest, PROGRAM},
     progress::{self, LongRun},
 };
 use blocks::{Cutter, Share};
@@ -32,7 +32,6 @@ use std::{
 use workers::Workers;
 
 const EXHAUSTIVE_AT_MOST: usize = 40;
-const PROGRAM: &str = concat!("shiftadd ", env!("CARGO_PKG_VERSION"));
 
 #[derive(clap::Args)]
 pub(crate) struct Options {

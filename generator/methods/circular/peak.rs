@@ -50,8 +50,9 @@ impl Peak {
         is_near.select(&self.format.range().high, &self.format.wrap(value))
     }
 
-    /// A flag: the part is near its peak.
-    pub fn is_near(&self, phase: &Signal, part: usize) -> Signal {
+    /// A flag: the part is near its peak. One flag for all four axes follows the pipeline, and the `rough` part, which lacks
+    /// only the tail, tells them apart.
+    pub fn is_near(&self, phase: &Signal, rough: &Signal) -> Signal {
         let _part = phase.part(Part::Rounding);
         let (fraction, top) = (self.reach.fraction().expect("a distance"), self.reach.top());
         let (low, high_bits) = (Fixed::signed((top + fraction + 1) as usize, fraction), (-3 - top) as usize);
@@ -61,8 +62,7 @@ impl Peak {
             phase.field(-fraction, low.width).lookup(&(0..1 << low.width).map(is_beyond).collect::<Vec<_>>());
         // Near an axis, the bits between are all the sign of the distance.
         let between = phase.complement_if(&phase.bit(-3), fraction).field(top, high_bits);
-        let is_axis: Vec<Real> = (0..8).map(|eighth| i32::from((eighth + 1) / 2 % 4 == part).into()).collect();
-        (between << 1).join(&is_beyond).is_zero().named("near_axis") & phase.field(-3, 3).lookup(&is_axis)
+        (between << 1).join(&is_beyond).is_zero().named("near_axis") & rough.reaches(-1)
     }
 
     pub fn circuit(&self, is_near: &Signal, value: &Signal) -> Signal {

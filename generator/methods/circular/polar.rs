@@ -190,7 +190,8 @@ impl PolarPlan {
                 )
             };
             spaces.push(reflected(2..=steps_end, 2..=steps_end));
-            for steps in angle.into_iter().flat_map(steps_before_tail) {
+            // A table of 1/x needs x in a narrow range.
+            for steps in angle.filter(|_| unshifted <= 2).into_iter().flat_map(steps_before_tail) {
                 spaces.push(QuotientTailPlan::and(reflected(steps..=steps, steps..=steps), |plan, tail| PolarPlan {
                     reflection: plan.reflection.map(|reflection| ReflectionPlan { tail: Some(tail), ..reflection }),
                     ..plan

@@ -194,7 +194,8 @@ impl Design for Sincos {
         let output = |(at, (name, part, output)): (usize, &Part)| {
             let rounded = || output.circuit(name, vector[*part].clone());
             let Some(peak) = self.peaks.get(at) else { return rounded() };
-            let is_near = peak.is_near(&reduced.phase, *part).named(format!("{name}_near_peak"));
+            let is_near =
+                peak.is_near(&reduced.phase, &vector[*part].largest_term()).named(format!("{name}_near_peak"));
             peak.circuit(&is_near, &rounded()).named(format!("{name}_saturated"))
         };
         Outcome { outputs: self.outputs.iter().enumerate().map(output).collect(), invalid: reduced.invalid }

@@ -105,6 +105,9 @@ impl Timetable {
 /// The loop's registers by name.
 type State = BTreeMap<String, Signal>;
 
+/// Makes a flag of whether something holds in a cycle.
+type FlagOfCycle<'a> = dyn Fn(&dyn Fn(i32) -> bool) -> Signal + 'a;
+
 struct HornerLoop<'a> {
     horner: &'a Horner,
     time: Timetable,
@@ -167,7 +170,7 @@ impl HornerLoop<'_> {
         place: &Signal,
         ahead: i32,
         carry: &Signal,
-        flag: &dyn Fn(&dyn Fn(i32) -> bool) -> Signal,
+        flag: &FlagOfCycle,
     ) -> Vec<(String, Signal)> {
         let (time, start, name) = (&self.time, self.time.starts[power - 1], format!("digit{power}"));
         let mirrored = &self.lanes[0].mirrored ^ flag(&|cycle| time.is_second(cycle, start));

@@ -1,0 +1,113 @@
+//! How far the steps' rounding takes the length and the angle.
+
+use super::{
+    super::{quotient_tail::Leftover, vectoring::shortfall},
+    Reflection, Row, half_bit,
+};
+use crate::{
+    blocks::constants::{step_angle, step_gain},
+    methods::prelude::*,
+};
+
+impl Reflection {
+    /// The step whose rounding stands for all before it, and for that of the input; 0 if there is none.
+    fn first_rounding(&self) -> i32 {
+        if self.exact_start { (self.exact_steps() - 1).max(0) } else { 0 }
+    }
+
+    fn start_error(&self) -> Real {
+        if self.first_rounding() > 0 { Real::ZERO } else { self.input_error() }
+    }
+
+    fn turning_rows(&self) -> impl Iterator<Item = (i32, &Row)> {
+        (0..self.x_steps).zip(&self.rows)
+    }
+
+    /// The final x's bits are below the gain times the length by the first value, give or take the errors.
+    pub fn length_errors(&self) -> (Real, Budget) {
+        let gain = &self.last_x_row().gain;
+        // What step k adds is turned by less than 2^-k afterwards.
+        let drift = |own: fn(&Row) -> [&Real; 2]| {
+            let added = self
+                .turning_rows()
+                .skip(self.first_rounding() as usize)
+                .map(|(k, row)| (own(row)[0] + (own(row)[1] >> k)).over(&row.gain));
+            ((added.sum::<Real>() + self.start_error()) * gain).up()
+        };
+        let drifts = [drift(|row| [&row.x_error, &row.y_error]), drift(|row| [&row.y_error, &row.x_error])];
+        // The angle that is left can only make x too short.
+        let half_short = shortfall(self.x_steps, &(&self.longest * gain), &drifts) >> 1;
+        let [x_drift, _] = drifts;
+        let low_by = &half_short + half_bit(self.length_fraction());
+        (low_by, Budget::default().with("rounding in steps", x_drift).with("residual angle", half_short))
+    }
+
+    /// Errors of the angle in radians, for a vector no shorter than `shortest`, and what a tail has to add; `None` if they
+    /// swamp it.
+    ///
+    /// Let E bound how far the vector's angle is from the true angle less the steps so far. A direction is wrong only
+    /// while the latter is within E of zero, and no step is more than twice the next, so E and the last step bound it.
+    pub fn angle_errors(&self, shortest: &Real) -> Option<(Budget, Option<Leftover>)> {
+        let limit = Real::pow2(-2);
+        // A move across the vector turns it by an arcsine, and asin s ≤ s (1 + s²) up to a half.
+        let turn = |across: Real, length: &Real| {
+            let sine = (across < length * &limit).then(|| across.over(length))?;
+            Some((&sine * (Real::ONE + sine.square())).up())
+        };
+        let (mut length, mut turned) = (shortest - self.input_error(), turn(self.start_error(), shortest)?);
+        for (k, row) in self.turning_rows() {
+            length = -(&row.x_error + &row.y_error - length * step_gain(k)).up();
+            let across = &row.y_error + &row.x_error * (Real::pow2(-k) + &turned);
+            turned = &turned
+                + turn(across, &length).map(|turn| if k < self.first_rounding() { Real::ZERO } else { turn })?;
+        }
+        require(turned <= limit)?;
+        let errors = Budget::default().with("rounding in steps", turned.clone());
+        if self.x_steps == self.steps && !self.has_tail {
+            return Some((errors.with("residual angle", step_angle(self.steps - 1, AngleUnit::Radians, 0)), None));
+        }
+
+        let nominal = Real::pow2(1 - self.x_steps);
+        let tangent = &nominal + (turned << 1);
+        let least_x = length * (Real::ONE - (tangent.square() >> 1));
+        // t - t³/3 ≤ atan t ≤ t - t³/3 + t⁵/5. The line is furthest from the cubic at the end of the range.
+        let cube = &tangent * tangent.square();
+        let held =
+            cube.over(&3.into()) - ((&tangent * nominal.square()) >> 2) + (cube * tangent.square()).over(&5.into());
+        // The division rounds x, x/2, x/4, ..., and two neighbours among these are off by at most 2/3 of a bit together.
+        // Without a tail, the last step's direction is all that is needed of it.
+        let worked = self.steps - i32::from(!self.has_tail);
+        let wide = self.wide_steps.min(worked) - self.x_steps;
+        let narrow = worked - self.x_steps - wide;
+        let of_run = |roundings: i32| 2 * roundings + roundings % 2;
+        let dropped_bit = if narrow > 0 { 3 } else { 0 };
+        let sixths = Real::new(of_run(wide) + dropped_bit + 2 * of_run(narrow), self.y_fraction);
+        let errors =
+            errors.with("rounding in steps", sixths.over(&(&least_x * Real::from(6)))).with("x held still", held);
+        if !self.has_tail {
+            return Some((errors.with("residual angle", Real::pow2(1 - self.steps)), None));
+        }
+        let (leftover, error) = self.leftover(&least_x)?;
+        Some((errors.with("reciprocal of x", error), Some(leftover)))
+    }
+
+    /// What is left to divide if the final x is at least `least_x`, and the error of dividing by an earlier one.
+    ///
+    /// Each later step k adds 2^-k y to x, with y ≤ 2^(1-k) x + slack. So the earlier x is 1 - `growth` to 1 times the
+    /// final one, give or take `noise`.
+    fn leftover(&self, least_x: &Real) -> Option<(Leftover, Real)> {
+        let (first, last) = (self.divisor_step(), &self.rows[self.steps as usize - 1]);
+        let growth: Real = (first..self.x_steps).map(|k| Real::pow2(1 - 2 * k)).sum();
+        let roundings: Real = self.turning_rows().skip(first as usize - 1).map(|(_, row)| row.x_error.clone()).sum();
+        let noise = match first < self.x_steps {
+            true => (&roundings * (Real::ONE + &growth) + (&last.slack >> (first - 1))).over(least_x),
+            false => Real::ZERO,
+        };
+        let least_share = Some(Real::ONE - &growth - &noise).filter(|share| *share > Real::pow2(-1))?;
+        let quotient = (Real::pow2(1 - self.steps) + (&last.slack + &last.x_error).over(least_x)).over(&least_share);
+        let error = &quotient * ((&growth >> 1) + noise);
+        let divisor = Interval::new(least_x * least_share, self.rows[first as usize - 1].x_bound.clone());
+        let factor = self.slope() * (Real::ONE - (growth >> 1));
+        Some((Leftover { divisor, divisor_fraction: self.x_fraction(first), factor, quotient }, error))
+    }
+}
