@@ -114,7 +114,6 @@ impl Multiplier {
             // What lies beyond the span, or below half a last bit, cannot change the row.
             let scaled = (a << weight).floor(self.fraction + 1);
             (self.span.map_or(scaled.clone(), |span| scaled.modulo(span)) * digit.abs())
-                .floor(self.fraction)
                 .complement_if(digit.sign(), self.fraction)
         };
         let product = if self.hard { (a * b).floor(self.fraction) } else { (0..self.rows()).map(row).sum() };

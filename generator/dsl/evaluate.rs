@@ -58,7 +58,7 @@ impl Run<'_> {
                 let [a, b] = [0, 1].map(|at| Fixed::signed(operands[at].len(), 0).decode(&gather(&operands[at])));
                 spread(&Fixed::unsigned(node.width, 0).bits(&(a * b)), node.width)
             }
-            Op::Buffer => operands[0].clone(),
+            Op::Buffer | Op::Intake => operands[0].clone(),
             Op::Table(entries) | Op::Memory(entries) => spread(&entries[index()], node.width),
             Op::Input | Op::State | Op::Counter => unreachable!("set from outside"),
         };

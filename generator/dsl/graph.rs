@@ -54,6 +54,8 @@ pub(crate) enum Op {
     State,
     /// The cycle that a loop is in.
     Counter,
+    /// The operand itself, which a loop reads straight from the stage before. Only its first cycle may depend on it.
+    Intake,
 }
 
 /// How a node appears in the emitted text.
@@ -91,7 +93,7 @@ impl Node {
     pub fn operands_for(&self, columns: &Range<usize>) -> impl Iterator<Item = &[Bit]> {
         let columns = columns.clone();
         self.operands.iter().enumerate().map(move |(place, operand)| match (&self.op, place) {
-            (Op::Gate(_) | Op::State | Op::Buffer, _) | (Op::Select, 1..) => &operand[columns.clone()],
+            (Op::Gate(_) | Op::State | Op::Buffer | Op::Intake, _) | (Op::Select, 1..) => &operand[columns.clone()],
             (Op::Add, 0 | 1) => &operand[..columns.end],
             _ => &operand[..],
         })
@@ -121,6 +123,16 @@ pub(crate) struct Loop {
     /// The first node after the loop's body.
     pub end: NodeId,
     pub pace: Pace,
+    /// Its registers wait at constants, and its first cycle is that in which a sample arrives. So it needs no multiplexer
+    /// to load them, but a cycle to clear them.
+    pub has_intake: bool,
+}
+
+impl Loop {
+    /// The cycles after that in which a sample arrives.
+    pub fn later_cycles(&self) -> Range<usize> {
+        usize::from(self.has_intake)..self.cycles
+    }
 }
 
 /// When a loop steps.
@@ -160,7 +172,7 @@ impl Graph {
         let read = || sources(operands.iter().flatten()).map(|(node, _)| &self.nodes[node]);
         let depth = read().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
         let open_loop = self.loops.len();
-        let varies = matches!(op, Op::State | Op::Counter)
+        let varies = matches!(op, Op::State | Op::Counter | Op::Intake)
             || self.in_serial_loop
             || read().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };

@@ -2,7 +2,7 @@
 
 use super::{
     Circuit, Part, Signal, Style,
-    graph::{Loop, Op, Pace},
+    graph::{Loop, Op, Pace, sources},
 };
 use crate::number::{Fixed, Interval, Real};
 use std::{cell::RefCell, ops::Range};
@@ -36,6 +36,19 @@ impl Step {
             table[cycle % size] = value;
         }
         self.cycle.field(0, size.ilog2() as usize).lookup(&table)
+    }
+
+    /// A value from outside, on which only the first step depends. A loop then needs no register to hold it, but must
+    /// start from constants and read nothing else from outside.
+    pub(crate) fn intake(&self, value: &Signal) -> Signal {
+        if self.cycle.as_constant().is_some() {
+            return value.clone();
+        }
+        value.derive(value.fraction(), value.range().clone(), |width| {
+            let mut graph = value.circuit.graph();
+            let node = graph.share(Op::Intake, vec![value.columns(value.fraction(), width)], width, "intake");
+            graph.bits(node)
+        })
     }
 
     /// A flag of each step.
@@ -259,7 +272,11 @@ impl Fold<'_> {
 
         let mut graph = circuit.graph();
         let end = graph.nodes.len();
-        graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace });
+        let has_intake = graph.nodes[counter..].iter().any(|node| node.op == Op::Intake);
+        let mut rest = graph.nodes[counter..].iter().filter(|node| node.in_loop.is_some() && node.op != Op::Intake);
+        let is_inside = |(source, _): (usize, usize)| graph.nodes[source].in_loop == Some(index);
+        debug_assert!(!has_intake || rest.all(|node| sources(node.operands.iter().flatten()).all(is_inside)));
+        graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace, has_intake });
         graph.stop_sharing();
         graph.in_serial_loop = false;
         graph.claims.open_loop = None;

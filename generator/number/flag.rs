@@ -174,15 +174,16 @@ impl Real {
         }
     }
 
-    /// `-self - 2^-fraction` where the flag holds: the inverted bits, if there are so many after the point.
+    /// Rounded down to `fraction`, with all those bits inverted where the flag holds: a negation that is 2^-`fraction` low.
     #[inline]
     pub(crate) fn complement_if(&self, invert: impl Into<Flag>, fraction: i32) -> Real {
-        match (invert.into(), self.as_codes()) {
-            (Flag(Same(false)), _) => self.clone(),
+        let floored = self.floor(fraction);
+        match (invert.into(), floored.as_codes()) {
+            (Flag(Same(false)), _) => floored.clone(),
             (Flag(Each(masks)), Some((codes, own))) if own == fraction && codes.bits() < WIDEST_CODE => {
                 Real::of_codes(codes.zip(&masks, codes.bits() + 1, |code, mask| code ^ mask), fraction)
             }
-            (invert, _) => invert.select(&(-self - Real::pow2(-fraction)), self),
+            (invert, _) => invert.select(&(-&floored - Real::pow2(-fraction)), &floored),
         }
     }
 

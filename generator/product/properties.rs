@@ -324,6 +324,16 @@ fn rare_circular_plans_keep_their_promises() {
         ),
         (r#""sincos", "width": 19, "arch": "iterative", "amplitude": "-1.5", "max_error": 3"#, "looped_polynomial"),
         (r#""sincos", "arch": "iterative", "saturation_flag": true"#, "looped_polynomial"),
+        (r#""sincos", "width": 30, "arch": "iterative", "method": "hybrid""#, "loaded"),
+        (r#""rotate", "width": 5, "arch": "iterative", "gain": "raw", "method": "hybrid""#, "added"),
+        (r#""rotate", "width": 21, "arch": "iterative", "gain": "raw""#, "added"),
+        (r#""rotate", "width": 40, "arch": "iterative""#, "added"),
+        // The inputs have more bits than the loop.
+        (
+            r#""rotate", "inputs": {"x": "fix30_29", "y": "ufix9_12", "angle": "ufix30_30"}, "arch": "iterative",
+               "outputs": {"x": "fix12_11", "y": "fix10_8"}"#,
+            "added",
+        ),
     ];
     cases.into_par_iter().for_each(|(request, mark)| {
         let spec = Spec::from_json(serde_json::from_str(&format!(r#"{{"function": {request}}}"#)).unwrap()).unwrap();

@@ -110,7 +110,9 @@ impl Mapper<'_> {
     fn column(&self, id: NodeId, at: usize) -> impl Iterator<Item = Wire> {
         let node = &self.schedule.graph.nodes[id];
         let operands = node.operands.iter().enumerate().flat_map(move |(place, operand)| match (&node.op, place) {
-            (Op::Gate(_) | Op::State | Op::Buffer, _) | (Op::Select, 1..) | (Op::Add, 0 | 1) => &operand[at..=at],
+            (Op::Gate(_) | Op::State | Op::Buffer | Op::Intake, _) | (Op::Select, 1..) | (Op::Add, 0 | 1) => {
+                &operand[at..=at]
+            }
             (Op::Add, _) if at > 0 => &[],
             _ => &operand[..],
         });
@@ -233,6 +235,9 @@ impl Mapper<'_> {
             let forced = self.forced(id, at).filter(|_| bit.uses == 0 && !schedule.is_fast);
             match (&node.op, forced, bit.cut) {
                 (Op::State, ..) => {}
+                (Op::Intake, ..) => {
+                    self.wires(&node.operands[0][at..=at]).iter().for_each(|&it| self.read(it, stage - 1))
+                }
                 (Op::Add, ..) => self.count_sum(id, at),
                 (_, Some([flag, data]), _) => {
                     self.count_reset(data, stage);

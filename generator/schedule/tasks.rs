@@ -82,7 +82,7 @@ impl Tasks {
             let task = task_of[id].expect("a live node");
             let delay = delay_of(id);
             for (position, operand) in node.operands_for(&live[id]).enumerate() {
-                let is_start = node.op == Op::State && position == 0;
+                let is_start = matches!(node.op, Op::State | Op::Intake) && position == 0;
                 let held = node.in_loop.is_some_and(|index| graph.loops[index].pace == Pace::Cycle) && !is_start;
                 read(operand, task, usize::from(held));
             }
@@ -102,8 +102,10 @@ impl Tasks {
                     continue;
                 }
                 slowest_loop = slowest_loop.max(ready[id] + delays.reload());
-                list[task].delay = list[task].delay.max(load);
-                (list[task].registered, list[task].cycles) = (true, Some(graph.loops[index].cycles));
+                // What a loop takes in goes on through its body.
+                let folded = &graph.loops[index];
+                list[task].delay = list[task].delay.max(if folded.has_intake { ready[id] } else { load });
+                (list[task].registered, list[task].cycles) = (true, Some(folded.later_cycles().len()));
             } else if completed(id).is_some() {
                 list[task].delay += delay;
             } else {

@@ -93,7 +93,7 @@ impl Delays {
         let width = columns.len();
         let tree = |inputs: usize| self.lut * (1 + (inputs.max(2) - 1).ilog(self.lut_inputs));
         match &node.op {
-            Op::Input | Op::State | Op::Counter => 0,
+            Op::Input | Op::State | Op::Counter | Op::Intake => 0,
             // Synthesis packs the layers of a loop's shifters into fewer LUTs.
             Op::Gate(Gate::Xor | Gate::Majority) if node.operands.len() == 3 => self.lut,
             Op::Gate(Gate::And) if node.in_loop.is_some() => self.lut / 4,

@@ -139,7 +139,7 @@ impl Twins {
             for (place, at) in columns.clone().enumerate() {
                 let column = |rows: &[Vec<Literal>]| rows.iter().map(|row| row[place]).collect::<Vec<_>>();
                 twins.literals[id][at] = match &node.op {
-                    Op::Input | Op::Counter | Op::Multiply | Op::State => match merged.get(&(id, at)) {
+                    Op::Input | Op::Counter | Op::Multiply | Op::State | Op::Intake => match merged.get(&(id, at)) {
                         Some(&(other, column)) => twins.literals[other][column],
                         None => functions.unknown(),
                     },

@@ -14,6 +14,7 @@ fn every_architecture_and_interface_is_proved() {
         ("polar --width 8", 5),
         ("polar --width 8 --arch combinational", 1),
         ("polar --width 8 --arch iterative --interface valid", 4),
+        ("rotate --width 8 --arch iterative --clock-enable", 6),
         ("rotate --width 8 --dsp --reset async --clock-enable --interface valid", 5),
         ("sincos --width 10 --bram --interface axis --user-width 3 --clock-enable", 6),
         ("sincos --width 8 --serial --angle radians --arch iterative --mhz 150", 5),

@@ -7,6 +7,8 @@ fn the_loop_is_the_whole_core() {
     for (request, plan) in [
         ("polar --width 13", "looped_polar"),
         ("rotate --width 14", "looped_rotation"),
+        ("rotate --width 19 --gain raw --unroll 3 --reset async-low --user-width 2", "looped_rotation"),
+        ("rotate --width 9 --interface valid --clock-enable", "looped_rotation"),
         ("sincos --width 16", "looped_polynomial"),
         ("sincos --width 30 --method polynomial", "looped_polynomial"),
         ("sincos --width 9 --digit-serial 1", "serial_sincos"),

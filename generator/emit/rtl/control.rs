@@ -71,7 +71,7 @@ impl Builder<'_> {
                 let last = Signal::flag(&self.wiring.names.claim(&format!("{}_last", folded.name)));
                 let is_in =
                     |cycle: usize| running.whole().with(Both, count.clone().with(Equals, number(cycle, &counter)));
-                course.timeline.extend((0..folded.cycles).map(is_in));
+                course.timeline.extend(folded.later_cycles().map(is_in));
                 course.next_valid.push(last.whole());
                 let ends = is_in(folded.cycles - 1);
                 course.loops.push(Sequencer { running, index, counter, last, starts: arrives(rank), ends });
@@ -114,7 +114,9 @@ impl Builder<'_> {
         // A new sample must wait until it would no longer catch up with the last one in the longest loop.
         let wait = schedule.longest_loop();
         let busy = match schedule.loops().next() {
-            Some((index, 1)) if schedule.graph.loops[index].cycles == wait => Some(self.wiring.running(index).whole()),
+            Some((index, 1)) if schedule.graph.loops[index].later_cycles() == (0..wait) => {
+                Some(self.wiring.running(index).whole())
+            }
             Some(_) => {
                 let (busy, why) = (Signal::flag("busy"), "the last sample is still too close for another to follow");
                 self.items.push(Item::Register(busy.clone(), Some(why.to_owned())));
@@ -130,7 +132,14 @@ impl Builder<'_> {
         let starts = loads.iter().map(|(register, _)| cleared(register)).chain(set).collect();
         loads.extend(idles);
         self.items.extend([Item::Blank, Item::with_reset(self.reset.clone(), starts, vec![(self.advance(), loads)])]);
-        for Sequencer { index, counter, .. } in loops {
+        for Sequencer { index, counter, running, starts, .. } in loops {
+            if schedule.graph.loops[index].has_intake {
+                let (stepping, why) = (self.wiring.stepping(index), "the first step is taken as a sample arrives");
+                let steps = starts.with(Either, running.whole());
+                self.items.extend([Item::Blank, Item::Wire(stepping, Some(steps), Some(why.to_owned()))]);
+                self.step_or_clear(index, vec![(counter.clone(), [number(0, &counter), incremented(&counter)])]);
+                continue;
+            }
             let next = self.wiring.stepped(index, incremented(&counter), number(0, &counter));
             self.items.extend([Item::Blank, Item::clocked(self.advance(), vec![(counter, next)])]);
         }

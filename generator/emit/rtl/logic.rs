@@ -32,6 +32,7 @@ impl Builder<'_> {
         match &node.op {
             Op::Input | Op::Counter | Op::State | Op::Memory(_) => unreachable!("a port or a register"),
             Op::Buffer => self.wiring.read(operands[0], stage),
+            Op::Intake => self.wiring.read(operands[0], stage - 1),
             Op::Multiply => {
                 let factor = |at: usize| self.wiring.read(&operands[at][..operands[at].len().min(node.width)], stage);
                 Expr::Product([0, 1].map(factor).into(), node.width)

@@ -10,7 +10,7 @@ mod wiring;
 
 use super::{
     pins::Pins,
-    tree::{Expr, Item, Loads, Module, Reset, Signal},
+    tree::{Expr, Item, Loads, Module, Operator, Process, Reset, Signal},
 };
 use crate::{
     dsl::graph::{NodeId, Op, Pace},
@@ -42,6 +42,10 @@ pub(crate) fn module<'a>(name: &str, header: &[String], schedule: &'a Schedule, 
     }
 }
 
+fn starts_and_nexts(registers: &[(Signal, [Expr; 2])]) -> [Loads; 2] {
+    [0, 1].map(|at| registers.iter().map(|(register, values)| (register.clone(), values[at].clone())).collect())
+}
+
 struct Builder<'a> {
     schedule: &'a Schedule,
     form: &'a Form,
@@ -53,6 +57,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn heading(&mut self, title: &str) {
+        self.items.pop_if(|item| matches!(item, Item::Heading(_)));
         self.items.push(Item::Heading(title.to_owned()));
     }
 
@@ -101,11 +106,27 @@ impl Builder<'_> {
         let folded = &self.schedule.graph.loops[index];
         self.heading(&format!("Loop {}: {} cycles", folded.name, folded.cycles));
         let registers = self.body(index, rank - 1, rank);
+        if folded.has_intake {
+            return self.step_or_clear(index, registers);
+        }
         let load = |(register, [start, next]): (Signal, [Expr; 2])| {
             (register, if next == start { next } else { self.wiring.stepped(index, next, start) })
         };
         let loads = registers.into_iter().map(load).collect();
         self.clocked(self.advance(), loads);
+    }
+
+    /// The registers of a loop with an intake, each with its start and next value. They return to their starts when idle.
+    fn step_or_clear(&mut self, index: usize, registers: Vec<(Signal, [Expr; 2])>) {
+        let [starts, nexts] = starts_and_nexts(&registers);
+        let rests = Expr::all([self.advance(), Some(!self.wiring.stepping(index).whole())]);
+        let (reset, steps) = (self.reset.clone(), (self.advance(), nexts));
+        self.items.push(if reset.is_at_once {
+            Item::with_reset(reset, starts.clone(), vec![(rests, starts), steps])
+        } else {
+            let clears = rests.map(|rests| reset.active().with(Operator::Either, rests));
+            Item::Process(Process { reset: None, branches: vec![(clears, starts), steps] })
+        });
     }
 
     /// An accumulator's register, which steps as a sample leaves its stage.
@@ -139,8 +160,7 @@ impl Builder<'_> {
         if registers.is_empty() {
             return;
         }
-        let [starts, nexts]: [Loads; 2] = [0, 1]
-            .map(|at| registers.iter().map(|(register, values)| (register.clone(), values[at].clone())).collect());
+        let [starts, nexts] = starts_and_nexts(&registers);
         let [accept, take] = ["accept", "take"].map(|name| Some(Expr::flag(name)));
         let branches = vec![(accept, starts.clone()), (take, nexts)];
         self.items.push(Item::with_reset(self.reset.clone(), starts, branches));

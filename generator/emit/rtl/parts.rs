@@ -14,7 +14,7 @@ pub(crate) fn signal_parts(name: &str, schedule: &Schedule) -> Vec<(String, Part
     let (wiring, graph) = (Wiring::new(name, schedule), &schedule.graph);
     let (parts, mut signals) = (graph.parts(), Vec::new());
     let control = HANDSHAKE.map(str::to_owned).into_iter();
-    let running = schedule.loops().map(|(index, _)| wiring.running(index).name);
+    let running = schedule.loops().flat_map(|(index, _)| [wiring.running(index).name, wiring.stepping(index).name]);
     signals.extend(control.chain(running).map(|name| (name, Part::Handshake)));
     for (stage, node) in wiring.held() {
         let part = match (&graph.nodes[node].op, stage - schedule.stage[node]) {

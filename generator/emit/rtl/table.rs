@@ -27,7 +27,10 @@ impl Builder<'_> {
         let is_registered = |bit: &&Bit| {
             bit.source().is_none_or(|(node, _)| {
                 schedule.stage[node] < stage
-                    || matches!(schedule.graph.nodes[node].op, Op::Input | Op::State | Op::Counter | Op::Buffer)
+                    || matches!(
+                        schedule.graph.nodes[node].op,
+                        Op::Input | Op::State | Op::Counter | Op::Buffer | Op::Intake
+                    )
             })
         };
         let registered_bits = table.index.iter().take_while(is_registered).count();

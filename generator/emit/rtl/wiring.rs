@@ -27,6 +27,7 @@ pub(super) struct Wiring<'a> {
     vectors: BTreeMap<(usize, NodeId), Vector>,
     running: Vec<String>,
     idle: Vec<String>,
+    stepping: Vec<String>,
     /// The nodes read since this was last emptied.
     pub sources: BTreeSet<NodeId>,
 }
@@ -34,7 +35,7 @@ pub(super) struct Wiring<'a> {
 impl<'a> Wiring<'a> {
     pub fn new(module: &str, schedule: &'a Schedule) -> Wiring<'a> {
         let mut names = Names::new(module, schedule);
-        let [running, idle] = ["running", "idle"].map(|state| {
+        let [running, idle, stepping] = ["running", "idle", "steps"].map(|state| {
             schedule.graph.loops.iter().map(|folded| names.claim(&format!("{}_{state}", folded.name))).collect()
         });
         let last = schedule.last_reads();
@@ -57,7 +58,7 @@ impl<'a> Wiring<'a> {
             let own = stem(&span);
             vectors.insert((born, id), vector(if own == name { own } else { names.claim(&own) }, span));
         }
-        Wiring { schedule, names, vectors, running, idle, sources: BTreeSet::new() }
+        Wiring { schedule, names, vectors, running, idle, stepping, sources: BTreeSet::new() }
     }
 
     pub fn signal(&self, node: NodeId, stage: usize) -> Signal {
@@ -79,7 +80,13 @@ impl<'a> Wiring<'a> {
     /// The opposite flag, as a register of its own. It saves LUTs on xc7 and costs a cell on iCE40, so only a core that
     /// is all one large loop has it.
     pub fn idle(&self, index: usize) -> Option<Signal> {
-        self.schedule.graph.may_end_in_loop.then(|| Signal::flag(&self.idle[index]))
+        let graph = &self.schedule.graph;
+        (graph.may_end_in_loop && !graph.loops[index].has_intake).then(|| Signal::flag(&self.idle[index]))
+    }
+
+    /// The flag that is 1 while a loop with an intake runs, and as a sample arrives.
+    pub fn stepping(&self, index: usize) -> Signal {
+        Signal::flag(&self.stepping[index])
     }
 
     /// `next` while a loop steps, otherwise `start`.

@@ -109,6 +109,19 @@ fn passes_on(logic: &mut Logic, netlist: &Netlist, forced: &[Forced], flip_flop:
     }
 }
 
+/// Whether the control has put a flip-flop to each level, and held it there since. It loads only where `ticks` is high.
+fn settled(logic: &mut Logic, netlist: &Netlist, forced: &[Forced], flip_flop: Net, ticks: Wire) -> Forced {
+    let next = netlist.next[&flip_flop];
+    let holds = passes_on(logic, netlist, forced, flip_flop, next);
+    let waits = logic.or(holds, !ticks);
+    forced[next].map(|is_put| {
+        let is_settled = logic.register();
+        let stays = logic.any_pair([(ticks, is_put), (waits, is_settled)]);
+        logic.feed(is_settled, stays);
+        is_settled
+    })
+}
+
 /// For each net, a wire that is high only if it is the same in both instances. `inputs` has those of the data inputs.
 fn sameness(
     logic: &mut Logic,
@@ -119,12 +132,21 @@ fn sameness(
 ) -> Vec<Wire> {
     let is_control = control(netlist, inputs.keys().copied());
     let [own, other] = pair.map(|instance| forced(logic, netlist, &is_control, instance));
-    let mut same = Vec::<Wire>::new();
+    let (mut same, mut kept) = (Vec::<Wire>::new(), HashMap::new());
+    let is_reset = netlist.reach([netlist.flag("rst")], false);
     for (net, gate) in netlist.gates.iter().enumerate() {
         let both = |logic: &mut Logic, net: Net| [0, 1].map(|level| logic.and(own[net][level], other[net][level]));
         let by_operands = match *gate {
             _ if is_control[net] => Wire::LOW,
-            Gate::FlipFlop => logic.register(),
+            // A loop may clear its registers after one sample, while the copy already waits with its own cleared.
+            Gate::FlipFlop if is_reset[netlist.next[&net]] => {
+                let [own, other] =
+                    [(&own, Wire::HIGH), (&other, ticks)].map(|(it, ticks)| settled(logic, netlist, it, net, ticks));
+                let are_settled = logic.any_pair([0, 1].map(|level| (own[level], other[level])));
+                let is_kept = *kept.entry(net).or_insert(logic.register());
+                logic.or(is_kept, are_settled)
+            }
+            Gate::FlipFlop => *kept.entry(net).or_insert(logic.register()),
             Gate::Constant(_) | Gate::Input | Gate::Unknown => inputs.get(&net).copied().unwrap_or(Wire::LOW),
             Gate::Select([condition, no, yes]) => {
                 let ([low, high], either) = (both(logic, condition), logic.and(same[no], same[yes]));
@@ -140,7 +162,7 @@ fn sameness(
         let holds = passes_on(logic, netlist, &own, flip_flop, next);
         let stays = logic.and(same[flip_flop], holds);
         let next = logic.select(ticks, same[next], stays);
-        logic.feed(same[flip_flop], next);
+        logic.feed(kept[&flip_flop], next);
     }
     same
 }

@@ -197,7 +197,7 @@ impl DigitTurns {
             let factor = z.field(-term.unit, 2).look_up(|at| term.factors[at].clone());
             let (size, negative, is_zero) = (factor.abs(), factor.sign(), factor.equals(&Real::ZERO));
             let multiple = |value: &Real, negative: &Flag| {
-                let multiple = (value * &size).floor(fraction).complement_if(negative, fraction);
+                let multiple = (value * &size).complement_if(negative, fraction);
                 is_zero.select(&DigitTurns::zero_term(term, fraction), &multiple)
             };
             let [dx, dy] = match term.is_turn {

@@ -159,7 +159,7 @@ impl MixedRadix {
             }
             let term = |value: &Real, negated: &Flag| {
                 let fraction = self.fraction_in(k);
-                let low = (value >> k).floor(fraction).complement_if(negated ^ Flag::from(is_high(k)), fraction);
+                let low = (value >> k).complement_if(negated ^ Flag::from(is_high(k)), fraction);
                 low.negated_if(is_high(k))
             };
             (x, y) = (&x + term(&y, &!&clockwise), &y + term(&x, &clockwise));

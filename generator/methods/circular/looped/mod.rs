@@ -3,6 +3,7 @@
 //!
 //! What a cycle does is decided in the cycle before and kept in flags, which takes the decoding off the longest path.
 
+mod angle_left;
 mod ending;
 mod horner;
 mod horner_loop;

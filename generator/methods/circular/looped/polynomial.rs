@@ -169,8 +169,7 @@ impl Design for LoopedPolynomial {
         let part = |name: &&str| {
             let phase = (&reduced.phase + Real::new(i32::from(*name == "cos"), 2)).modulo(0);
             let falls = !phase.modulo(-1).below(&Real::pow2(-2));
-            let u = (&phase << 2).floor(self.bits_read()).complement_if(falls, self.bits_read()).modulo(0)
-                << self.segment_bits;
+            let u = (&phase << 2).complement_if(falls, self.bits_read()).modulo(0) << self.segment_bits;
             let entries: Vec<Real> =
                 self.tables().iter().map(|table| u.floor(0).look_up(|at| table[at].clone())).collect();
             let size = self.horner.model(&entries, &u.modulo(0)).floor(self.limit.format.fraction);

@@ -1,4 +1,4 @@
-//! `rotate` and `sincos` in one loop. The turn to the angle's sector rides in the multiplexer that loads it.
+//! `rotate` and `sincos` in one loop. The vector is turned to the angle's sector as it enters.
 //!
 //! Where the gain is removed, the vector is halved and step 0 is taken, so that there are only two sectors.
 
@@ -7,12 +7,13 @@ use super::{
         rotate::longest_vector,
         rotator::{TurnsPlan, radius},
         sector::Sectors,
-        start::{StartTable, quarter_turns},
+        start::StartTable,
     },
+    angle_left::AngleLeft,
     ending::Ending,
     is_wanted,
     scaling::factors,
-    turner::Turner,
+    turner::{Entry, Start, Turner},
 };
 use crate::{
     blocks::constants::gain,
@@ -30,6 +31,11 @@ pub(crate) struct LoopedRotationPlan {
     longest_scaling: i32,
     fraction: i32,
     angle_fraction: i32,
+    /// Those of the table of angles, if the angle is doubled at each step.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    angle_rows: Option<i32>,
+    #[serde(default)]
+    entry: Entry,
 }
 
 struct LoopedRotation {
@@ -74,15 +80,28 @@ impl Plan for LoopedRotationPlan {
         let (least, scalings) = (bits - length.top(), if rotates && request.gain == Gain::Unit { bits + 4 } else { 0 });
         // Scalings that stay short of the shifter's top level make it smaller, but may leave too much of the gain.
         let reaches = if scalings == 0 { vec![0] } else { vec![(1 << (bits.max(0) + 2).ilog2()) - 1, bits + 8] };
-        let space =
-            |(sector_bits, longest_scaling)| {
-                let sizes = [least..=least + 16, 2..=bits + 8, 0..=scalings, bits.max(4)..=bits + 20];
-                Space::new(Method::Hybrid, sizes, move |[fraction, steps, scalings, angle_fraction]| {
-                    LoopedRotationPlan { sector_bits, steps, scalings, longest_scaling, fraction, angle_fraction }
-                })
-                .spending_cycles()
+        // A table's start is loaded, or the table would lengthen the loop.
+        let entries: &[Entry] = if rotates { &[Entry::Added, Entry::Loaded] } else { &[Entry::Loaded] };
+        let space = |sector_bits, longest_scaling, entry| {
+            let sizes =
+                [least..=least + 16, 2..=bits + 8, 0..=scalings, bits.max(4)..=bits + 20, 1..=bits.max(0) / 3 + 6];
+            let plan = move |[fraction, steps, scalings, angle_fraction, rows]: [i32; 5]| LoopedRotationPlan {
+                sector_bits,
+                steps,
+                scalings,
+                longest_scaling,
+                fraction,
+                angle_fraction,
+                angle_rows: Some(rows),
+                entry,
             };
-        Ok(sector_bits(request).flat_map(|bits| reaches.iter().map(move |&reach| (bits, reach))).map(space).collect())
+            Space::new(Method::Hybrid, sizes, plan).spending_cycles()
+        };
+        let mut spaces = Vec::new();
+        for (sector_bits, &reach) in sector_bits(request).flat_map(|bits| reaches.iter().map(move |it| (bits, it))) {
+            spaces.extend(entries.iter().map(|&entry| space(sector_bits, reach, entry)));
+        }
+        Ok(spaces)
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
@@ -106,9 +125,11 @@ impl Plan for LoopedRotationPlan {
             Gain::Unit => (start, scaling) = (start >> 1, factors(raw >> 1, scalings, 1, longest_scaling.min(last))),
         }
         let ((factors, mismatch), length) = (scaling, (length * &gain).up());
-        let turner = Turner { steps, factors, fraction, angle_fraction };
+        let angle = AngleLeft::new(steps.clone(), angle_fraction, sectors.residual().magnitude(), self.angle_rows);
+        let turner = Turner { entry: self.entry, steps, factors, fraction, angle };
+        let finest = || request.inputs[..2].iter().map(|port| port.format.wires().fraction).max().expect("two parts");
         let errors = turner
-            .errors(&length, &sectors.residual().magnitude())
+            .errors(&length, rotates.then(|| finest() + i32::from(request.gain == Gain::Unit)))
             .with("angle reduction", (sectors.error() + phase.raised_angle()) * &length)
             .with("gain correction", mismatch * &length);
         let largest = turner.largest(&start);
@@ -151,16 +172,15 @@ impl Design for LoopedRotation {
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
-        let (reduced, fraction) = (self.phase.model(&inputs[inputs.len() - 1]), self.turner.fraction);
+        let reduced = self.phase.model(&inputs[inputs.len() - 1]);
         let (sector, angle) = self.sectors.model(&reduced.phase);
-        let start = match &self.table {
-            Some(table) => table.model(&sector),
-            None if self.halves() => {
-                quarter_turns::model(&[&inputs[0] >> 1, &inputs[1] >> 1], &(sector << 1), fraction)
-            }
-            None => quarter_turns::model(&[inputs[0].clone(), inputs[1].clone()], &sector, fraction),
+        let [odd, upper] = [0, 1].map(|at| Real::ZERO.below(&sector.field(at, 1)));
+        let (parts, negative) = match &self.table {
+            Some(table) => (table.model(&sector), [false; 2].map(Flag::from)),
+            None if self.halves() => ([0, 1].map(|at| &inputs[at] >> 1), [odd.clone(), odd]),
+            None => ([0, 1].map(|at| odd.select(&inputs[1 - at], &inputs[at])), [&odd ^ &upper, upper]),
         };
-        let vector = self.turner.model(start, &angle);
+        let vector = self.turner.model(Start { parts, negative, angle });
         let outputs = self.outputs.iter().map(|(_, part, output)| {
             self.endings[*part].iter().fold(output.model(&vector[*part]), |rounded, ending| ending.model(rounded))
         });
@@ -169,15 +189,21 @@ impl Design for LoopedRotation {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let reduced = self.phase.circuit("turns", &inputs[inputs.len() - 1]);
-        let (sector, angle) = self.sectors.circuit(&reduced.phase);
-        let fraction = self.turner.fraction;
-        let start = match &self.table {
-            Some(table) => table.circuit(&sector),
-            None if self.halves() => [0, 1].map(|part| (&inputs[part] >> 1).complement_if(&sector, fraction)),
-            None => quarter_turns::circuit(&[inputs[0].clone(), inputs[1].clone()], &sector, fraction),
+        let start = |operands: &[Signal]| {
+            let (phase, vector) = operands.split_first().expect("an angle");
+            let (sector, angle) = self.sectors.circuit(phase);
+            let [odd, upper] = [0, 1].map(|at| sector.bit(at));
+            let (parts, negative) = match &self.table {
+                Some(table) => (table.circuit(&sector), [0; 2].map(|no| phase.circuit().constant(no))),
+                None if self.halves() => ([0, 1].map(|at| &vector[at] >> 1), [odd.clone(), odd]),
+                None => ([0, 1].map(|at| odd.select(&vector[1 - at], &vector[at])), [&odd ^ &upper, upper]),
+            };
+            Start { parts, negative, angle }
         };
-        angle.circuit().may_end_in_loop();
-        let vector = self.turner.circuit(start, &angle, &self.largest, &self.endings);
+        let vector = ["x", "y"].into_iter().zip(inputs[..inputs.len() - 1].iter().cloned());
+        let operands: Vec<_> = [("angle", reduced.phase.clone())].into_iter().chain(vector).collect();
+        reduced.phase.circuit().may_end_in_loop();
+        let vector = self.turner.circuit(&operands, start, &self.largest, &self.endings);
         let outputs = self.outputs.iter().map(|(name, part, output)| output.finish(name, &vector[*part]));
         Outcome { outputs: outputs.collect(), invalid: reduced.invalid }
     }

@@ -135,7 +135,7 @@ impl Design for SerialSincos {
         let (sector, mut z) = self.sectors.model(&reduced.phase);
         let [mut x, mut y] = self.table.model(&sector);
         for k in 1..=self.plan.steps {
-            let term = |part: &Real, negate: Flag| (part >> k).floor(fraction).complement_if(negate, fraction);
+            let term = |part: &Real, negate: Flag| (part >> k).complement_if(negate, fraction);
             (x, y) = (&x + term(&y, !z.sign()), &y + term(&x, z.sign()));
             let angle = &self.constants[(k as usize).min(self.constants.len()) - 1] + Real::pow2(-self.width() - 1);
             z = &z - (angle >> k).negated_if(z.sign());

@@ -1,5 +1,5 @@
-//! The shifters of the loops, which are their longest paths. A level of LUTs chooses between two shifts, and the last level
-//! has room to negate the term as well.
+//! The shifters of the loops, which are their longest paths. A level of LUTs chooses between two shifts, and has room
+//! for a little more.
 
 use crate::methods::prelude::*;
 
@@ -30,38 +30,69 @@ fn signed(value: &Signal, subtracts: &Signal, rounding: Option<Rounding>, fracti
     high.join(&((value.bit(half) ^ (subtracts ^ rounds)) << half).join(&low))
 }
 
-/// A few shifts beyond a power of two would cost every bit a level. They leave few bits, so they take a narrow path of
-/// their own, and join the rest in the XORs.
+/// A few shifts beyond a power of two would cost every bit a level. They leave few bits beside the sign, so the wide path
+/// stops at its longest shift and clears those, and a narrow path supplies them.
 #[derive(Clone, Copy)]
 pub(super) struct ForkedShifter {
-    first_far: i32,
+    wide_bits: i32,
     most: i32,
+}
+
+/// What a term is made from.
+pub(super) struct Sources<'a> {
+    pub wide: &'a Signal,
+    pub narrow: &'a Signal,
+    /// It is not shifted, and is zero unless the others are.
+    pub intake: Option<&'a Signal>,
 }
 
 impl ForkedShifter {
     /// For amounts up to `most`, of which those up to `near` must take the wide path.
     pub fn new(near: i32, most: i32) -> ForkedShifter {
         let lower = 1 << (bits_of(most) - 1).max(0);
-        ForkedShifter { first_far: if near < lower && 2 * most < 3 * lower { lower } else { 2 * lower }, most }
+        let forks = near < lower && lower >= 4 && 2 * most < 3 * lower;
+        ForkedShifter { wide_bits: bits_of(most).max(1) - i32::from(forks), most }
     }
 
-    /// The amount itself steers it, and one of its bits picks the path.
+    fn widest(self) -> i32 {
+        (1 << self.wide_bits) - 1
+    }
+
+    /// What steers it: the wide path's amount, and above that the rest.
+    pub fn control(self, amount: i32) -> Real {
+        (amount.min(self.widest()) + ((amount - self.widest()).max(0) << self.wide_bits)).into()
+    }
+
+    /// A level of four-input LUTs has one input to spare. Those of the last three levels clear, negate, and join the
+    /// other sources. The step that rounds must shift the furthest.
     pub fn term(
         self,
-        [near, far]: [&Signal; 2],
-        amount: &Signal,
+        Sources { wide, narrow, intake }: Sources,
+        control: &Signal,
         subtracts: &Signal,
         rounding: Option<Rounding>,
         fraction: i32,
     ) -> Signal {
-        let (near_bits, far_bits) = (bits_of(self.first_far - 1), bits_of(self.most - self.first_far));
-        if self.first_far > self.most {
-            return signed(&shifted(near, amount, near_bits, 1), subtracts, rounding, fraction);
-        }
-        let is_far = amount.bit(near_bits);
-        let far = shifted(&(far.keep_if(&is_far) >> self.first_far), amount, far_bits, 1);
-        let flips = signed(&far, subtracts, rounding, fraction).with_role("far");
-        shifted(&near.keep_if(&!is_far), amount, near_bits, 1).flipped_by(&flips, fraction)
+        let (widest, beyond) = (self.widest(), (control >> self.wide_bits).floor(0));
+        // The bits that the longest shift leaves beside the sign, in a value that has `left` places of it still to go.
+        let top = wide.format().top().max(narrow.format().top()) - widest;
+        let few =
+            |value: &Signal, left: i32| (value >> left).field(-fraction, (top + fraction).max(0) as usize) >> fraction;
+        let level =
+            |value: Signal, bit: i32| control.bit(bit).select(&(&value >> (1 << bit)), &value).with_role("shifted");
+
+        let last = self.wide_bits - 1;
+        let (early, left) = ((1..last).rev().fold(wide.clone(), level), (1 << last) + i32::from(last > 0));
+        let cleared = few(&early, left).keep_if(&beyond.is_zero()) << left;
+        let early = early.floor(-top - left).join(&cleared.join(&early.below(fraction.max(-top) - left)));
+        let rounding = rounding.map(|it| Rounding { half: it.half + (1 << last), ..it });
+        let negated = signed(&(0..last.min(1)).fold(early, level), subtracts, rounding, fraction);
+
+        let tap = |places: i32| few(narrow, (widest + places).min(self.most));
+        let taps = (1..1 << bits_of(self.most - widest)).map(tap);
+        let far = beyond.choose(&[control.circuit().constant(0)].into_iter().chain(taps).collect::<Vec<_>>());
+        let others = intake.iter().fold(far.with_role("far"), |far, intake| intake.flipped_by(&far, fraction));
+        level(negated, last).flipped_by(&others, fraction)
     }
 }
 

@@ -1,40 +1,57 @@
 //! The loop of `rotate` and `sincos`: steps that scale, then steps that turn. The last also rounds and saturates.
-//!
-//! The angle is kept as a direction and a size, which stands for half a bit more than it holds. Every step subtracts from
-//! the size. If that goes negative, the complement is the new size exactly, and the direction changes.
 
 use super::{
+    angle_left::AngleLeft,
     ending::Ending,
     scaling::Factor,
-    shifter::{ForkedShifter, Rounding},
+    shifter::{ForkedShifter, Rounding, Sources},
 };
-use crate::{
-    blocks::constants::{step_angle, step_gain},
-    methods::prelude::*,
-};
+use crate::{blocks::constants::step_gain, methods::prelude::*};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
 enum Work {
+    /// Adds the start to registers that are zero.
+    Take,
     Scale(Factor),
     Turn(i32),
 }
 
 impl Work {
-    fn shift(self) -> i32 {
+    fn shift(self) -> Option<i32> {
         match self {
-            Work::Scale(factor) => factor.shift,
-            Work::Turn(k) => k,
+            Work::Take => None,
+            Work::Scale(factor) => Some(factor.shift),
+            Work::Turn(k) => Some(k),
         }
     }
 }
 
+/// A vector and the angle to turn it by. Each part of the vector is negated where its flag is 1.
+pub(super) struct Start<Value, Bit> {
+    pub parts: [Value; 2],
+    pub negative: [Bit; 2],
+    pub angle: Value,
+}
+
+/// How the start enters the loop.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Entry {
+    /// Through a multiplexer before each register, which rounds down and negates by complementing.
+    #[default]
+    Loaded,
+    /// Through the adders, which round to the nearest and negate exactly. That takes a cycle more, and less logic.
+    Added,
+}
+
 pub(super) struct Turner {
+    pub entry: Entry,
     pub steps: Range<i32>,
     pub factors: Vec<Factor>,
-    /// Bits after the point in the vector, and in the angle, which is in turns.
+    /// Bits after the point in the vector.
     pub fraction: i32,
-    pub angle_fraction: i32,
+    pub angle: AngleLeft,
 }
 
 /// How much errors of 1 in both parts make of a part in the end: one in each turn, one in each scaling, one at the start.
@@ -54,30 +71,38 @@ pub(super) fn spreads(steps: Range<i32>, factors: &[Factor]) -> [Real; 3] {
 }
 
 impl Turner {
-    /// What step k turns by, as the loop holds it.
-    pub fn angle(&self, k: i32) -> Real {
-        step_angle(k, AngleUnit::Turns, self.angle_fraction).round(self.angle_fraction)
+    fn program(&self) -> Vec<Work> {
+        let take = (self.entry == Entry::Added).then_some(Work::Take);
+        take.into_iter()
+            .chain(self.factors.iter().copied().map(Work::Scale))
+            .chain(self.steps.clone().map(Work::Turn))
+            .collect()
     }
 
-    /// The errors in each part of a result of at most `length`, for an angle of at most `reach` turns, and a start whose
-    /// parts are off by a bit at most.
-    pub fn errors(&self, length: &Real, reach: &Real) -> Budget {
-        let [turning, scaling, start] = spreads(self.steps.clone(), &self.factors);
-        let half_bit = Real::pow2(-self.angle_fraction - 1);
-        let (mut residual, mut constants) = (reach + &half_bit, Real::ZERO);
-        for k in self.steps.clone() {
-            let angle = self.angle(k);
-            constants = constants + (step_angle(k, AngleUnit::Turns, self.angle_fraction) - &angle).abs().up();
-            residual = (residual - &angle).max(angle - &half_bit);
-        }
+    /// The errors in each part of a result of at most `length`, for a start with
+    /// `start_fraction` bits after the point, if it is exact.
+    pub fn errors(&self, length: &Real, start_fraction: Option<i32>) -> Budget {
+        // So much work at the beginning has room for all its bits. A loaded start is off by a bit in any case.
+        let exact = start_fraction.filter(|_| self.entry == Entry::Added).map_or(0, |mut needed| {
+            let has_room = |work: &Work| {
+                needed += work.shift().unwrap_or(0);
+                needed <= self.fraction
+            };
+            self.program().into_iter().take_while(has_room).count()
+        });
+        let exact_factors = exact.saturating_sub(1).min(self.factors.len());
+        let exact_steps = (exact.saturating_sub(1) - exact_factors) as i32;
+        let [turning, scaling, start] =
+            spreads(self.steps.start + exact_steps..self.steps.end, &self.factors[exact_factors..]);
+        let start = if exact > 0 { Real::ZERO } else { start >> i32::from(self.entry == Entry::Added) };
         let arc = length * AngleUnit::Radians.turn(64);
         Budget::default()
-            .with("angle reduction", &arc * half_bit)
+            .with("angle reduction", &arc * self.angle.half_bit())
             .with("start vector", start >> self.fraction)
             .with("gain correction", scaling >> (self.fraction + 1))
-            .with("angle constants", &arc * constants)
+            .with("angle constants", &arc * self.angle.constants_error())
             .with("rounding in steps", turning >> (self.fraction + 1))
-            .with("residual angle", arc * residual)
+            .with("residual angle", arc * self.angle.residual())
     }
 
     /// No part ever exceeds this before it is rounded, if the exact start is no longer than `length`.
@@ -90,98 +115,117 @@ impl Turner {
         })
     }
 
-    pub fn model(&self, vector: [Real; 2], angle: &Real) -> [Real; 2] {
-        let scaled = |part| self.factors.iter().fold(part, |part, factor| factor.model(&part, self.fraction));
-        let (mut vector, mut z) = (vector.map(scaled), angle + Real::pow2(-self.angle_fraction - 1));
+    pub fn model(&self, Start { parts, negative, angle }: Start<Real, Flag>) -> [Real; 2] {
+        let (fraction, is_added) = (self.fraction, self.entry == Entry::Added);
+        let entered = |at: usize| match self.entry {
+            Entry::Loaded => parts[at].complement_if(&negative[at], fraction),
+            Entry::Added => parts[at].round(fraction).negated_if(&negative[at]),
+        };
+        let scaled = |part| self.factors.iter().fold(part, |part, factor| factor.model(&part, fraction));
+        // An added angle is in fact subtracted, so its half bit has the other sign.
+        let (mut vector, mut z) = ([0, 1].map(entered).map(scaled), angle + self.angle.half_bit().negated_if(is_added));
         for k in self.steps.clone() {
-            vector = Coordinates::Circular.turn_model(vector, z.sign(), k, self.fraction);
-            z = &z - self.angle(k).negated_if(z.sign());
+            vector = Coordinates::Circular.turn_model(vector, z.sign(), k, fraction);
+            z = &z - self.angle.angle(k).negated_if(z.sign());
         }
         vector
     }
 
-    /// The parts that have an ending come out rounded. `largest` bounds both before that.
+    /// `start` is made of the `operands`. The parts that have an ending come out rounded; `largest` bounds both before that.
     pub fn circuit(
         &self,
-        [x, y]: [Signal; 2],
-        angle: &Signal,
+        operands: &[(&str, Signal)],
+        start: impl Fn(&[Signal]) -> Start<Signal, Signal>,
         largest: &Real,
         endings: &[Option<Ending>; 2],
     ) -> [Signal; 2] {
-        let (circuit, fraction, last) = (angle.circuit(), self.fraction, self.steps.end - 1);
+        let (circuit, fraction, last) = (operands[0].1.circuit(), self.fraction, self.steps.end - 1);
         let flag = |set: bool| circuit.constant(i32::from(set));
-        let program: Vec<Work> =
-            self.factors.iter().copied().map(Work::Scale).chain(self.steps.clone().map(Work::Turn)).collect();
+        let program = self.program();
         let work = |cycle: i32| program[(cycle as usize).min(program.len() - 1)];
-        let least = program.iter().map(|work| work.shift()).min().expect("a step");
+        let least = program.iter().filter_map(|work| work.shift()).min().expect("a step");
         let longest_scaling = self.factors.iter().map(|factor| factor.shift).fold(least, i32::max);
         let shifter = ForkedShifter::new(longest_scaling - least, last - least);
-        let places = |work: Work| Real::from(work.shift() - least);
+        let places = |work: Work| shifter.control(work.shift().map_or(0, |shift| shift - least));
+        let row = |work: Work| match work {
+            Work::Take => Real::new(self.angle.idle_row(), 0),
+            Work::Scale(_) => Real::ZERO,
+            Work::Turn(k) => Real::new(self.angle.row(k), 0),
+        };
 
-        // A step that scales takes nothing from the angle, and so finds its size and direction.
-        let (size, clockwise, subtracts) = match program[0] {
-            Work::Scale(factor) => (angle.clone(), flag(false), [factor.shrinks; 2].map(flag)),
-            Work::Turn(_) => {
-                let clockwise = angle.is_negative();
-                (angle.complemented_abs(self.angle_fraction), clockwise.clone(), [!&clockwise, clockwise])
+        let ([x, y], size, clockwise) = match self.entry {
+            Entry::Added => ([false; 2].map(flag), flag(false), flag(true)),
+            Entry::Loaded => {
+                let Start { parts, negative, angle } =
+                    start(&operands.iter().map(|it| it.1.clone()).collect::<Vec<_>>());
+                let loaded = [0, 1].map(|at| parts[at].complement_if(&negative[at], fraction));
+                (loaded, self.angle.size(&angle), angle.is_negative())
             }
         };
-        let sizes = Interval::new(0, self.size_limit(angle.range()));
-        let start = [
+        let [x_subtracts, y_subtracts] = match program[0] {
+            Work::Take => [false; 2].map(flag),
+            Work::Scale(factor) => [factor.shrinks; 2].map(flag),
+            Work::Turn(_) => [!&clockwise, clockwise.clone()],
+        };
+        let first = [
             ("x", x),
             ("y", y),
             ("z", size),
             ("clockwise", clockwise),
-            ("x_subtracts", subtracts[0].clone()),
-            ("y_subtracts", subtracts[1].clone()),
+            ("x_subtracts", x_subtracts),
+            ("y_subtracts", y_subtracts),
             ("places", circuit.constant(places(program[0]))),
-            ("scales", flag(!self.factors.is_empty())),
+            ("row", circuit.constant(row(program[0]))),
+            ("takes", flag(self.entry == Entry::Added)),
+            ("scales", flag(matches!(program[0], Work::Scale(_)))),
             ("rounds", flag(false)),
         ];
-        let [x, y, ..] = circuit.recurrence("rotation", 0..program.len() as i32, start, |step, state| {
-            let [x, y, z, clockwise, x_subtracts, y_subtracts, amount, scales, rounds] = state;
+        let [x, y, ..] = circuit.recurrence("rotation", 0..program.len() as i32, first, |step, state| {
+            let [x, y, z, clockwise, x_subtracts, y_subtracts, control, z_row, takes, scales, rounds] = state;
             step.chooses("clockwise", &clockwise);
-            let moved = |name: &str, [own, other]: [&Signal; 2], subtracts: &Signal, ending: &Option<Ending>| {
-                let sources = [scales.select(own, other).named(format!("{name}_source")) >> least, other >> least];
-                let rounding =
-                    ending.as_ref().map(|it| Rounding { half: it.half(), rounds: &rounds, sign: other.is_negative() });
-                let term = shifter.term(sources.each_ref(), &amount, subtracts, rounding, fraction + 1);
+            let taken = || operands.iter().map(|(name, it)| step.intake(it).named(format!("new_{name}")));
+            let taken = (takes.range().high > Real::ZERO).then(|| start(&taken().collect::<Vec<_>>()));
+            let moved = |at: usize, name: &str, [own, other]: [&Signal; 2], subtracts: &Signal| {
+                let source = scales.select(own, other).named(format!("{name}_source")) >> least;
+                let rounding = endings[at].as_ref().map(|it| Rounding {
+                    half: it.half(),
+                    rounds: &rounds,
+                    sign: other.is_negative(),
+                });
+                let intake = taken.as_ref().map(|it| it.parts[at].keep_if(&takes).named(format!("{name}_start")));
+                let negates = taken.iter().fold(subtracts.clone(), |flag, it| flag ^ (&it.negative[at] & &takes));
+                let sources = Sources { wide: &source, narrow: &(other >> least), intake: intake.as_ref() };
+                let term =
+                    shifter.term(sources, &control, &negates.named(format!("{name}_negates")), rounding, fraction + 1);
                 let sum = own.plus_rounded(&term.named(format!("{name}_term")), fraction).named(format!("{name}_sum"));
-                let Some(ending) = ending else { return sum.within(&Interval::symmetric(largest.clone())) };
+                let Some(ending) = &endings[at] else { return sum.within(&Interval::symmetric(largest.clone())) };
                 let sum = sum.within(&Interval::new(-largest, largest + Real::pow2(ending.half())));
                 // The last turn adds between nothing and an ulp. So the part before it tells whether it ends at a limit.
                 ending.saturated(own, ending.is_full(own), &sum, &rounds)
             };
-            let next_x = moved("x", [&x, &y], &x_subtracts, &endings[0]);
-            let next_y = moved("y", [&y, &x], &y_subtracts, &endings[1]);
+            let next_x = moved(0, "x", [&x, &y], &x_subtracts);
+            let next_y = moved(1, "y", [&y, &x], &y_subtracts);
 
-            let taken =
-                step.constant(|cycle| if let Work::Turn(k) = work(cycle) { -self.angle(k) } else { Real::ZERO });
-            let left = (&z + taken.noted("-atan 2^-k in turns")).named("z_left");
-            let next_clockwise = clockwise ^ left.is_negative();
-
+            let left = self.angle.less(&z, &z_row, taken.as_ref().map(|it| &it.angle), &!&scales);
+            let next_clockwise = clockwise ^ (left.is_negative() & !&scales);
             let next = |is: &dyn Fn(Work) -> bool| step.flag(|cycle| is(work(cycle + 1)));
             let next_scales = next(&|work| matches!(work, Work::Scale(_)));
             let shrinks = next(&|work| matches!(work, Work::Scale(Factor { shrinks: true, .. })));
             [
                 next_x,
                 next_y,
-                left.complemented_abs(self.angle_fraction).within(&sizes),
+                scales.select(&z, &self.angle.size(&left)),
                 next_clockwise.clone(),
                 next_scales.select(&shrinks, &!&next_clockwise),
                 next_scales.select(&shrinks, &next_clockwise),
                 step.constant(|cycle| places(work(cycle + 1))),
+                step.constant(|cycle| row(work(cycle + 1))),
+                flag(false),
                 next_scales,
                 next(&|work| matches!(work, Work::Turn(k) if k == last)),
             ]
         });
         [(x, &endings[0]), (y, &endings[1])]
             .map(|(part, ending)| ending.iter().fold(part, |part, end| end.result(&part)))
-    }
-
-    /// A size never grows beyond the start's or a step's angle, less the bit that a complement takes.
-    fn size_limit(&self, angles: &Interval) -> Real {
-        let below = (-&angles.low).max(self.angle(self.steps.start)) - Real::pow2(-self.angle_fraction);
-        below.max(angles.high.clone()).max(Real::ZERO)
     }
 }
