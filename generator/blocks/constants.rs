@@ -20,6 +20,11 @@ pub(crate) fn step_angle(k: i32, unit: AngleUnit, fraction: i32) -> Real {
     })
 }
 
+/// Half of the last of so many bits after the point.
+pub(crate) fn half_bit(fraction: i32) -> Real {
+    Real::pow2(-fraction - 1)
+}
+
 /// The cosine and sine of the middle of one of 2^`sector_bits` sectors, good to well beyond `fraction` bits.
 pub(crate) fn sector_centre(sector: usize, sector_bits: i32, fraction: i32) -> [Real; 2] {
     static CENTRES: Memo<(usize, i32, i32), [Real; 2]> = Memo::new();

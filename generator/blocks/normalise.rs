@@ -25,9 +25,15 @@ pub(crate) struct SignAndSize {
     fraction: i32,
 }
 
+/// What a size comes out as where a flag says that it is zero. Three more bits must fit below it.
+pub(crate) struct StandIn<'a> {
+    pub value: &'a Real,
+    pub is_zero: &'a Signal,
+}
+
 impl SignAndSize {
     /// The bits are those of -|value| if `below_zero`, and otherwise those of |value|.
-    pub fn new(value: &Signal, fraction: i32, below_zero: bool) -> SignAndSize {
+    fn new(value: &Signal, fraction: i32, below_zero: bool) -> SignAndSize {
         let negative = value.is_negative();
         let inverted = if below_zero { !&negative } else { negative.clone() };
         let bits = value.complement_if(&inverted, fraction);
@@ -36,7 +42,7 @@ impl SignAndSize {
         SignAndSize { negative, inverted, bits: bits.within(&side), fraction }
     }
 
-    pub fn named(self, name: &str) -> SignAndSize {
+    fn named(self, name: &str) -> SignAndSize {
         SignAndSize { bits: self.bits.named(name), ..self }
     }
 
@@ -56,13 +62,25 @@ impl SignAndSize {
     }
 
     /// A flag: the sizes of both are below 2^(`top` - `count`), given that they are below 2^`top`.
-    pub fn are_small([first, second]: &[SignAndSize; 2], top: i32, count: i32) -> Signal {
+    fn are_small([first, second]: &[SignAndSize; 2], top: i32, count: i32) -> Signal {
         (first.leading(top, count) << count).join(&second.leading(top, count)).is_zero()
     }
 
-    /// A size that is below 2^`top`, with its bit of weight 2^`weight` set where the flag is 1.
-    pub fn with_bit(&self, top: i32, weight: i32, flag: &Signal) -> SignAndSize {
-        let bit = |at: i32| if at == weight { (self.bits.bit(at) | flag) << at } else { self.bits.bit(at) << at };
+    /// Shifted up by `amount` times `stride`, which must leave the size below 2^`top`.
+    fn shifted(&self, top: i32, amount: &Signal, stride: i32) -> SignAndSize {
+        if amount.as_constant().is_some_and(Real::is_zero) {
+            return self.clone();
+        }
+        let sign = amount.circuit().constant(if self.is_below_zero() { -Real::pow2(top) } else { Real::ZERO });
+        let by = |places: i32| sign.join(&(self.bits_to(self.fraction + places) << places).below(-top));
+        let options: Vec<Signal> = (0..1 << amount.format().top()).map(|count| by(count * stride)).collect();
+        SignAndSize { bits: amount.choose(&options), ..self.clone() }
+    }
+
+    /// A size that is below 2^`top`, with the bits of `pattern` set where the flag is 1.
+    fn with_bits(&self, top: i32, pattern: &Real, flag: &Signal) -> SignAndSize {
+        let is_set = |at: i32| !pattern.field(at, 1).is_zero();
+        let bit = |at: i32| if is_set(at) { (self.bits.bit(at) | flag) << at } else { self.bits.bit(at) << at };
         let zero = flag.circuit().constant(0);
         SignAndSize { bits: (-self.fraction..top).rev().fold(zero, |bits, at| bits.join(&bit(at))), ..self.clone() }
     }
@@ -123,33 +141,60 @@ impl Normaliser {
         for shift in self.shifts() {
             let fits = values.iter().map(|value| value.fits(self.top - shift));
             let small = fits.reduce(|a, b| a & b).expect("a value").named(format!("shift_by_{shift}"));
-            values = std::array::from_fn(|at| {
-                let value = &values[at];
-                let shifted = (value << shift).within_where(&small, &self.range(value.range(), value.fraction()));
-                small.select(&shifted, value).named(format!("{}_shifted_{shift}", names[at]))
-            });
+            values = self.level(names, &values, &small, shift);
             amount = (amount << 1).join(&small);
         }
         (values, amount)
     }
 
-    /// The same for two values with one binary point, of which no shift exceeds the width. Their sizes are quicker to
-    /// test than signed values are.
-    pub fn of_sizes(&self, names: [&str; 2], mut values: [SignAndSize; 2]) -> ([SignAndSize; 2], Signal) {
-        let mut amount = values[0].bits.circuit().constant(0);
-        for shift in self.shifts() {
+    fn level<const N: usize>(&self, names: [&str; N], values: &[Signal; N], small: &Signal, shift: i32) -> [Signal; N] {
+        std::array::from_fn(|at| {
+            let value = &values[at];
+            let shifted = (value << shift).within_where(small, &self.range(value.range(), value.fraction()));
+            small.select(&shifted, value).named(format!("{}_shifted_{shift}", names[at]))
+        })
+    }
+
+    /// The same for x and y, which come out as |x| and -|y| with `fraction` bits after the point. No shift may exceed
+    /// their width. Where both are zero, x may be given a stand-in.
+    pub fn of_sizes(
+        &self,
+        mut vector: [Signal; 2],
+        fraction: i32,
+        stand_in: Option<StandIn>,
+    ) -> ([SignAndSize; 2], Signal) {
+        let names = ["x", "minus_y"];
+        let sizes = |vector: &[Signal; 2]| {
+            [0, 1].map(|at| SignAndSize::new(&vector[at], fraction, at == 1).named(&format!("{}_size", names[at])))
+        };
+        let shifted = |values: &[SignAndSize; 2], amount: &Signal, stride: i32| {
+            [0, 1].map(|at| {
+                values[at].shifted(self.top, amount, stride).named(&format!("{}_shifted_{stride}", names[at]))
+            })
+        };
+        let (mut amount, mut values) = (vector[0].circuit().constant(0), sizes(&vector));
+        for shift in self.shifts().filter(|&shift| shift > 2) {
             let small = SignAndSize::are_small(&values, self.top, shift).named(format!("shift_by_{shift}"));
-            for (value, name) in values.iter_mut().zip(names) {
-                let (limit, last_bit) = (Real::pow2(self.top), Real::pow2(-value.fraction));
-                let range = match value.is_below_zero() {
-                    true => Interval::new(-limit, -last_bit),
-                    false => Interval::new(0, limit - last_bit),
-                };
-                let shifted = (value.bits_to(value.fraction + shift) << shift).within_where(&small, &range);
-                value.bits = small.select(&shifted, &value.bits).named(format!("{name}_shifted_{shift}"));
-            }
+            // Only the shift by 4 has a test short enough to leave its LUTs room for taking the sizes.
+            values = if shift > 4 {
+                vector = self.level(["x", "y"], &vector, &small, shift);
+                sizes(&vector)
+            } else {
+                shifted(&values, &small, shift)
+            };
             amount = (amount << 1).join(&small);
         }
-        (values, amount)
+        // The last two levels are chosen together, which makes them one LUT a bit on the 7-series.
+        let mut last = amount.circuit().constant(0);
+        for shift in self.shifts().filter(|&shift| shift <= 2) {
+            let small = |done: i32| SignAndSize::are_small(&values, self.top - done, shift);
+            let small = last.select(&small(2), &small(0)).named(format!("shift_by_{shift}"));
+            (amount, last) = ((amount << 1).join(&small), (last << 1).join(&small));
+        }
+        if let Some(StandIn { value, is_zero }) = stand_in {
+            let unshifted = value >> last.range().high.to_i32();
+            values[0] = values[0].with_bits(self.top, &unshifted, is_zero).named(&format!("{}_never_zero", names[0]));
+        }
+        (shifted(&values, &last, 1), amount)
     }
 }

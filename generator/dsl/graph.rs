@@ -84,8 +84,22 @@ pub(crate) struct Node {
     pub in_loop: Option<usize>,
     /// The part whose scope the node was made in.
     pub part: Option<Part>,
-    /// The adder whose LUTs have room for this gate, if no register comes between them.
-    pub completes: Option<NodeId>,
+    pub completes: Option<Completion>,
+}
+
+/// A gate for which the LUTs of an adder have room, if no register comes between them.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Completion {
+    pub adder: NodeId,
+    pub steering: Steering,
+}
+
+/// What controls such a gate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Steering {
+    SignOfSum,
+    /// It is known before the sum is, so the gate takes no time.
+    EarlyFlag,
 }
 
 impl Node {

@@ -2,7 +2,7 @@
 
 use super::{
     Signal,
-    graph::{Bit, Bits, Gate, Op},
+    graph::{Bit, Bits, Completion, Gate, Op, Steering},
 };
 use crate::number::{Fixed, Interval, Real, binary_operator};
 
@@ -94,13 +94,15 @@ impl Signal {
     }
 
     /// Marks what `build` makes as fitting the LUTs of the adder that has just made this sum.
-    fn completed(&self, build: impl FnOnce() -> Signal) -> Signal {
+    fn completed(&self, steering: Steering, build: impl FnOnce() -> Signal) -> Signal {
         let first_new = self.circuit.graph().nodes.len();
         let completed = build();
         if let Some((adder, _)) = self.sign().source() {
             let mut graph = self.circuit.graph();
             if graph.nodes[adder].op == Op::Add && adder + 1 == first_new {
-                graph.nodes[first_new..].iter_mut().for_each(|gate| gate.completes = Some(adder));
+                graph.nodes[first_new..]
+                    .iter_mut()
+                    .for_each(|gate| gate.completes = Some(Completion { adder, steering }));
             }
         }
         completed
@@ -108,13 +110,13 @@ impl Signal {
 
     /// A sum, complemented unless it is negative. The adder's own LUTs can do that.
     pub(crate) fn reflected_below_zero(&self, fraction: i32) -> Signal {
-        let reflected = self.completed(|| self.complement_if(&!self.is_negative(), fraction));
+        let reflected = self.completed(Steering::SignOfSum, || self.complement_if(&!self.is_negative(), fraction));
         reflected.within(&Interval::new(reflected.range().low.clone(), -Real::pow2(-fraction)))
     }
 
     /// A sum, or a constant where a flag is 1 that was known long before. The adder's own LUTs do that in no time.
     pub(crate) fn replaced_in_sum(&self, flag: &Signal, constant: &Real) -> Signal {
-        self.completed(|| flag.select(&self.circuit.constant(constant.clone()), self))
+        self.completed(Steering::EarlyFlag, || flag.select(&self.circuit.constant(constant.clone()), self))
     }
 
     /// The value, or 0 if it is negative.

@@ -54,7 +54,7 @@ impl Tasks {
         let delay_of = |id: NodeId| delays.node(graph, &graph.nodes[id], &live[id]);
         let completed = |id: NodeId| {
             let fits = |&adder: &NodeId| !live[id].is_empty() && delay_of(adder) + delay_of(id) <= longest_pair;
-            graph.nodes[id].completes.filter(fits)
+            graph.nodes[id].completes.map(|it| it.adder).filter(fits)
         };
         let nodes = || graph.nodes.iter().enumerate().filter(|&(id, _)| !live[id].is_empty());
         // A loop's task stands where its body ends, after all that it reads.

@@ -2,7 +2,7 @@
 
 use super::area::{column_inputs, multipliers, needs_inverters};
 use crate::{
-    dsl::graph::{Gate, Graph, Node, Op},
+    dsl::graph::{Gate, Graph, Node, Op, Steering},
     spec::{Form, Target},
 };
 use std::ops::Range;
@@ -102,7 +102,7 @@ impl Delays {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
                 if shared { self.row(width) } else { self.lut }
             }
-            Op::Select if node.completes.is_some() => 0,
+            Op::Select if node.completes.is_some_and(|it| it.steering == Steering::EarlyFlag) => 0,
             Op::Select => {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }

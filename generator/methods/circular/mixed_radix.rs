@@ -5,10 +5,22 @@
 
 use super::{digit_turns::DigitTurns, sector::Sectors};
 use crate::{
-    blocks::constants::{gain, step_angle, step_gain},
+    blocks::constants::{gain, half_bit, step_angle, step_gain},
     methods::prelude::*,
 };
 use std::ops::Range;
+
+/// With no more steps than these, the radix-4 steps set the clock.
+const FEW_STEPS: usize = 2;
+
+/// How much of a rotation has a bit more than its tail, where a bit costs the most cells for the error that it saves.
+#[derive(Clone, Copy)]
+pub(super) struct Fineness {
+    /// First come the radix-4 steps, then the other steps from the last back, and then the start.
+    pub parts: i32,
+    /// The angles and the tables are rounded where that spreads their errors least.
+    pub fits_constants: bool,
+}
 
 #[derive(Debug)]
 pub(super) struct MixedRadix {
@@ -16,8 +28,9 @@ pub(super) struct MixedRadix {
     /// Bits after the point in the result. x and y have one more from the step `first_fine` on.
     fraction: i32,
     first_fine: i32,
-    /// The steps that z directs, and what each adds to z if it turns anticlockwise, and if clockwise. One before them follows the angle's sign.
+    /// The steps that z directs. One before them follows the angle's sign.
     directed: Range<i32>,
+    /// What each adds to z if it turns anticlockwise, and if clockwise.
     angles: Vec<[Real; 2]>,
     angle_errors: Real,
     /// z before each of those, and after the last.
@@ -30,27 +43,19 @@ fn is_high(k: i32) -> bool {
     k % 2 == 1
 }
 
-fn half_bit(fraction: i32) -> Real {
-    Real::pow2(-fraction - 1)
-}
-
 impl MixedRadix {
     /// Also gives the sectors with the offset in their residual. `None` if the digits cannot hold what the steps leave.
-    ///
-    /// A bit costs the tail more cells for the error that it saves than it does the rest. So `fine_parts` of the rest
-    /// have one more: first the radix-4 steps, then the other steps from the last back, and then the start. With `None`,
-    /// the constants are not fitted either.
     pub fn new(
         sectors: Sectors,
         count: i32,
         digit_steps: i32,
         wanted: i32,
         fraction: i32,
-        fine_parts: Option<i32>,
+        fineness: Fineness,
     ) -> Option<(Sectors, MixedRadix)> {
         let (first, angle_fraction) = (sectors.first_step(), sectors.fraction());
         let steps = first..first + count;
-        let (is_fitted, fine_parts) = (fine_parts.is_some(), fine_parts.unwrap_or(0).clamp(0, count + 2));
+        let (is_fitted, fine_parts) = (fineness.fits_constants, fineness.parts.clamp(0, count + 2));
         let (first_fine, step_fraction) = (steps.end + 1 - fine_parts, fraction + fine_parts.min(1));
         let digits = DigitTurns::new(steps.end - 1, digit_steps, wanted, angle_fraction, [step_fraction, fraction]);
         let exact = |k: i32| step_angle(k, AngleUnit::Radians, angle_fraction);
@@ -171,19 +176,24 @@ impl MixedRadix {
     pub fn circuit(&self, [x, y]: [Signal; 2], z: Signal, is_behind: &Signal, length: &Real) -> [Sum; 2] {
         let after = |count: usize| Interval::symmetric(self.length_after(count, length.clone()));
         let (mut vector, mut z) = ([x, y], z.named(format!("z_{}", self.directed.start)));
+        let mut second_sign = z.is_negative();
         for k in self.steps.clone() {
-            let mut clockwise = is_behind.clone();
+            let [mut clockwise, mut for_x] = [is_behind.clone(), is_behind.clone()];
             if self.directed.contains(&k) {
                 let at = (k - self.directed.start) as usize;
-                clockwise = z.is_negative();
+                [clockwise, for_x] = [z.is_negative(), second_sign];
                 let name = format!("z_{}", k + 1);
                 // A subtraction keeps z the first operand, so the 7-series needs no inverter for the direction.
                 let angle = clockwise.lookup(&self.angles[at].each_ref().map(|added| -added));
                 let angle = angle.named(format!("{name}_constant")).noted(format!("atan 2^-{k} in radians"));
-                z = (&z - angle).within(&self.residuals[at + 1]).named(name);
+                let left = (&z - angle).named(name);
+                z = left.within(&self.residuals[at + 1]);
+                // A sign steers two rows of XORs, which sets the clock where there are many steps. One more column of
+                // z's adder gives each row a register of its own.
+                second_sign = if self.directed.len() > FEW_STEPS { left.is_negative() } else { z.is_negative() };
             }
             let [x, y] = &vector;
-            vector = [("x", x, y, !&clockwise), ("y", y, x, clockwise)].map(|(name, own, other, subtract)| {
+            vector = [("x", x, y, !for_x), ("y", y, x, clockwise)].map(|(name, own, other, subtract)| {
                 let name = format!("{name}_{}", k + 1);
                 let term = (other >> k).complement_if(&subtract, self.fraction_in(k)).named(format!("{name}_term"));
                 let sum = if is_high(k) { own - term.complement(self.fraction_in(k)) } else { own + term };

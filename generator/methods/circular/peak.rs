@@ -62,7 +62,13 @@ impl Peak {
             phase.field(-fraction, low.width).lookup(&(0..1 << low.width).map(is_beyond).collect::<Vec<_>>());
         // Near an axis, the bits between are all the sign of the distance.
         let between = phase.complement_if(&phase.bit(-3), fraction).field(top, high_bits);
-        (between << 1).join(&is_beyond).is_zero().named("near_axis") & rough.reaches(-1)
+        let near_axis = (between << 1).join(&is_beyond).is_zero().named("near_axis");
+        // As one table, the rest is one LUT that no register can split.
+        let halves = Fixed::holding(rough.range(), 1);
+        let is_high =
+            |code: u8| Real::from(i32::from(code & 1 == 1 && halves.decode(&(code >> 1).into()) > Real::ZERO));
+        let index = (rough.field(-1, halves.width) << 1).join(&near_axis);
+        index.lookup(&(0..2 << halves.width).map(is_high).collect::<Vec<_>>())
     }
 
     pub fn circuit(&self, is_near: &Signal, value: &Signal) -> Signal {

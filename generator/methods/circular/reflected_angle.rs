@@ -18,12 +18,6 @@ pub(super) struct ReflectedAngle {
     tail: Option<QuotientTail>,
 }
 
-/// A value that stands for the middle of its last bit is negated by inverting the bits above that.
-fn centred_negated_if(value: &Signal, flag: &Signal) -> Signal {
-    let half_bit = value.circuit().constant(Real::pow2(-value.fraction()));
-    value.complement_if(flag, value.fraction() - 1).named("remainder").join(&half_bit)
-}
-
 impl ReflectedAngle {
     /// `steps` are the angles of the steps after step 0, of which there is at least one.
     pub fn new(steps: &[Real], tail: Option<QuotientTail>, unit: AngleUnit, fraction: i32) -> ReflectedAngle {
@@ -104,15 +98,30 @@ impl ReflectedAngle {
             terms.push(index.lookup(&entries).named(format!("angle_table{place}")).noted("atan 2^-k"));
         }
 
-        // While the last term is made, there is time to add so many tables from the narrow end.
+        // While the last term is made, there is time to add so many tables one by one from the narrow end. Each then fits
+        // the LUTs of its adder on the 7-series.
         let (last, waiting) = match &self.tail {
-            Some(tail) => (tail.circuit(&centred_negated_if(&steps.remainder, &mirrored), &steps.divisor), TAIL_STAGES),
+            Some(tail) => (tail.circuit(&steps.remainder_negated_if(&mirrored), &steps.divisor), TAIL_STAGES + 2),
             None => (terms.pop().expect("a table"), groups[groups.len() - 1].len()),
         };
-        let narrow = terms.split_off(terms.len().saturating_sub(waiting).max(terms.len().min(1)));
-        let fine = narrow.into_iter().rev().reduce(|sum, term| (term + sum).named("angle_fine"));
-        let diagonal = (y_negative << 1).join(x_negative).lookup(&self.diagonals).named("diagonal");
-        let coarse = terms.iter().fold(Sum::from(diagonal), Sum::plus).total("angle_coarse").named("angle_coarse");
+        let signs = (y_negative << 1).join(x_negative);
+        let last = self.on_diagonal(&signs, &last).unwrap_or_else(|| {
+            terms.insert(0, signs.lookup(&self.diagonals).named("diagonal"));
+            last
+        });
+        let narrow = terms.split_off(if terms.len() > waiting { terms.len() + 1 - waiting } else { 0 });
+        let fine = narrow.into_iter().rev().reduce(|sum, term| (term + sum).named("angle_early"));
+        let coarse =
+            terms.iter().fold(Sum::new(signs.circuit()), Sum::plus).total("angle_coarse").named("angle_coarse");
         fine.into_iter().fold(coarse, |coarse, fine| (coarse + fine).named("angle_early")) + last
+    }
+
+    /// `term` plus the diagonal, if that lies wholly above the term's bits and so needs no adder.
+    fn on_diagonal(&self, signs: &Signal, term: &Signal) -> Option<Signal> {
+        let top = term.format().top();
+        require(self.diagonals.iter().all(|angle| *angle == angle.floor(-top)))?;
+        let highs: Vec<Real> =
+            self.diagonals.iter().flat_map(|angle| [angle.clone(), angle - Real::pow2(top)]).collect();
+        Some((signs << 1).join(&term.is_negative()).lookup(&highs).named("diagonal").join(&term.below(-top)))
     }
 }

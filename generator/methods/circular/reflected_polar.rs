@@ -8,7 +8,7 @@ use super::{
     reflection::{Reflection, ReflectionPlan},
 };
 use crate::{
-    blocks::{constants::gain, normalise::SignAndSize},
+    blocks::{constants::gain, normalise::StandIn},
     methods::prelude::*,
     spec::Gain,
 };
@@ -96,15 +96,16 @@ impl ReflectedPolar {
         magnitude.chain(angle.map(|angle| if is_zero { Real::ZERO } else { angle })).collect()
     }
 
-    /// The weight of a bit of x that gives the zero vector its outputs, so that no flag need follow it down the pipeline.
-    fn stand_in_for_zero(&self) -> Option<i32> {
+    /// An x that gives the zero vector its outputs, so that no flag need follow it down the pipeline. One just too short
+    /// to be left by the normaliser has a length that rounds to zero, and mostly still the right angle.
+    fn stand_in_for_zero(&self) -> Option<Real> {
         let (top, shift) = (self.domain.top, self.normaliser.longest_shift());
         let wanted = self.outputs([Real::ZERO; 2], shift, true);
-        let is_in_range = |weight: i32| {
-            Real::pow2(weight) <= self.normaliser.range(&self.domain.ranges[0], self.domain.fractions[0]).magnitude()
-        };
-        let mut weights = ((top - 4).max(-self.fraction)..top).rev().filter(|&weight| is_in_range(weight));
-        weights.find(|&weight| self.outputs([Real::pow2(weight), Real::ZERO], shift, false) == wanted)
+        let largest = self.normaliser.range(&self.domain.ranges[0], self.domain.fractions[0]).magnitude();
+        let single_bits = (top - 4..top).rev().map(Real::pow2);
+        let just_short = (3..8).map(|below| Real::pow2(top - 1) - Real::pow2(top - below));
+        let mut possible = single_bits.chain(just_short).filter(|x| *x <= largest && *x == x.floor(self.fraction - 3));
+        possible.find(|x| self.outputs([x.clone(), Real::ZERO], shift, false) == wanted)
     }
 }
 
@@ -131,26 +132,14 @@ impl Design for ReflectedPolar {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let (top, never) = (self.domain.top, inputs[0].circuit().constant(0));
+        let never = inputs[0].circuit().constant(0);
         let [x, y] = vector(inputs, || inputs[0].circuit().constant(1));
-        let sizes = [
-            SignAndSize::new(&x, self.fraction, false).named("x_size"),
-            SignAndSize::new(&y, self.fraction, true).named("minus_y_size"),
-        ];
-        let (mut sizes, shift) = self.normaliser.of_sizes(["x", "minus_y"], sizes);
-
-        let mut is_zero = never.clone();
-        if self.angle.is_some() && self.domain.includes_zero {
-            // Shifts that reach across the whole word leave only the zero vector small.
-            is_zero = match (1..=self.normaliser.longest_shift()).contains(&(top + self.fraction)) {
-                true => SignAndSize::are_small(&sizes, top, 1).named("is_zero"),
-                false => self.domain.is_zero(&x, &y),
-            };
-            if let Some(weight) = self.stand_in_for_zero() {
-                sizes[0] = sizes[0].with_bit(top, weight, &is_zero).named("x_never_zero");
-                is_zero = never;
-            }
-        }
+        let needs_flag = self.angle.is_some() && self.domain.includes_zero;
+        let is_zero = if needs_flag { self.domain.is_zero(&x, &y) } else { never.clone() };
+        let stand_in = needs_flag.then(|| self.stand_in_for_zero()).flatten();
+        let stand_in = stand_in.as_ref().map(|value| StandIn { value, is_zero: &is_zero });
+        let is_zero = if stand_in.is_some() { &never } else { &is_zero };
+        let (sizes, shift) = self.normaliser.of_sizes([x, y], self.fraction, stand_in);
 
         let steps = self.kernel.circuit(&sizes[0], &sizes[1]);
         let magnitude = self.magnitude.iter().map(|Magnitude { product, correction, output }| {
@@ -163,7 +152,7 @@ impl Design for ReflectedPolar {
         });
         let angle = self.angle.iter().map(|(sum, output)| {
             let angle = sum.circuit([&sizes[0].negative, &sizes[1].negative], &steps, output.offset());
-            output.finish("angle", &angle).keep_if(&!&is_zero)
+            output.finish("angle", &angle).keep_if(&!is_zero)
         });
         Outcome::always_valid(magnitude.chain(angle).collect())
     }

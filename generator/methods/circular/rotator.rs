@@ -1,6 +1,11 @@
 //! What `sincos` and `rotate` share: reduce the angle, start from its sector, rotate, round.
 
-use super::{mixed_radix::MixedRadix, rotation::Rotation, sector::Sectors, start::StartTable};
+use super::{
+    mixed_radix::{Fineness, MixedRadix},
+    rotation::Rotation,
+    sector::Sectors,
+    start::StartTable,
+};
 use crate::{
     methods::{prelude::*, reduction::phase::Phase},
     spec::Arch,
@@ -19,7 +24,7 @@ pub(crate) struct RotatorPlan {
     /// For a rotation in mixed radix, the radix-4 steps before the tail.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     digit_steps: Option<i32>,
-    /// For one whose constants are fitted, how much of it has a bit more than its tail; see `MixedRadix::new`.
+    /// Its `Fineness`. Plans from before there was one did not fit their constants either.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fine_parts: Option<i32>,
 }
@@ -158,7 +163,8 @@ impl Rotator {
         let sectors = Sectors::new(&phase, sector_bits, around_zero, tail_fraction.is_some(), angle_fraction);
         let (sectors, kernel) = if let Some(digit_steps) = digit_steps {
             require((0..=MOST_DIGIT_STEPS).contains(&digit_steps) && angle_fraction >= sector_bits)?;
-            let (sectors, mixed) = MixedRadix::new(sectors, steps, digit_steps, tail_fraction?, fraction, fine_parts)?;
+            let fineness = Fineness { parts: fine_parts.unwrap_or(0), fits_constants: fine_parts.is_some() };
+            let (sectors, mixed) = MixedRadix::new(sectors, steps, digit_steps, tail_fraction?, fraction, fineness)?;
             (sectors, Kernel::Mixed(mixed))
         } else {
             let sectors = sectors.in_multiplier(hard);

@@ -5,7 +5,10 @@
 //!
 //! A size that is doubled at each step needs 2^k atan 2^-k, which is soon one constant, and so a table of a few rows.
 
-use crate::{blocks::constants::step_angle, methods::prelude::*};
+use crate::{
+    blocks::constants::{half_bit, step_angle},
+    methods::prelude::*,
+};
 use std::ops::Range;
 
 pub(super) struct AngleLeft {
@@ -35,7 +38,7 @@ impl AngleLeft {
     }
 
     pub fn half_bit(&self) -> Real {
-        Real::pow2(-self.fraction - 1)
+        half_bit(self.fraction)
     }
 
     pub fn row(&self, k: i32) -> usize {

@@ -2,10 +2,10 @@
 
 use super::{
     super::{quotient_tail::Leftover, vectoring::shortfall},
-    Reflection, Row, half_bit,
+    Reflection, Row,
 };
 use crate::{
-    blocks::constants::{step_angle, step_gain},
+    blocks::constants::{half_bit, step_angle, step_gain},
     methods::prelude::*,
 };
 

@@ -9,7 +9,7 @@ mod errors;
 use super::{quotient_tail::QuotientTailPlan, vectoring::VectoringPlan};
 use crate::{
     blocks::{
-        constants::{step_angle, step_gain},
+        constants::{half_bit, step_angle, step_gain},
         normalise::SignAndSize,
     },
     methods::prelude::*,
@@ -36,6 +36,14 @@ pub(super) struct Reflected<Value, Bit> {
     /// For a tail: y before its last reflection, and an earlier x.
     pub remainder: Value,
     pub divisor: Value,
+}
+
+impl Reflected<Signal, Signal> {
+    /// A value that stands for the middle of its last bit is negated by inverting the bits above that.
+    pub fn remainder_negated_if(&self, flag: &Signal) -> Signal {
+        let fraction = self.remainder.fraction() - 1;
+        centred(&self.remainder.complement_if(flag, fraction).named("remainder"), fraction)
+    }
 }
 
 /// The steps that run while a tail finds its reciprocal.
@@ -71,10 +79,6 @@ struct Row {
     slack: Real,
     /// The gain of all steps up to it.
     gain: Real,
-}
-
-fn half_bit(fraction: i32) -> Real {
-    Real::pow2(-fraction - 1)
 }
 
 /// The value that bits stand for.
