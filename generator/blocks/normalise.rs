@@ -25,10 +25,12 @@ pub(crate) struct SignAndSize {
     fraction: i32,
 }
 
-/// What a size comes out as where a flag says that it is zero. Three more bits must fit below it.
-pub(crate) struct StandIn<'a> {
-    pub value: &'a Real,
-    pub is_zero: &'a Signal,
+/// A vector as |x| and -|y|, shifted up by `amount`.
+pub(crate) struct NormalSizes {
+    pub sizes: [SignAndSize; 2],
+    pub amount: Signal,
+    /// A flag: the vector is zero, and has no stand-in.
+    pub is_zero: Signal,
 }
 
 impl SignAndSize {
@@ -57,7 +59,9 @@ impl SignAndSize {
 
     /// `count` bits of the size, below the weight 2^`top`.
     fn leading(&self, top: i32, count: i32) -> Signal {
-        let size = if self.is_below_zero() { self.bits.complement(self.fraction) } else { self.bits.clone() };
+        let fraction = self.fraction.max(count - top);
+        let size =
+            if self.is_below_zero() { self.bits_to(fraction).complement(fraction) } else { self.bits_to(fraction) };
         size.field(top - count, count as usize)
     }
 
@@ -155,14 +159,9 @@ impl Normaliser {
         })
     }
 
-    /// The same for x and y, which come out as |x| and -|y| with `fraction` bits after the point. No shift may exceed
-    /// their width. Where both are zero, x may be given a stand-in.
-    pub fn of_sizes(
-        &self,
-        mut vector: [Signal; 2],
-        fraction: i32,
-        stand_in: Option<StandIn>,
-    ) -> ([SignAndSize; 2], Signal) {
+    /// The same for x and y, which come out with `fraction` bits after the point. No shift may exceed their width. Where
+    /// both are zero, x comes out as the `stand_in`, below which three more bits must fit.
+    pub fn of_sizes(&self, mut vector: [Signal; 2], fraction: i32, stand_in: Option<&Real>) -> NormalSizes {
         let names = ["x", "minus_y"];
         let sizes = |vector: &[Signal; 2]| {
             [0, 1].map(|at| SignAndSize::new(&vector[at], fraction, at == 1).named(&format!("{}_size", names[at])))
@@ -191,10 +190,19 @@ impl Normaliser {
             let small = last.select(&small(2), &small(0)).named(format!("shift_by_{shift}"));
             (amount, last) = ((amount << 1).join(&small), (last << 1).join(&small));
         }
-        if let Some(StandIn { value, is_zero }) = stand_in {
-            let unshifted = value >> last.range().high.to_i32();
-            values[0] = values[0].with_bits(self.top, &unshifted, is_zero).named(&format!("{}_never_zero", names[0]));
-        }
-        (shifted(&values, &last, 1), amount)
+        // Shifts leave any other vector with a bit near the top, so the test for zero need not read the rest.
+        let lowest = |done: i32| (self.top - 1 - self.longest_shift() + done).min(done - fraction);
+        let Some(stand_in) = stand_in else {
+            let (sizes, count) = (shifted(&values, &last, 1), self.top - lowest(self.longest_shift()));
+            let are_small = SignAndSize::are_small(&sizes, self.top, count);
+            let signs = sizes.iter().filter(|_| self.longest_shift() < self.top + fraction).map(|it| !&it.negative);
+            let is_zero = signs.fold(are_small, |all, sign| all & sign).named("is_zero");
+            return NormalSizes { sizes, amount, is_zero };
+        };
+        let lowest = lowest(self.shifts().filter(|&shift| shift > 4).sum());
+        let is_zero = (vector[0].floor(-lowest).is_zero() & vector[1].floor(-lowest).is_zero()).named("is_zero");
+        let unshifted = stand_in >> last.range().high.to_i32();
+        values[0] = values[0].with_bits(self.top, &unshifted, &is_zero).named("x_never_zero");
+        NormalSizes { sizes: shifted(&values, &last, 1), is_zero: amount.circuit().constant(0), amount }
     }
 }

@@ -6,7 +6,8 @@ use super::{
     probe::{Claims, Probe, Row},
 };
 use crate::number::{Fixed, Real, UBig};
-use std::{collections::HashMap, ops::Range, sync::Arc};
+use foldhash::HashMap;
+use std::{ops::Range, sync::Arc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Gate {

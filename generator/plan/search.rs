@@ -67,6 +67,11 @@ pub(super) struct Candidate<'a> {
 }
 
 impl Candidate<'_> {
+    /// By so much that time does not count between methods.
+    pub fn is_plainly_smaller_than(&self, other: &Candidate) -> bool {
+        self.cells < 100 * other.cells / ALIKE
+    }
+
     /// What a goal wants less of, beside area.
     fn time(&self, goal: Goal) -> u64 {
         match goal {
@@ -188,8 +193,7 @@ impl<'a> Search<'a> {
     /// The smallest of the methods' best plans, and why.
     fn smallest(&self, ranked: &[Candidate<'a>]) -> Result<(Candidate<'a>, Choice)> {
         let bests = self.best_of_each_method(ranked)?;
-        let least = bests.iter().map(|best| best.cells).min();
-        let small = bests.iter().filter(|best| Some(100 * best.cells / ALIKE) <= least);
+        let small = bests.iter().filter(|best| !bests.iter().any(|other| other.is_plainly_smaller_than(best)));
         let chosen = small.min_by_key(|best| best.cost).expect("the smallest");
         let goal = self.request.spec.goal.unwrap_or_default();
         let chosen = self.fastest(goal, chosen, bests.iter().chain(ranked))?;

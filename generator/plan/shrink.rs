@@ -1,6 +1,7 @@
 //! Turns sizes down below what the derived bound allows, while a trial of every input still meets the request.
 
 use super::{
+    require,
     search::{Candidate, Designs, Point, Search, moved},
     structure::Built,
     trial::{MOST_INPUT_BITS, Trial},
@@ -20,8 +21,9 @@ struct Effort {
     whole_trials: usize,
 }
 
-const USUAL: Effort = Effort { input_bits: 16, spaces: 4, whole_trials: 64 };
-const THOROUGH: Effort = Effort { input_bits: MOST_INPUT_BITS, spaces: 8, whole_trials: 256 };
+const USUAL: [Effort; 2] =
+    [Effort { input_bits: 14, spaces: 8, whole_trials: 128 }, Effort { input_bits: 16, spaces: 4, whole_trials: 64 }];
+const THOROUGH: [Effort; 1] = [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, whole_trials: 256 }];
 
 fn tried(trial: &Trial, Built { design, save }: Built) -> Option<Built> {
     let marked = move || {
@@ -56,27 +58,56 @@ fn promising(trial: &Trial, space: &Designs, start: &Point) -> Vec<Point> {
     verdicts.into_iter().filter_map(|(point, passed)| passed.then_some(point)).collect()
 }
 
+/// The plans worth shrinking: `best`, then the first of each method that a trial could bring below it, then their close
+/// seconds. Derived bounds are looser for some methods than for others.
+fn starts<'a, 'b>(best: &'b Candidate<'a>, least: usize, ranked: &'b [Candidate<'a>]) -> Vec<&'b Candidate<'a>> {
+    let mut rivals: Vec<(usize, &Candidate)> = Vec::new();
+    for (at, rival) in ranked.iter().enumerate().filter(|(_, it)| !std::ptr::eq(it.space, best.space)) {
+        let mut earlier = ranked[..at].iter().filter(|it| it.space.method == rival.space.method).peekable();
+        let first = earlier.peek().map_or(rival.cells, |first| first.cells);
+        if rival.cells < least + least / 2 && rival.cells < first + first / 6 {
+            rivals.push((earlier.count(), rival));
+        }
+    }
+    rivals.sort_by_key(|&(place, _)| place);
+    [best].into_iter().chain(rivals.into_iter().map(|(_, rival)| rival)).collect()
+}
+
 impl<'a> Search<'a> {
     /// A plan near the best few that is smaller than `best`, if one passes its trial.
     pub(super) fn shrunk(&self, best: &Candidate<'a>, ranked: &[Candidate<'a>]) -> Option<(Candidate<'a>, Built)> {
-        let effort = if self.request.spec.thorough { THOROUGH } else { USUAL };
-        if self.request.input_bits() > effort.input_bits || best.point.is_empty() {
-            return None;
-        }
+        let efforts = if self.request.spec.thorough { &THOROUGH[..] } else { &USUAL[..] };
+        let effort = efforts.iter().find(|effort| self.request.input_bits() <= effort.input_bits)?;
+        require(!best.point.is_empty())?;
         let (trial, least) = (Trial::new(self.request)?, self.costed(best.space, best.point.clone()).ok()?);
-        let is_rival =
-            |it: &&Candidate| !std::ptr::eq(it.space, best.space) && it.cells < least.cells + least.cells / 6;
-        let starts: Vec<_> = [best].into_iter().chain(ranked.iter().filter(is_rival)).take(effort.spaces).collect();
-        let points = starts.into_par_iter().flat_map(|start| {
+        let points = starts(best, least.cells, ranked).into_par_iter().take(effort.spaces).flat_map(|start| {
             promising(&trial, start.space, &start.point).into_par_iter().map(|point| (start.space, point))
         });
-        let mut smaller: Vec<_> = points.filter_map(|(space, point)| self.costed(space, point).ok()).collect();
-        smaller.retain(|it| it.cells < least.cells && it.cost < least.cost);
-        smaller.sort_by_key(|it| it.cost);
-        let retimed = self.retimed(best).ok()?.cells;
-        smaller.iter().take(effort.whole_trials).find_map(|candidate| {
-            let built = tried(&trial, candidate.space.at(&candidate.point)?)?;
-            Some((self.retimed(candidate).ok().filter(|it| it.cells < retimed)?, built))
-        })
+        let drafts = points.filter_map(|(space, point)| self.costed(space, point).ok());
+        // Drafts of another method may have more needless registers.
+        let is_hopeful = |it: &Candidate| match it.space.method == best.space.method {
+            true => it.cells < least.cells && it.cost < least.cost,
+            false => it.cells < least.cells + least.cells / 6,
+        };
+        let mut hopeful: Vec<_> = drafts.filter(is_hopeful).collect();
+        hopeful.sort_by_key(|it| it.cost);
+        hopeful.truncate(effort.whole_trials);
+        // The first of each method to pass stands for it.
+        let (mut smallest, mut settled) = ((self.retimed(best).ok()?, None), Vec::new());
+        for candidate in hopeful {
+            if settled.contains(&candidate.space.method) {
+                continue;
+            }
+            let Some(built) = candidate.space.at(&candidate.point).and_then(|it| tried(&trial, it)) else { continue };
+            let (candidate, rival) = (self.retimed(&candidate).ok()?, &smallest.0);
+            if candidate.is_plainly_smaller_than(rival) || candidate.cells < rival.cells && candidate.cost < rival.cost
+            {
+                settled.push(candidate.space.method);
+                smallest = (candidate, Some(built));
+            } else if candidate.space.method != best.space.method {
+                settled.push(candidate.space.method);
+            }
+        }
+        Some((smallest.0, smallest.1?))
     }
 }

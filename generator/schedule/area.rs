@@ -55,11 +55,13 @@ pub(super) struct Tally {
     pub lone_registers: usize,
     /// Runs of three flip-flops or more.
     pub shift_registers: usize,
+    /// Bits of seven inputs and of eight that synthesis for the 7-series will make in one level.
+    pub flattened: [usize; 2],
 }
 
 impl Tally {
     /// The prices are in hundredths. Those for iCE40 follow from its cell. The others are a least-squares fit to
-    /// Yosys's results for 78 cores of 8 to 16 bits, since its mapping there trades area for depth.
+    /// Yosys's results for cores of 8 to 16 bits, since its mapping there trades area for depth.
     fn area(&self, target: Target) -> usize {
         let priced = [
             // On iCE40, ECP5 and the 7-series.
@@ -71,10 +73,12 @@ impl Tally {
             (self.full_columns, [100, 78, 85]),
             (self.half_columns, [100, 34, 0]),
             (self.inverters, [100, 0, 22]),
-            (self.table_leaves, [100, 40, 51]),
-            (self.table_joins, [100, 95, 63]),
+            (self.table_leaves, [100, 40, 70]),
+            (self.table_joins, [100, 95, 50]),
             (self.lone_registers, [100, 0, 0]),
             (self.shift_registers, [0, 0, 75]),
+            (self.flattened[0], [0, 0, 50]),
+            (self.flattened[1], [0, 0, 220]),
         ];
         let price = |[ice40, ecp5, xc7]: [usize; 3]| match target {
             Target::Ice40 => ice40,

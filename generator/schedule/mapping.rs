@@ -18,10 +18,13 @@ use std::collections::{HashMap, HashSet};
 /// A bit of a node, numbered through the whole graph.
 type Wire = u32;
 
+/// The inputs of four LUTs of the 7-series and the multiplexers that join them.
+const WIDEST_CUT: usize = 8;
+
 /// The inputs of one LUT.
 #[derive(Clone, Copy, Default)]
 struct Cut {
-    wires: [Wire; 6],
+    wires: [Wire; WIDEST_CUT],
     count: u8,
 }
 
@@ -36,6 +39,14 @@ impl Cut {
             }
         }
         Some(cut)
+    }
+
+    fn of_one(wire: Wire) -> Cut {
+        Cut { wires: [wire; WIDEST_CUT], count: 1 }
+    }
+
+    fn into_wires(self) -> impl Iterator<Item = Wire> {
+        self.wires.into_iter().take(self.count.into())
     }
 
     fn wires(&self) -> &[Wire] {
@@ -85,6 +96,9 @@ pub(super) fn tally(schedule: &Schedule) -> Tally {
     let states = schedule.live_nodes().filter(|&id| schedule.graph.nodes[id].op == Op::State);
     states.for_each(|id| mapper.count_loads(id));
     schedule.live_nodes().rev().for_each(|id| mapper.count_node(id));
+    if schedule.target == Target::Xc7 {
+        mapper.tally.flattened = mapper.flattened().unwrap_or_default();
+    }
     mapper.tally
 }
 
@@ -276,6 +290,28 @@ impl Mapper<'_> {
             cut = wider.unwrap_or(cut);
         }
         cut.wires().iter().for_each(|&wire| self.read(wire, stage));
+    }
+
+    /// Yosys maps for the least depth first. If all logic can be one level of joined LUTs, it makes it so, whatever the
+    /// area. Gives the bits that then have seven inputs, and eight.
+    fn flattened(&self) -> Option<[usize; 2]> {
+        let (schedule, mut wide) = (self.schedule, [0; 2]);
+        let mut supports: Vec<Option<Cut>> = vec![None; self.bits.len()];
+        for id in schedule.live_nodes() {
+            let (op, stage) = (&schedule.graph.nodes[id].op, schedule.stage[id]);
+            for at in schedule.live[id].clone().filter(|_| self.is_logic(&self.bits[self.first[id] as usize])) {
+                let behind = |wire: Wire| self.local(wire, stage).and(supports[wire as usize]);
+                let leaves =
+                    self.column(id, at).flat_map(|wire| behind(wire).unwrap_or(Cut::of_one(wire)).into_wires());
+                let (support, wire) = (Cut::of(leaves, WIDEST_CUT)?, self.first[id] as usize + at);
+                let is_made = *op == Op::Add || self.bits[wire].registers > 0 && !matches!(op, Op::Table(_));
+                if let Some(beyond) = usize::from(support.count).checked_sub(7).filter(|_| is_made) {
+                    wide[beyond] += 1;
+                }
+                supports[wire] = (*op != Op::Add).then_some(support);
+            }
+        }
+        Some(wide)
     }
 
     /// Counts a table as a decision diagram over LUTs, in which equal or opposite functions are made once.

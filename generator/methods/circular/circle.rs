@@ -107,7 +107,7 @@ pub(crate) struct Circle {
     outputs: Vec<(usize, Output)>,
 }
 
-const PARTS: [&str; 2] = ["cos", "sin"];
+pub(super) const PARTS: [&str; 2] = ["cos", "sin"];
 
 pub(crate) fn build(request: &Request, plan: &CirclePlan, turns: TurnsPlan) -> Option<Circle> {
     // A core of tables alone spends no multiplier on its angle either.

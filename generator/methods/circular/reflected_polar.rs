@@ -8,7 +8,7 @@ use super::{
     reflection::{Reflection, ReflectionPlan},
 };
 use crate::{
-    blocks::{constants::gain, normalise::StandIn},
+    blocks::{constants::gain, normalise::NormalSizes},
     methods::prelude::*,
     spec::Gain,
 };
@@ -132,14 +132,12 @@ impl Design for ReflectedPolar {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let never = inputs[0].circuit().constant(0);
-        let [x, y] = vector(inputs, || inputs[0].circuit().constant(1));
-        let needs_flag = self.angle.is_some() && self.domain.includes_zero;
-        let is_zero = if needs_flag { self.domain.is_zero(&x, &y) } else { never.clone() };
-        let stand_in = needs_flag.then(|| self.stand_in_for_zero()).flatten();
-        let stand_in = stand_in.as_ref().map(|value| StandIn { value, is_zero: &is_zero });
-        let is_zero = if stand_in.is_some() { &never } else { &is_zero };
-        let (sizes, shift) = self.normaliser.of_sizes([x, y], self.fraction, stand_in);
+        let vector = vector(inputs, || inputs[0].circuit().constant(1));
+        let heeds_zero = self.angle.is_some() && self.domain.includes_zero;
+        let stand_in = heeds_zero.then(|| self.stand_in_for_zero()).flatten();
+        let NormalSizes { sizes, amount: shift, is_zero } =
+            self.normaliser.of_sizes(vector, self.fraction, stand_in.as_ref());
+        let is_zero = if heeds_zero { is_zero } else { shift.circuit().constant(0) };
 
         let steps = self.kernel.circuit(&sizes[0], &sizes[1]);
         let magnitude = self.magnitude.iter().map(|Magnitude { product, correction, output }| {
@@ -152,7 +150,7 @@ impl Design for ReflectedPolar {
         });
         let angle = self.angle.iter().map(|(sum, output)| {
             let angle = sum.circuit([&sizes[0].negative, &sizes[1].negative], &steps, output.offset());
-            output.finish("angle", &angle).keep_if(&!is_zero)
+            output.finish("angle", &angle).keep_if(&!&is_zero)
         });
         Outcome::always_valid(magnitude.chain(angle).collect())
     }

@@ -55,7 +55,9 @@ impl RestoringExp {
     }
 
     fn start(&self, index: i32) -> Real {
-        exact_power(&Real::new(index, self.table_bits), self.fraction + GUARD_BITS).round(self.fraction)
+        static STARTS: Memo<[i32; 3], Real> = Memo::new();
+        let power = || exact_power(&Real::new(index, self.table_bits), self.fraction + GUARD_BITS).round(self.fraction);
+        STARTS.get([index, self.table_bits, self.fraction], power)
     }
 }
 

@@ -102,8 +102,37 @@ impl Timetable {
     }
 }
 
-/// The loop's registers by name.
-type State = BTreeMap<String, Signal>;
+/// The loop's registers. Those of a product are numbered by its power.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Register {
+    Place,
+    Segment(usize),
+    Constant,
+    Factor(usize),
+    Digit(usize),
+    /// From one recoded digit of the outermost product to the next.
+    Carry,
+    Sum(usize),
+    /// Named as its lane.
+    Result(&'static str),
+}
+
+impl Register {
+    fn name(self) -> String {
+        match self {
+            Register::Place => "place".to_owned(),
+            Register::Segment(index) => format!("segment{index}"),
+            Register::Constant => "constant".to_owned(),
+            Register::Factor(power) => format!("factor{power}"),
+            Register::Digit(power) => format!("digit{power}"),
+            Register::Carry => "carry".to_owned(),
+            Register::Sum(power) => format!("sum{power}"),
+            Register::Result(name) => name.to_owned(),
+        }
+    }
+}
+
+type State = BTreeMap<Register, Signal>;
 
 /// Makes a flag of whether something holds in a cycle.
 type FlagOfCycle<'a> = dyn Fn(&dyn Fn(i32) -> bool) -> Signal + 'a;
@@ -112,6 +141,8 @@ struct HornerLoop<'a> {
     horner: &'a Horner,
     time: Timetable,
     tables: &'a [Vec<Real>],
+    /// The values of each power's factor on any segment, from the first power on.
+    factors: Vec<Interval>,
     lanes: &'a [Lane],
     limit: &'a Limit,
 }
@@ -126,17 +157,29 @@ impl Horner {
         limit: &Limit,
     ) -> Vec<Signal> {
         let time = Timetable::new(&self.digits, lanes.len() as i32);
-        let body = HornerLoop { horner: self, time, tables, lanes, limit };
+        let factors = (1..self.degree()).map(|power| self.factors(tables, power)).collect();
+        let body = HornerLoop { horner: self, time, tables, factors, lanes, limit };
         let start = body.start(segment, place);
-        let named = |values: Vec<Signal>| -> State { start.keys().cloned().zip(values).collect() };
+        let names: Vec<String> = start.keys().map(|register| register.name()).collect();
+        let named = |values: Vec<Signal>| -> State { start.keys().copied().zip(values).collect() };
         place.circuit().may_end_in_loop();
         let end = named(place.circuit().recurrence_of(
             "horner",
             0..body.time.cycles(),
-            start.iter().map(|(name, value)| (&name[..], value.clone())).collect(),
+            names.iter().map(String::as_str).zip(start.values().cloned()).collect(),
             |step, state| body.step(step, &named(state)).into_values().collect(),
         ));
-        lanes.iter().map(|lane| end[lane.name].clone()).collect()
+        lanes.iter().map(|lane| end[&Register::Result(lane.name)].clone()).collect()
+    }
+
+    fn factors(&self, tables: &[Vec<Real>], power: usize) -> Interval {
+        let on = |segment: usize| {
+            let entry = |power: usize| Interval::point(tables[power][segment].clone());
+            (power..self.degree()).rev().fold(entry(self.degree()), |factor, product| {
+                entry(product) + (factor * self.multipliers(product)).map(|end| end.floor(self.fraction))
+            })
+        };
+        (1..tables[0].len()).fold(on(0), |all, segment| all.hull(&on(segment)))
     }
 }
 
@@ -144,14 +187,12 @@ impl HornerLoop<'_> {
     fn start(&self, segment: &Signal, place: &Signal) -> State {
         let (circuit, degree) = (place.circuit(), self.horner.degree());
         let (zero, segment) = (circuit.constant(0), self.mirrored_segment(segment, &self.lanes[0].mirrored));
-        let mut state = State::from([("place".to_owned(), place.clone()), ("constant".to_owned(), zero.clone())]);
-        state.extend((0..self.time.indices.len()).map(|index| (format!("segment{index}"), segment.clone())));
-        state.extend(self.lanes.iter().map(|lane| (lane.name.to_owned(), self.limit.highest(place))));
-        state.extend((1..degree).map(|power| (format!("factor{power}"), zero.clone())));
-        for power in 1..=degree {
-            state.extend(["sum", "digit"].map(|name| (format!("{name}{power}"), zero.clone())));
-        }
-        state.insert("carry".to_owned(), zero.clone());
+        let of_products = (1..=degree).flat_map(|power| [Register::Sum(power), Register::Digit(power)]);
+        let cleared = of_products.chain((1..degree).map(Register::Factor)).chain([Register::Constant, Register::Carry]);
+        let mut state: State = cleared.map(|register| (register, zero.clone())).collect();
+        state.insert(Register::Place, place.clone());
+        state.extend((0..self.time.indices.len()).map(|index| (Register::Segment(index), segment.clone())));
+        state.extend(self.lanes.iter().map(|lane| (Register::Result(lane.name), self.limit.highest(place))));
         let flag = |holds: &dyn Fn(i32) -> bool| circuit.constant(i32::from(holds(0)));
         state.extend(self.digit(degree, place, 0, &zero, &flag));
         state
@@ -171,36 +212,24 @@ impl HornerLoop<'_> {
         ahead: i32,
         carry: &Signal,
         flag: &FlagOfCycle,
-    ) -> Vec<(String, Signal)> {
-        let (time, start, name) = (&self.time, self.time.starts[power - 1], format!("digit{power}"));
+    ) -> Vec<(Register, Signal)> {
+        let (time, start, digit) = (&self.time, self.time.starts[power - 1], Register::Digit(power));
         let mirrored = &self.lanes[0].mirrored ^ flag(&|cycle| time.is_second(cycle, start));
         let lowest = 2 * (ahead - start - self.horner.digits[power - 1]);
         let bit = |at: i32| place.bit((lowest + at).rem_euclid(2 * time.period)) ^ &mirrored;
         if power > 1 {
-            return vec![(name, (bit(1) << 1).join(&bit(0)))];
+            return vec![(digit, (bit(1) << 1).join(&bit(0)))];
         }
         // The top bit is the opposite of z's sign. The bit below the first digit rounds, and so completes a mirror.
         let [is_first, is_last] = [start, start - 1].map(|first| flag(&|cycle| time.is_due(cycle, first)));
         let bits = (is_last.select(&!bit(1), &bit(2)) << 1).join(&(bit(1) ^ &is_last));
         let sums: Vec<Real> = (0..8).map(|index| (index / 2 + index % 2 + 1).into()).collect();
         let sum = (bits << 1).join(&is_first.select(&bit(0), carry)).lookup(&sums).named("recoded");
-        vec![(name, sum.field(0, 2)), ("carry".to_owned(), sum.bit(2))]
+        vec![(digit, sum.field(0, 2)), (Register::Carry, sum.bit(2))]
     }
 
     fn entry(&self, power: usize, state: &State) -> Signal {
-        state[&format!("segment{}", self.time.index_of[power])].lookup(&self.tables[power]).named(format!("c{power}"))
-    }
-
-    /// The values of a power's factor on any segment.
-    fn factors(&self, power: usize) -> Interval {
-        let Horner { fraction, .. } = *self.horner;
-        let on = |segment: usize| {
-            let entry = |power: usize| Interval::point(self.tables[power][segment].clone());
-            (power..self.horner.degree()).rev().fold(entry(self.horner.degree()), |factor, product| {
-                entry(product) + (factor * self.horner.multipliers(product)).map(|end| end.floor(fraction))
-            })
-        };
-        (1..self.tables[0].len()).fold(on(0), |all, segment| all.hull(&on(segment)))
+        state[&Register::Segment(self.time.index_of[power])].lookup(&self.tables[power]).named(format!("c{power}"))
     }
 
     fn is_negative(&self, step: &Step, first: i32) -> Signal {
@@ -211,46 +240,47 @@ impl HornerLoop<'_> {
     /// A product's next sum. The outermost starts an ulp low for a negative result, which a complement then makes exact.
     fn product(&self, power: usize, step: &Step, state: &State) -> Signal {
         let (fraction, start, digit) =
-            (self.horner.fraction, self.time.starts[power - 1], &state[&format!("digit{power}")]);
+            (self.horner.fraction, self.time.starts[power - 1], &state[&Register::Digit(power)]);
         let (circuit, is_top) = (digit.circuit(), power == self.horner.degree());
-        let factor = if is_top { self.entry(power, state) } else { state[&format!("factor{power}")].clone() };
+        let factor = if is_top { self.entry(power, state) } else { state[&Register::Factor(power)].clone() };
         let opposite = factor.complement(fraction).join(&circuit.constant(Real::pow2(-fraction - 1)));
         let row =
             digit.choose(&[opposite, circuit.constant(0), factor.clone(), &factor << 1]).named(format!("row{power}"));
         let low = if power == 1 { -self.limit.format.ulp() << (2 * self.time.period - 2) } else { Real::ZERO };
         let first = self.is_negative(step, start).lookup(&[Real::ZERO, low]);
-        let sum = (&state[&format!("sum{power}")] >> 2).floor(fraction);
+        let sum = (&state[&Register::Sum(power)] >> 2).floor(fraction);
         step.flag(|cycle| self.time.is_due(cycle, start)).select(&first, &sum).plus_rounded(&row, fraction)
     }
 
     fn step(&self, step: &Step, state: &State) -> State {
-        let (time, fraction, mut next) = (&self.time, self.horner.fraction, state.clone());
-        let mut set = |name: &str, value: Signal| *next.get_mut(name).expect("a register") = value;
-        let (place, bits) = (&state["place"], self.horner.bits_read());
-        set("place", (place.field(0, 2) << (bits - 2)).join(&place.field(2, bits as usize - 2)));
+        let (time, fraction, mut next) = (&self.time, self.horner.fraction, State::new());
+        let (place, bits) = (&state[&Register::Place], self.horner.bits_read());
+        next.insert(Register::Place, (place.field(0, 2) << (bits - 2)).join(&place.field(2, bits as usize - 2)));
         for index in 0..time.indices.len() {
-            let name = format!("segment{index}");
-            set(&name, self.mirrored_segment(&state[&name], &step.flag(|cycle| time.mirrors(index, cycle))));
+            let (segment, mirrors) = (Register::Segment(index), step.flag(|cycle| time.mirrors(index, cycle)));
+            next.insert(segment, self.mirrored_segment(&state[&segment], &mirrors));
         }
         for power in 1..=self.horner.degree() {
             let flag = |holds: &dyn Fn(i32) -> bool| step.flag(|cycle| holds(cycle + 1));
-            self.digit(power, place, 1, &state["carry"], &flag).into_iter().for_each(|(name, value)| set(&name, value));
-            set(&format!("sum{power}"), self.product(power, step, state));
+            next.extend(self.digit(power, place, 1, &state[&Register::Carry], &flag));
+            next.insert(Register::Sum(power), self.product(power, step, state));
         }
-        for power in 1..self.horner.degree() {
-            let (name, first) = (format!("factor{power}"), time.starts[power - 1] - 1);
+        for (power, values) in (1..).zip(&self.factors) {
+            let (factor, first) = (Register::Factor(power), time.starts[power - 1] - 1);
             let loads = step.flag(|cycle| (0..time.lanes).any(|lane| cycle == first + lane * time.period));
-            let sum = self.entry(power, state) + (&state[&format!("sum{}", power + 1)] >> 1).floor(fraction);
-            set(&name, loads.select(&sum.within_where(&loads, &self.factors(power)), &state[&name]));
+            let sum = self.entry(power, state) + (&state[&Register::Sum(power + 1)] >> 1).floor(fraction);
+            next.insert(factor, loads.select(&sum.within_where(&loads, values), &state[&factor]));
         }
 
-        let end = time.starts[0] + time.period;
-        set("constant", step.flag(|cycle| time.is_due(cycle, end)).select(&self.entry(0, state), &state["constant"]));
-        let size = (&state["constant"] + &state["sum1"]).named("size");
+        let (end, constant) = (time.starts[0] + time.period, &state[&Register::Constant]);
+        let reads_constant = step.flag(|cycle| time.is_due(cycle, end));
+        next.insert(Register::Constant, reads_constant.select(&self.entry(0, state), constant));
+        let size = (constant + &state[&Register::Sum(1)]).named("size");
         let result = size.complement_if(&self.is_negative(step, end), self.limit.format.fraction).named("result");
-        set(self.lanes[self.lanes.len() - 1].name, self.limit.circuit(&result));
-        if let [first, second] = self.lanes {
-            set(first.name, step.flag(|cycle| cycle == end + 1).select(&state[second.name], &state[first.name]));
+        let results: Vec<Register> = self.lanes.iter().map(|lane| Register::Result(lane.name)).collect();
+        next.insert(results[results.len() - 1], self.limit.circuit(&result));
+        if let [first, second] = results[..] {
+            next.insert(first, step.flag(|cycle| cycle == end + 1).select(&state[&second], &state[&first]));
         }
         next
     }

@@ -4,7 +4,7 @@
 
 use super::{
     super::{
-        circle::quadrant_flags,
+        circle::{PARTS, quadrant_flags},
         rotator::{TurnsPlan, radius},
     },
     horner::{Horner, MOST_DEGREE},
@@ -19,7 +19,6 @@ use std::sync::OnceLock;
 
 /// A larger table costs more than another degree.
 const MOST_SEGMENT_BITS: i32 = 6;
-const PARTS: [&str; 2] = ["cos", "sin"];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct LoopedPolynomialPlan {

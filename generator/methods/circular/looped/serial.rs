@@ -6,6 +6,7 @@
 
 use super::{
     super::{
+        circle::PARTS,
         rotator::{TurnsPlan, radius},
         sector::Sectors,
         start::StartTable,
@@ -20,7 +21,6 @@ use crate::{
 
 /// Beyond this a core is no use, and slow to generate.
 const MOST_CYCLES: i32 = 4096;
-const PARTS: [&str; 2] = ["cos", "sin"];
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct SerialSincosPlan {
