@@ -5,6 +5,9 @@ use crate::{
     number::{Interval, Real},
 };
 
+/// The level whose LUTs also take the sizes of a vector's parts. Longer shifts have tests that leave no room for it.
+const SIZING_SHIFT: i32 = 4;
+
 #[derive(Debug)]
 pub(crate) struct Normaliser {
     /// Values lie in [-2^top, 2^top).
@@ -174,8 +177,7 @@ impl Normaliser {
         let (mut amount, mut values) = (vector[0].circuit().constant(0), sizes(&vector));
         for shift in self.shifts().filter(|&shift| shift > 2) {
             let small = SignAndSize::are_small(&values, self.top, shift).named(format!("shift_by_{shift}"));
-            // Only the shift by 4 has a test short enough to leave its LUTs room for taking the sizes.
-            values = if shift > 4 {
+            values = if shift > SIZING_SHIFT {
                 vector = self.level(["x", "y"], &vector, &small, shift);
                 sizes(&vector)
             } else {
@@ -190,19 +192,31 @@ impl Normaliser {
             let small = last.select(&small(2), &small(0)).named(format!("shift_by_{shift}"));
             (amount, last) = ((amount << 1).join(&small), (last << 1).join(&small));
         }
-        // Shifts leave any other vector with a bit near the top, so the test for zero need not read the rest.
-        let lowest = |done: i32| (self.top - 1 - self.longest_shift() + done).min(done - fraction);
-        let Some(stand_in) = stand_in else {
-            let (sizes, count) = (shifted(&values, &last, 1), self.top - lowest(self.longest_shift()));
-            let are_small = SignAndSize::are_small(&sizes, self.top, count);
-            let signs = sizes.iter().filter(|_| self.longest_shift() < self.top + fraction).map(|it| !&it.negative);
-            let is_zero = signs.fold(are_small, |all, sign| all & sign).named("is_zero");
-            return NormalSizes { sizes, amount, is_zero };
-        };
-        let lowest = lowest(self.shifts().filter(|&shift| shift > 4).sum());
-        let is_zero = (vector[0].floor(-lowest).is_zero() & vector[1].floor(-lowest).is_zero()).named("is_zero");
-        let unshifted = stand_in >> last.range().high.to_i32();
-        values[0] = values[0].with_bits(self.top, &unshifted, &is_zero).named("x_never_zero");
-        NormalSizes { sizes: shifted(&values, &last, 1), is_zero: amount.circuit().constant(0), amount }
+        if let Some(stand_in) = stand_in {
+            let lowest = self.lowest_lead(fraction, self.shifts().filter(|&shift| shift > SIZING_SHIFT).sum());
+            let is_zero = (vector[0].floor(-lowest).is_zero() & vector[1].floor(-lowest).is_zero()).named("is_zero");
+            let unshifted = stand_in >> last.range().high.to_i32();
+            values[0] = values[0].with_bits(self.top, &unshifted, &is_zero).named("x_never_zero");
+        }
+        let sizes = shifted(&values, &last, 1);
+        let is_zero = if stand_in.is_some() { amount.circuit().constant(0) } else { self.are_zero(&sizes) };
+        NormalSizes { sizes, amount, is_zero }
+    }
+
+    /// Once the shifts that add up to `done` have been tried, a vector other than zero has a sign or a bit of this weight
+    /// or more. So a test for zero need not read the rest.
+    fn lowest_lead(&self, fraction: i32, done: i32) -> i32 {
+        (self.top - 1 - self.longest_shift() + done).min(done - fraction)
+    }
+
+    /// A flag, of sizes that have been through all shifts.
+    fn are_zero(&self, sizes: &[SignAndSize; 2]) -> Signal {
+        let (fraction, longest) = (sizes[0].fraction, self.longest_shift());
+        let mut is_zero = SignAndSize::are_small(sizes, self.top, self.top - self.lowest_lead(fraction, longest));
+        // The size of minus one bit has only ones that were shifted in, which may not have reached the top.
+        if longest < self.top + fraction {
+            is_zero = is_zero & !(&sizes[0].negative | &sizes[1].negative);
+        }
+        is_zero.named("is_zero")
     }
 }

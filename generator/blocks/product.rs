@@ -152,10 +152,10 @@ impl ConstantProduct {
                     _ => self.least_spreading(&exact),
                 };
                 let entries: Vec<Real> = exact.iter().map(|value| (value + &nudge).floor(self.fraction)).collect();
-                errors = errors
-                    + Interval::around(
-                        &entries.iter().zip(&exact).map(|(entry, value)| entry - value).collect::<Vec<_>>(),
-                    );
+                if self.is_centred {
+                    let own: Vec<Real> = entries.iter().zip(&exact).map(|(entry, value)| entry - value).collect();
+                    errors = errors + Interval::around(&own);
+                }
                 let wrapped = |entry: Real| {
                     self.span.filter(|&span| entry.top() > span).map_or(entry.clone(), |span| entry.modulo(span))
                 };

@@ -2,7 +2,7 @@
 
 use super::{
     Circuit, Part, Signal, Style,
-    graph::{Loop, Op, Pace, sources},
+    graph::{Graph, Loop, NodeId, Op, Pace, sources},
 };
 use crate::number::{Fixed, Interval, Real};
 use std::{cell::RefCell, ops::Range};
@@ -273,9 +273,7 @@ impl Fold<'_> {
         let mut graph = circuit.graph();
         let end = graph.nodes.len();
         let has_intake = graph.nodes[counter..].iter().any(|node| node.op == Op::Intake);
-        let mut rest = graph.nodes[counter..].iter().filter(|node| node.in_loop.is_some() && node.op != Op::Intake);
-        let is_inside = |(source, _): (usize, usize)| graph.nodes[source].in_loop == Some(index);
-        debug_assert!(!has_intake || rest.all(|node| sources(node.operands.iter().flatten()).all(is_inside)));
+        assert!(!has_intake || is_closed(&graph, index, counter), "a loop with an intake reads nothing else");
         graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace, has_intake });
         graph.stop_sharing();
         graph.in_serial_loop = false;
@@ -297,6 +295,12 @@ impl Fold<'_> {
         let register = Signal::new(circuit, bits, fraction, range.clone()).named(name);
         (node, if range.low == range.high { circuit.constant(range.low) } else { register })
     }
+}
+
+/// Whether a loop, whose nodes begin at `first`, starts from constants and reads the outside only through intakes.
+fn is_closed(graph: &Graph, index: usize, first: NodeId) -> bool {
+    let mut body = graph.nodes[first..].iter().filter(|node| node.in_loop.is_some() && node.op != Op::Intake);
+    body.all(|node| sources(node.operands.iter().flatten()).all(|(it, _)| graph.nodes[it].in_loop == Some(index)))
 }
 
 /// `value` in the format of `pattern`, which is known to hold it.

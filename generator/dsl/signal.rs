@@ -151,6 +151,12 @@ impl Signal {
         self.wrap(Fixed::unsigned(fraction as usize, fraction))
     }
 
+    /// Where the value lies in its segment of length 2^`width`, from -1 to under 1.
+    pub(crate) fn place_in_segment(&self, width: i32) -> Signal {
+        // Taking 1 away only inverts the top bit.
+        (!self.bit(width - 1)).wrap(Fixed::signed(1, 0)).join(&(self >> (width - 1)).after_point())
+    }
+
     /// What rounding down to `fraction` bits after the point takes away.
     pub(crate) fn below(&self, fraction: i32) -> Signal {
         self.field(-self.fraction, (self.fraction - fraction).max(0) as usize) >> self.fraction

@@ -119,9 +119,10 @@ pub(crate) fn cheapest(
         (best, choice) = asked.smallest(&in_time)?;
         choice.reason += " within --latency";
     } else if proof == Proof::Exhaustive
-        && let Some((shrunk, built)) = search.shrunk(&best, &ranked)
-        && request.spec.goal.is_none_or(|goal| shrunk.time(goal) <= best.time(goal))
-        && (asked.form.latency.is_none() || asked.drafted(shrunk.space, &shrunk.point).is_ok())
+        && let Some((shrunk, built)) = search.shrunk(&best, &ranked, |it| {
+            request.spec.goal.is_none_or(|goal| it.time(goal) <= best.time(goal))
+                && (asked.form.latency.is_none() || asked.drafted(it.space, &it.point).is_ok())
+        })
     {
         let method = shrunk.space.method;
         return Ok(Some(Chosen {

@@ -6,10 +6,10 @@ use super::{
     structure::Built,
     trial::{MOST_INPUT_BITS, Trial},
 };
-use crate::request::Request;
+use crate::{request::Request, spec::Method};
 use rayon::prelude::*;
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Marks a saved plan whose bound is not derived. Its trial is run again whenever it is loaded.
 const MARK: &str = "proved_by_trial";
@@ -18,12 +18,18 @@ const MARK: &str = "proved_by_trial";
 struct Effort {
     input_bits: usize,
     spaces: usize,
+    /// How large a rival may be, beside the best.
+    rival_percent: usize,
     whole_trials: usize,
 }
 
-const USUAL: [Effort; 2] =
-    [Effort { input_bits: 14, spaces: 8, whole_trials: 128 }, Effort { input_bits: 16, spaces: 4, whole_trials: 64 }];
-const THOROUGH: [Effort; 1] = [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, whole_trials: 256 }];
+const USUAL: [Effort; 3] = [
+    Effort { input_bits: 12, spaces: 8, rival_percent: 150, whole_trials: 128 },
+    Effort { input_bits: 14, spaces: 4, rival_percent: 150, whole_trials: 48 },
+    Effort { input_bits: 16, spaces: 4, rival_percent: 117, whole_trials: 64 },
+];
+const THOROUGH: [Effort; 1] =
+    [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, rival_percent: 150, whole_trials: 256 }];
 
 fn tried(trial: &Trial, Built { design, save }: Built) -> Option<Built> {
     let marked = move || {
@@ -58,14 +64,14 @@ fn promising(trial: &Trial, space: &Designs, start: &Point) -> Vec<Point> {
     verdicts.into_iter().filter_map(|(point, passed)| passed.then_some(point)).collect()
 }
 
-/// The plans worth shrinking: `best`, then the first of each method that a trial could bring below it, then their close
+/// The plans worth shrinking: `best`, then the first of each method that has fewer than `most` cells, then their close
 /// seconds. Derived bounds are looser for some methods than for others.
-fn starts<'a, 'b>(best: &'b Candidate<'a>, least: usize, ranked: &'b [Candidate<'a>]) -> Vec<&'b Candidate<'a>> {
+fn starts<'a, 'b>(best: &'b Candidate<'a>, most: usize, ranked: &'b [Candidate<'a>]) -> Vec<&'b Candidate<'a>> {
     let mut rivals: Vec<(usize, &Candidate)> = Vec::new();
     for (at, rival) in ranked.iter().enumerate().filter(|(_, it)| !std::ptr::eq(it.space, best.space)) {
         let mut earlier = ranked[..at].iter().filter(|it| it.space.method == rival.space.method).peekable();
         let first = earlier.peek().map_or(rival.cells, |first| first.cells);
-        if rival.cells < least + least / 2 && rival.cells < first + first / 6 {
+        if rival.cells < most && rival.cells < first + first / 6 {
             rivals.push((earlier.count(), rival));
         }
     }
@@ -74,40 +80,44 @@ fn starts<'a, 'b>(best: &'b Candidate<'a>, least: usize, ranked: &'b [Candidate<
 }
 
 impl<'a> Search<'a> {
-    /// A plan near the best few that is smaller than `best`, if one passes its trial.
-    pub(super) fn shrunk(&self, best: &Candidate<'a>, ranked: &[Candidate<'a>]) -> Option<(Candidate<'a>, Built)> {
+    /// A plan near the best few that is smaller than `best` and `is_usable`, if one passes its trial.
+    pub(super) fn shrunk(
+        &self,
+        best: &Candidate<'a>,
+        ranked: &[Candidate<'a>],
+        is_usable: impl Fn(&Candidate<'a>) -> bool + Sync,
+    ) -> Option<(Candidate<'a>, Built)> {
         let efforts = if self.request.spec.thorough { &THOROUGH[..] } else { &USUAL[..] };
         let effort = efforts.iter().find(|effort| self.request.input_bits() <= effort.input_bits)?;
         require(!best.point.is_empty())?;
         let (trial, least) = (Trial::new(self.request)?, self.costed(best.space, best.point.clone()).ok()?);
-        let points = starts(best, least.cells, ranked).into_par_iter().take(effort.spaces).flat_map(|start| {
-            promising(&trial, start.space, &start.point).into_par_iter().map(|point| (start.space, point))
-        });
+        let points = starts(best, least.cells * effort.rival_percent / 100, ranked)
+            .into_par_iter()
+            .take(effort.spaces)
+            .flat_map(|start| {
+                promising(&trial, start.space, &start.point).into_par_iter().map(|point| (start.space, point))
+            });
         let drafts = points.filter_map(|(space, point)| self.costed(space, point).ok());
         // Drafts of another method may have more needless registers.
         let is_hopeful = |it: &Candidate| match it.space.method == best.space.method {
             true => it.cells < least.cells && it.cost < least.cost,
             false => it.cells < least.cells + least.cells / 6,
         };
-        let mut hopeful: Vec<_> = drafts.filter(is_hopeful).collect();
+        let mut hopeful: Vec<_> = drafts.filter(is_hopeful).filter(|it| is_usable(it)).collect();
         hopeful.sort_by_key(|it| it.cost);
         hopeful.truncate(effort.whole_trials);
-        // The first of each method to pass stands for it.
-        let (mut smallest, mut settled) = ((self.retimed(best).ok()?, None), Vec::new());
-        for candidate in hopeful {
-            if settled.contains(&candidate.space.method) {
-                continue;
-            }
-            let Some(built) = candidate.space.at(&candidate.point).and_then(|it| tried(&trial, it)) else { continue };
-            let (candidate, rival) = (self.retimed(&candidate).ok()?, &smallest.0);
-            if candidate.is_plainly_smaller_than(rival) || candidate.cells < rival.cells && candidate.cost < rival.cost
-            {
-                settled.push(candidate.space.method);
-                smallest = (candidate, Some(built));
-            } else if candidate.space.method != best.space.method {
-                settled.push(candidate.space.method);
-            }
-        }
-        Some((smallest.0, smallest.1?))
+
+        let own = self.retimed(best).ok()?;
+        let beats = |it: &Candidate, rival: &Candidate| {
+            it.is_plainly_smaller_than(rival) || it.cells < rival.cells && it.cost < rival.cost
+        };
+        // The first of a method's plans to pass stands for it.
+        let first_to_pass = |method: Method| {
+            let retimed = hopeful.iter().filter(|it| it.space.method == method).filter_map(|it| self.retimed(it).ok());
+            let mut smaller = retimed.filter(|it| beats(it, &own));
+            smaller.find_map(|it| Some((it.clone(), tried(&trial, it.space.at(&it.point)?)?)))
+        };
+        let methods: BTreeSet<Method> = hopeful.iter().map(|it| it.space.method).collect();
+        methods.into_iter().filter_map(first_to_pass).reduce(|a, b| if beats(&b.0, &a.0) { b } else { a })
     }
 }

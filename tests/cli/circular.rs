@@ -34,6 +34,18 @@ fn an_angle_finished_by_a_product_is_faithful_on_every_input() {
 }
 
 #[test]
+fn the_zero_vector_needs_no_flag_and_its_neighbours_keep_their_angles() {
+    for width in [13, 16, 17, 24] {
+        let inputs = format!("--input x=fix{width}_0 --input y=fix{width}_0");
+        let outputs = format!("--output magnitude=ufix{width}_0 --output angle=fix{width}_{width}");
+        let folder = Folder::with_core(&format!("polar {inputs} {outputs}"));
+        folder.write("near_zero", [-1, 0, 1].map(|x| [-1, 0, 1].map(|y| format!("{x} {y}\n")).concat()).concat());
+        assert_eq!(folder.json("verify core.json --file near_zero")["vectors"], 9, "{width}");
+        assert!(width != 16 || !folder.read("core.v").contains("is_zero_q4"));
+    }
+}
+
+#[test]
 fn no_method_or_form_biases_the_sine() {
     for options in ["--method cordic", "--arch iterative", "--angle half-turns --only sin"] {
         let folder = Folder::with_core(&format!("sincos --width 16 {options}"));

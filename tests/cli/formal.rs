@@ -51,6 +51,8 @@ fn a_fault_of_each_property_is_found_with_a_waveform() {
         // Mixed up: a stage goes on in a stall, a side-band skips a stage, and a result depends on whether a gap is before it.
         (PIPELINE, STAGE, "always @(posedge clk) begin", "belonging"),
         (PIPELINE, "<= in_user_q1", "<= in_user", "belonging"),
+        // A loop that starts from zero keeps a bit of its last result.
+        ("rotate --width 8 --arch iterative", "      clockwise <= 1'b1;\n", "", "belonging"),
         (PIPELINE, "<= in_user_q1", "<= in_user_q1 ^ {1'b0, valid[2]}", "belonging"),
     ] {
         let folder = Folder::with_core(request);

@@ -22,6 +22,18 @@ fn the_loop_is_the_whole_core() {
 }
 
 #[test]
+fn a_rotation_that_adds_its_start_is_faithful_on_every_input() {
+    for options in ["--gain raw --output x=fix17_14 --output y=fix17_14", "--output x=fix14_13 --output y=fix15_13"] {
+        let inputs = "--input x=fix5_4 --input y=fix6_5 --input angle=fix6_6";
+        let folder = Folder::with_core(&format!("rotate {inputs} {options} --arch iterative"));
+        let manifest = folder.manifest();
+        assert_eq!(manifest["plan"]["looped_rotation"]["entry"], "added", "{options}");
+        assert_eq!(manifest["interval"].as_u64(), manifest["latency"].as_u64().map(|latency| latency + 1));
+        assert_eq!(folder.json("verify core.json --exhaustive")["vectors"], 1 << 17, "{options}");
+    }
+}
+
+#[test]
 fn digit_serial_is_refused_where_it_does_not_apply() {
     for (request, message) in [
         ("exp --arch iterative --digit-serial 1", "does not apply to exp"),

@@ -36,8 +36,13 @@ fn the_breakdown_tells_layers_from_the_core_and_does_not_guess_at_edited_verilog
 
 #[test]
 fn the_estimate_knows_the_target() {
-    for (target, area, ports) in [("ice40", "cells", true), ("xc7", "luts", false)] {
-        let folder = Folder::with_core(&format!("log2 --width 11 --interface valid --target {target}"));
+    for (request, target, area, ports) in [
+        ("log2 --width 11", "ice40", "cells", true),
+        ("log2 --width 11", "xc7", "luts", false),
+        // Its logic is so shallow that Yosys flattens it.
+        ("atan --width 13", "xc7", "luts", false),
+    ] {
+        let folder = Folder::with_core(&format!("{request} --interface valid --target {target}"));
         let (report, manifest) = (folder.json("synth core.json --seeds 0"), folder.manifest());
         assert_is_broken_down(&report, area);
         let measured = count(&report, area) - if ports { share(&report, "port registers", area) } else { 0 };

@@ -36,3 +36,18 @@ fn a_thorough_search_tries_wider_inputs() {
     let cells = |manifest: &serde_json::Value| manifest["choice"]["candidates"][0]["estimated_cells"].as_u64().unwrap();
     assert!(cells(&thorough) < cells(&usual));
 }
+
+#[test]
+fn a_slower_rival_does_not_cost_the_fastest_plan_its_trial() {
+    assert_eq!(Folder::with_core("ln --width 12 --goal latency").manifest()["proof"], "exhaustive");
+}
+
+/// By their derived bounds, the polynomial is much the smaller.
+#[test]
+fn auto_gives_a_rival_method_its_trial() {
+    let luts = |method: &str| {
+        let folder = Folder::with_core(&format!("exp --width 14 --target xc7 --interface valid --method {method}"));
+        folder.json("synth core.json --target xc7")["luts"].as_u64().unwrap()
+    };
+    assert!(100 * luts("auto") <= 102 * luts("hybrid").min(luts("polynomial")));
+}

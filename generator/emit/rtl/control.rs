@@ -91,12 +91,11 @@ impl Builder<'_> {
         let (schedule, valid) = (self.schedule, self.valid());
         let Course { timeline, loops, next_valid } = self.course(&valid);
         self.heading("Control");
-        self.items.extend([
-            Item::Comment(
-                "valid[n] marks a sample in the registers after stage n. The pipeline itself needs no reset.",
-            ),
-            Item::Register(valid.clone(), None),
-        ]);
+        let meaning = match schedule.graph.loops.iter().any(|folded| folded.has_intake) {
+            true => "valid[n] marks a sample in the registers after stage n.",
+            false => "valid[n] marks a sample in the registers after stage n. The pipeline itself needs no reset.",
+        };
+        self.items.extend([Item::Comment(meaning), Item::Register(valid.clone(), None)]);
         let mut loads = vec![(valid.clone(), Expr::concat(next_valid.into_iter().rev().collect()))];
         let mut idles = Vec::new();
         for Sequencer { running, index, counter, last, starts, ends } in &loops {

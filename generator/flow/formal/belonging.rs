@@ -138,15 +138,17 @@ fn sameness(
         let both = |logic: &mut Logic, net: Net| [0, 1].map(|level| logic.and(own[net][level], other[net][level]));
         let by_operands = match *gate {
             _ if is_control[net] => Wire::LOW,
-            // A loop may clear its registers after one sample, while the copy already waits with its own cleared.
-            Gate::FlipFlop if is_reset[netlist.next[&net]] => {
-                let [own, other] =
-                    [(&own, Wire::HIGH), (&other, ticks)].map(|(it, ticks)| settled(logic, netlist, it, net, ticks));
-                let are_settled = logic.any_pair([0, 1].map(|level| (own[level], other[level])));
-                let is_kept = *kept.entry(net).or_insert(logic.register());
-                logic.or(is_kept, are_settled)
+            Gate::FlipFlop => {
+                let is_kept = logic.register();
+                kept.insert(net, is_kept);
+                // A loop may clear its registers after one sample, while the copy already waits with its own cleared.
+                let are_settled = is_reset[netlist.next[&net]].then(|| {
+                    let in_core = settled(logic, netlist, &own, net, Wire::HIGH);
+                    let in_copy = settled(logic, netlist, &other, net, ticks);
+                    logic.any_pair([0, 1].map(|level| (in_core[level], in_copy[level])))
+                });
+                logic.or(is_kept, are_settled.unwrap_or(Wire::LOW))
             }
-            Gate::FlipFlop => *kept.entry(net).or_insert(logic.register()),
             Gate::Constant(_) | Gate::Input | Gate::Unknown => inputs.get(&net).copied().unwrap_or(Wire::LOW),
             Gate::Select([condition, no, yes]) => {
                 let ([low, high], either) = (both(logic, condition), logic.and(same[no], same[yes]));

@@ -152,8 +152,7 @@ impl Reciprocal {
         let (index, [values, slopes]) = (x.field(self.width, self.index_bits as usize), self.entries(offset));
         let value = index.lookup(values).named("reciprocal_table").noted("1/x, in the angle's unit");
         let Some((_, multiplier)) = &self.slope else { return value };
-        // Taking 1 away only inverts the top bit.
-        let z = (!x.bit(self.width - 1)).wrap(Fixed::signed(1, 0)).join(&(x >> (self.width - 1)).after_point());
+        let z = x.place_in_segment(self.width);
         let rise = multiplier.circuit("reciprocal_rise", &z, &index.lookup(slopes).named("reciprocal_slope"));
         (value + rise).named("reciprocal").floor(self.fraction).within(&self.range().map(|end| end + offset))
     }

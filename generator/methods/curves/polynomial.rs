@@ -214,8 +214,7 @@ impl Approximation for Polynomial {
         };
         let entries = segment(u, self.bits, segments).lookup_each(&(0..=degree).map(column).collect::<Vec<_>>());
         let entry = |step: usize| entries[step].named(format!("{name}_c{}", degree - step));
-        // Taking 1 away only inverts the top bit.
-        let z = (!u.bit(-self.bits - 1)).wrap(Fixed::signed(1, 0)).join(&(u << (self.bits + 1)).after_point());
+        let z = u.place_in_segment(-self.bits);
         let sum = (1..).zip(&self.steps).fold(entry(0), |sum, (next, step)| {
             let (power, z) = (degree + 1 - next, step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction)));
             let factor = sum.named(format!("{name}_horner{power}")).floor(step.fraction);

@@ -95,7 +95,7 @@ impl Power for RestoringExp {
             &product + goes.select(&(&product >> *k).floor(self.fraction), &Real::ZERO)
         };
         let Some(tail) = &self.tail else { return steps.iter().rev().fold(Real::ONE + remainder, multiply) };
-        let product = steps.iter().fold(self.start((f << self.table_bits).to_i32()), multiply);
+        let product = steps.iter().fold((f << self.table_bits).look_up(|index| self.start(index as i32)), multiply);
         &product + tail.model(&product, &remainder)
     }
 

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     blocks::constants::gain,
     methods::{prelude::*, reduction::phase::Phase},
-    spec::Gain,
+    spec::{Gain, Goal},
 };
 use std::ops::RangeInclusive;
 
@@ -64,6 +64,17 @@ fn sector_bits(request: &Request) -> RangeInclusive<i32> {
     }
 }
 
+/// Adding the start is the smaller way, unless logic must come first: a table, or a product that gives turns. It is also
+/// slower by a cycle.
+fn entries(request: &Request) -> &'static [Entry] {
+    let is_in_turns = |angle: &RequestedPort| angle.unit.turn(GUARD_BITS).exact_log2().is_some() && !angle.serial;
+    match request.spec.goal.unwrap_or_default() {
+        _ if request.function != &ROTATE => &[Entry::Loaded],
+        Goal::Area if request.inputs.last().is_some_and(is_in_turns) => &[Entry::Added],
+        _ => &[Entry::Added, Entry::Loaded],
+    }
+}
+
 impl Plan for LoopedRotationPlan {
     const NAME: &str = "looped_rotation";
     const OFFERS: &[Offer] = &[
@@ -80,8 +91,6 @@ impl Plan for LoopedRotationPlan {
         let (least, scalings) = (bits - length.top(), if rotates && request.gain == Gain::Unit { bits + 4 } else { 0 });
         // Scalings that stay short of the shifter's top level make it smaller, but may leave too much of the gain.
         let reaches = if scalings == 0 { vec![0] } else { vec![(1 << (bits.max(0) + 2).ilog2()) - 1, bits + 8] };
-        // A table's start is loaded, or the table would lengthen the loop.
-        let entries: &[Entry] = if rotates { &[Entry::Added, Entry::Loaded] } else { &[Entry::Loaded] };
         let space = |sector_bits, longest_scaling, entry| {
             let sizes =
                 [least..=least + 16, 2..=bits + 8, 0..=scalings, bits.max(4)..=bits + 20, 1..=bits.max(0) / 3 + 6];
@@ -99,7 +108,7 @@ impl Plan for LoopedRotationPlan {
         };
         let mut spaces = Vec::new();
         for (sector_bits, &reach) in sector_bits(request).flat_map(|bits| reaches.iter().map(move |it| (bits, it))) {
-            spaces.extend(entries.iter().map(|&entry| space(sector_bits, reach, entry)));
+            spaces.extend(entries(request).iter().map(|&entry| space(sector_bits, reach, entry)));
         }
         Ok(spaces)
     }

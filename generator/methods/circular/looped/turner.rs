@@ -82,19 +82,18 @@ impl Turner {
     /// The errors in each part of a result of at most `length`, for a start with
     /// `start_fraction` bits after the point, if it is exact.
     pub fn errors(&self, length: &Real, start_fraction: Option<i32>) -> Budget {
-        // So much work at the beginning has room for all its bits. A loaded start is off by a bit in any case.
-        let exact = start_fraction.filter(|_| self.entry == Entry::Added).map_or(0, |mut needed| {
-            let has_room = |work: &Work| {
-                needed += work.shift().unwrap_or(0);
-                needed <= self.fraction
-            };
-            self.program().into_iter().take_while(has_room).count()
-        });
-        let exact_factors = exact.saturating_sub(1).min(self.factors.len());
-        let exact_steps = (exact.saturating_sub(1) - exact_factors) as i32;
+        // An added start is exact if it has room for its bits, and so is each shift after it while the room lasts.
+        let room = start_fraction.filter(|_| self.entry == Entry::Added).map_or(-1, |bits| self.fraction - bits);
+        let shifts: Vec<i32> = self.program().into_iter().filter_map(Work::shift).collect();
+        let exact = (1..=shifts.len()).take_while(|&count| shifts[..count].iter().sum::<i32>() <= room).count();
+        let (exact_factors, exact_steps) = (exact.min(self.factors.len()), exact.saturating_sub(self.factors.len()));
         let [turning, scaling, start] =
-            spreads(self.steps.start + exact_steps..self.steps.end, &self.factors[exact_factors..]);
-        let start = if exact > 0 { Real::ZERO } else { start >> i32::from(self.entry == Entry::Added) };
+            spreads(self.steps.start + exact_steps as i32..self.steps.end, &self.factors[exact_factors..]);
+        let start = match self.entry {
+            Entry::Added if room >= 0 => Real::ZERO,
+            Entry::Added => start >> 1,
+            Entry::Loaded => start,
+        };
         let arc = length * AngleUnit::Radians.turn(64);
         Budget::default()
             .with("angle reduction", &arc * self.angle.half_bit())
@@ -184,7 +183,8 @@ impl Turner {
             let [x, y, z, clockwise, x_subtracts, y_subtracts, control, z_row, takes, scales, rounds] = state;
             step.chooses("clockwise", &clockwise);
             let taken = || operands.iter().map(|(name, it)| step.intake(it).named(format!("new_{name}")));
-            let taken = (takes.range().high > Real::ZERO).then(|| start(&taken().collect::<Vec<_>>()));
+            let may_take = !takes.as_constant().is_some_and(Real::is_zero);
+            let taken = may_take.then(|| start(&taken().collect::<Vec<_>>()));
             let moved = |at: usize, name: &str, [own, other]: [&Signal; 2], subtracts: &Signal| {
                 let source = scales.select(own, other).named(format!("{name}_source")) >> least;
                 let rounding = endings[at].as_ref().map(|it| Rounding {
