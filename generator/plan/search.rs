@@ -102,6 +102,7 @@ pub(crate) fn cheapest(
     Offered { spaces, refusal }: Offered,
     proof: Proof,
 ) -> Result<Option<Chosen>> {
+    let request = &in_twos_complement(request);
     let search = Search { request, form: costed_form(request), verdicts: Memo::new() };
     let (ranked, failure) = search.ranked(&spaces);
     if ranked.is_empty() {
@@ -147,6 +148,13 @@ pub(crate) fn cheapest_of<P: Plan>(request: &Request) -> Result<Option<P>> {
     });
     let chosen = cheapest(request, Offered { spaces: designs.collect(), refusal: None }, Proof::Derived)?;
     Ok(chosen.and_then(|chosen| P::deserialize(&(chosen.built.save)()[P::NAME]).ok()))
+}
+
+/// Offset binary only inverts a wire, which must not tip the choice of a plan, and so change other bits.
+fn in_twos_complement(request: &Request) -> Request {
+    let mut plain = request.clone();
+    plain.inputs.iter_mut().chain(&mut plain.outputs).for_each(|port| port.format = port.format.plain());
+    plain
 }
 
 /// Plans are ranked in a standard form, so that the depth of the pipeline, the unrolling and the handshake do not

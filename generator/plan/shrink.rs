@@ -23,9 +23,8 @@ struct Effort {
     whole_trials: usize,
 }
 
-const USUAL: [Effort; 3] = [
+const USUAL: [Effort; 2] = [
     Effort { input_bits: 12, spaces: 8, rival_percent: 150, whole_trials: 128 },
-    Effort { input_bits: 14, spaces: 4, rival_percent: 150, whole_trials: 48 },
     Effort { input_bits: 16, spaces: 4, rival_percent: 117, whole_trials: 64 },
 ];
 const THOROUGH: [Effort; 1] =

@@ -14,7 +14,7 @@ fn every_architecture_and_interface_is_proved() {
         ("polar --width 8", 5),
         ("polar --width 8 --arch combinational", 1),
         ("polar --width 8 --arch iterative --interface valid", 4),
-        ("rotate --width 8 --arch iterative --clock-enable", 6),
+        ("rotate --width 8 --arch iterative --clock-enable", 5),
         ("rotate --width 8 --dsp --reset async --clock-enable --interface valid", 5),
         ("sincos --width 10 --bram --interface axis --user-width 3 --clock-enable", 6),
         ("sincos --width 8 --serial --angle radians --arch iterative --mhz 150", 5),
@@ -52,7 +52,7 @@ fn a_fault_of_each_property_is_found_with_a_waveform() {
         (PIPELINE, STAGE, "always @(posedge clk) begin", "belonging"),
         (PIPELINE, "<= in_user_q1", "<= in_user", "belonging"),
         // A loop that starts from zero keeps a bit of its last result.
-        ("rotate --width 8 --arch iterative", "      clockwise <= 1'b1;\n", "", "belonging"),
+        ("rotate --width 8 --arch iterative", "clockwise <= 1'b1;", "", "belonging"),
         (PIPELINE, "<= in_user_q1", "<= in_user_q1 ^ {1'b0, valid[2]}", "belonging"),
     ] {
         let folder = Folder::with_core(request);

@@ -42,9 +42,8 @@ fn a_slower_rival_does_not_cost_the_fastest_plan_its_trial() {
     assert_eq!(Folder::with_core("ln --width 12 --goal latency").manifest()["proof"], "exhaustive");
 }
 
-/// By their derived bounds, the polynomial is much the smaller.
 #[test]
-fn auto_gives_a_rival_method_its_trial() {
+fn auto_is_as_small_as_its_close_rivals_after_their_trials() {
     let luts = |method: &str| {
         let folder = Folder::with_core(&format!("exp --width 14 --target xc7 --interface valid --method {method}"));
         folder.json("synth core.json --target xc7")["luts"].as_u64().unwrap()

@@ -2,7 +2,10 @@
 //! no bound or constant comes from those.
 
 use super::approximation::Reading;
-use crate::methods::prelude::*;
+use crate::{
+    methods::prelude::*,
+    spec::{Arch, Target},
+};
 
 /// What the sizes of a family are chosen for: curves that share one structure, and the error that it may have.
 pub(crate) struct Brief<'a> {
@@ -32,9 +35,16 @@ impl Brief<'_> {
         f64::from((Real::from_f64(size).top() + self.fraction()).max(1))
     }
 
+    /// Whether plans are priced in LUTs of six inputs. Loops are priced as on iCE40.
+    pub fn has_wide_luts(&self) -> bool {
+        self.request.form.target == Target::Xc7 && self.request.form.arch != Arch::Iterative
+    }
+
     /// Roughly the cells of a table. Like all the figures in `f64`, it only chooses among sizes.
     pub fn table_cells(&self, segments: usize, width: f64) -> f64 {
-        let in_logic = width * (segments as f64 / 10.0).max(1.0);
+        // The entries of one bit that take as much as a bit of a product.
+        let entries = if self.has_wide_luts() { 40.0 } else { 10.0 };
+        let in_logic = width * (segments as f64 / entries).max(1.0);
         if self.request.form.bram && segments >= 128 {
             60.0 * (width * segments.max(512) as f64 / 18_432.0).ceil()
         } else {

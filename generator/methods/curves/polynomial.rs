@@ -114,7 +114,9 @@ pub(crate) fn offers(brief: &Brief) -> Vec<(f64, Space<PolynomialPlan>)> {
         return vec![offer(HIGHEST_DEGREE, most.min(4))];
     }
     offers.sort_by(|a, b| a.0.total_cmp(&b.0));
-    offers.truncate(if brief.request.method.is_some() || hard { 4 } else { 2 });
+    // The rough prices are least sure where tables or products are cheap.
+    let is_unsure = hard || brief.has_wide_luts() && brief.bits_of(brief.derivative(0)) <= 20.0;
+    offers.truncate(if brief.request.method.is_some() || is_unsure { 4 } else { 2 });
     offers
 }
 
