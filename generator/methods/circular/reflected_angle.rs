@@ -105,7 +105,9 @@ impl ReflectedAngle {
             None => (terms.pop().expect("a table"), groups[groups.len() - 1].len()),
         };
         let signs = (y_negative << 1).join(x_negative);
-        let last = self.on_diagonal(&signs, &last).unwrap_or_else(|| {
+        // Where there is a tree, the diagonal is a partner for the widest table, which another table would suit less.
+        let joined = (terms.len() <= waiting).then(|| self.on_diagonal(&signs, &last)).flatten();
+        let last = joined.unwrap_or_else(|| {
             terms.insert(0, signs.lookup(&self.diagonals).named("diagonal"));
             last
         });
