@@ -31,10 +31,10 @@ fn request(function: &str, width: u32) -> String {
     format!("{function} --width {width} --interface valid {options}")
 }
 
-/// A core's iCE40 cells; and those with its Fmax, the LUTs of the same request for xc7, and its latency.
+/// A core's iCE40 cells; and those with its Fmax, its LUTs on xc7, and its latency.
 fn figures(request: &str) -> (f64, String) {
     let core = Core::new(request);
-    let (ice40, xc7) = (core.synth("ice40", 3), Core::new(&format!("{request} --target xc7")).synth("xc7", 0));
+    let (ice40, xc7) = (core.synth("ice40", 3), core.synth("xc7", 0));
     let row = format!("{} | {} | {} | {}", ice40["cells"], ice40["fmax_mhz"], xc7["luts"], core.stated("latency"));
     (ice40["cells"].as_f64().expect("a count"), row)
 }
@@ -54,6 +54,19 @@ pub fn defaults() -> Vec<String> {
     ];
     rows("request | iCE40 cells | MHz | xc7 LUTs | latency", &requests, |request| {
         format!("`{request}` | {}", figures(request).1)
+    })
+}
+
+pub fn targets() -> Vec<String> {
+    let requests = ["sincos", "polar", "atan2", "polar --width 24", "atan2 --width 24", "div"];
+    let header = "no target / named | iCE40 cells | ECP5 LUTs | xc7 LUTs";
+    rows(header, &requests, |request| {
+        let unnamed = Core::new(request);
+        let areas = [("ice40", "cells"), ("ecp5", "luts"), ("xc7", "luts")].map(|(target, unit)| {
+            let named = Core::new(&format!("{request} --target {target}"));
+            format!("{} / {}", unnamed.synth(target, 0)[unit], named.synth(target, 0)[unit])
+        });
+        format!("`{request}` | {}", areas.join(" | "))
     })
 }
 

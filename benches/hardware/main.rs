@@ -17,6 +17,7 @@ type Table = (&'static str, fn() -> Vec<String>);
 const TABLES: &[Table] = &[
     ("peers", circular::peers),
     ("defaults", circular::defaults),
+    ("targets", circular::targets),
     ("division", arithmetic::peers),
     ("widths", circular::widths),
     ("clocks", circular::clocks),

@@ -133,20 +133,61 @@ impl Multiplier {
         digit_bits.choose(&self.multiples().iter().map(multiple).collect::<Vec<_>>())
     }
 
+    fn chosen_by(&self, b: &Signal, row: i32) -> Signal {
+        b.field(self.weight(row) - self.bits_below(), (self.digit_bits() + self.bits_below()) as usize)
+    }
+
+    fn laid_out_rows(&self, name: &str, a: &Signal, b: &Signal) -> Vec<Signal> {
+        let row = |row: i32| self.row(&(a << self.weight(row)), &self.chosen_by(b, row));
+        (0..self.rows()).map(|at| row(at).named(format!("{name}_row{at}"))).collect()
+    }
+
+    /// The values of the exact product.
+    pub fn exact_range(&self, a: &Signal, b: &Signal) -> Interval {
+        a.range() * b.range().map(|end| end - self.offset())
+    }
+
+    fn is_stepped(a: &Signal) -> bool {
+        a.circuit().folds() || a.circuit().is_traced()
+    }
+
+    /// The product plus a constant, and that constant, for a caller whose table can take it away again. The exact product
+    /// must lie within `proved`.
+    ///
+    /// The rows have no sign to extend, so on the 7-series an adder takes LUTs only as far as its narrower addend reaches.
+    /// Being the narrower, that one is also what Yosys feeds to the carry chain as it is.
+    pub fn raised_circuit(&self, name: &str, a: &Signal, b: &Signal, proved: &Interval) -> (Signal, Real) {
+        let range = Interval::new(&proved.low - self.error(), proved.high.clone());
+        if self.hard || Multiplier::is_stepped(a) {
+            return (self.circuit(name, a, b).within(&range), Real::ZERO);
+        }
+        let _part = a.part(Part::Products);
+        let (rows, rises): (Vec<_>, Vec<_>) = self.laid_out_rows(name, a, b).iter().map(Signal::raised).unzip();
+        let pair = |(at, pair): (usize, &[Signal])| match pair {
+            [wide, narrow] => (wide + narrow).in_stage_with(&[wide, narrow]).named(format!("{name}_pair{at}")),
+            _ => pair[0].clone(),
+        };
+        let pairs: Vec<Signal> = rows.chunks(2).enumerate().map(pair).collect();
+        let rise: Real = rises.into_iter().sum();
+        let total = pairs.iter().fold(Sum::new(a.circuit()), Sum::plus).total(name).named(name);
+        let total = total.within(&range.map(|end| end + &rise));
+        // Top bits that never change are only part of the constant.
+        let Interval { low, high } = total.range();
+        let top = (-self.fraction..).find(|&top| low.floor(-top) == high.floor(-top)).expect("a common top");
+        let base = low.floor(-top);
+        (total.below(-top).within(&total.range().map(|end| end - &base)), rise - base)
+    }
+
     pub fn circuit(&self, name: &str, a: &Signal, b: &Signal) -> Signal {
         let _part = a.part(Part::Products);
-        let circuit = a.circuit();
-        let exact = a.range() * b.range().map(|end| end - self.offset());
+        let (circuit, exact) = (a.circuit(), self.exact_range(a, b));
         let range = Interval::new(&exact.low - self.error(), exact.high);
         let format = self.span.map_or(Fixed::holding(&range, self.fraction), |span| {
             Fixed::unsigned((span + self.fraction) as usize, self.fraction)
         });
-        let chosen_by = |b: &Signal, row: i32| {
-            b.field(self.weight(row) - self.bits_below(), (self.digit_bits() + self.bits_below()) as usize)
-        };
         let product = if self.hard {
             a.hard_product(b)
-        } else if circuit.folds() || circuit.is_traced() {
+        } else if Multiplier::is_stepped(a) {
             let start = [
                 (name, circuit.constant(0)),
                 (&format!("{name}_factor"), (a << self.weight(0)).floor(self.fraction + 1)),
@@ -155,15 +196,13 @@ impl Multiplier {
             let digits = Fixed::unsigned((self.rows() * self.digit_bits()) as usize, self.digits_of.fraction);
             let [product, ..] = circuit.recurrence(name, 0..self.rows(), start, |step, [sum, factor, rest]| {
                 let digits_by_code: Vec<Real> = self.multiples().iter().map(|&digit| digit.into()).collect();
-                step.chooses("digit", &chosen_by(&rest, 0).lookup(&digits_by_code));
-                let sum = (sum + self.row(&factor, &chosen_by(&rest, 0))).wrap(format);
+                step.chooses("digit", &self.chosen_by(&rest, 0).lookup(&digits_by_code));
+                let sum = (sum + self.row(&factor, &self.chosen_by(&rest, 0))).wrap(format);
                 [sum, (factor >> self.digit_bits()).floor(self.fraction + 1), (rest << self.digit_bits()).wrap(digits)]
             });
             product
         } else {
-            let row =
-                |row: i32| self.row(&(a << self.weight(row)), &chosen_by(b, row)).named(format!("{name}_row{row}"));
-            let rows: Vec<Signal> = (0..self.rows()).map(row).collect();
+            let rows = self.laid_out_rows(name, a, b);
             match self.compressor {
                 Some(compressor) => compressor.sum(name, &rows, format).resolve(),
                 None => rows.iter().fold(Sum::new(circuit), Sum::plus).total(name),

@@ -56,6 +56,24 @@ impl SignAndSize {
         (self.fraction + 1..=fraction).fold(self.bits.floor(fraction), |bits, at| bits.join(&(&self.inverted >> at)))
     }
 
+    /// |x| and -|y| with the larger size first, going by their bits down to `fraction`; and a flag that they changed places.
+    pub fn sorted([x, minus_y]: [&SignAndSize; 2], fraction: i32) -> ([SignAndSize; 2], Signal) {
+        // With a bit to spare below both, that of x and the complement of y's make the carry.
+        let upper = x.fraction.min(fraction);
+        let carry = match fraction > upper {
+            true => &x.inverted | &minus_y.inverted,
+            false => x.bits.circuit().constant(1),
+        };
+        let excess = minus_y.bits_to(upper).plus_rounded(&x.bits_to(upper).join(&(carry >> (upper + 1))), upper);
+        let swapped = excess.named("x_excess").is_negative();
+        let chosen = |own: &SignAndSize, other: &SignAndSize, name: &str| SignAndSize {
+            bits: swapped.select(&other.bits.complement(other.fraction), &own.bits).named(name),
+            inverted: swapped.select(&!&other.inverted, &own.inverted).named(format!("{name}_inverted")),
+            ..own.clone()
+        };
+        ([chosen(x, minus_y, "x_sorted"), chosen(minus_y, x, "minus_y_sorted")], swapped)
+    }
+
     fn is_below_zero(&self) -> bool {
         self.bits.range().low.is_negative()
     }

@@ -1,6 +1,6 @@
 //! Multiplication by a constant: a small table for each group of input bits, and their sum.
 
-use super::constants::GUARD_BITS;
+use super::constants::{GUARD_BITS, half_bit};
 use crate::{
     dsl::{Signal, Sum},
     number::{Fixed, Interval, Real},
@@ -145,7 +145,7 @@ impl ConstantProduct {
         self.tables.get_or_init(|| {
             let (mut tables, mut errors) = (Vec::new(), Interval::new(0, 0));
             for (place, group) in self.groups().enumerate().collect::<Vec<_>>().into_iter().rev() {
-                let (exact, half_bit) = (self.exact_table(place, group), Real::pow2(-self.fraction - 1));
+                let (exact, half_bit) = (self.exact_table(place, group), half_bit(self.fraction));
                 let nudge = match place {
                     _ if !self.is_centred => half_bit,
                     0 => half_bit - ((&errors.low + &errors.high) >> 1),

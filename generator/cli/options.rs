@@ -154,7 +154,7 @@ pub(super) struct CoreOptions {
     /// Place registers to reach this clock on --target, instead of --latency
     #[arg(long, value_name = "F", allow_negative_numbers = true, help_heading = "Architecture")]
     mhz: Option<f64>,
-    /// The family of FPGAs, whose area and delays the plan is chosen by [default: ice40]
+    /// The family of FPGAs, whose area and delays the plan is chosen by [default: ice40, with a core that suits xc7 too]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     target: Option<Target>,
     /// What the choice of a plan favours [default: area]

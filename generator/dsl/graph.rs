@@ -85,25 +85,36 @@ pub(crate) struct Node {
     pub in_loop: Option<usize>,
     /// The part whose scope the node was made in.
     pub part: Option<Part>,
-    pub completes: Option<Completion>,
+    pub bond: Option<Bond>,
 }
 
-/// A gate for which the LUTs of an adder have room, if no register comes between them.
+/// Logic that is to stay in the stage of an adder.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Completion {
+pub(crate) struct Bond {
     pub adder: NodeId,
-    pub steering: Steering,
+    pub tie: Tie,
 }
 
-/// What controls such a gate.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Steering {
-    SignOfSum,
-    /// It is known before the sum is, so the gate takes no time.
-    EarlyFlag,
+pub(crate) enum Tie {
+    /// It makes an addend, or runs beside the adder.
+    SameStage,
+    /// It changes the sum by a flag that is known before the sum is, and so takes no time.
+    InSum,
+    /// It changes the sum by the sum's own sign.
+    AfterSign,
 }
 
 impl Node {
+    pub fn tie(&self) -> Option<Tie> {
+        self.bond.map(|bond| bond.tie)
+    }
+
+    /// Whether it is a gate for which the LUTs of a sum have room on iCE40.
+    pub fn completes_sum(&self) -> bool {
+        matches!(self.tie(), Some(Tie::InSum | Tie::AfterSign))
+    }
+
     /// The operands, cut to what the node's `columns` depend on.
     pub fn operands_for(&self, columns: &Range<usize>) -> impl Iterator<Item = &[Bit]> {
         let columns = columns.clone();
@@ -199,7 +210,7 @@ impl Graph {
             depth,
             in_loop: varies.then_some(open_loop),
             part: self.part,
-            completes: None,
+            bond: None,
         });
         self.nodes.len() - 1
     }

@@ -2,7 +2,7 @@
 
 use super::{
     Signal,
-    graph::{Bit, Bits, Completion, Gate, Op, Steering},
+    graph::{Bit, Bits, Gate},
 };
 use crate::number::{Fixed, Interval, Real, binary_operator};
 
@@ -93,30 +93,10 @@ impl Signal {
         size.within(&Interval::new(0, size.range().high.clone().max(Real::ZERO)))
     }
 
-    /// Marks what `build` makes as fitting the LUTs of the adder that has just made this sum.
-    fn completed(&self, steering: Steering, build: impl FnOnce() -> Signal) -> Signal {
-        let first_new = self.circuit.graph().nodes.len();
-        let completed = build();
-        if let Some((adder, _)) = self.sign().source() {
-            let mut graph = self.circuit.graph();
-            if graph.nodes[adder].op == Op::Add && adder + 1 == first_new {
-                graph.nodes[first_new..]
-                    .iter_mut()
-                    .for_each(|gate| gate.completes = Some(Completion { adder, steering }));
-            }
-        }
-        completed
-    }
-
-    /// A sum, complemented unless it is negative. The adder's own LUTs can do that.
-    pub(crate) fn reflected_below_zero(&self, fraction: i32) -> Signal {
-        let reflected = self.completed(Steering::SignOfSum, || self.complement_if(&!self.is_negative(), fraction));
+    /// The value, complemented unless it is negative.
+    pub(crate) fn below_zero(&self, fraction: i32) -> Signal {
+        let reflected = self.complement_if(&!self.is_negative(), fraction);
         reflected.within(&Interval::new(reflected.range().low.clone(), -Real::pow2(-fraction)))
-    }
-
-    /// A sum, or a constant where a flag is 1 that was known long before. The adder's own LUTs do that in no time.
-    pub(crate) fn replaced_in_sum(&self, flag: &Signal, constant: &Real) -> Signal {
-        self.completed(Steering::EarlyFlag, || flag.select(&self.circuit.constant(constant.clone()), self))
     }
 
     /// The value, or 0 if it is negative.
@@ -137,6 +117,13 @@ impl Signal {
     pub fn is_zero(&self) -> Signal {
         let any = self.circuit.graph().any(&self.columns(self.fraction(), self.format().width));
         self.circuit.flag(!any)
+    }
+
+    /// A flag: an odd number of these flags is 1. It is one gate, so they must be few.
+    pub(crate) fn parity(flags: &[Signal]) -> Signal {
+        let (circuit, bits) = (&flags[0].circuit, flags.iter().map(|flag| vec![flag.as_flag()]));
+        let parity = circuit.graph().gate(Gate::Xor, &bits.collect::<Vec<_>>(), "parity")[0];
+        circuit.flag(parity)
     }
 
     /// The bits from the weight 2^`top` up, below the sign.

@@ -7,6 +7,7 @@
 mod accumulator;
 mod arithmetic;
 mod bit;
+mod bond;
 mod carry_free;
 mod carry_save;
 mod circuit;

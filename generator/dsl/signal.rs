@@ -61,8 +61,12 @@ impl Signal {
         (self.range.low == self.range.high).then_some(&self.range.low)
     }
 
+    pub(super) fn top_bit(&self) -> Bit {
+        self.bits.last().copied().unwrap_or(Bit::ZERO)
+    }
+
     pub(super) fn sign(&self) -> Bit {
-        if self.range.low.is_negative() { self.bits[self.bits.len() - 1] } else { Bit::ZERO }
+        if self.range.low.is_negative() { self.top_bit() } else { Bit::ZERO }
     }
 
     /// `width` bits from the weight 2^-`fraction` up, extended at both ends as needed.
@@ -181,6 +185,15 @@ impl Signal {
     pub fn complement(&self, fraction: i32) -> Signal {
         let range = self.range.map(|end| end.floor(fraction) + Real::pow2(-fraction)).negated();
         self.derive(fraction, range, |width| super::graph::inverted(&self.columns(fraction, width)))
+    }
+
+    /// The value with its sign bit inverted, which makes it unsigned, and the constant that this adds.
+    pub(crate) fn raised(&self) -> (Signal, Real) {
+        let Fixed { signed: true, fraction, .. } = self.format() else { return (self.clone(), Real::ZERO) };
+        let (rise, mut bits) = (Real::pow2(self.format().top()), self.bits.clone());
+        bits.pop();
+        bits.push(!self.sign());
+        (self.derive(fraction, self.range.map(|end| end + &rise), |_| bits), rise)
     }
 
     /// `self + low`, where `low` is not negative and lies wholly below this signal's last bit.

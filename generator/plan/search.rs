@@ -162,8 +162,7 @@ fn in_twos_complement(request: &Request) -> Request {
 fn costed_form(request: &Request) -> Form {
     let form = &request.form;
     let is_fixed = request.method == Some(Method::Cordic) && request.spec.goal.unwrap_or_default() == Goal::Area;
-    // The prices of the other targets are fitted to pipelines, and rank loops worse than those of the iCE40 do.
-    let target = if is_fixed || form.arch == Arch::Iterative { Target::default() } else { form.target };
+    let target = if is_fixed { Target::default() } else { form.priced_target() };
     let arch = match form.arch {
         _ if is_fixed => Arch::Pipelined,
         _ if form.mhz.is_some() => return form.clone(),

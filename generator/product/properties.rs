@@ -3,7 +3,7 @@
 
 use super::Vectors;
 use crate::{
-    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Round, Spec,
+    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Round, Spec, Target,
     catalogue::{CATALOGUE, Function, Port},
     flow::statistics::show,
     plan::describe,
@@ -302,7 +302,9 @@ fn requests_at_the_limits_keep_their_promises() {
 #[test]
 fn rare_circular_plans_keep_their_promises() {
     let cases = [
-        (r#""atan2", "width": 16"#, "slope_bits"),
+        (r#""atan2", "width": 16"#, r#""doubles":true"#),
+        (r#""atan2", "inputs": {"x": "fix5_0", "y": "fix5_0"}, "outputs": {"angle": "fix24_24"}"#, r#""doubles":true"#),
+        (r#""hypot", "inputs": {"x": "fix5_4", "y": "ufix5_6"}, "method": "hybrid""#, "sort"),
         (r#""polar", "width": 24, "angle": "radians", "min_magnitude": 0.25"#, "slope_bits"),
         (
             r#""atan2", "inputs": {"x": "fix9_0", "y": "ufix30_21"}, "outputs": {"angle": "fix24_15"}, "angle": "degrees""#,
@@ -341,6 +343,28 @@ fn rare_circular_plans_keep_their_promises() {
         assert!(plan.contains(mark), "{request} gave {plan}");
         assert_eq!(check(&spec, &mut Rng::with_seed(0)), Ok(true), "{request}");
     });
+}
+
+/// Pipelines that are long enough for a tail, whose structure depends on the target.
+#[test]
+fn random_vectorings_keep_their_promises_for_every_target() {
+    check_all(
+        24,
+        |function| ["polar", "atan"].contains(&function.name),
+        |function, rng| {
+            let drawn = std::iter::repeat_with(|| acceptable_spec(function, rng));
+            let is_fixed = |spec: &Spec| !spec.inputs.values().chain(spec.outputs.values()).any(|it| it.is_floating());
+            let mut spec = drawn.into_iter().find(is_fixed).unwrap();
+            let whole_bits = spec.angle.unwrap_or_default().turn(8).top();
+            let width = rng.usize(12..=28);
+            spec.outputs.insert("angle".to_owned(), Fixed::signed(width, width as i32 - whole_bits).into());
+            if function.name == "polar" && rng.bool() {
+                spec.only = vec!["angle".to_owned()];
+            }
+            let target = rng.choice([None, None, Some(Target::Ice40), Some(Target::Xc7)]).unwrap();
+            Spec { target, arch: None, method: Some("hybrid".to_owned()), ..spec }
+        },
+    );
 }
 
 #[test]

@@ -43,6 +43,8 @@ pub(super) struct Tally {
     /// Logic that would fit into the LUT of the sum before it, and of the sum after it.
     pub after_sums: usize,
     pub before_sums: usize,
+    /// Logic that is known to go into the LUT of the sum after it. Its price makes that column one whole LUT.
+    pub tied_addends: usize,
     pub adders: usize,
     /// Columns of adders with two wires or more, and with fewer.
     pub full_columns: usize,
@@ -60,8 +62,9 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    /// The prices are in hundredths. Those for iCE40 follow from its cell. The others are a least-squares fit to
-    /// Yosys's results for cores of 8 to 16 bits, since its mapping there trades area for depth.
+    /// The prices are in hundredths. Those for iCE40 follow from its cell. The others come from a least-squares fit to
+    /// Yosys's results for cores of 8 to 16 bits, since its mapping there trades area for depth; for the 7-series, those
+    /// of tables, of flattened bits and of tied addends are chosen rather than fitted.
     fn area(&self, target: Target) -> usize {
         let priced = [
             // On iCE40, ECP5 and the 7-series.
@@ -69,6 +72,7 @@ impl Tally {
             (self.tree_luts, [100, 150, 313]),
             (self.after_sums, [0, 115, 117]),
             (self.before_sums, [0, 0, 27]),
+            (self.tied_addends, [0, 0, 15]),
             (self.adders, [100, 448, 86]),
             (self.full_columns, [100, 78, 85]),
             (self.half_columns, [100, 34, 0]),

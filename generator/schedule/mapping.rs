@@ -154,7 +154,7 @@ impl Mapper<'_> {
             }
             if matches!(node.op, Op::Gate(_) | Op::Select | Op::Any | Op::Table(_)) {
                 // A gate that completes a sum stays small enough for that sum's LUT.
-                let grown = |cut| if node.completes.is_some() { cut } else { self.widened(cut, stage) };
+                let grown = |cut| if node.completes_sum() { cut } else { self.widened(cut, stage) };
                 let cut = Cut::of(wires.iter().copied(), self.lut_inputs).map(grown);
                 self.bits[self.first[id] as usize + at].cut = cut;
             }
@@ -285,9 +285,13 @@ impl Mapper<'_> {
         *if cut.count > 1 { &mut self.tally.full_columns } else { &mut self.tally.half_columns } += 1;
         if self.schedule.target == Target::Xc7 && cut.count > 1 {
             // The chain takes one addend as it is, and the LUT before it can make the other.
-            let wider = cut.wires().iter().rev().find_map(|&wire| self.taking_in(cut, wire, stage));
-            self.tally.before_sums += usize::from(wider.is_some());
-            cut = wider.unwrap_or(cut);
+            let taken = cut.wires().iter().rev().find_map(|&wire| Some((wire, self.taking_in(cut, wire, stage)?)));
+            if let Some((wire, wider)) = taken {
+                // A description that ties an addend to its adder also sees to it that Yosys takes the other for the chain.
+                let maker = &self.schedule.graph.nodes[self.bits[wire as usize].node as usize];
+                *if maker.bond.is_some() { &mut self.tally.tied_addends } else { &mut self.tally.before_sums } += 1;
+                cut = wider;
+            }
         }
         cut.wires().iter().for_each(|&wire| self.read(wire, stage));
     }

@@ -4,6 +4,7 @@
 //! registers step for several cycles while the values that pass it by hold still.
 
 mod area;
+mod groups;
 mod liveness;
 mod mapping;
 mod min_cut;
@@ -20,6 +21,7 @@ use crate::{
     error::{Result, refuse},
     spec::{Arch, Form, Interface, Target},
 };
+use groups::Room;
 use std::ops::Range;
 use tasks::Tasks;
 use timing::{Delays, Picoseconds};
@@ -75,9 +77,7 @@ impl Schedule {
             refuse!("a serial input or an accumulator needs a clock; use --arch pipelined");
         }
         let live = liveness::live_bits(&graph);
-        // Only the iCE40 has an input to spare in a sum's LUT. Elsewhere the gate is better off before the next adder.
-        let longest_pair = if form.target == Target::Ice40 { asked.unwrap_or(Picoseconds::MAX) } else { 0 };
-        let tasks = Tasks::new(&graph, &live, delays, longest_pair);
+        let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums: form.target == Target::Ice40 });
 
         let spared = usize::from(graph.may_end_in_loop && ends_in_loop(&graph, &live));
         let (budget, ranks) = match (form.arch, form.latency, asked) {

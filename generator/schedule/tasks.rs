@@ -1,8 +1,11 @@
 //! The graph as a scheduling problem: tasks with delays, and the bits that wait between them.
 
-use super::timing::{Delays, Picoseconds};
+use super::{
+    groups::{Groups, Room},
+    timing::{Delays, Picoseconds},
+};
 use crate::{
-    dsl::graph::{Bit, Graph, NodeId, Op, Pace, sources},
+    dsl::graph::{Bit, Graph, Node, NodeId, Op, Pace, sources},
     error::{Result, refuse},
 };
 use std::{collections::BTreeMap, ops::Range};
@@ -49,17 +52,19 @@ pub(super) struct Tasks {
 }
 
 impl Tasks {
-    /// A gate that completes an adder is one task with it, if the two take no longer than `longest_pair`.
-    pub fn new(graph: &Graph, live: &[Range<usize>], delays: Delays, longest_pair: Picoseconds) -> Tasks {
-        let delay_of = |id: NodeId| delays.node(graph, &graph.nodes[id], &live[id]);
-        let completed = |id: NodeId| {
-            let fits = |&adder: &NodeId| !live[id].is_empty() && delay_of(adder) + delay_of(id) <= longest_pair;
-            graph.nodes[id].completes.map(|it| it.adder).filter(fits)
-        };
+    pub fn new(graph: &Graph, live: &[Range<usize>], delays: Delays, room: Room) -> Tasks {
+        let own_delays: Vec<Picoseconds> = graph
+            .nodes
+            .iter()
+            .zip(live)
+            .map(|(node, live)| if live.is_empty() { 0 } else { delays.node(graph, node, live) })
+            .collect();
+        let natural_budget = natural_budget(graph, live, delays, &own_delays);
+        let groups = Groups::new(graph, live, &own_delays, room, natural_budget);
         let nodes = || graph.nodes.iter().enumerate().filter(|&(id, _)| !live[id].is_empty());
         // A loop's task stands where its body ends, after all that it reads.
         let place = |id: NodeId| {
-            graph.nodes[id].in_loop.map_or((completed(id).unwrap_or(id), true), |index| (graph.loops[index].end, false))
+            graph.nodes[id].in_loop.map_or((groups.leaders[id], true), |index| (graph.loops[index].end, false))
         };
         let mut places: Vec<_> = nodes().map(|(id, _)| place(id)).collect();
         places.sort_unstable();
@@ -76,11 +81,11 @@ impl Tasks {
                 }
             }
         };
-        let (mut natural_budget, mut slowest_loop) = (0, 0);
+        let mut slowest_loop = 0;
         let mut ready = vec![0; graph.nodes.len()];
         for (id, node) in nodes() {
             let task = task_of[id].expect("a live node");
-            let delay = delay_of(id);
+            let delay = own_delays[id];
             for (position, operand) in node.operands_for(&live[id]).enumerate() {
                 let is_start = matches!(node.op, Op::State | Op::Intake) && position == 0;
                 let held = node.in_loop.is_some_and(|index| graph.loops[index].pace == Pace::Cycle) && !is_start;
@@ -106,20 +111,13 @@ impl Tasks {
                 let folded = &graph.loops[index];
                 list[task].delay = list[task].delay.max(if folded.has_intake { ready[id] } else { load });
                 (list[task].registered, list[task].cycles) = (true, Some(folded.later_cycles().len()));
-            } else if completed(id).is_some() {
-                list[task].delay += delay;
-            } else {
+            } else if groups.leaders[id] == id {
                 list[task] = Task {
-                    delay,
+                    delay: groups.delays[id],
                     is_input: node.op == Op::Input,
                     registered: matches!(node.op, Op::Memory(_)),
                     ..Task::default()
                 };
-                // Before an adder stands a row of LUTs, which shares a control bit unless it is a compressor.
-                let after_compressor = node.operands.iter().any(|operand| graph.reads_compressor(operand));
-                let step =
-                    delays.row(if after_compressor { 1 } else { node.width + 1 }) + delays.carry_chain(live[id].len());
-                natural_budget = natural_budget.max(if node.op == Op::Add { step.max(delay) } else { delay });
             }
         }
         graph.outputs.iter().for_each(|port| read(&port.bits, places.len(), 1));
@@ -217,6 +215,17 @@ impl Tasks {
         }
         found
     }
+}
+
+/// The longest step outside loops. Before an adder stands a row of LUTs, which shares a control bit unless it is a compressor.
+fn natural_budget(graph: &Graph, live: &[Range<usize>], delays: Delays, own_delays: &[Picoseconds]) -> Picoseconds {
+    let step = |(id, node): (NodeId, &Node)| {
+        let after_compressor = || node.operands.iter().any(|operand| graph.reads_compressor(operand));
+        let row = || delays.row(if after_compressor() { 1 } else { node.width + 1 });
+        own_delays[id].max(if node.op == Op::Add { row() + delays.carry_chain(live[id].len()) } else { 0 })
+    };
+    let laid_out = graph.nodes.iter().enumerate().filter(|(id, node)| !live[*id].is_empty() && node.in_loop.is_none());
+    laid_out.map(step).max().unwrap_or(0)
 }
 
 /// The stage and time at which a delay ends, moving to the next stage if it does not fit.

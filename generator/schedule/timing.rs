@@ -2,7 +2,7 @@
 
 use super::area::{column_inputs, multipliers, needs_inverters};
 use crate::{
-    dsl::graph::{Gate, Graph, Node, Op, Steering},
+    dsl::graph::{Gate, Graph, Node, Op, Tie},
     spec::{Form, Target},
 };
 use std::ops::Range;
@@ -94,6 +94,8 @@ impl Delays {
         let tree = |inputs: usize| self.lut * (1 + (inputs.max(2) - 1).ilog(self.lut_inputs));
         match &node.op {
             Op::Input | Op::State | Op::Counter | Op::Intake => 0,
+            _ if node.tie() == Some(Tie::InSum) => 0,
+            Op::Gate(Gate::Xor) if node.operands.len() > 3 => tree(node.operands.len()),
             // Synthesis packs the layers of a loop's shifters into fewer LUTs.
             Op::Gate(Gate::Xor | Gate::Majority) if node.operands.len() == 3 => self.lut,
             Op::Gate(Gate::And) if node.in_loop.is_some() => self.lut / 4,
@@ -102,7 +104,6 @@ impl Delays {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
                 if shared { self.row(width) } else { self.lut }
             }
-            Op::Select if node.completes.is_some_and(|it| it.steering == Steering::EarlyFlag) => 0,
             Op::Select => {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }

@@ -137,6 +137,12 @@ impl Form {
         Ok(())
     }
 
+    /// The target by whose prices plans are ranked. Those of the others are fitted to pipelines, and rank loops worse than
+    /// those of the iCE40 do.
+    pub(crate) fn priced_target(&self) -> Target {
+        if self.arch == Arch::Iterative { Target::Ice40 } else { self.target }
+    }
+
     pub(crate) fn stalls(&self) -> bool {
         self.interface != Interface::Valid
     }

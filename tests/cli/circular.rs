@@ -133,10 +133,42 @@ fn a_pipeline_reflects_y_and_meets_its_bound_on_every_vector() {
 }
 
 #[test]
-fn the_zero_vector_needs_no_flag_to_get_the_angle_zero() {
-    let folder = Folder::with_core("polar --width 18");
-    assert!(folder.read("core.v").contains("x_never_zero"));
-    assert_eq!((folder.code("0 0", "magnitude"), folder.code("0 0", "angle")), (0, 0));
+fn sorted_and_doubled_vectors_meet_the_bound_on_every_input_for_every_target() {
+    let ports = "--input x=fix11_10 --input y=fix11_10 --output angle=fix16_16";
+    for (request, marks) in [
+        ("atan2", &["x_sorted", "x_doubled"][..]),
+        ("atan2 --min-magnitude 0.25 --target ice40", &["x_sorted", "x_doubled"]),
+        ("atan2 --min-magnitude 0.25 --target xc7", &["overshoot_0"]),
+        ("polar --output magnitude=ufix16_15 --target ecp5", &["x_sorted"]),
+        ("polar --output magnitude=ufix17_15 --gain raw", &["overshoot_0"]),
+    ] {
+        let folder = Folder::with_core(&format!("{request} {ports}"));
+        let verilog = folder.read("core.v");
+        assert!(marks.iter().all(|mark| verilog.contains(mark)), "{request}");
+        folder.lint("core");
+        assert_eq!(folder.json("verify core.json --exhaustive")["vectors"], 1 << 22, "{request}");
+    }
+}
+
+#[test]
+fn a_vector_below_the_least_magnitude_still_gets_a_rough_angle() {
+    let folder = Folder::with_core("atan2 --min-magnitude 0.25");
+    for (vector, turns) in [("0x1 0x0", 0.0), ("0x0 0x8", 0.25), ("0x0 0xffff", -0.25), ("0xfffd 0x3", 0.375)] {
+        assert!((folder.value(vector, "angle") - turns).abs() < 0.02, "{vector}");
+    }
+}
+
+#[test]
+fn a_core_for_no_target_lies_between_those_for_each() {
+    let areas = |target: &str| {
+        let folder = Folder::with_core(&format!("atan2 --width 13 --interface valid {target}"));
+        let area =
+            |on: &str, unit: &str| folder.json(&format!("synth core.json --target {on} --seeds 0"))[unit].as_u64();
+        [area("ice40", "cells"), area("xc7", "luts")].map(Option::unwrap)
+    };
+    let [ice40, both, xc7] = ["--target ice40", "", "--target xc7"].map(areas);
+    assert!(ice40[0] < both[0] && both[0] < xc7[0], "{ice40:?} {both:?} {xc7:?}");
+    assert!(ice40[1] > both[1] && both[1] > xc7[1], "{ice40:?} {both:?} {xc7:?}");
 }
 
 #[test]

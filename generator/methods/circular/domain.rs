@@ -17,6 +17,8 @@ pub(crate) struct Domain {
     /// Both parts lie in [-2^top, 2^top).
     pub top: i32,
     pub longest: Real,
+    /// In all but the zero vector, x or y is at least this large.
+    pub least_part: Real,
     /// The shortest whose angle counts, the zero vector aside.
     pub shortest: Real,
     /// The zero vector must give the angle 0.
@@ -29,14 +31,15 @@ impl Domain {
         let ranges = vector(&formats.iter().map(|format| format.range()).collect::<Vec<_>>(), || Interval::new(1, 1));
         let [x, y] = vector(&formats, || Fixed::unsigned(1, 0));
         let longest = ranges[0].magnitude().hypot_up(&ranges[1].magnitude());
-        let least = if formats.len() == 1 { Real::ONE } else { x.ulp().min(y.ulp()) };
-        let shortest = least.max(request.min_magnitude.clone().min(longest.clone()));
+        let least_part = if formats.len() == 1 { Real::ONE } else { x.ulp().min(y.ulp()) };
+        let shortest = least_part.clone().max(request.min_magnitude.clone().min(longest.clone()));
         let includes_zero = formats.len() == 2 && request.min_magnitude.is_zero();
         Domain {
             ranges,
             fractions: [x.fraction, y.fraction],
             top: x.top().max(y.top()),
             longest,
+            least_part,
             shortest,
             includes_zero,
         }

@@ -18,6 +18,7 @@ mod quotient_tail;
 pub(crate) mod rational;
 mod reflected_angle;
 mod reflected_polar;
+mod reflected_spaces;
 mod reflection;
 pub(crate) mod rotate;
 pub(crate) mod rotate_float;

@@ -2,8 +2,8 @@
 
 use super::{
     domain::{Domain, vector},
-    quotient_tail::QuotientTailPlan,
     reflected_polar::ReflectedPolar,
+    reflected_spaces::{Needs, Wanted},
     reflection::ReflectionPlan,
     vectoring::{Vectoring, VectoringPlan},
 };
@@ -11,7 +11,6 @@ use crate::{
     methods::prelude::*,
     spec::{Arch, Gain},
 };
-use std::{collections::BTreeSet, ops::RangeInclusive};
 
 struct Polar {
     normaliser: Normaliser,
@@ -27,12 +26,12 @@ struct Polar {
 pub(crate) struct PolarPlan {
     pub(super) normalising_levels: i32,
     pub(super) vectoring: VectoringPlan,
-    deferred_angle: bool,
+    pub(super) deferred_angle: bool,
     pub(super) gain_fraction: i32,
     pub(super) angle_fraction: i32,
     /// If the vector is kept in the first quadrant.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    reflection: Option<ReflectionPlan>,
+    pub(super) reflection: Option<ReflectionPlan>,
 }
 
 impl Plan for PolarPlan {
@@ -84,13 +83,6 @@ impl Plan for PolarPlan {
         }
         Some(Box::new(Polar { normaliser, vectoring, gain, magnitude, angle, domain }))
     }
-}
-
-/// The numbers of steps that are worth trying before a tail, for an angle of so many bits.
-fn steps_before_tail(bits: i32) -> impl Iterator<Item = i32> {
-    // A shorter tail saves nothing, and the table of a longer one outgrows the steps that it replaces.
-    let lengths = BTreeSet::from([(bits + 1) / 4, (bits + 1) / 3, 2 * bits / 5].map(|length| length.min(10)));
-    lengths.into_iter().filter(move |_| bits >= 11).map(move |length| bits - length)
 }
 
 impl PolarPlan {
@@ -152,50 +144,13 @@ impl PolarPlan {
                     },
                 ));
             }
-            if request.form.arch == Arch::Iterative {
-                continue;
-            }
-            let steps_end = *steps.end().max(&2);
-            let reflected = |steps: RangeInclusive<i32>, wide_steps: RangeInclusive<i32>| {
-                let sizes = [
-                    fractions.clone(),
-                    if angle.is_some() { steps.clone() } else { 0..=0 },
-                    2..=*steps.end(),
-                    // Only the length asks more bits of x than the steps give it.
-                    if magnitude.is_some() { fractions.clone() } else { fraction - steps_end..=fraction - steps_end },
-                    from(gain),
-                    from(angle.map(|bits| bits - radian.top())),
-                    if angle.is_some() { wide_steps } else { 0..=0 },
-                ];
-                Space::new(
-                    Method::Hybrid,
-                    sizes,
-                    move |[y_fraction, steps, x_steps, x_fraction, gain_fraction, angle_fraction, wide_steps]| {
-                        let wide_steps = angle.map_or(x_steps, |_| wide_steps);
-                        PolarPlan {
-                            normalising_levels: levels,
-                            vectoring: VectoringPlan {
-                                steps: angle.map_or(x_steps, |_| steps),
-                                x_steps,
-                                x_fraction,
-                                y_fraction: Some(y_fraction),
-                                exact_fold: false,
-                            },
-                            deferred_angle: true,
-                            gain_fraction,
-                            angle_fraction,
-                            reflection: Some(ReflectionPlan { wide_steps, exact_start: true, tail: None }),
-                        }
-                    },
-                )
-            };
-            spaces.push(reflected(2..=steps_end, 2..=steps_end));
-            // A table of 1/x needs x in a narrow range.
-            for steps in angle.filter(|_| unshifted <= 2).into_iter().flat_map(steps_before_tail) {
-                spaces.push(QuotientTailPlan::and(reflected(steps..=steps, steps..=steps), |plan, tail| PolarPlan {
-                    reflection: plan.reflection.map(|reflection| ReflectionPlan { tail: Some(tail), ..reflection }),
-                    ..plan
-                }));
+            if request.form.arch != Arch::Iterative {
+                let magnitude = magnitude.map(|bits| bits - domain.longest.top());
+                let angle = angle.map(|bits| Wanted { bits, fraction: bits - radian.top() });
+                // A table of 1/x needs x in a narrow range.
+                let needs =
+                    Needs { levels, fraction, most_steps: *steps.end(), magnitude, angle, allows_tail: unshifted <= 2 };
+                spaces.extend(needs.spaces(request));
             }
         }
         Ok(spaces)

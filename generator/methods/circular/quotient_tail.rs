@@ -4,7 +4,7 @@
 //! angle's unit as well. Each step that the product replaces would have held x and the earlier directions for a cycle.
 
 use crate::methods::prelude::*;
-use std::{ops::RangeInclusive, sync::OnceLock};
+use std::{collections::BTreeSet, ops::RangeInclusive, sync::OnceLock};
 
 const MOST_INDEX_BITS: i32 = 7;
 const MOST_BITS: i32 = 20;
@@ -25,8 +25,30 @@ pub(super) struct Leftover {
     pub divisor: Interval,
     pub divisor_fraction: i32,
     pub factor: Real,
-    /// No y/x is larger.
+    /// No y/x is larger. Where x is below its values, y is at most this times the least of them.
     pub quotient: Real,
+    pub earlier: EarlierRounding,
+}
+
+/// How far the steps' rounding has turned the vector, in radians. That falls at least as 1/length, whereas the
+/// reciprocal's rounding counts most for long vectors, so the two are bounded together.
+pub(super) struct EarlierRounding {
+    /// For the shortest vector, which exact steps make at most `at` long. x exceeds such a length by at most `excess`.
+    pub most: Real,
+    pub at: Real,
+    pub excess: Real,
+}
+
+impl EarlierRounding {
+    /// The largest divisor that the shortest vector may give.
+    fn knee(&self) -> Real {
+        &self.at + &self.excess
+    }
+
+    /// Where the divisor is `x` or more. Beyond the knee it is convex in x.
+    fn from(&self, x: &Real) -> Real {
+        if *x <= self.knee() { self.most.clone() } else { (&self.most * &self.at).over(&(x - &self.excess)) }
+    }
 }
 
 /// `factor`/x, as a value and a slope on each segment.
@@ -48,13 +70,29 @@ struct Reciprocal {
 pub(super) struct QuotientTail {
     reciprocal: Reciprocal,
     multiplier: Multiplier,
+    /// No exact product is larger, for a vector of any length.
+    largest: Real,
     /// In the angle's unit, about the bias.
     errors: Budget,
 }
 
 impl QuotientTailPlan {
-    pub fn and<P: 'static>(space: Space<P>, plan: impl Fn(P, Self) -> P + Send + Sync + 'static) -> Space<P> {
-        let sizes = [4..=MOST_INDEX_BITS, 4..=MOST_BITS, 4..=MOST_BITS, 0..=MOST_BITS / 2];
+    /// `space`, with a table that is all there is to the reciprocal.
+    pub fn plain<P: 'static>(space: Space<P>, plan: impl Fn(P, Self) -> P + Send + Sync + 'static) -> Space<P> {
+        space.and([4..=MOST_INDEX_BITS, 4..=MOST_BITS], move |rest, [index_bits, bits]| {
+            plan(rest, QuotientTailPlan { index_bits, bits, sum_bits: bits, slope_bits: 0 })
+        })
+    }
+
+    /// `space`, with a table that has slopes, for a tail of so many bits. A longer table would only hide from the search
+    /// how fine the slopes must be.
+    pub fn sloped<P: 'static>(
+        space: Space<P>,
+        length: i32,
+        plan: impl Fn(P, Self) -> P + Send + Sync + 'static,
+    ) -> Space<P> {
+        let most_index_bits = (length / 2 + 2).clamp(4, MOST_INDEX_BITS);
+        let sizes = [3..=most_index_bits, 4..=MOST_BITS, 4..=MOST_BITS, 1..=MOST_BITS / 2];
         space.and(sizes, move |rest, [index_bits, bits, sum_bits, slope_bits]| {
             plan(rest, QuotientTailPlan { index_bits, bits, sum_bits, slope_bits })
         })
@@ -109,14 +147,15 @@ impl Reciprocal {
         self.shortfall() + Real::pow2(-self.sum_fraction - 1) + slope
     }
 
-    /// The error as a share of the exact value. That is convex in x, and so largest in the first or the last segment.
-    fn share(&self) -> Real {
-        let of = |segment: i32| {
-            let n = Real::from(2 * segment + 1);
-            let curvature = Real::ONE.over(&if self.slope.is_some() { (n.square() << 1) - Real::ONE } else { n });
-            curvature + (self.rounding() * Real::new(segment + 1, -self.width)).over(&self.factor)
-        };
-        of(*self.segments.start()).max(of(*self.segments.end()))
+    fn start_of(&self, segment: i32) -> Real {
+        Real::new(segment, -self.width)
+    }
+
+    /// The error on a segment, as a share of the exact value. It is convex in the segment's number.
+    fn share(&self, segment: i32) -> Real {
+        let n = Real::from(2 * segment + 1);
+        let curvature = Real::ONE.over(&if self.slope.is_some() { (n.square() << 1) - Real::ONE } else { n });
+        curvature + (self.rounding() * self.start_of(segment + 1)).over(&self.factor)
     }
 
     /// The results for any x at all.
@@ -150,11 +189,17 @@ impl Reciprocal {
 
     fn circuit(&self, x: &Signal, offset: &Real) -> Signal {
         let (index, [values, slopes]) = (x.field(self.width, self.index_bits as usize), self.entries(offset));
-        let value = index.lookup(values).named("reciprocal_table").noted("1/x, in the angle's unit");
-        let Some((_, multiplier)) = &self.slope else { return value };
-        let z = x.place_in_segment(self.width);
-        let rise = multiplier.circuit("reciprocal_rise", &z, &index.lookup(slopes).named("reciprocal_slope"));
-        (value + rise).named("reciprocal").floor(self.fraction).within(&self.range().map(|end| end + offset))
+        let table = |values: &[Real]| index.lookup(values).named("reciprocal_table").noted("1/x, in the angle's unit");
+        let Some((_, multiplier)) = &self.slope else { return table(values) };
+        let (z, slope) = (x.place_in_segment(self.width), index.lookup(slopes).named("reciprocal_slope"));
+        let (rise, excess) =
+            multiplier.raised_circuit("reciprocal_rise", &z, &slope, &multiplier.exact_range(&z, &slope));
+        let value = table(&values.iter().map(|value| value - &excess).collect::<Vec<_>>());
+        (&value + rise)
+            .in_stage_with(&[&value])
+            .named("reciprocal")
+            .floor(self.fraction)
+            .within(&self.range().map(|end| end + offset))
     }
 }
 
@@ -166,10 +211,21 @@ impl QuotientTail {
         let factor = request.angle.of_radians(&leftover.factor, MOST_BITS + GUARD_BITS);
         let reciprocal = Reciprocal::new(plan, &leftover.divisor, leftover.divisor_fraction, factor.clone())?;
         let multiplier = Multiplier::with_offset(&reciprocal.range(), reciprocal.fraction, fraction, request.form.dsp);
-        let errors = Budget::default()
-            .with("reciprocal of x", factor * &leftover.quotient * reciprocal.share())
-            .with("truncation in the tail", multiplier.error() >> 1);
-        Some(QuotientTail { reciprocal, multiplier, errors })
+        let (first, last) = (*reciprocal.segments.start(), *reciprocal.segments.end());
+        let (radian, angle) = (request.angle.of_radians(&Real::ONE, GUARD_BITS), factor * &leftover.quotient);
+        let on = |segment: i32| {
+            Budget::default()
+                .with("rounding in steps", leftover.earlier.from(&reciprocal.start_of(segment)) * &radian)
+                .with("reciprocal of x", &angle * reciprocal.share(segment))
+        };
+        // On either side of the knee both terms are convex, so their sum is largest at an end.
+        let knee = (leftover.earlier.knee() >> reciprocal.width).to_i32();
+        let ends = BTreeSet::from([first, knee, knee + 1, last].map(|segment| segment.clamp(first, last)));
+        let worst = ends.into_iter().map(on).reduce(Budget::or)?;
+        let errors = worst.with("truncation in the tail", multiplier.error() >> 1);
+        let of_long = &angle * (Real::ONE + reciprocal.share(first).max(reciprocal.share(last)));
+        let of_short = &leftover.quotient * &leftover.divisor.low * reciprocal.range().high;
+        Some(QuotientTail { reciprocal, multiplier, largest: of_long.max(of_short), errors })
     }
 
     pub fn errors(&self) -> &Budget {
@@ -184,8 +240,10 @@ impl QuotientTail {
         self.multiplier.model(y, &self.reciprocal.model(x, &self.multiplier.offset()))
     }
 
-    pub fn circuit(&self, y: &Signal, x: &Signal) -> Signal {
+    /// The angle plus a constant, and that constant.
+    pub fn circuit(&self, y: &Signal, x: &Signal) -> (Signal, Real) {
         let _part = y.part(Part::Tail);
-        self.multiplier.circuit("angle_tail", y, &self.reciprocal.circuit(x, &self.multiplier.offset()))
+        let reciprocal = self.reciprocal.circuit(x, &self.multiplier.offset());
+        self.multiplier.raised_circuit("angle_tail", y, &reciprocal, &Interval::symmetric(self.largest.clone()))
     }
 }

@@ -5,13 +5,9 @@ use super::{
     polar::PolarPlan,
     quotient_tail::QuotientTail,
     reflected_angle::ReflectedAngle,
-    reflection::{Reflection, ReflectionPlan},
+    reflection::{Reflection, ReflectionPlan, Vectors},
 };
-use crate::{
-    blocks::{constants::gain, normalise::NormalSizes},
-    methods::prelude::*,
-    spec::Gain,
-};
+use crate::{blocks::normalise::NormalSizes, methods::prelude::*, spec::Gain};
 
 pub(super) struct ReflectedPolar {
     domain: Domain,
@@ -39,30 +35,35 @@ impl ReflectedPolar {
         let fraction = domain.fractions[0].max(domain.fractions[1]);
         require((normaliser.longest_shift() + 1) / 2 <= domain.top + fraction)?;
         let [x, y] = [0, 1].map(|part| normaliser.range(&domain.ranges[part], domain.fractions[part]).magnitude());
-        let kernel = Reflection::new(plan.vectoring, reflection, x.hypot_up(&y), fraction)?;
+        let least_part = normaliser.least_length(&domain.least_part);
+        let vectors = Vectors { longest: x.hypot_up(&y), least_part, fraction };
+        let kernel = Reflection::new(plan.vectoring, reflection, vectors)?;
 
         let (mut raw_gain, mut magnitude) = (Real::ONE, None);
         if let Some(format) = request.output("magnitude") {
+            require(!reflection.doubles)?;
             let x_fraction = kernel.length_fraction();
             let bits = (x_fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
             let mut factor = Real::ONE;
             match request.gain {
-                Gain::Raw => raw_gain = gain(0..kernel.x_steps(), bits),
-                Gain::Unit => factor = Real::ONE.divide(&gain(0..kernel.x_steps(), bits), bits),
+                Gain::Raw => raw_gain = kernel.gain(bits),
+                Gain::Unit => factor = Real::ONE.divide(&kernel.gain(bits), bits),
             }
             let product =
                 ConstantProduct::new(&kernel.length_range(), x_fraction, |_| factor.clone(), plan.gain_fraction)
                     .in_multiplier(request.form.dsp);
             let (low_by, errors) = kernel.length_errors();
             let low_by = low_by * &factor;
-            let correction = low_by.round(product.fraction());
-            let errors = errors
-                .times(&factor)
-                .with("gain correction", product.error())
-                .with("residual angle", (low_by - &correction).abs());
-            let output =
-                Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors)
-                    .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
+            let errors = errors.times(&factor).with("gain correction", product.error());
+            // Taking a constant from a raw length would cost the 7-series a LUT a bit, so the rounding adds that much less.
+            // Where the length is shifted back first, an error of at most the larger of the two is left.
+            let is_left = request.gain == Gain::Raw && low_by.is_negative();
+            let [correction, bias] =
+                if is_left { [Real::ZERO, -&low_by] } else { [low_by.round(product.fraction()), Real::ZERO] };
+            let missed = (low_by + &bias - &correction).abs() + (&bias - errors.total()).max(Real::ZERO);
+            let fraction = product.fraction() + normaliser.longest_shift();
+            let output = Output::new(format.wires(), fraction, &bias, errors.with("residual angle", missed))
+                .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
             magnitude = Some(Magnitude { product, correction, output });
         }
 
@@ -74,7 +75,8 @@ impl ReflectedPolar {
                 Some((tail, leftover)) => Some(QuotientTail::new(tail, &leftover, request, fraction)?),
                 None => None,
             };
-            let sum = ReflectedAngle::new(&kernel.step_angles(unit, fraction), tail, unit, fraction);
+            let sum =
+                ReflectedAngle::new(reflection.first_step, &kernel.step_angles(unit, fraction), tail, unit, fraction);
             let errors = errors.times(&unit.of_radians(&Real::ONE, GUARD_BITS)).plus(&sum.errors());
             angle = Some((
                 sum,
@@ -139,7 +141,7 @@ impl Design for ReflectedPolar {
             self.normaliser.of_sizes(vector, self.fraction, stand_in.as_ref());
         let is_zero = if heeds_zero { is_zero } else { shift.circuit().constant(0) };
 
-        let steps = self.kernel.circuit(&sizes[0], &sizes[1]);
+        let steps = self.kernel.circuit(&sizes);
         let magnitude = self.magnitude.iter().map(|Magnitude { product, correction, output }| {
             let length = product.circuit(&steps.length).plus_constant(correction);
             if shift.as_constant().is_some_and(Real::is_zero) {

@@ -4,7 +4,7 @@ use super::{
     rotator::{Part, Rotator, RotatorPlan, TurnsPlan},
     start::quarter_turns,
 };
-use crate::{methods::prelude::*, spec::Gain};
+use crate::{blocks::constants::half_bit, methods::prelude::*, spec::Gain};
 
 struct Rotate {
     /// Divides x and y by the gain first, while they are narrow and the angle is being prepared.
@@ -51,7 +51,7 @@ impl Plan for RotatePlan {
         };
         // The start may be low by up to a bit. Fitted tables that aim half a bit low put that room to use.
         let is_fitted = self.0.fine_parts.is_some() && request.gain == Gain::Unit && !request.form.dsp;
-        let half_bit = Real::pow2(-rotator.start_fraction - 1);
+        let half_bit = half_bit(rotator.start_fraction);
         let prescale = [0, 1].map(|part| {
             let format = request.inputs[part].format.wires();
             let product =

@@ -2,10 +2,7 @@
 //! no bound or constant comes from those.
 
 use super::approximation::Reading;
-use crate::{
-    methods::prelude::*,
-    spec::{Arch, Target},
-};
+use crate::{methods::prelude::*, spec::Target};
 
 /// What the sizes of a family are chosen for: curves that share one structure, and the error that it may have.
 pub(crate) struct Brief<'a> {
@@ -35,9 +32,9 @@ impl Brief<'_> {
         f64::from((Real::from_f64(size).top() + self.fraction()).max(1))
     }
 
-    /// Whether plans are priced in LUTs of six inputs. Loops are priced as on iCE40.
+    /// Whether plans are priced in LUTs of six inputs.
     pub fn has_wide_luts(&self) -> bool {
-        self.request.form.target == Target::Xc7 && self.request.form.arch != Arch::Iterative
+        self.request.form.priced_target() == Target::Xc7
     }
 
     /// Roughly the cells of a table. Like all the figures in `f64`, it only chooses among sizes.

@@ -9,7 +9,7 @@ use crate::{
     blocks::constants::{half_bit, step_angle},
     methods::prelude::*,
 };
-use std::ops::Range;
+use std::{ops::Range, sync::OnceLock};
 
 pub(super) struct AngleLeft {
     steps: Range<i32>,
@@ -21,6 +21,7 @@ pub(super) struct AngleLeft {
     stride: i32,
     /// What the steps subtract. The later ones all take the last.
     rows: Vec<Real>,
+    largest: OnceLock<Real>,
 }
 
 impl AngleLeft {
@@ -29,12 +30,12 @@ impl AngleLeft {
         let exact = |k: i32| step_angle(k, AngleUnit::Turns, fraction + k + 1);
         let Some(rows) = rows else {
             let rows = steps.clone().map(|k| step_angle(k, AngleUnit::Turns, fraction).round(fraction)).collect();
-            return AngleLeft { steps, fraction, reach, stride: 0, rows };
+            return AngleLeft { steps, fraction, reach, stride: 0, rows, largest: OnceLock::new() };
         };
         let own = steps.clone().take((rows.max(1) as usize).min(steps.len()) - 1);
         // Doubling makes the half bit a whole one, so a row stands for half a bit more too.
         let rows = own.chain([steps.end - 1]).map(|k| (exact(k) << (k + 1 - steps.start)).floor(fraction)).collect();
-        AngleLeft { steps, fraction, reach, stride: 1, rows }
+        AngleLeft { steps, fraction, reach, stride: 1, rows, largest: OnceLock::new() }
     }
 
     pub fn half_bit(&self) -> Real {
@@ -79,10 +80,10 @@ impl AngleLeft {
         self.bounds().last().expect("a step").1
     }
 
-    /// The values of the size's bits in all steps.
-    fn sizes(&self) -> Interval {
-        let later = self.bounds().map(|(k, left)| ((left << self.places(k)) - self.half_bit()).floor(self.fraction));
-        Interval::new(0, later.fold(self.reach.clone(), Real::max))
+    /// The largest value of the size's bits in any step.
+    fn largest(&self) -> &Real {
+        let after = |(k, left): (i32, Real)| ((left << self.places(k)) - self.half_bit()).floor(self.fraction);
+        self.largest.get_or_init(|| self.bounds().map(after).fold(self.reach.clone(), Real::max))
     }
 
     /// The bits of a signed angle's size.
@@ -94,13 +95,16 @@ impl AngleLeft {
     pub fn less(&self, size: &Signal, row: &Signal, instead: Option<&Signal>, is_kept: &Signal) -> Signal {
         let note = if self.stride > 0 { "2^k atan 2^-k in turns" } else { "atan 2^-k in turns" };
         let table = row.lookup(&[&self.rows[..], &[Real::ZERO]].concat()).named("z_table").noted(note);
-        let idle: Vec<Real> = (0..=self.idle_row()).map(|at| i32::from(at == self.idle_row()).into()).collect();
-        let is_idle = || row.lookup(&idle).named("row_is_idle");
+        let is_idle = || {
+            let idle: Vec<Real> = (0..=self.idle_row()).map(|at| i32::from(at == self.idle_row()).into()).collect();
+            row.lookup(&idle).named("row_is_idle")
+        };
         let term = instead.map_or(table.clone(), |it| {
             Signal::one_of(&[table, it.keep_if(&is_idle()).named("z_start")]).named("z_term")
         });
-        let largest = self.sizes().high;
+        let largest = self.largest();
         let left = (size << self.stride) - term;
-        left.within_where(is_kept, &Interval::new(-&largest - Real::pow2(-self.fraction), largest)).named("z_left")
+        left.within_where(is_kept, &Interval::new(-largest - Real::pow2(-self.fraction), largest.clone()))
+            .named("z_left")
     }
 }

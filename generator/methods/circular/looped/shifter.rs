@@ -7,12 +7,9 @@ fn bits_of(amount: i32) -> i32 {
     Real::from(amount.max(0)).top().max(0)
 }
 
-/// `value` shifted by `stride` places for each unit in the low bits of `amount`.
-fn shifted(value: &Signal, amount: &Signal, bits: i32, stride: i32) -> Signal {
-    // Yosys maps this order into fewer LUTs of six inputs.
-    (0..bits).fold(value.clone(), |value, bit| {
-        amount.bit(bit).select(&(&value >> (stride << bit)), &value).with_role("shifted")
-    })
+/// `value` shifted by `stride` places for each unit that one bit of `amount` is worth.
+fn level(value: Signal, amount: &Signal, bit: i32, stride: i32) -> Signal {
+    amount.bit(bit).select(&(&value >> (stride << bit)), &value).with_role("shifted")
 }
 
 /// In the step that `rounds`, a term gets 2^`half` added. It is smaller than that, and has the `sign` of its source.
@@ -78,8 +75,7 @@ impl ForkedShifter {
         let top = wide.format().top().max(narrow.format().top()) - widest;
         let few =
             |value: &Signal, left: i32| (value >> left).field(-fraction, (top + fraction).max(0) as usize) >> fraction;
-        let level =
-            |value: Signal, bit: i32| control.bit(bit).select(&(&value >> (1 << bit)), &value).with_role("shifted");
+        let level = |value: Signal, bit: i32| level(value, control, bit, 1);
 
         let last = self.wide_bits - 1;
         let (early, left) = ((1..last).rev().fold(wide.clone(), level), (1 << last) + i32::from(last > 0));
@@ -126,7 +122,8 @@ impl TappedShifter {
         rounding: Option<Rounding>,
         fraction: i32,
     ) -> Signal {
-        let fine = shifted(source, control, self.fine_bits, self.stride);
+        // Yosys maps this order into fewer LUTs of six inputs.
+        let fine = (0..self.fine_bits).fold(source.clone(), |value, bit| level(value, control, bit, self.stride));
         let tap = |tap: i32| {
             let shifted = (&fine >> (self.stride * (tap << self.fine_bits))).floor(fraction);
             shifted.keep_if(&control.bit(self.fine_bits + tap))

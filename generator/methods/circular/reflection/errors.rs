@@ -1,11 +1,14 @@
 //! How far the steps' rounding takes the length and the angle.
 
 use super::{
-    super::{quotient_tail::Leftover, vectoring::shortfall},
+    super::{
+        quotient_tail::{EarlierRounding, Leftover},
+        vectoring::shortfall,
+    },
     Reflection, Row,
 };
 use crate::{
-    blocks::constants::{half_bit, step_angle, step_gain},
+    blocks::constants::{half_bit, step_angle},
     methods::prelude::*,
 };
 
@@ -27,18 +30,24 @@ impl Reflection {
     pub fn length_errors(&self) -> (Real, Budget) {
         let gain = &self.last_x_row().gain;
         // What step k adds is turned by less than 2^-k afterwards.
-        let drift = |own: fn(&Row) -> [&Real; 2]| {
-            let added = self
-                .turning_rows()
-                .skip(self.first_rounding() as usize)
-                .map(|(k, row)| (own(row)[0] + (own(row)[1] >> k)).over(&row.gain));
+        let drift = |own: fn(i32, &Row) -> [Real; 2]| {
+            let added = self.turning_rows().skip(self.first_rounding() as usize).map(|(k, row)| {
+                let [along, across] = own(k, row);
+                (along + (across >> k)).over(&row.gain)
+            });
             ((added.sum::<Real>() + self.start_error()) * gain).up()
         };
-        let drifts = [drift(|row| [&row.x_error, &row.y_error]), drift(|row| [&row.y_error, &row.x_error])];
+        // So the later steps stretch or shorten a bias by less than 4^-k of it. They also leave x above the sum of the
+        // biases, which is all that `shortfall` needs of the shortest vectors.
+        let drifts = [
+            drift(|k, row| [&row.x_error - &row.x_bias + (&row.x_bias >> (2 * k)), row.y_error.clone()]),
+            drift(|_, row| [row.y_error.clone(), row.x_error.clone()]),
+        ];
+        let bias: Real = self.rows.iter().map(|row| row.x_bias.clone()).sum();
         // The angle that is left can only make x too short.
-        let half_short = shortfall(self.x_steps, &(&self.longest * gain), &drifts) >> 1;
+        let half_short = shortfall(self.x_steps, &(&self.vectors.longest * gain), &drifts) >> 1;
         let [x_drift, _] = drifts;
-        let low_by = &half_short + half_bit(self.length_fraction());
+        let low_by = &half_short + half_bit(self.length_fraction()) - bias;
         (low_by, Budget::default().with("rounding in steps", x_drift).with("residual angle", half_short))
     }
 
@@ -56,19 +65,20 @@ impl Reflection {
         };
         let (mut length, mut turned) = (shortest - self.input_error(), turn(self.start_error(), shortest)?);
         for (k, row) in self.turning_rows() {
-            length = -(&row.x_error + &row.y_error - length * step_gain(k)).up();
+            length = -(&row.x_error + &row.y_error - length * self.step_gain(k)).up();
             let across = &row.y_error + &row.x_error * (Real::pow2(-k) + &turned);
             turned = &turned
                 + turn(across, &length).map(|turn| if k < self.first_rounding() { Real::ZERO } else { turn })?;
         }
         require(turned <= limit)?;
-        let errors = Budget::default().with("rounding in steps", turned.clone());
+        let with_rounding = |rounding: Real| Budget::default().with("rounding in steps", rounding);
         if self.x_steps == self.steps && !self.has_tail {
-            return Some((errors.with("residual angle", step_angle(self.steps - 1, AngleUnit::Radians, 0)), None));
+            let last_angle = step_angle(self.steps - 1, AngleUnit::Radians, 0);
+            return Some((with_rounding(turned).with("residual angle", last_angle), None));
         }
 
         let nominal = Real::pow2(1 - self.x_steps);
-        let tangent = &nominal + (turned << 1);
+        let tangent = &nominal + (&turned << 1);
         let least_x = length * (Real::ONE - (tangent.square() >> 1));
         // t - t³/3 ≤ atan t ≤ t - t³/3 + t⁵/5. The line is furthest from the cubic at the end of the range.
         let cube = &tangent * tangent.square();
@@ -77,25 +87,42 @@ impl Reflection {
         // The division rounds x, x/2, x/4, ..., and two neighbours among these are off by at most 2/3 of a bit together.
         // Without a tail, the last step's direction is all that is needed of it.
         let worked = self.steps - i32::from(!self.has_tail);
-        let wide = self.wide_steps.min(worked) - self.x_steps;
-        let narrow = worked - self.x_steps - wide;
+        let undoubled = self.doubling.as_ref().map_or(worked, |doubling| doubling.step);
+        let wide = self.wide_steps.min(undoubled) - self.x_steps;
+        let narrow = undoubled - self.x_steps - wide;
         let of_run = |roundings: i32| 2 * roundings + roundings % 2;
+        let sixths = |count: i32| Real::new(count, self.y_fraction).over(&6.into());
         let dropped_bit = if narrow > 0 { 3 } else { 0 };
-        let sixths = Real::new(of_run(wide) + dropped_bit + 2 * of_run(narrow), self.y_fraction);
-        let errors =
-            errors.with("rounding in steps", sixths.over(&(&least_x * Real::from(6)))).with("x held still", held);
+        let rounding = turned + sixths(of_run(wide) + dropped_bit + 2 * of_run(narrow)).over(&least_x);
         if !self.has_tail {
+            let errors = with_rounding(rounding).with("x held still", held);
             return Some((errors.with("residual angle", Real::pow2(1 - self.steps)), None));
         }
-        let (leftover, error) = self.leftover(&least_x)?;
-        Some((errors.with("reciprocal of x", error), Some(leftover)))
+        let errors = Budget::default().with("x held still", held);
+        let Some(doubling) = &self.doubling else {
+            let (leftover, error) = self.leftover(&least_x, self.earlier(shortest, rounding, 0))?;
+            return Some((errors.with("reciprocal of x", error), Some(leftover)));
+        };
+        // The doubling itself changes y/x by its own error, and by that of x times what y has beyond 2^(1-k) x.
+        let (least_x, slack) = (doubling.least_x(&least_x), &self.rows[doubling.step as usize].slack);
+        let beyond = (slack * half_bit(self.length_fraction())).over(&least_x);
+        let later = (doubling.error() + beyond + sixths(of_run(worked - undoubled))).over(&least_x);
+        let (leftover, _) = self.leftover(&least_x, self.earlier(shortest, rounding, 1))?;
+        Some((errors.with("rounding in steps", later), Some(leftover)))
+    }
+
+    /// For rounding of at most `most`, after which the vector may have been doubled so many times.
+    fn earlier(&self, shortest: &Real, most: Real, doublings: i32) -> EarlierRounding {
+        let Row { x_bound, gain, .. } = &self.rows[self.divisor_step().min(self.x_steps) as usize - 1];
+        let excess = x_bound - &self.vectors.longest * gain;
+        EarlierRounding { most, at: (shortest * gain).up() << doublings, excess: excess << doublings }
     }
 
     /// What is left to divide if the final x is at least `least_x`, and the error of dividing by an earlier one.
     ///
     /// Each later step k adds 2^-k y to x, with y ≤ 2^(1-k) x + slack. So the earlier x is 1 - `growth` to 1 times the
     /// final one, give or take `noise`.
-    fn leftover(&self, least_x: &Real) -> Option<(Leftover, Real)> {
+    fn leftover(&self, least_x: &Real, earlier: EarlierRounding) -> Option<(Leftover, Real)> {
         let (first, last) = (self.divisor_step(), &self.rows[self.steps as usize - 1]);
         let growth: Real = (first..self.x_steps).map(|k| Real::pow2(1 - 2 * k)).sum();
         let roundings: Real = self.turning_rows().skip(first as usize - 1).map(|(_, row)| row.x_error.clone()).sum();
@@ -106,8 +133,9 @@ impl Reflection {
         let least_share = Some(Real::ONE - &growth - &noise).filter(|share| *share > Real::pow2(-1))?;
         let quotient = (Real::pow2(1 - self.steps) + (&last.slack + &last.x_error).over(least_x)).over(&least_share);
         let error = &quotient * ((&growth >> 1) + noise);
-        let divisor = Interval::new(least_x * least_share, self.rows[first as usize - 1].x_bound.clone());
+        let given = if self.doubling.is_some() { first } else { first - 1 };
+        let divisor = Interval::new(least_x * least_share, self.rows[given as usize].x_bound.clone());
         let factor = self.slope() * (Real::ONE - (growth >> 1));
-        Some((Leftover { divisor, divisor_fraction: self.x_fraction(first), factor, quotient }, error))
+        Some((Leftover { divisor, divisor_fraction: self.x_fraction(first), factor, quotient, earlier }, error))
     }
 }

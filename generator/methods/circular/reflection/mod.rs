@@ -4,16 +4,18 @@
 //! The reflection inverts the bits of y's sum, for which the sum's own LUT has room. It is exact, because x and y stand
 //! for the middle of their last bit. Only pipelines gain by this, so the steps are always laid out.
 
+mod circuit;
+mod doubling;
 mod errors;
+mod model;
 
 use super::{quotient_tail::QuotientTailPlan, vectoring::VectoringPlan};
 use crate::{
-    blocks::{
-        constants::{half_bit, step_angle, step_gain},
-        normalise::SignAndSize,
-    },
+    blocks::constants::{gain, half_bit, step_angle, step_gain},
     methods::prelude::*,
+    spec::Target,
 };
+use doubling::Doubling;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct ReflectionPlan {
@@ -22,28 +24,84 @@ pub(crate) struct ReflectionPlan {
     /// The error analysis knows that the first steps are exact.
     #[serde(default)]
     pub exact_start: bool,
+    #[serde(default)]
+    pub first_step: FirstStep,
+    #[serde(default)]
+    pub x_terms: XTerms,
+    /// One step after x stands still, a short vector is doubled. x is then no length any more.
+    #[serde(default)]
+    pub doubles: bool,
+    #[serde(default)]
+    pub reflecting: Reflecting,
     /// If a product finishes the angle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tail: Option<QuotientTailPlan>,
+}
+
+/// How step 0 brings the vector within an eighth of a turn of the axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FirstStep {
+    /// Like any other.
+    #[default]
+    Turn,
+    /// x and y change places if y is the larger. That has no gain, so all later values are a bit shorter at the top.
+    /// Step 1 can take a y of up to 4x/3, so the leading bits of a normalised vector are enough to go by.
+    Sort,
+}
+
+/// How a step cuts what it adds to x.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum XTerms {
+    #[default]
+    Rounded,
+    /// Without the column that rounds. It is as exact, but adds half a bit to x.
+    Truncated,
+}
+
+/// On which side of their register the XORs of the reflections stand, which changes no result. An iCE40 has room for them
+/// in the LUTs of the sum before, and the 7-series in those of the sum after. Either pays a LUT a bit on the other side.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Reflecting {
+    #[default]
+    AfterSums,
+    BeforeSums,
+    /// The later steps have theirs before their sums. The other way round, one stage would have two rows of XORs.
+    HalfEach,
+}
+
+impl Reflecting {
+    /// With no target named, a core is to suit both.
+    pub fn suiting(target: Option<Target>) -> Reflecting {
+        match target {
+            Some(Target::Ice40) => Reflecting::AfterSums,
+            Some(Target::Ecp5 | Target::Xc7) => Reflecting::BeforeSums,
+            None => Reflecting::HalfEach,
+        }
+    }
+}
+
+/// The vectors that the steps are given.
+#[derive(Debug)]
+pub(super) struct Vectors {
+    pub longest: Real,
+    /// In all but the zero vector, x or y is at least this large.
+    pub least_part: Real,
+    /// Their bits after the point.
+    pub fraction: i32,
 }
 
 /// What the steps give.
 pub(super) struct Reflected<Value, Bit> {
     /// The final x's bits.
     pub length: Value,
-    /// For each step, whether it took y below the axis.
+    /// For each step, whether it mirrored the vector: by taking y below the axis, or by sorting.
     pub crossings: Vec<Bit>,
-    /// For a tail: y before its last reflection, and an earlier x.
+    /// For a tail: y as it would be with no mirror at all, and an earlier x.
     pub remainder: Value,
     pub divisor: Value,
-}
-
-impl Reflected<Signal, Signal> {
-    /// A value that stands for the middle of its last bit is negated by inverting the bits above that.
-    pub fn remainder_negated_if(&self, flag: &Signal) -> Signal {
-        let fraction = self.remainder.fraction() - 1;
-        centred(&self.remainder.complement_if(flag, fraction).named("remainder"), fraction)
-    }
 }
 
 /// The steps that run while a tail finds its reciprocal.
@@ -57,12 +115,14 @@ pub(super) struct Reflection {
     wide_steps: i32,
     has_tail: bool,
     exact_start: bool,
+    first_step: FirstStep,
+    x_terms: XTerms,
+    reflecting: Reflecting,
+    doubling: Option<Doubling>,
     /// x keeps at least these bits after the point, for the length's sake.
     least_x_fraction: i32,
     y_fraction: i32,
-    input_fraction: i32,
-    /// No input is longer.
-    longest: Real,
+    vectors: Vectors,
     rows: Vec<Row>,
 }
 
@@ -72,30 +132,25 @@ struct Row {
     /// The rounding that it adds to x and to y.
     x_error: Real,
     y_error: Real,
+    /// The part of `x_error` that is always added.
+    x_bias: Real,
     /// After it, the largest x and y.
     x_bound: Real,
     y_bound: Real,
     /// After step k, y ≤ 2^-k x + slack, for the x that the step was given. After step 0, y ≤ x.
+    /// Step 1 after a sort only keeps y below half of its own new x and of the length, which serves as well.
     slack: Real,
     /// The gain of all steps up to it.
     gain: Real,
 }
 
-/// The value that bits stand for.
-fn centred(bits: &Signal, fraction: i32) -> Signal {
-    bits.join(&bits.circuit().constant(half_bit(fraction)))
-}
-
 impl Reflection {
-    /// For inputs no longer than `longest`, with `input_fraction` bits after the point.
-    pub fn new(
-        plan: VectoringPlan,
-        reflection: ReflectionPlan,
-        longest: Real,
-        input_fraction: i32,
-    ) -> Option<Reflection> {
+    pub fn new(plan: VectoringPlan, reflection: ReflectionPlan, vectors: Vectors) -> Option<Reflection> {
         let (steps, x_steps, y_fraction) = (plan.steps, plan.x_steps.min(plan.steps), plan.y_fraction?);
-        require(x_steps >= 2 && half_bit(y_fraction) < longest)?;
+        require(x_steps >= 2 && half_bit(y_fraction) < vectors.longest)?;
+        require(
+            !reflection.doubles || reflection.tail.is_some() && x_steps + 3 <= steps && reflection.wide_steps >= steps,
+        )?;
         let (least_x_fraction, rows) = (plan.x_fraction, Vec::new());
         let (wide_steps, has_tail) = (reflection.wide_steps.clamp(x_steps, steps), reflection.tail.is_some());
         let mut kernel = Reflection {
@@ -104,30 +159,42 @@ impl Reflection {
             wide_steps,
             has_tail,
             exact_start: reflection.exact_start,
+            first_step: reflection.first_step,
+            x_terms: reflection.x_terms,
+            reflecting: reflection.reflecting,
+            doubling: None,
             least_x_fraction,
             y_fraction,
-            input_fraction,
-            longest,
+            vectors,
             rows,
         };
-        let (mut x_bound, mut gain) = (&kernel.longest + kernel.input_error(), Real::ONE);
+        let (mut x_bound, mut gain) = (&kernel.vectors.longest + kernel.input_error(), Real::ONE);
         let mut slack = Real::ZERO;
         for k in 0..steps {
-            let x_error = if (1..x_steps).contains(&k) { half_bit(kernel.x_fraction(k + 1)) } else { Real::ZERO };
+            let x_bias = if kernel.truncates(k) { half_bit(kernel.x_fraction(k)) } else { Real::ZERO };
+            let x_error =
+                if (1..x_steps).contains(&k) { half_bit(kernel.x_fraction(k + 1)) + &x_bias } else { Real::ZERO };
             let rounds = k > 0 && kernel.x_fraction(k) + k >= kernel.y_fraction_in(k);
             let dropped = if k == wide_steps { half_bit(y_fraction) } else { Real::ZERO };
             let y_error = dropped + if rounds { half_bit(kernel.y_fraction_in(k)) } else { Real::ZERO };
             // Only rounding can have made x smaller in the step before.
             let shrunk = kernel.rows.last().map_or(Real::ZERO, |row| &row.x_error >> (k - 1));
-            slack = slack + &y_error + shrunk;
+            slack = slack + shrunk;
+            if reflection.doubles && k == x_steps + 1 {
+                let doubling = Doubling::new(k, &x_bound, kernel.length_fraction(), y_fraction)?;
+                (x_bound, slack) = (doubling.x_bound(&x_bound), doubling.slack(&slack));
+                kernel.doubling = Some(doubling);
+            }
+            slack = slack + &y_error;
             let y_bound = (&x_bound >> k) + &slack;
             if k < x_steps {
-                x_bound = (x_bound * step_gain(k) + &x_error + &y_error).up();
-                gain = (gain * step_gain(k)).up();
+                x_bound = (x_bound * kernel.step_gain(k) + &x_error + &y_error).up();
+                gain = (gain * kernel.step_gain(k)).up();
             }
             kernel.rows.push(Row {
                 x_error,
                 y_error,
+                x_bias,
                 x_bound: x_bound.clone(),
                 y_bound,
                 slack: slack.clone(),
@@ -152,15 +219,16 @@ impl Reflection {
         self.x_fraction(self.x_steps)
     }
 
-    /// How far the vector is moved before step 0, which is exact. So is |x|, if it has no bits to drop.
+    /// How far the vector is moved before step 0, which is exact. A turn also takes |x| exactly, if it has no bits to drop.
     fn input_error(&self) -> Real {
         let error = half_bit(self.y_fraction);
-        if self.input_fraction > self.y_fraction { error.hypot_up(&error) } else { error }
+        let moves_x = self.vectors.fraction > self.y_fraction || self.first_step == FirstStep::Sort;
+        if moves_x { error.hypot_up(&error) } else { error }
     }
 
     /// The bits after the point that x and y would need before step k, with no rounding at all.
     fn exact_fraction(&self, k: i32) -> i32 {
-        self.input_fraction + k * (k - 1) / 2
+        self.vectors.fraction + k * (k - 1) / 2
     }
 
     /// So many steps have room for all their bits. Rounding a term then only takes away the half bit that it stands for,
@@ -168,6 +236,34 @@ impl Reflection {
     fn exact_steps(&self) -> i32 {
         let has_room = |&k: &i32| self.exact_fraction(k + 1) <= self.x_fraction(k);
         (0..self.x_steps).take_while(has_room).count() as i32
+    }
+
+    /// Whether step k adds a truncated term to x.
+    fn truncates(&self, k: i32) -> bool {
+        self.x_terms == XTerms::Truncated && (1..self.x_steps).contains(&k) && k >= self.exact_steps()
+    }
+
+    /// The bits after the point that a sort compares. Sizes that are equal in them are at most a third apart, or are equal
+    /// altogether.
+    fn compared_fraction(&self) -> i32 {
+        (3 - self.vectors.least_part.top()).min(self.vectors.fraction + 1).min(self.y_fraction)
+    }
+
+    fn first_turn(&self) -> i32 {
+        i32::from(self.first_step == FirstStep::Sort)
+    }
+
+    fn step_gain(&self, k: i32) -> Real {
+        if k < self.first_turn() { Real::ONE } else { step_gain(k) }
+    }
+
+    /// That of the final x, to `bits` significant bits.
+    pub fn gain(&self, bits: i32) -> Real {
+        gain(self.first_turn()..self.x_steps, bits)
+    }
+
+    fn doubling_before(&self, k: i32) -> Option<&Doubling> {
+        self.doubling.as_ref().filter(|doubling| doubling.step == k)
     }
 
     fn last_x_row(&self) -> &Row {
@@ -179,15 +275,14 @@ impl Reflection {
         Interval::new(0, self.last_x_row().x_bound.floor(self.length_fraction()))
     }
 
-    pub fn x_steps(&self) -> i32 {
-        self.x_steps
-    }
-
     pub fn summary(&self) -> String {
         let frozen =
             if self.x_steps < self.steps { format!(", x fixed from step {}", self.x_steps) } else { String::new() };
         let tail = if self.has_tail { ", the rest of the angle as y times 1/x" } else { "" };
-        format!("CORDIC steps 0 to {}{frozen}, y reflected to stay positive{tail}", self.steps - 1)
+        let sort = if self.first_step == FirstStep::Sort { "x and y sorted, " } else { "" };
+        let frozen = if self.doubling.is_some() { frozen + " and doubled with y if small" } else { frozen };
+        let (first, last) = (self.first_turn(), self.steps - 1);
+        format!("{sort}CORDIC steps {first} to {last}{frozen}, y reflected to stay positive{tail}")
     }
 
     /// With |t| ≤ T, the line nearest to atan t has the slope 1 - T²/4.
@@ -203,72 +298,7 @@ impl Reflection {
 
     /// A tail divides by the x that this step is given.
     fn divisor_step(&self) -> i32 {
-        (self.steps - RECIPROCAL_STEPS).clamp(2, self.x_steps)
+        let early = self.steps - RECIPROCAL_STEPS;
+        self.doubling.as_ref().map_or(early.clamp(2, self.x_steps), |doubling| doubling.step)
     }
-
-    pub fn model(&self, [x, y]: [Real; 2]) -> Reflected<Real, Flag> {
-        let size = |value: &Real, fraction: i32| (value.floor(fraction) + half_bit(fraction)).abs();
-        let x = if self.input_fraction > self.y_fraction {
-            size(&x, self.y_fraction + 1).round(self.y_fraction)
-        } else {
-            x.abs()
-        };
-        let y = size(&y, self.y_fraction);
-        let (mut x, mut left, mut crossings) = (&x + &y, &y - &x, vec![y.below(&x)]);
-        let mut divisor = x.clone();
-        for k in 1..self.steps {
-            let (fraction, y) = (self.y_fraction_in(k), left.abs());
-            left = (y.floor(fraction) + half_bit(fraction)) - (&x >> k).round(fraction);
-            if k < self.x_steps {
-                let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
-                x = (x.floor(old) + (&y >> k).round(old)).floor(new) + half_bit(new);
-            }
-            crossings.push(left.sign());
-            if k + 1 == self.divisor_step() {
-                divisor = x.clone();
-            }
-        }
-        Reflected { length: x.floor(self.length_fraction()), crossings, remainder: left, divisor }
-    }
-
-    /// The same, from the bits of |x| and of -|y|.
-    pub fn circuit(&self, x: &SignAndSize, y: &SignAndSize) -> Reflected<Signal, Signal> {
-        let (kept, exact_steps) = (self.input_fraction.min(self.y_fraction), self.exact_steps());
-        let (mut crossings, mut remainder, mut divisor) = (Vec::new(), x.negative.clone(), x.negative.clone());
-        let start = [("x", x.bits_to(kept + 1)), ("minus_y", y.bits_to(self.y_fraction))];
-        let [x, _] = x.negative.circuit().laid_out("vectoring", 0..self.steps, start, |k, step, [x, minus_y]| {
-            let (row, fraction) = (&self.rows[k as usize], self.y_fraction_in(k));
-            let minus_y = minus_y.floor(fraction);
-            let (old, new) = (self.x_fraction(k), self.x_fraction(k + 1));
-            // In an exact step, the bits below these only repeat the carry that a value is owed, and pass the adder by.
-            let added = |fraction: i32| if k < exact_steps { self.exact_fraction(k + 1) } else { fraction };
-            let (next_x, sum) = if k == 0 {
-                // The bit below x is the carry that completes its negation.
-                let sum = (&x - centred(&minus_y.floor(kept), kept)).floor(kept);
-                (sum.join(&minus_y.complement(fraction).below(kept)), minus_y.plus_rounded(&x, kept))
-            } else {
-                let turned = || less_rounded(&x, &(centred(&minus_y, fraction) >> k), added(old)).floor(new);
-                let next_x = if k < self.x_steps { turned() } else { x.clone() };
-                (next_x, minus_y.plus_rounded(&(centred(&x, old) >> k), added(fraction)))
-            };
-            let least = -&row.y_bound - half_bit(fraction);
-            let sum = sum.within(&Interval::new(least, row.y_bound.clone())).named(format!("overshoot_{k}"));
-            let crosses = !sum.is_negative();
-            step.chooses("reflected", &crosses);
-            crossings.push(crosses);
-            let next_x = next_x.within(&Interval::new(0, row.x_bound.clone()));
-            remainder = centred(&sum.complement(fraction), fraction);
-            if k + 1 == self.divisor_step() {
-                divisor = centred(&next_x, new);
-            }
-            [next_x, sum.reflected_below_zero(fraction)]
-        });
-        Reflected { length: x, crossings, remainder, divisor }
-    }
-}
-
-/// `value` plus the complement of `term` rounded to `fraction` bits. Written as a subtraction, it keeps `value` the first
-/// operand through synthesis, and the 7-series can then invert the other for nothing.
-fn less_rounded(value: &Signal, term: &Signal, fraction: i32) -> Signal {
-    (value.floor(fraction) - term.floor(fraction + 1)).floor(fraction).join(&value.below(fraction))
 }
