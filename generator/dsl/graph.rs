@@ -99,7 +99,7 @@ pub(crate) struct Bond {
 pub(crate) enum Tie {
     /// It makes an addend, or runs beside the adder.
     SameStage,
-    /// It changes the sum by a flag that is known before the sum is, and so takes no time.
+    /// It changes the sum by a flag that is known before the sum is, and so takes no time in the sum's LUTs.
     InSum,
     /// It changes the sum by the sum's own sign.
     AfterSign,

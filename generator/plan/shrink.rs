@@ -18,17 +18,19 @@ const MARK: &str = "proved_by_trial";
 struct Effort {
     input_bits: usize,
     spaces: usize,
+    /// The cells of those spaces together. A large core is slow to try, and has more sizes to turn down.
+    cells: usize,
     /// How large a rival may be, beside the best.
     rival_percent: usize,
     whole_trials: usize,
 }
 
 const USUAL: [Effort; 2] = [
-    Effort { input_bits: 12, spaces: 8, rival_percent: 150, whole_trials: 128 },
-    Effort { input_bits: 16, spaces: 4, rival_percent: 117, whole_trials: 64 },
+    Effort { input_bits: 12, spaces: 8, cells: 2400, rival_percent: 150, whole_trials: 128 },
+    Effort { input_bits: 16, spaces: 4, cells: 2400, rival_percent: 117, whole_trials: 64 },
 ];
 const THOROUGH: [Effort; 1] =
-    [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, rival_percent: 150, whole_trials: 256 }];
+    [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, cells: usize::MAX, rival_percent: 150, whole_trials: 256 }];
 
 fn tried(trial: &Trial, Built { design, save }: Built) -> Option<Built> {
     let marked = move || {
@@ -92,7 +94,7 @@ impl<'a> Search<'a> {
         let (trial, least) = (Trial::new(self.request)?, self.costed(best.space, best.point.clone()).ok()?);
         let points = starts(best, least.cells * effort.rival_percent / 100, ranked)
             .into_par_iter()
-            .take(effort.spaces)
+            .take((effort.cells / least.cells.max(1)).clamp(1, effort.spaces))
             .flat_map(|start| {
                 promising(&trial, start.space, &start.point).into_par_iter().map(|point| (start.space, point))
             });

@@ -72,6 +72,7 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
     let (design, lanes) = (model.design.as_ref(), model.request.lanes());
     let draft = |form: &Form| Schedule::draft(form, |circuit| describe_lanes(&model.request, design, lanes, circuit));
     let mut schedule = draft(form)?;
+    let own_latency = schedule.latency();
     if let Some(saved) = saved.filter(|saved| saved.latency != schedule.latency()) {
         let pinned = Form { latency: Some(saved.latency), ..form.clone() };
         schedule = Form { mhz: None, ..pinned.clone() }.check().and_then(|()| draft(&pinned)).unwrap_or(schedule);
@@ -85,6 +86,12 @@ fn generate_as(spec: &Spec, saved: Option<&Manifest>) -> Result<Core> {
         manifest
             .warnings
             .push(format!("the manifest states a latency of {latency}, but its plan takes {}", manifest.latency));
+    }
+    if let Some(mhz) = form.mhz.filter(|_| manifest.latency < own_latency) {
+        let kept = format!("the manifest's latency of {} is kept, so the core may miss {mhz} MHz", manifest.latency);
+        manifest
+            .warnings
+            .push(format!("{kept}; generate it from its options to get the {own_latency} cycles for that"));
     }
     Ok(Core { model, datapath, manifest })
 }

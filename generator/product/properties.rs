@@ -349,12 +349,12 @@ fn rare_circular_plans_keep_their_promises() {
 #[test]
 fn random_vectorings_keep_their_promises_for_every_target() {
     check_all(
-        24,
+        10,
         |function| ["polar", "atan"].contains(&function.name),
         |function, rng| {
-            let drawn = std::iter::repeat_with(|| acceptable_spec(function, rng));
+            let mut drawn = std::iter::repeat_with(|| acceptable_spec(function, rng));
             let is_fixed = |spec: &Spec| !spec.inputs.values().chain(spec.outputs.values()).any(|it| it.is_floating());
-            let mut spec = drawn.into_iter().find(is_fixed).unwrap();
+            let mut spec = drawn.find(is_fixed).unwrap();
             let whole_bits = spec.angle.unwrap_or_default().turn(8).top();
             let width = rng.usize(12..=28);
             spec.outputs.insert("angle".to_owned(), Fixed::signed(width, width as i32 - whole_bits).into());

@@ -1,7 +1,7 @@
 //! Makes one task of an adder and the logic that is tied to it, if a stage has room for them.
 
 use super::timing::Picoseconds;
-use crate::dsl::graph::{Graph, NodeId, sources};
+use crate::dsl::graph::{Graph, NodeId, Tie, sources};
 use std::{collections::BTreeMap, ops::Range};
 
 /// What a form allows.
@@ -44,7 +44,8 @@ impl Groups {
             for &id in &members {
                 let read = sources(graph.nodes[id].operands_for(&live[id]).flatten());
                 let start = read.filter_map(|(source, _)| ready.get(&source)).max().copied();
-                ready.insert(id, start.unwrap_or(0) + delays[id]);
+                let delay = if graph.nodes[id].tie() == Some(Tie::InSum) { 0 } else { delays[id] };
+                ready.insert(id, start.unwrap_or(0) + delay);
             }
             let only_completes = members.iter().all(|&id| id == adder || graph.nodes[id].completes_sum());
             let longest = room.asked.unwrap_or(if only_completes { Picoseconds::MAX } else { natural });

@@ -94,7 +94,6 @@ impl Delays {
         let tree = |inputs: usize| self.lut * (1 + (inputs.max(2) - 1).ilog(self.lut_inputs));
         match &node.op {
             Op::Input | Op::State | Op::Counter | Op::Intake => 0,
-            _ if node.tie() == Some(Tie::InSum) => 0,
             Op::Gate(Gate::Xor) if node.operands.len() > 3 => tree(node.operands.len()),
             // Synthesis packs the layers of a loop's shifters into fewer LUTs.
             Op::Gate(Gate::Xor | Gate::Majority) if node.operands.len() == 3 => self.lut,
@@ -104,6 +103,8 @@ impl Delays {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
                 if shared { self.row(width) } else { self.lut }
             }
+            // Where it has no room in its sum's LUTs, it is the set or reset of a register.
+            Op::Select if node.tie() == Some(Tie::InSum) => 0,
             Op::Select => {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }

@@ -44,3 +44,15 @@ fn a_release_keeps_its_ports_and_its_timing() {
         assert_eq!([&old["latency"], &old["interval"]], [&new["latency"], &new["interval"]], "{}", old["spec"]);
     }
 }
+
+#[test]
+fn a_kept_latency_that_is_too_short_for_its_clock_is_warned_of() {
+    let folder = Folder::with_core("atan2 --width 12 --mhz 160");
+    let mut saved = folder.manifest();
+    assert_eq!(saved["warnings"], Value::Array(Vec::new()));
+    saved["latency"] = (saved["latency"].as_u64().unwrap() - 2).into();
+    folder.write("old.json", saved.to_string());
+    folder.ok("generate --spec old.json");
+    assert_eq!(folder.manifest()["latency"], saved["latency"]);
+    assert!(folder.manifest()["warnings"].to_string().contains("may miss 160 MHz"));
+}

@@ -1,8 +1,8 @@
 //! Vectoring in the first quadrant: a step that takes y below the axis is followed by a reflection in it.
 //!
-//! Every step then turns the same way, x + 2^-k y and y - 2^-k x, so no term passes a row of XORs on its way to an adder.
-//! The reflection inverts the bits of y's sum, for which the sum's own LUT has room. It is exact, because x and y stand
-//! for the middle of their last bit. Only pipelines gain by this, so the steps are always laid out.
+//! Every step then turns the same way, x + 2^-k y and y - 2^-k x, so only y passes a row of XORs, for which the LUTs of an
+//! adder have room. Inverting its bits reflects it exactly, because x and y stand for the middle of their last bit. Only
+//! pipelines gain by this, so the steps are always laid out.
 
 mod circuit;
 mod doubling;
@@ -148,9 +148,9 @@ impl Reflection {
     pub fn new(plan: VectoringPlan, reflection: ReflectionPlan, vectors: Vectors) -> Option<Reflection> {
         let (steps, x_steps, y_fraction) = (plan.steps, plan.x_steps.min(plan.steps), plan.y_fraction?);
         require(x_steps >= 2 && half_bit(y_fraction) < vectors.longest)?;
-        require(
-            !reflection.doubles || reflection.tail.is_some() && x_steps + 3 <= steps && reflection.wide_steps >= steps,
-        )?;
+        require(reflection.tail.is_none() || steps > 2)?;
+        let has_division = reflection.tail.is_some() && x_steps + 3 <= steps && reflection.wide_steps >= steps;
+        require(has_division || !reflection.doubles)?;
         let (least_x_fraction, rows) = (plan.x_fraction, Vec::new());
         let (wide_steps, has_tail) = (reflection.wide_steps.clamp(x_steps, steps), reflection.tail.is_some());
         let mut kernel = Reflection {
@@ -298,7 +298,7 @@ impl Reflection {
 
     /// A tail divides by the x that this step is given.
     fn divisor_step(&self) -> i32 {
-        let early = self.steps - RECIPROCAL_STEPS;
-        self.doubling.as_ref().map_or(early.clamp(2, self.x_steps), |doubling| doubling.step)
+        let early = (self.steps - RECIPROCAL_STEPS).clamp(2, self.x_steps);
+        self.doubling.as_ref().map_or(early, |doubling| doubling.step)
     }
 }
