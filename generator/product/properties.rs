@@ -304,7 +304,10 @@ fn rare_circular_plans_keep_their_promises() {
     let cases = [
         (r#""atan2", "width": 16"#, r#""doubles":true"#),
         (r#""atan2", "inputs": {"x": "fix5_0", "y": "fix5_0"}, "outputs": {"angle": "fix24_24"}"#, r#""doubles":true"#),
-        (r#""hypot", "inputs": {"x": "fix5_4", "y": "ufix5_6"}, "method": "hybrid""#, "sort"),
+        (
+            r#""hypot", "inputs": {"x": "fix5_4", "y": "ufix5_5"}, "outputs": {"magnitude": "ufix9_8"}, "method": "hybrid""#,
+            "sort",
+        ),
         (r#""polar", "width": 24, "angle": "radians", "min_magnitude": 0.25"#, "slope_bits"),
         (
             r#""atan2", "inputs": {"x": "fix9_0", "y": "ufix30_21"}, "outputs": {"angle": "fix24_15"}, "angle": "degrees""#,
