@@ -34,12 +34,12 @@ fn truncation_error(request: &Request) -> Real {
 }
 
 /// So many halves of a pipeline's steps hand the divisor on as they have complemented it, which changes no result.
-/// Their XORs then stand before the registers that delay it anyway. They are free there on an iCE40, but a wider LUT
-/// would have taken them into the adder. With no target named, a core is to suit both.
+/// Their XORs then stand before the registers that delay it anyway. They are free there on an iCE40 and cheapest on
+/// ECP5, but the 7-series would have taken them into the adder. With no target named, a core is to suit both.
 fn handing_halves(request: &Request) -> i32 {
     match request.spec.target {
-        Some(Target::Ice40) => 2,
-        Some(Target::Ecp5 | Target::Xc7) => 0,
+        Some(Target::Ice40 | Target::Ecp5) => 2,
+        Some(Target::Xc7) => 0,
         None => 1,
     }
 }

@@ -62,6 +62,7 @@ pub(crate) enum XTerms {
 
 /// On which side of their register the XORs of the reflections stand, which changes no result. An iCE40 has room for them
 /// in the LUTs of the sum before, and the 7-series in those of the sum after. Either pays a LUT a bit on the other side.
+/// Yosys finds room in neither on ECP5, where one row after the sum serves both x and y.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Reflecting {
@@ -76,8 +77,8 @@ impl Reflecting {
     /// With no target named, a core is to suit both.
     pub fn suiting(target: Option<Target>) -> Reflecting {
         match target {
-            Some(Target::Ice40) => Reflecting::AfterSums,
-            Some(Target::Ecp5 | Target::Xc7) => Reflecting::BeforeSums,
+            Some(Target::Ice40 | Target::Ecp5) => Reflecting::AfterSums,
+            Some(Target::Xc7) => Reflecting::BeforeSums,
             None => Reflecting::HalfEach,
         }
     }
