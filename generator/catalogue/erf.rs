@@ -31,7 +31,7 @@ pub(super) fn value(argument: &[Real], bits: i32) -> Real {
     // Once each term is under half the last, those that are left sum to less than it.
     while odd < &growth << 1 || !term.is_zero() && term.top() > sum.top() - bits {
         odd = odd + Real::from(2);
-        term = (term * &growth).divide(&odd, bits);
+        term = (term * &growth).significant(bits).divide(&odd, bits);
         sum = (sum + &term).significant(bits);
     }
     ((sum * (-x.square()).exp(bits)) << 1).divide(&Real::pi(bits).sqrt(bits), bits)

@@ -15,6 +15,7 @@ pub(crate) const BATCH: usize = 512;
 pub(crate) const WIDEST_CODE: u32 = 62;
 /// A run costs about as much as so many single samples.
 const WORTHWHILE: usize = 12;
+/// A batch may take so many runs more than the samples that they served have paid for.
 const MOST_WASTED_RUNS: usize = 2;
 
 #[repr(C, align(64))]
@@ -174,17 +175,19 @@ pub(crate) fn map(inputs: &[impl AsRef<[i64]>], function: impl Fn(&[Real]) -> Ve
         return results;
     }
     let mut left: Vec<usize> = (0..stayed.len()).filter(|&at| stayed[at] == 0).collect();
-    let mut wasted = usize::from(stayed.len() - left.len() < WORTHWHILE);
-    while left.len() >= WORTHWHILE && wasted < MOST_WASTED_RUNS {
+    let (count, mut runs) = (stayed.len(), 1);
+    while left.len() >= WORTHWHILE && runs < (count - left.len()) / WORTHWHILE + MOST_WASTED_RUNS {
+        // The first sample steers a run, and the neighbour of a rare one is likely to be rare too.
+        let far = left.len() / 3;
+        left.rotate_left(far);
         let again: Vec<Vec<i64>> =
             inputs.iter().map(|codes| left.iter().map(|&at| codes.as_ref()[at]).collect()).collect();
         let (found, stayed) = run(&again, &function);
         for (result, found) in results.iter_mut().zip(found) {
             left.iter().zip(found).for_each(|(&at, code)| result[at] = code);
         }
-        let before = left.len();
         left = left.into_iter().zip(stayed).filter(|&(_, stays)| stays == 0).map(|(at, _)| at).collect();
-        wasted += usize::from(before - left.len() < WORTHWHILE);
+        runs += 1;
     }
     for at in left {
         let alone = function(&inputs.iter().map(|codes| Real::new(codes.as_ref()[at], 0)).collect::<Vec<_>>());
@@ -265,5 +268,16 @@ mod tests {
             }
         }
         assert!((200..1400).contains(&whole_batches), "{whole_batches}");
+    }
+
+    #[test]
+    fn rare_samples_at_the_front_do_not_break_up_the_batch() {
+        let (codes, calls): (Vec<i64>, _) = ((1..=BATCH as i64).collect(), std::cell::Cell::new(0));
+        let lengths = map(&[&codes], |inputs| {
+            calls.set(calls.get() + 1);
+            vec![Real::from(inputs[0].top())]
+        });
+        assert_eq!(lengths[0], codes.iter().map(|code| i64::from(code.ilog2()) + 1).collect::<Vec<_>>());
+        assert!(calls.get() < 2 * WORTHWHILE, "{}", calls.get());
     }
 }

@@ -6,10 +6,10 @@ use super::{
     structure::Built,
     trial::{MOST_INPUT_BITS, Trial},
 };
-use crate::{request::Request, spec::Method};
+use crate::{memo::Memo, request::Request, spec::Method};
 use rayon::prelude::*;
 use serde_json::Value;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 /// Marks a saved plan whose bound is not derived. Its trial is run again whenever it is loaded.
 const MARK: &str = "proved_by_trial";
@@ -47,22 +47,23 @@ pub(crate) fn with_proof(request: &Request, plan: &Value, built: Built) -> Optio
 }
 
 /// The points below `start` that pass a sample. Each size in turn is kept or raised while the others come down.
-fn promising(trial: &Trial, space: &Designs, start: &Point) -> Vec<Point> {
-    let mut verdicts: BTreeMap<Point, bool> = BTreeMap::new();
-    let mut passes = |point: &Point| {
-        let sampled = || space.at(point).is_some_and(|built| trial.may_pass(built.design.as_ref()));
-        *verdicts.entry(point.clone()).or_insert_with(sampled)
+fn promising(trial: &Trial, space: &Designs, start: &Point) -> BTreeSet<Point> {
+    let verdicts = Memo::new();
+    let passes = |point: &Point| {
+        verdicts.get(point.clone(), || space.at(point).is_some_and(|built| trial.may_pass(built.design.as_ref())))
     };
-    for (first, rise) in (0..start.len()).flat_map(|size| [(size, 0), (size, 1)]) {
-        let mut point = moved(space, start, |at| if at == first { rise } else { 0 });
+    let descent = |(first, rise): (usize, i32)| {
+        let (mut point, mut passed) = (moved(space, start, |at| if at == first { rise } else { 0 }), Vec::new());
         for size in (1..=start.len()).map(|later| (first + later) % start.len()) {
             let lower = |point: &Point| Some(moved(space, point, |at| -i32::from(at == size))).filter(|it| it != point);
-            while let Some(next) = lower(&point).filter(&mut passes) {
+            while let Some(next) = lower(&point).filter(passes) {
+                passed.push(next.clone());
                 point = next;
             }
         }
-    }
-    verdicts.into_iter().filter_map(|(point, passed)| passed.then_some(point)).collect()
+        passed
+    };
+    (0..start.len()).into_par_iter().flat_map_iter(|size| [(size, 0), (size, 1)]).flat_map_iter(descent).collect()
 }
 
 /// The plans worth shrinking: `best`, then the first of each method that has fewer than `most` cells, then their close
@@ -114,9 +115,9 @@ impl<'a> Search<'a> {
         };
         // The first of a method's plans to pass stands for it.
         let first_to_pass = |method: Method| {
-            let retimed = hopeful.iter().filter(|it| it.space.method == method).filter_map(|it| self.retimed(it).ok());
-            let mut smaller = retimed.filter(|it| beats(it, &own));
-            smaller.find_map(|it| Some((it.clone(), tried(&trial, it.space.at(&it.point)?)?)))
+            let drafts = hopeful.par_iter().filter(|it| it.space.method == method);
+            let smaller = drafts.filter_map(|it| self.retimed(it).ok()).filter(|it| beats(it, &own));
+            smaller.find_map_first(|it| Some((it.clone(), tried(&trial, it.space.at(&it.point)?)?)))
         };
         let methods: BTreeSet<Method> = hopeful.iter().map(|it| it.space.method).collect();
         methods.into_iter().filter_map(first_to_pass).reduce(|a, b| if beats(&b.0, &a.0) { b } else { a })

@@ -50,7 +50,7 @@ impl Domain {
     }
 
     pub fn is_zero_model(&self, inputs: &[Real]) -> bool {
-        self.includes_zero && inputs.iter().all(Real::is_zero)
+        inputs.iter().fold(Flag::from(self.includes_zero), |all, part| all & part.equals(&Real::ZERO)).holds()
     }
 
     pub fn is_zero(&self, x: &Signal, y: &Signal) -> Signal {

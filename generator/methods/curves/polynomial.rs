@@ -201,10 +201,11 @@ impl Approximation for Polynomial {
     }
 
     fn model(&self, u: &Real) -> Real {
-        let (segment, z) = (Reading::segment_model(u, self.bits), (u << (self.bits + 1)).modulo(1) - Real::ONE);
-        (1..).zip(&self.steps).fold(self.entry(0, segment), |sum, (next, step)| {
+        let (segment, z) = (u << self.bits, (u << (self.bits + 1)).modulo(1) - Real::ONE);
+        let entry = |step: usize| segment.look_up(|segment| self.entry(step, segment));
+        (1..).zip(&self.steps).fold(entry(0), |sum, (next, step)| {
             let z = step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction));
-            self.entry(next, segment) + step.multiplier.model(&z, &sum.floor(step.fraction))
+            entry(next) + step.multiplier.model(&z, &sum.floor(step.fraction))
         })
     }
 
