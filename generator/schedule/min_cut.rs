@@ -1,76 +1,95 @@
-//! Minimum cuts by Dinic's algorithm. Retiming asks for hundreds of them on long, thin graphs, where a search that
-//! starts afresh for each augmenting path takes seconds; this one remembers its dead ends.
+//! Minimum cuts by push and relabel (Goldberg and Tarjan, 1988), run from the sink. Retiming asks for hundreds of them
+//! on long, thin graphs. Augmenting paths would each cross the graph alone; here small demands join on their way.
 
 use std::collections::VecDeque;
+
+/// The level of a node that the source cannot reach.
+const UNREACHED: usize = usize::MAX;
+/// All levels are found afresh after one relabelling for so many nodes.
+const NODES_A_RELABELLING: usize = 8;
 
 pub(super) struct Network {
     /// Each node's arcs. Arc `a ^ 1` is the reverse of arc `a`.
     arcs_from: Vec<Vec<usize>>,
     head: Vec<usize>,
-    spare: Vec<u32>,
+    spare: Vec<u64>,
+    /// How much more flows out of each node than into it.
+    demand: Vec<u64>,
 }
 
 impl Network {
     pub fn new(nodes: usize, edges: impl IntoIterator<Item = (usize, usize, u32)>) -> Network {
-        let mut network = Network { arcs_from: vec![Vec::new(); nodes], head: Vec::new(), spare: Vec::new() };
+        let (mut arcs_from, mut head, mut spare) = (vec![Vec::new(); nodes], Vec::new(), Vec::new());
         for (from, to, capacity) in edges.into_iter().filter(|&(.., capacity)| capacity > 0) {
             for (from, to, capacity) in [(from, to, capacity), (to, from, 0)] {
-                network.arcs_from[from].push(network.head.len());
-                network.head.push(to);
-                network.spare.push(capacity);
+                arcs_from[from].push(head.len());
+                head.push(to);
+                spare.push(capacity.into());
             }
         }
-        network
+        Network { arcs_from, head, spare, demand: vec![0; nodes] }
     }
 
-    /// Each node's distance from the source over arcs with capacity to spare, on paths that do not go on from the sink.
-    fn levels(&self, source: usize, sink: usize) -> Vec<Option<u32>> {
-        let mut levels = vec![None; self.arcs_from.len()];
-        levels[source] = Some(0);
-        let mut open = VecDeque::from([(source, 0)]);
-        while let Some((node, level)) = open.pop_front() {
-            for &arc in self.arcs_from[node].iter().filter(|&&arc| node != sink && self.spare[arc] > 0) {
-                let next = self.head[arc];
-                if levels[next].is_none() {
-                    levels[next] = Some(level + 1);
-                    open.push_back((next, level + 1));
+    /// The other nodes that the source reaches over arcs with capacity to spare, nearest first; and each node's distance.
+    fn reached(&self, source: usize) -> (Vec<usize>, Vec<usize>) {
+        let (mut order, mut levels, mut done) = (vec![source], vec![UNREACHED; self.demand.len()], 0);
+        levels[source] = 0;
+        while let Some(&node) = order.get(done) {
+            for next in self.arcs_from[node].iter().filter(|&&arc| self.spare[arc] > 0).map(|&arc| self.head[arc]) {
+                if levels[next] == UNREACHED {
+                    levels[next] = levels[node] + 1;
+                    order.push(next);
                 }
             }
+            done += 1;
         }
-        levels
+        (order.split_off(1), levels)
     }
 
-    /// The paths go from each level to the next, but may end in the sink from any. So one round serves near and far alike.
-    fn saturate_paths(&mut self, source: usize, sink: usize, levels: &[Option<u32>]) {
-        let (mut tried, mut path) = (vec![0; levels.len()], Vec::<usize>::new());
-        loop {
-            let node = path.last().map_or(source, |&arc| self.head[arc]);
-            if node == sink {
-                let flow = path.iter().map(|&arc| self.spare[arc]).min().unwrap_or(0);
-                for &arc in &path {
-                    self.spare[arc] -= flow;
-                    self.spare[arc ^ 1] += flow;
-                }
-                path.truncate(path.iter().take_while(|&&arc| self.spare[arc] > 0).count());
-            } else if let Some(&arc) = self.arcs_from[node].get(tried[node]) {
+    /// Draws up to `most` from the head of an arc to its tail, and says how much.
+    fn draw(&mut self, arc: usize, most: u64) -> u64 {
+        let flow = self.spare[arc ^ 1].min(most);
+        self.spare[arc ^ 1] -= flow;
+        self.spare[arc] += flow;
+        self.demand[self.head[arc]] += flow;
+        flow
+    }
+
+    /// Passes the demands of the `open` nodes on to lower levels, and raises a few of the nodes that are left with one.
+    fn pass_demands(&mut self, mut open: VecDeque<usize>, mut levels: Vec<usize>) {
+        let mut relabellings = levels.len() / NODES_A_RELABELLING;
+        while let Some(node) = open.pop_front() {
+            let mut lowest = UNREACHED;
+            for at in 0..self.arcs_from[node].len() {
+                let arc = self.arcs_from[node][at];
                 let next = self.head[arc];
-                let onward = self.spare[arc] > 0 && (next == sink || levels[next] == levels[node].map(|it| it + 1));
-                if onward { path.push(arc) } else { tried[node] += 1 }
-            } else {
-                let Some(arc) = path.pop() else { return };
-                tried[self.head[arc ^ 1]] += 1;
+                if self.demand[node] == 0 || self.spare[arc ^ 1] == 0 {
+                    continue;
+                }
+                if levels[next] < levels[node] {
+                    open.extend((self.demand[next] == 0 && levels[next] > 0).then_some(next));
+                    self.demand[node] -= self.draw(arc, self.demand[node]);
+                } else {
+                    lowest = lowest.min(levels[next]);
+                }
+            }
+            if self.demand[node] > 0 && lowest != UNREACHED && relabellings > 0 {
+                (levels[node], relabellings) = (lowest + 1, relabellings - 1);
+                open.push_back(node);
             }
         }
     }
 
     /// The nodes on the source's side of the minimum cut that is nearest to it.
     pub fn source_side(mut self, source: usize, sink: usize) -> Vec<usize> {
+        self.arcs_from[sink].clone().into_iter().for_each(|arc| _ = self.draw(arc, u64::MAX));
         loop {
-            let levels = self.levels(source, sink);
-            if levels[sink].is_none() {
-                return (0..levels.len()).filter(|&node| node != source && levels[node].is_some()).collect();
+            let (reached, levels) = self.reached(source);
+            let open: VecDeque<usize> = reached.iter().rev().copied().filter(|&node| self.demand[node] > 0).collect();
+            if open.is_empty() {
+                return reached;
             }
-            self.saturate_paths(source, sink, &levels);
+            self.pass_demands(open, levels);
         }
     }
 }
