@@ -135,7 +135,7 @@ pub fn auto() -> Vec<String> {
     })
 }
 
-/// How far `auto` is above the best method, on requests that the area model was not fitted to.
+/// How far `auto` is above the best method, on a seeded set of requests.
 pub fn regret() -> Vec<String> {
     const FUNCTIONS: [&str; 12] =
         ["sincos", "exp", "exp10", "ln", "log10", "sqrt", "rsqrt", "cbrt", "atan", "tanh", "asinh", "softplus"];
