@@ -10,3 +10,4 @@ pub(crate) mod normalise;
 pub(crate) mod product;
 pub(crate) mod selection;
 pub(crate) mod turn;
+pub(crate) mod xor_place;

@@ -139,6 +139,7 @@ fn sorted_and_doubled_vectors_meet_the_bound_on_every_input_for_every_target() {
         ("atan2", &["x_sorted", "x_doubled"][..]),
         ("atan2 --min-magnitude 0.25 --target ice40", &["x_sorted", "x_doubled"]),
         ("atan2 --min-magnitude 0.25 --target xc7", &["overshoot_0"]),
+        ("polar --output magnitude=ufix16_15 --target ecp5", &["x_sorted"]),
         ("polar --output magnitude=ufix16_15 --target xc7", &["x_sorted"]),
         ("polar --output magnitude=ufix17_15 --gain raw", &["overshoot_0"]),
     ] {
@@ -172,7 +173,7 @@ fn a_core_for_no_target_lies_between_those_for_each() {
 }
 
 #[test]
-fn naming_ecp5_makes_no_core_larger_there() {
+fn naming_ecp5_makes_a_narrow_atan2_and_div_no_larger_there() {
     for request in ["atan2 --width 12", "div"] {
         let luts = |target: &str| {
             let folder = Folder::with_core(&format!("{request} {target}"));

@@ -4,7 +4,7 @@
 //! [-|b|, |b|), and the choices are the quotient's bits: those of a / |b| rounded down, complemented if b is negative.
 
 use super::div::{fractions, largest, operands};
-use crate::{methods::prelude::*, spec::Target};
+use crate::{blocks::xor_place::XorPlace, methods::prelude::*};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SignedDivPlan {
@@ -20,7 +20,7 @@ struct SignedDiv {
     /// Results are held in these limits.
     limits: Interval,
     ulp: Real,
-    handing_halves: i32,
+    xor_place: XorPlace,
     /// `None` truncates.
     output: Option<Output>,
     budget: Budget,
@@ -31,17 +31,6 @@ fn truncation_error(request: &Request) -> Real {
     let formats: Vec<Fixed> = request.inputs.iter().map(|port| port.format.wires()).collect();
     let ((a, b), y) = (operands(&formats, &const { Fixed::unsigned(1, 0) }), request.outputs[0].format.wires());
     Real::ONE - Real::pow2(-b.top() - b.fraction.max(a.fraction - y.fraction))
-}
-
-/// So many halves of a pipeline's steps hand the divisor on as they have complemented it, which changes no result.
-/// Their XORs then stand before the registers that delay it anyway. They are free there on an iCE40 and cheapest on
-/// ECP5, but the 7-series would have taken them into the adder. With no target named, a core is to suit both.
-fn handing_halves(request: &Request) -> i32 {
-    match request.spec.target {
-        Some(Target::Ice40 | Target::Ecp5) => 2,
-        Some(Target::Xc7) => 0,
-        None => 1,
-    }
 }
 
 impl Plan for SignedDivPlan {
@@ -68,7 +57,7 @@ impl Plan for SignedDivPlan {
             // The port raises its flag for a result beyond it. Without a flag, holding it once is enough.
             limits: format.range().widened(&if request.spec.saturation_flag { format.ulp() } else { Real::ZERO }),
             ulp: format.ulp(),
-            handing_halves: handing_halves(request),
+            xor_place: XorPlace::suiting(request.spec.target),
             output,
         }))
     }
@@ -109,7 +98,14 @@ impl SignedDiv {
             let kept = value.format().fraction.max(fraction);
             value.wrap(Fixed::unsigned((top + kept) as usize, kept))
         };
-        let handing = if circuit.folds() { 0 } else { steps * self.handing_halves / 2 };
+        // So many steps hand the divisor on as they have complemented it, so that their XORs stand before the registers
+        // that delay it anyway.
+        let handing = match self.xor_place {
+            _ if circuit.folds() => 0,
+            XorPlace::AfterSums => steps,
+            XorPlace::BeforeSums => 0,
+            XorPlace::HalfEach => steps / 2,
+        };
         let start = [
             ("remainder", unsigned(&first)),
             ("divisor", unsigned(&term)),

@@ -3,10 +3,11 @@
 use super::{
     polar::PolarPlan,
     quotient_tail::QuotientTailPlan,
-    reflection::{FirstStep, Reflecting, ReflectionPlan, XTerms},
+    reflection::{FirstStep, ReflectionPlan, XTerms},
     vectoring::VectoringPlan,
 };
 use crate::{
+    blocks::xor_place::XorPlace,
     methods::prelude::*,
     spec::{Gain, Target},
 };
@@ -73,7 +74,7 @@ impl Needs {
     fn space(self, request: &Request, steps: RangeInclusive<i32>, doubles: bool) -> Space<PolarPlan> {
         let Needs { levels, fraction, magnitude, angle, .. } = self;
         let (first_step, x_terms) = (self.first_step(request), XTerms::Truncated);
-        let reflecting = Reflecting::suiting(request.spec.target);
+        let reflecting = XorPlace::suiting(request.spec.target);
 
         let from = |least: Option<i32>| least.map_or(0..=0, |least| least..=least + 18);
         let steps_for_angle = if angle.is_some() { steps.clone() } else { 0..=0 };

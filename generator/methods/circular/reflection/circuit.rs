@@ -1,8 +1,8 @@
 //! The steps on signals. They hold the bits of x and of -y, so that y's step is an addition.
 
-use super::{FirstStep, Reflected, Reflecting, Reflection, Row};
+use super::{FirstStep, Reflected, Reflection, Row};
 use crate::{
-    blocks::{constants::half_bit, normalise::SignAndSize},
+    blocks::{constants::half_bit, normalise::SignAndSize, xor_place::XorPlace},
     methods::prelude::*,
 };
 
@@ -98,9 +98,9 @@ impl Reflection {
         let width = |k: i32| self.rows[k as usize].y_bound.top() + self.y_fraction_in(k);
         let bits_from = |first: i32| steps().filter(|&k| k >= first).map(width).sum::<i32>();
         match self.reflecting {
-            Reflecting::AfterSums => self.steps,
-            Reflecting::BeforeSums => 0,
-            Reflecting::HalfEach => steps().rfind(|&k| 2 * bits_from(k) >= bits_from(0)).unwrap_or(0),
+            XorPlace::AfterSums => self.steps,
+            XorPlace::BeforeSums => 0,
+            XorPlace::HalfEach => steps().rfind(|&k| 2 * bits_from(k) >= bits_from(0)).unwrap_or(0),
         }
     }
 

@@ -11,9 +11,11 @@ mod model;
 
 use super::{quotient_tail::QuotientTailPlan, vectoring::VectoringPlan};
 use crate::{
-    blocks::constants::{gain, half_bit, step_angle, step_gain},
+    blocks::{
+        constants::{gain, half_bit, step_angle, step_gain},
+        xor_place::XorPlace,
+    },
     methods::prelude::*,
-    spec::Target,
 };
 use doubling::Doubling;
 
@@ -32,7 +34,7 @@ pub(crate) struct ReflectionPlan {
     #[serde(default)]
     pub doubles: bool,
     #[serde(default)]
-    pub reflecting: Reflecting,
+    pub reflecting: XorPlace,
     /// If a product finishes the angle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tail: Option<QuotientTailPlan>,
@@ -58,30 +60,6 @@ pub(crate) enum XTerms {
     Rounded,
     /// Without the column that rounds. It is as exact, but adds half a bit to x.
     Truncated,
-}
-
-/// On which side of their register the XORs of the reflections stand, which changes no result. An iCE40 has room for them
-/// in the LUTs of the sum before, and the 7-series in those of the sum after. Either pays a LUT a bit on the other side.
-/// Yosys finds room in neither on ECP5, where one row after the sum serves both x and y.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Reflecting {
-    #[default]
-    AfterSums,
-    BeforeSums,
-    /// The later steps have theirs before their sums. The other way round, one stage would have two rows of XORs.
-    HalfEach,
-}
-
-impl Reflecting {
-    /// With no target named, a core is to suit both.
-    pub fn suiting(target: Option<Target>) -> Reflecting {
-        match target {
-            Some(Target::Ice40 | Target::Ecp5) => Reflecting::AfterSums,
-            Some(Target::Xc7) => Reflecting::BeforeSums,
-            None => Reflecting::HalfEach,
-        }
-    }
 }
 
 /// The vectors that the steps are given.
@@ -118,7 +96,7 @@ pub(super) struct Reflection {
     exact_start: bool,
     first_step: FirstStep,
     x_terms: XTerms,
-    reflecting: Reflecting,
+    reflecting: XorPlace,
     doubling: Option<Doubling>,
     /// x keeps at least these bits after the point, for the length's sake.
     least_x_fraction: i32,
