@@ -11,7 +11,7 @@ use crate::{
     number::{Fixed, Real},
     product::Manifest,
 };
-use rustfft::{FftPlanner, num_complex::Complex};
+use rustfft::{Fft, FftDirection, algorithm::Radix4, num_complex::Complex};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -109,7 +109,8 @@ pub(super) fn measure(simulator: &Simulator, manifest: &Manifest, model: &Model)
             * (std::f64::consts::PI * at as f64 / SAMPLES as f64).sin().powi(8)
     };
     let mut bins: Vec<Complex<f64>> = (0..SAMPLES).map(sample).collect();
-    FftPlanner::new().plan_fft_forward(SAMPLES).process(&mut bins);
+    // The planner would compile every algorithm that the crate has.
+    Radix4::new(SAMPLES, FftDirection::Forward).process(&mut bins);
     let power: Vec<f64> = bins.iter().map(Complex::norm_sqr).collect();
     let tone = (0..SAMPLES).max_by(|&a, &b| power[a].total_cmp(&power[b])).unwrap_or(0);
     let near = |bin: usize, centre: usize| (bin + SAMPLES + SKIRT - centre) % SAMPLES <= 2 * SKIRT;
