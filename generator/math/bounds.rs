@@ -218,3 +218,56 @@ impl Bounds {
 fn has_short_significand(value: f64) -> bool {
     value.to_bits() << (64 - 27) == 0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::LIBRARY_ERROR;
+    use crate::{
+        catalogue,
+        math::{Accuracy, Expr, x},
+        number::Real,
+    };
+
+    /// On arguments of every size with all 53 bits, and next to 1 and to multiples of π/2.
+    #[test]
+    fn the_library_is_well_within_what_is_allowed_for_it() {
+        let (erf, power) = ((catalogue::find("erf").unwrap().math)(&crate::Spec::default()).remove(0), -2.37);
+        let functions: [(fn(f64) -> f64, Expr); 16] = [
+            (libm::exp, x().exp()),
+            (libm::log, x().ln()),
+            (libm::log2, x().log2()),
+            (libm::log10, x().log10()),
+            (libm::sin, x().sin()),
+            (libm::cos, x().cos()),
+            (libm::atan, x().atan()),
+            (libm::asin, x().asin()),
+            (libm::sinh, x().sinh()),
+            (libm::tanh, x().tanh()),
+            (libm::asinh, x().asinh()),
+            (libm::acosh, x().acosh()),
+            (libm::atanh, x().atanh()),
+            (libm::erf, erf.clone()),
+            (libm::erfc, Expr::from(1) - erf),
+            (|base| libm::pow(base, -2.37), x().pow(&Real::from_f64(power))),
+        ];
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (library, expr) in functions {
+            let mut tried = 0;
+            for draw in 0..400 {
+                let offset =
+                    (rng.f64() - 0.5) * 2f64.powi(if draw % 4 == 0 { rng.i32(-4..8) } else { rng.i32(-50..60) });
+                let quarters = f64::from(rng.i32(1..1000)) * std::f64::consts::FRAC_PI_2;
+                let argument = offset + [0.0, 0.0, 1.0, quarters][draw % 4];
+                let given = library(argument);
+                // `Bounds` tells no sizes apart beyond these.
+                if (super::LEAST..super::MOST).contains(&given.abs()) {
+                    let exact = expr.at(&[Real::from_f64(argument)], Accuracy { bits: 80, fraction: 700 });
+                    let error = (Real::from_f64(given) - exact.unwrap().unwrap()).to_f64() / given;
+                    assert!(error.abs() <= LIBRARY_ERROR / 16.0, "{expr:?} at {argument:e} is off by {error:e}");
+                    tried += 1;
+                }
+            }
+            assert!(tried > 80, "{expr:?}");
+        }
+    }
+}

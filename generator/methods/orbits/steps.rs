@@ -169,13 +169,29 @@ impl KeplerSteps {
 
 #[cfg(test)]
 mod tests {
-    /// The inequality behind the reach of a wrong direction, where it is tightest: at e = 1.
+    use crate::{
+        math::{Expr, x},
+        number::{Interval, Real},
+    };
+
+    /// The reach of a wrong direction rests on g(b) - g(a) ≥ 4 sinh²h sinh a, at e = 1 and for all a, h ≥ 0. The left
+    /// side less the right one is 2 (sinh h - h) + 4 sinh h sinh²((a - h)/2), in which no term is negative. With ia and
+    /// ih in their places, the same identity serves the circle. No box can settle a claim that is tight, hence this way.
     #[test]
     fn a_wrong_direction_reaches_no_further_than_the_root_of_the_mismatch() {
-        for (a, gap) in (1..300).flat_map(|a| (1..100).map(move |gap| (f64::from(a) / 100.0, f64::from(gap) / 100.0))) {
-            let b = a + gap;
-            assert!(gap - b.sin() + a.sin() >= 4.0 * (gap / 2.0).sin().powi(2) * a.sin());
-            assert!(b.sinh() - a.sinh() - gap >= 4.0 * (gap / 2.0).sinh().powi(2) * a.sinh());
+        // In A = e^a and H = e^h. Both sides have the term -2h, which is left out.
+        let [a, h] = Expr::inputs();
+        let sinh = |power: &Expr| (power - power.pow(-1)) / 2;
+        let left = sinh(&(&a * h.pow(2))) - sinh(&a) - 4 * sinh(&h).pow(2) * sinh(&a);
+        let right = 2 * sinh(&h) + sinh(&h) * (&a / &h + &h / &a - 2);
+        // Times A H², the difference is a polynomial of the degrees 2 and 4. Its zeros on this grid make it zero.
+        for point in (0..=2).flat_map(|a| (0..=4).map(move |h| [a, h])) {
+            let sides = point.map(|exponent| Interval::point(Real::pow2(exponent)));
+            assert_eq!((&left - &right).over(&sides, 64), Some(Interval::new(0, 0)));
+        }
+        // sinh h - h and h - sin h start at zero, and their slopes are nowhere negative.
+        for slope in [x().cosh() - 1, 1 - x().cos()] {
+            assert!(!slope.over(&[Interval::new(0, Real::pow2(1 << 16))], 64).unwrap().low.is_negative());
         }
     }
 }

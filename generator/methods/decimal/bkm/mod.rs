@@ -5,6 +5,8 @@
 //! The form in signed digits shares the logarithms and the error bound, and has a model and a circuit of its own.
 
 mod circuit;
+#[cfg(test)]
+mod convergence_tests;
 mod redundant;
 mod redundant_circuit;
 mod tables;
@@ -175,27 +177,5 @@ impl Bkm {
             }
         }
         if self.mode == Mode::E { e } else { l }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::rounded;
-
-    /// The first plain step starts under 2, and each later one under 6. What a step adds to the rounded-off residual
-    /// shrinks tenfold with each place, so the places 2 and 3 decide.
-    #[test]
-    fn the_scaled_residual_stays_under_six() {
-        for (scale, limit) in [(100.0, 20), (1000.0, 60)] {
-            for cell in (-limit..limit).flat_map(|x| (-limit..limit).map(move |y| [x, y])) {
-                let [dx, dy] = cell.map(|tenths| f64::from(rounded(tenths)) / scale);
-                for corner in [[0, 0], [0, 1], [1, 0], [1, 1]] {
-                    let [x, y] = [0, 1].map(|part| f64::from(cell[part] + corner[part]) / 10.0 / scale);
-                    let e_mode = [x - (1.0 + dx).hypot(dy).ln(), y - dy.atan2(1.0 + dx)];
-                    let l_mode = [(1.0 + x) * (1.0 - dx) + y * dy - 1.0, y * (1.0 - dx) - (1.0 + x) * dy];
-                    assert!([e_mode, l_mode].as_flattened().iter().all(|part| part.abs() * scale * 10.0 < 5.98));
-                }
-            }
-        }
     }
 }

@@ -28,7 +28,7 @@ fn fields(list: &[(usize, i32, usize)]) -> Vec<Field> {
 const REACH: i32 = 66;
 
 /// One, in the half hundredths that the middles of cells are counted in.
-const ONE: i32 = 200;
+pub(super) const ONE: i32 = 200;
 
 /// A ratio to the nearest hundredth; ties go away from zero.
 fn hundredths(numerator: i32, denominator: i32) -> i32 {
@@ -36,7 +36,7 @@ fn hundredths(numerator: i32, denominator: i32) -> i32 {
 }
 
 /// The middle of the cell with this sign, tenth and hundredth.
-fn middle(digits: &[i32]) -> i32 {
+pub(super) fn middle(digits: &[i32]) -> i32 {
     2 * (-100 * digits[0] + 10 * digits[1] + digits[2]) + 1
 }
 
@@ -124,61 +124,6 @@ impl Reduction {
             (1, _) => part,
             (_, 1) => first,
             _ => part - 10 * first,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The corners of a square cell, each multiplied by the cell's factor. Their hull holds its image.
-    fn images(low: [f64; 2], sides: [f64; 2], [re, im]: [i32; 2]) -> [[f64; 2]; 4] {
-        let (re, im) = (1.0 + f64::from(re) / 100.0, f64::from(im) / 100.0);
-        [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]].map(|corner| {
-            let [x, y] = [0, 1].map(|part| low[part] + corner[part] * sides[part]);
-            [x * re - y * im - 1.0, x * im + y * re]
-        })
-    }
-
-    #[test]
-    fn every_cell_of_the_l_mode_lands_in_the_next_domain() {
-        for parts in [1, 2] {
-            let tables = Reduction::of_l_mode(parts);
-            for (digits, factor) in tables[0].cells().filter(|(digits, _)| (1..10).contains(&digits[0])) {
-                let factor = 1 + factor.unwrap()[0];
-                assert!(digits[0] * factor >= 7 && (digits[0] + 1) * factor <= 14);
-            }
-            for (table, side, sign, limit, count) in [(1, 0.1, 10, 0.099, [7, 77]), (2, 0.01, -10, 0.019, [20, 400])] {
-                let cells: Vec<_> =
-                    tables[table].cells().filter_map(|(digits, factor)| Some((digits, factor?))).collect();
-                assert_eq!(cells.len(), count[parts - 1]);
-                for (digits, factor) in cells {
-                    let mut low = [if table == 2 { 1.0 } else { 0.0 }, 0.0];
-                    for (low, pair) in low.iter_mut().zip(digits.chunks(2)) {
-                        *low += f64::from(sign * pair[0] + pair[1]) * side;
-                    }
-                    let images = images(low, [side, side * (parts - 1) as f64], factor);
-                    assert!(images.as_flattened().iter().all(|part| part.abs() < limit), "{digits:?}: {images:?}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn every_cell_of_the_e_mode_lands_in_the_next_domain() {
-        for (table, count) in Reduction::of_e_mode(2).iter().zip([92, 104]) {
-            let cells: Vec<_> = table.cells().filter_map(|(digits, factor)| Some((middle(&digits), factor?))).collect();
-            assert_eq!(cells.len(), count);
-            for (middle, factor) in cells {
-                let middle = f64::from(middle) / f64::from(ONE);
-                let [re, im] = [1.0 + f64::from(factor[0]) / 100.0, f64::from(factor[1]) / 100.0];
-                let log = if table.fields[0].part == 1 { im.atan2(re) } else { re.ln() };
-                assert!((middle - log).abs() + 0.005 < 0.019, "{middle}");
-                // The turn takes the real part no further down than the stretch reaches.
-                assert!(1f64.hypot(im).ln() < 0.125);
-                assert!(factor.iter().all(|&part| [1, 2].iter().all(|&place| table.digit(part, place).abs() <= 6)));
-            }
         }
     }
 }
