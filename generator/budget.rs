@@ -11,6 +11,11 @@ pub(crate) struct Budget {
     is_exact: bool,
 }
 
+/// A negative bound means that an analysis was used where it does not hold. It then counts as one that nothing meets.
+fn or_hopeless(bound: Real) -> Real {
+    if bound.is_negative() { Real::pow2(1 << 12) } else { bound }
+}
+
 impl Budget {
     /// Of an output that is correctly rounded, in its ulps.
     pub fn of_rounding(mode: Round) -> Budget {
@@ -20,7 +25,7 @@ impl Budget {
 
     /// Adds to the term of this name.
     pub fn with(mut self, name: &'static str, bound: Real) -> Budget {
-        debug_assert!(!bound.is_negative(), "{name}");
+        let bound = or_hopeless(bound);
         self.is_exact = false;
         match self.terms.iter_mut().find(|(known, _)| *known == name) {
             Some((_, sum)) => *sum = (&*sum + bound).up(),
@@ -48,7 +53,7 @@ impl Budget {
 
     pub fn times(&self, factor: &Real) -> Budget {
         Budget {
-            terms: self.terms.iter().map(|(name, bound)| (*name, (bound * factor).up())).collect(),
+            terms: self.terms.iter().map(|(name, bound)| (*name, or_hopeless(bound * factor).up())).collect(),
             ..Budget::default()
         }
     }
@@ -68,5 +73,18 @@ impl Budget {
 
     pub fn total_millionths(&self) -> IBig {
         self.millionths().map(|(_, bound)| bound).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_negative_term_never_makes_a_budget_smaller() {
+        let half = Budget::default().with("rounding", Real::pow2(-1));
+        for budget in [half.clone().with("rounding", -Real::pow2(-2)), half.times(&-Real::ONE)] {
+            assert!(budget.times(&Real::pow2(-512)).total() > Real::pow2(512));
+        }
     }
 }

@@ -4,6 +4,7 @@ mod angle;
 pub(crate) mod batch;
 mod batched;
 pub(crate) mod bcd;
+mod checked;
 mod constant;
 mod decimal;
 mod elementary;
@@ -22,6 +23,7 @@ mod wide;
 
 pub use angle::AngleUnit;
 pub use bcd::Bcd;
+pub(crate) use checked::{Checked, checked};
 pub use constant::Constant;
 pub(crate) use constant::Irrational;
 pub use dashu_int::{IBig, UBig};

@@ -3,6 +3,7 @@
 //! Each piece is cut into cells, and a cell holds its Taylor polynomial in integers. That gives values quickly, and bounds
 //! on all derivatives. The first term that is left out is enclosed over the whole cell, which bounds Lagrange's remainder.
 
+use super::minimax::horner;
 use crate::{
     math::{Expr, Singular},
     methods::prelude::*,
@@ -152,7 +153,7 @@ impl Plot {
 /// stands for those left out.
 fn derivative_bound(terms: &[i128], order: usize) -> Real {
     let falling = |k: usize| Real::new((0..order).map(|j| k.saturating_sub(j) as u64).product::<u64>(), 0);
-    let sizes = terms.iter().map(|term| term.abs() + 1).chain([2]);
+    let sizes = terms.iter().map(|term| term.unsigned_abs() + 1).chain([2]);
     sizes.enumerate().map(|(k, size)| Real::new(size, 0) * falling(k)).sum()
 }
 
@@ -164,8 +165,9 @@ impl Curve {
             (largest >> (scale - (cell_bits + 1) * order as i32)).up()
         };
         let ends = |terms: &Vec<i128>| {
-            let reach: i128 = terms[1..].iter().map(|term| term.abs() + 1).sum();
-            [terms[0] - reach - 2, terms[0] + reach + 2].map(|end| Real::new(end, scale))
+            let reach: Real =
+                terms[1..].iter().map(|term| term.unsigned_abs() + 1).chain([2]).map(|it| Real::new(it, scale)).sum();
+            [Real::new(terms[0], scale) - &reach, Real::new(terms[0], scale) + reach]
         };
         Curve {
             derivatives: (0..=HIGHEST_DERIVATIVE).map(derivative).collect(),
@@ -212,7 +214,7 @@ impl Curve {
 
     pub fn units_at(&self, piece: usize, position: i64) -> i128 {
         let (terms, z) = self.cell(piece, position);
-        terms.iter().rev().fold(0, |sum, term| ((sum * z) >> POSITION_BITS) + term)
+        horner(terms, z, POSITION_BITS).0.expect("terms of at most WIDEST bits")
     }
 
     fn position(segment: usize, bits: i32, offset: &Real) -> (usize, i64) {
@@ -231,8 +233,8 @@ impl Curve {
     pub fn slope_at(&self, segment: usize, bits: i32, offset: &Real) -> Real {
         let (piece, position) = Curve::position(segment, bits, offset);
         let (terms, z) = self.cell(piece, position);
-        let horner = |sum: i128, k: usize| ((sum * z) >> POSITION_BITS) + terms[k] * k as i128;
-        Real::new((1..terms.len()).rev().fold(0, horner), self.scale - self.cell_bits - 1)
+        let step = |sum: IBig, k: usize| ((sum * z) >> POSITION_BITS as usize) + IBig::from(terms[k]) * k;
+        Real::new((1..terms.len()).rev().fold(IBig::ZERO, step), self.scale - self.cell_bits - 1)
     }
 
     pub fn slope_error(&self) -> Real {

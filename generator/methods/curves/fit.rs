@@ -5,7 +5,7 @@ use super::{
     curve::{Curve, POSITION_BITS},
     minimax::{CENTRED, STEP_BITS, STEPS, Samples, largest},
 };
-use crate::methods::prelude::*;
+use crate::{methods::prelude::*, number::checked};
 use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
 
@@ -24,16 +24,16 @@ pub(crate) struct Fit {
 /// Between points, an error e exceeds the larger of its neighbours by at most an eighth of |e''|, with a step as the unit.
 /// Within j steps of anywhere, the j-th derivative equals a j-th difference, so each derivative is bounded by its
 /// differences and j times the next one. Beyond the degree it is the curve's own: that last part is added by the caller.
-fn bound(errors: &Samples, degree: usize, noise: i128) -> i128 {
-    let (mut differences, mut bend, mut weight) = (errors.to_vec(), 0, 1);
+fn bound(errors: &Samples, degree: usize, noise: i128) -> Option<i128> {
+    let (mut differences, mut bend, mut weight) = (errors.map(checked).to_vec(), checked(0), 1);
     for order in 1..=degree {
         differences = differences.windows(2).map(|pair| pair[1] - pair[0]).collect();
         if order >= 2 {
-            bend += weight * (largest(&differences) + (noise << order));
+            bend = bend + (largest(differences.iter().copied()) + (noise << order)) * weight;
             weight *= order as i128;
         }
     }
-    largest(errors) + noise + bend / 8 + 1
+    (largest(errors.map(checked)) + noise + bend / 8 + 1).0
 }
 
 /// The step of each coefficient, in units of 2^-`scale`. That of z has `fraction` bits after the point. Each later one
@@ -71,13 +71,12 @@ impl Fit {
             let position =
                 |at: usize| (((segment % (1 << bits)) * STEPS + at) as i64) << (POSITION_BITS - bits - STEP_BITS);
             let samples = std::array::from_fn(|at| curve.units_at(segment >> bits, position(at)));
-            let scaled =
-                |(code, unit): (&i128, &i128)| code.checked_mul(*unit).filter(|it| it.unsigned_abs() >> 104 == 0);
+            let scaled = |(code, unit): (&i128, &i128)| code.checked_mul(*unit);
             let coefficients = match saved {
                 Some(rows) => rows[segment].iter().zip(&units).map(scaled).collect::<Option<_>>()?,
                 None => CENTRED.fit(&samples, &units, i128::MAX)?.0,
             };
-            Some((bound(&CENTRED.errors(&samples, &coefficients), degree, noise), coefficients))
+            Some((bound(&CENTRED.errors(&samples, &coefficients)?, degree, noise)?, coefficients))
         };
         let fits: Vec<_> =
             (0..curve.segments(bits)).into_par_iter().with_min_len(16).map(of_segment).collect::<Option<_>>()?;

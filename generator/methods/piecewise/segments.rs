@@ -51,7 +51,7 @@ impl Survey {
             Some(vec![(low + high) / 2]).filter(|terms| bits == 0 || high - low <= 3 * aim.error && meets(terms));
         flat.or_else(|| {
             require(aim.degree > 0 && bits <= aim.longest)?;
-            let (terms, least) = CENTRED.remez(&samples(node), aim.degree);
+            let (terms, least) = CENTRED.remez(&samples(node), aim.degree)?;
             Some(terms).filter(|terms| least <= aim.error && meets(terms))
         })
     }

@@ -1,7 +1,7 @@
 //! What is known of a function, as a binary tree over the input codes. Values are whole numbers of a small unit.
 
-use super::terms;
-use crate::number::Real;
+use super::terms::{self, in_room};
+use crate::number::{Real, checked};
 use std::sync::Arc;
 
 /// 2^`bits` codes from `start`, which is a multiple of that.
@@ -44,7 +44,7 @@ impl Node {
     pub fn cell(terms: Vec<i128>, error: i128, bits: i32) -> Node {
         let terms = if bits == 0 { vec![terms::at(&terms, 0, 0)] } else { terms };
         let [low, high] = terms::extremes(&terms, bits, 3);
-        Node::Cell { terms, error, range: [low - error, high + error] }
+        Node::Cell { terms, error, range: [checked(low) - error, checked(high) + error].map(in_room) }
     }
 
     /// Of a block with `bits` bits. A line goes through any two codes.
@@ -111,22 +111,23 @@ impl Node {
     /// Bounds the distance from a polynomial at every code, once both are held inside `limits`.
     pub fn distance(&self, polynomial: &[i128], bits: i32, limits: [i128; 2]) -> i128 {
         let Some([low, high]) = self.range() else { return 0 };
-        match self {
-            _ if low >= limits[1] => (limits[1] - terms::extremes(polynomial, bits, 5)[0]).max(0),
-            _ if high <= limits[0] => (terms::extremes(polynomial, bits, 5)[1] - limits[0]).max(0),
+        let distance = match self {
+            _ if low >= limits[1] => checked(limits[1]) - terms::extremes(polynomial, bits, 5)[0],
+            _ if high <= limits[0] => checked(terms::extremes(polynomial, bits, 5)[1]) - limits[0],
             Node::Cell { terms, error, .. } => {
                 let steps = if polynomial.len() <= 3 { 5 } else { 7 };
-                let [low, high] = terms::extremes(&terms::difference(terms, polynomial), bits, steps);
-                high.max(-low) + error
+                let [low, high] = terms::extremes(&terms::difference(terms, polynomial), bits, steps).map(checked);
+                high.max(-low) + *error
             }
             _ => {
                 let of = |(is_upper, half): (bool, Node)| {
                     half.distance(&terms::half(polynomial, is_upper), bits - 1, limits)
                 };
-                [false, true].into_iter().zip(self.halves(bits)).map(of).fold(0, i128::max)
+                checked([false, true].into_iter().zip(self.halves(bits)).map(of).fold(0, i128::max))
                     + terms::halving_error(polynomial)
             }
-        }
+        };
+        in_room(distance).max(0)
     }
 
     /// The stretches of codes where the function is undefined, each by its first code and the one after its last.
