@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use crate::{
-    catalogue::{DIVREM, Role, quotient_rule},
+    catalogue::{DIVREM, MUL, Role, quotient_rule},
     error::{Result, refuse},
     math::{Accuracy, Expr, is_beyond},
     number::{Bcd, Fixed, Format, Interval, Real, Round, bcd::decade},
@@ -34,6 +34,13 @@ fn holding_division(request: &Request, port: &RequestedPort) -> Fixed {
     };
     let format = Fixed::holding(&range, fraction);
     Fixed { width: format.width.max(2), ..format }
+}
+
+/// The bits after the point that hold every result exactly, for a function that has such a number.
+pub(super) fn exact_fraction(request: &Request) -> Option<i32> {
+    let fixed =
+        |port: &RequestedPort| matches!(port.format.plain(), Format::Fixed(_)).then(|| port.format.wires().fraction);
+    request.is(&MUL).then(|| request.inputs.iter().map(fixed).sum())?
 }
 
 /// A format for a range of results, or `None` if there is none within the limits.

@@ -1,7 +1,7 @@
 //! Outputs that are right but useless: those that saturate, and those that never change.
 
 use super::{
-    fit::{holding, shown},
+    fit::{exact_fraction, holding, shown},
     search::Search,
 };
 use crate::{
@@ -34,20 +34,23 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
     let is_useful =
         |fitting: &Format| *fitting != format && (fitting.is_floating() || fitting.ulp() < format.range().magnitude());
     let fitting = holding(request, port, &range).filter(is_useful);
+    let exact = exact_fraction(request);
     let wider = match format.plain() {
-        Format::Fixed(Fixed { fraction, .. }) if !is_beyond(&range.magnitude()) && !is_held(&range) => Some(
-            Fixed::holding(&range.map(|end| end.abs().ceil(fraction).negated_if(end.is_negative())), fraction).into(),
-        ),
+        Format::Fixed(Fixed { fraction, .. }) if !is_beyond(&range.magnitude()) && !is_held(&range) => {
+            let fraction = exact.map_or(fraction, |exact| exact.min(fraction));
+            let outward = range.map(|end| end.abs().ceil(fraction).negated_if(end.is_negative()));
+            Some((Format::from(Fixed::holding(&outward, fraction)), exact == Some(fraction)))
+        }
         _ => None,
     };
-    let mend =
-        match (fitting, wider.filter(|wider: &Format| wider.width() <= Format::WIDEST && Some(*wider) != fitting)) {
-            (Some(fitting), Some(wider)) => {
-                Some(format!("use --fit, which gives {name}={fitting}, or keep the steps with --output {name}={wider}"))
-            }
-            (Some(format), None) => Some(format!("use --fit, which gives {name}={format}")),
-            (None, wider) => wider.map(|wider| format!("use --output {name}={wider}")),
-        };
+    let mend = match (fitting, wider.filter(|(wider, _)| wider.width() <= Format::WIDEST && Some(*wider) != fitting)) {
+        (Some(fitting), Some((wider, is_exact))) => {
+            let aim = if is_exact { "hold every result exactly" } else { "keep the steps" };
+            Some(format!("use --fit, which gives {name}={fitting}, or {aim} with --output {name}={wider}"))
+        }
+        (Some(format), None) => Some(format!("use --fit, which gives {name}={format}")),
+        (None, wider) => wider.map(|(wider, _)| format!("use --output {name}={wider}")),
+    };
     let attained = search.attained()?;
     if range.is_point() {
         let angle = request.inputs.iter().find(|input| input.rule.role == Role::Angle);

@@ -4,7 +4,7 @@
 //! comparison = sum [("<" | "<=" | ">" | ">=" | "==" | "!=") sum]
 //! sum        = product {("+" | "-") product}
 //! product    = power {("*" | "/") power}
-//! power      = signs atom {"^" signs atom}
+//! power      = signs atom {("^" | "**") signs atom}
 //! atom       = number | name | name "(" comparison {"," comparison} ")" | "(" comparison ")"
 //! ```
 
@@ -98,7 +98,8 @@ fn product(input: &mut &str) -> Parsed<Expr> {
 
 fn power(input: &mut &str) -> Parsed<Expr> {
     let (start, is_negated) = (*input, repeat(0.., mark("+-")).fold(|| false, |so_far, sign| so_far ^ (sign == '-')));
-    let tower: Vec<(bool, Expr)> = separated(1.., (is_negated, atom), mark("^")).parse_next(input)?;
+    let tower: Vec<(bool, Expr)> =
+        separated(1.., (is_negated, atom), preceded(space, alt(("^", "**")))).parse_next(input)?;
     if tower.len() > TALLEST {
         return fault(start, format!("this tower of powers is above the limit of {TALLEST}"));
     }
@@ -122,7 +123,6 @@ fn unexpected<T>(input: &str, wanted: &str) -> Parsed<T> {
     let mend = match input.trim_start().chars().next() {
         Some('=') => "; equality is written ==",
         Some('<' | '>' | '!') => "; for a second comparison, put one if() inside another",
-        Some('*') => "; a power is written with ^",
         Some(letter) if letter.is_ascii_alphanumeric() || letter == '(' => "; a product is written with *",
         Some(letter) if !letter.is_ascii() => "; write signs and names in ASCII, as in -2*pi*x^2",
         _ => "",
@@ -139,8 +139,8 @@ fn atom(input: &mut &str) -> Parsed<Expr> {
             .parse::<Decimal>()
             .map_or_else(|error| fault(start, error.to_string()), |number| Ok((&number).into()));
     }
-    let word = take_while(1.., |letter: char| letter.is_ascii_alphanumeric() || letter == '_');
-    let (name, bracket) = (opt(preceded(space, word)), opt(mark("("))).parse_next(input)?;
+    let word = || take_while(1.., |letter: char| letter.is_ascii_alphanumeric() || letter == '_');
+    let (name, bracket) = (opt(preceded(space, word())), opt(mark("("))).parse_next(input)?;
     let value = name.and_then(|name| {
         [("x", x()), ("pi", Expr::pi()), ("e", e())].into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known))
     });
@@ -153,6 +153,14 @@ fn atom(input: &mut &str) -> Parsed<Expr> {
             let all = functions();
             let Some((name, count, body)) = all.iter().find(|(known, ..)| name.eq_ignore_ascii_case(known)) else {
                 let names: Vec<&str> = all.iter().map(|(known, ..)| *known).chain(["x", "pi", "e"]).collect();
+                if let Some(member) = input.strip_prefix('.').filter(|_| bracket.is_none()) {
+                    let member = opt(word()).parse_next(&mut &*member)?.unwrap_or_default();
+                    let meant = nearest(member, &names).map_or(String::new(), |meant| format!(", and write `{meant}`"));
+                    return fault(
+                        start,
+                        format!("names have no prefix here; drop `{}.`{meant}", crate::error::excerpt(name)),
+                    );
+                }
                 let meant = nearest(name, &names).or(bracket.is_none().then_some("x"));
                 let hint = meant
                     .map_or(format!("the names are {}", names.join(", ")), |meant| format!("did you mean `{meant}`?"));
@@ -248,6 +256,7 @@ mod tests {
         for (text, expected) in [
             ("-x^2", "-9"),
             ("2^x^2", "512"),
+            ("-x**2 * 2 ** -1", "-4.5"),
             ("2^\u{a0}-x", "0.125"),
             ("1 - x - 2 - 4", "-8"),
             ("36/x/2*5", "30"),

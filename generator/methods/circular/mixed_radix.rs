@@ -92,7 +92,7 @@ impl MixedRadix {
     }
 
     pub fn summary(&self) -> String {
-        format!("{}, {}", super::rotation::steps_summary(&self.steps), self.digits.summary())
+        super::rotation::steps_summary(&self.steps, Some(self.digits.summary()))
     }
 
     pub fn gain(&self, bits: i32) -> Real {

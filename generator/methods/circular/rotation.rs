@@ -22,12 +22,18 @@ pub(crate) struct Rotation {
     tail: Option<Tail>,
 }
 
-pub(super) fn steps_summary(steps: &Range<i32>) -> String {
-    match steps.len() {
-        0 => "no CORDIC step".to_owned(),
-        1 => format!("CORDIC step {}", steps.start),
-        _ => format!("CORDIC steps {} to {}", steps.start, steps.end - 1),
-    }
+/// The steps and what follows them, each if there is any.
+pub(super) fn steps_summary(steps: &Range<i32>, then: Option<String>) -> String {
+    let steps = match steps.len() {
+        0 => None,
+        1 => Some(format!("CORDIC step {}", steps.start)),
+        _ => Some(format!("CORDIC steps {} to {}", steps.start, steps.end - 1)),
+    };
+    steps
+        .into_iter()
+        .chain(then)
+        .reduce(|first, second| format!("{first}, {second}"))
+        .unwrap_or("the start vector as it is".to_owned())
 }
 
 impl Rotation {
@@ -53,8 +59,7 @@ impl Rotation {
     }
 
     pub fn summary(&self) -> String {
-        let steps = steps_summary(&self.steps);
-        self.tail.as_ref().map_or(steps.clone(), |tail| format!("{steps}, {}", tail.summary()))
+        steps_summary(&self.steps, self.tail.as_ref().map(Tail::summary))
     }
 
     pub fn gain(&self, bits: i32) -> Real {
