@@ -23,6 +23,9 @@ pub(super) struct Generate {
     /// Take the request from a spec in JSON or TOML, or a manifest, of up to 1 MB; flags override it
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
+    /// With a manifest as --spec: fail, and write nothing, unless the core is exactly the saved one
+    #[arg(long, requires = "spec")]
+    locked: bool,
     /// Module and file name [default: from the function and the width]
     #[arg(long)]
     name: Option<String>,
@@ -39,6 +42,9 @@ pub(super) struct Generate {
 impl Generate {
     pub fn run(self, console: &mut Console) -> Verdict {
         let (mut specs, saved) = self.spec.as_deref().map_or(Ok((vec![Spec::default()], None)), load_specs)?;
+        if self.locked && saved.is_none() {
+            bail!("--locked needs a manifest, since a spec file holds no plan; give the NAME.json of a core");
+        }
         for spec in &mut specs {
             spec.function = self.function.clone().unwrap_or(spec.function.clone());
             spec.name = self.name.clone().or(spec.name.take());
@@ -47,7 +53,10 @@ impl Generate {
             }
             self.options.clone().apply(spec)?;
         }
-        let cores = generate_all(&specs, saved.as_ref().and_then(Option::as_ref))?;
+        let cores = generate_all(&specs, saved.as_ref())?;
+        if let Some(departure) = cores.iter().flat_map(|core| &core.departures).next().filter(|_| self.locked) {
+            bail!("{departure}; restore the manifest from your history, or drop --locked to accept another core");
+        }
         let mut files: Vec<_> = cores.iter().flat_map(|core| core.files()).collect();
         cores.iter().for_each(|core| show_on_sheet(&core.manifest, &self.dir, &mut files));
 
@@ -59,7 +68,12 @@ impl Generate {
         }
         let written = write_all(&self.dir, &files)?;
         for core in &cores {
-            core.manifest.warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", core.name()));
+            let others = core.departures.iter().filter(|it| !core.manifest.warnings.contains(it));
+            core.manifest
+                .warnings
+                .iter()
+                .chain(others)
+                .for_each(|warning| eprintln!("warning: {}: {warning}", core.name()));
         }
         let manifests: Vec<_> = cores.iter().map(|core| &core.manifest).collect();
         console.report(&if let [one] = &manifests[..] { json!(one) } else { json!(manifests) }, || {

@@ -7,19 +7,20 @@ use crate::{
     dsl::Signal,
     error::{Result, refuse},
     math::Undecided,
-    number::{Fixed, Real, Round},
-    plan::{Design, Outcome, Proof},
-    request::{Request, RequestedPort, undecided},
+    number::{Fixed, Real, Round, batch::BATCH},
+    plan::{Design, Outcome, Proof, input_patterns, results},
+    request::{Gauge, Request, RequestedPort, doubles, undecided},
     spec::Tolerance,
+    vectorised::update,
 };
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-const MOST_INPUT_BITS: usize = 20;
+pub(crate) const MOST_INPUT_BITS: usize = 20;
 const MOST_PATCHES: usize = 40_000;
 
 /// For each output, the input patterns that need a number of its last bits added. The first input is in the lowest bits.
-pub(crate) type Corrections = Vec<BTreeMap<u32, i128>>;
+type Corrections = Vec<BTreeMap<u32, i128>>;
 
 pub(crate) struct Patch {
     inputs: Vec<Fixed>,
@@ -54,7 +55,7 @@ impl Patch {
             .expect("a bound above half an ulp"))
     }
 
-    pub fn new(request: &Request, corrections: Corrections) -> Patch {
+    fn new(request: &Request, corrections: Corrections) -> Patch {
         let output = |port: &RequestedPort| (port.clone(), request.wraps(port) || port.format.is_floating());
         Patch {
             inputs: request.inputs.iter().map(|port| port.format.wires()).collect(),
@@ -100,15 +101,30 @@ impl Patch {
             let lacks = request.outputs.iter().zip(given).zip(exact).map(lack).enumerate();
             Ok(lacks.filter(|&(_, lack)| lack != 0).map(|(output, lack)| (output, pattern, lack)).collect())
         };
+        // Doubles show nearly every result to be right, and only the rest are worked out one by one.
+        let gauge = Gauge::new(request, &Real::ONE);
+        let doubtful = |numbers: &[usize]| {
+            let mut is_right = vec![gauge.is_some(); numbers.len()];
+            if let Some(gauge) = &gauge {
+                let inputs = input_patterns(request, numbers);
+                let (exact, results) = (gauge.exact(&gauge.inputs(&inputs)), results(request, inner, &inputs));
+                for (output, port) in request.outputs.iter().enumerate() {
+                    let values = doubles(port.format, &results[output]);
+                    update(&mut is_right, &gauge.are_rounded(output, &values, &exact[output], mode), |a, b| a & b);
+                }
+            }
+            numbers.iter().zip(is_right).filter(|(_, is_right)| !is_right).map(|(&it, _)| it as u32).collect::<Vec<_>>()
+        };
         let mut corrections = vec![BTreeMap::new(); request.outputs.len()];
         let (count, run) = (1u32 << request.input_bits(), 1 << 12);
         let progress = crate::progress::bar(Some(count.into()), "rounding");
         for first in (0..count).step_by(run as usize) {
-            let patterns = first..count.min(first + run);
+            let numbers: Vec<usize> = (first..count.min(first + run)).map(|pattern| pattern as usize).collect();
+            let patterns: Vec<u32> = numbers.par_chunks(BATCH).flat_map_iter(doubtful).collect();
             // Threads stop at any input that is undecided, but the first must be named.
-            let found: Result<Vec<Vec<_>>> = patterns.clone().into_par_iter().map(lacks).collect();
+            let found: Result<Vec<Vec<_>>> = patterns.par_iter().copied().map(lacks).collect();
             for (output, pattern, lack) in
-                found.or_else(|_| patterns.clone().map(lacks).collect())?.into_iter().flatten()
+                found.or_else(|_| patterns.iter().copied().map(lacks).collect())?.into_iter().flatten()
             {
                 corrections[output].insert(pattern, lack);
             }
@@ -117,7 +133,7 @@ impl Patch {
                     "more than the limit of {MOST_PATCHES} results lie half way between two codes, or nearly; give the output more bits after the point, or use --max-error 0.501"
                 );
             }
-            progress.inc(patterns.len() as u64);
+            progress.inc(numbers.len() as u64);
         }
         Ok(Patch::new(request, corrections))
     }
@@ -145,7 +161,11 @@ fn is_among(word: &Signal, bits: i32, patterns: &[u32]) -> Signal {
 
 impl Layer for Patch {
     fn summary(&self) -> String {
-        format!("{} results patched to round correctly", self.count())
+        match self.count() {
+            0 => "the rounding checked on every input".to_owned(),
+            1 => "1 result patched to round correctly".to_owned(),
+            count => format!("{count} results patched to round correctly"),
+        }
     }
 
     fn budgets(&self, inner: Vec<Budget>) -> Vec<Budget> {

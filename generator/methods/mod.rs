@@ -3,9 +3,11 @@
 pub(crate) mod arithmetic;
 pub(crate) mod circular;
 pub(crate) mod complex;
+pub(crate) mod composed;
 pub(crate) mod curves;
 pub(crate) mod decimal;
 pub(crate) mod exponential;
+pub(crate) mod kernels;
 pub(crate) mod orbits;
 pub(crate) mod piecewise;
 mod prelude;

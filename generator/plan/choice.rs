@@ -1,6 +1,6 @@
 //! What `auto` weighed, and why it took what it did.
 
-use crate::spec::{Goal, Method};
+use crate::spec::{Goal, Method, Target};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,7 +22,7 @@ impl Choice {
             weighed.map(|(method, estimated_cells)| Weighed { method, estimated_cells }).collect();
         candidates.sort_by_key(|it| (it.estimated_cells, it.method != chosen));
         let reason = match &candidates[..] {
-            [_] => "the only method of a fair size that meets the bound".to_owned(),
+            [_] => "the only method that was worth costing: the others do not serve this request, or are several times as large".to_owned(),
             _ if goal == Goal::Latency => "the shortest latency within twice the least area".to_owned(),
             _ if goal == Goal::Throughput => "the highest throughput within twice the least area".to_owned(),
             [smallest, ..] if smallest.method != chosen => format!("about as small as {}, and faster", smallest.method),
@@ -37,8 +37,9 @@ impl Choice {
         Choice::new(method, goal, others.map(|it| (it.method, it.estimated_cells)).chain([(method, cells)]))
     }
 
-    pub fn lines(&self) -> [String; 2] {
+    /// `priced` is the target in whose units the sizes were estimated.
+    pub fn lines(&self, priced: Target) -> [String; 2] {
         let sizes: Vec<_> = self.candidates.iter().map(|it| format!("{} {}", it.method, it.estimated_cells)).collect();
-        [format!("Chosen as {}.", self.reason), format!("Estimated cells: {}.", sizes.join(", "))]
+        [format!("Chosen as {}.", self.reason), format!("Estimated {}: {}.", priced.unit_of_area(), sizes.join(", "))]
     }
 }

@@ -3,7 +3,9 @@
 
 mod choice;
 mod design;
+mod offer;
 mod reach;
+mod saved;
 mod search;
 mod shrink;
 mod space;
@@ -11,9 +13,11 @@ mod structure;
 mod trial;
 
 pub(crate) use choice::Choice;
-pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, lane_prefix, meets};
+pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, lane_prefix};
+pub(crate) use offer::{Formats, Offer};
 pub(crate) use reach::refusal;
-pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of};
-pub(crate) use shrink::with_proof;
+pub(crate) use saved::{SavedPlan, refuse_unread_fields, unreadable};
+pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of, standard_latency};
 pub(crate) use space::Space;
-pub(crate) use structure::{Built, Formats, Offer, Plan, Structure, require};
+pub(crate) use structure::{Built, Plan, Structure, offered_by, require};
+pub(crate) use trial::{input_patterns, results};

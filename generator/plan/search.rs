@@ -5,7 +5,7 @@
 
 use super::{
     choice::Choice,
-    design::{Proof, describe, meets},
+    design::{Design, Proof, describe, meets},
     space::Space,
     structure::{Built, Plan, Structure},
 };
@@ -170,6 +170,12 @@ fn costed_form(request: &Request) -> Form {
         Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
     };
     Form { target, dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
+}
+
+/// The latency in the form in which plans are ranked.
+pub(crate) fn standard_latency(request: &Request, design: &dyn Design) -> Option<usize> {
+    let request = &in_twos_complement(request);
+    Some(Schedule::draft(&costed_form(request), |circuit| describe(request, design, circuit)).ok()?.latency())
 }
 
 /// `point` moved by `step`, kept inside the space.

@@ -2,17 +2,14 @@
 
 use super::{
     require,
+    saved::proved_by_trial,
     search::{Candidate, Designs, Point, Search, moved},
     structure::Built,
     trial::{MOST_INPUT_BITS, Trial},
 };
-use crate::{memo::Memo, request::Request, spec::Method};
+use crate::{memo::Memo, spec::Method};
 use rayon::prelude::*;
-use serde_json::Value;
 use std::collections::BTreeSet;
-
-/// Marks a saved plan whose bound is not derived. Its trial is run again whenever it is loaded.
-const MARK: &str = "proved_by_trial";
 
 /// How far the search goes. Counts bound its time without a clock, so that results repeat.
 struct Effort {
@@ -31,20 +28,6 @@ const USUAL: [Effort; 2] = [
 ];
 const THOROUGH: [Effort; 1] =
     [Effort { input_bits: MOST_INPUT_BITS, spaces: 12, cells: usize::MAX, rival_percent: 150, whole_trials: 256 }];
-
-fn tried(trial: &Trial, Built { design, save }: Built) -> Option<Built> {
-    let marked = move || {
-        let mut plan = save();
-        plan[MARK] = true.into();
-        plan
-    };
-    Some(Built { design: trial.passed(design)?, save: Box::new(marked) })
-}
-
-/// A design that was built from a saved plan, with the proof that the plan has.
-pub(crate) fn with_proof(request: &Request, plan: &Value, built: Built) -> Option<Built> {
-    if plan.get(MARK).is_some() { tried(&Trial::new(request)?, built) } else { Some(built) }
-}
 
 /// The points below `start` that pass a sample. Each size in turn is kept or raised while the others come down.
 fn promising(trial: &Trial, space: &Designs, start: &Point) -> BTreeSet<Point> {
@@ -93,6 +76,8 @@ impl<'a> Search<'a> {
         let effort = efforts.iter().find(|effort| self.request.input_bits() <= effort.input_bits)?;
         require(!best.point.is_empty())?;
         let (trial, least) = (Trial::new(self.request)?, self.costed(best.space, best.point.clone()).ok()?);
+        // The trial checks the error analysis as it goes.
+        trial.passed(best.space.at(&best.point)?.design);
         let points = starts(best, least.cells * effort.rival_percent / 100, ranked)
             .into_par_iter()
             .take((effort.cells / least.cells.max(1)).clamp(1, effort.spaces))
@@ -117,7 +102,7 @@ impl<'a> Search<'a> {
         let first_to_pass = |method: Method| {
             let drafts = hopeful.par_iter().filter(|it| it.space.method == method);
             let smaller = drafts.filter_map(|it| self.retimed(it).ok()).filter(|it| beats(it, &own));
-            smaller.find_map_first(|it| Some((it.clone(), tried(&trial, it.space.at(&it.point)?)?)))
+            smaller.find_map_first(|it| Some((it.clone(), proved_by_trial(&trial, it.space.at(&it.point)?)?)))
         };
         let methods: BTreeSet<Method> = hopeful.iter().map(|it| it.space.method).collect();
         methods.into_iter().filter_map(first_to_pass).reduce(|a, b| if beats(&b.0, &a.0) { b } else { a })

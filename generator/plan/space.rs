@@ -28,6 +28,14 @@ impl<P: 'static> Space<P> {
         empty.and(sizes, move |(), values| plan(values))
     }
 
+    /// A space with nothing left to choose.
+    pub fn of_one(method: Method, plan: P) -> Space<P>
+    where
+        P: Clone + Send + Sync,
+    {
+        Space::new(method, [], move |[]| plan.clone())
+    }
+
     /// The space of a larger plan, which holds this one and has some more sizes.
     pub fn and<Q, const N: usize>(
         self,

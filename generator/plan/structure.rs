@@ -1,15 +1,10 @@
 //! What a method is to the planner: a typed plan, and the requests that it serves.
 
-use super::{design::Design, space::Space};
-use crate::{
-    catalogue::{Function, Port, Role},
-    error::Result,
-    number::Format,
-    request::Request,
-    spec::{Method, Special},
-};
+use super::{design::Design, offer::Offer, search::Offered, space::Space};
+use crate::{error::Result, request::Request, spec::Method};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
+use std::sync::Arc;
 
 /// Every choice that fixes a core's bits. A manifest keeps it, so what a released plan means must never change.
 pub(crate) trait Plan: Serialize + DeserializeOwned + Send + Sync + 'static {
@@ -29,76 +24,6 @@ pub(crate) fn require(holds: bool) -> Option<()> {
     holds.then_some(())
 }
 
-/// The formats that a plan's ports may have.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Formats {
-    Fixed,
-    FloatingAngle,
-    FloatingOutput,
-    /// Fixed-point or floating, each port on its own.
-    Binary,
-    /// Those binary ones that some other plan takes: the ports are only bit patterns to this one.
-    Patterns,
-    Decimal,
-}
-
-impl Formats {
-    pub fn may_float(self, port: &Port, is_output: bool) -> bool {
-        match self {
-            Formats::FloatingAngle => port.role == Role::Angle,
-            Formats::FloatingOutput => is_output && port.role != Role::Count,
-            Formats::Binary => port.role != Role::Count,
-            Formats::Fixed | Formats::Patterns | Formats::Decimal => false,
-        }
-    }
-
-    pub fn take(self, port: &Port, format: Format, is_output: bool) -> bool {
-        match format {
-            Format::Fixed(_) | Format::Offset(_) => self != Formats::Decimal,
-            Format::Ieee(_) => self == Formats::Patterns || self.may_float(port, is_output),
-            Format::Bcd(_) => self == Formats::Decimal,
-        }
-    }
-}
-
-/// Some methods for some functions.
-pub(crate) struct Offer {
-    /// Empty for every function of one input.
-    functions: &'static [&'static Function],
-    pub methods: &'static [Method],
-    pub formats: Formats,
-    /// The variants that they have, such as `--redundant`.
-    pub options: &'static [Special],
-    /// It stands back where a function has a method of its own for the formats, unless there is a `--domain`.
-    pub stands_back: bool,
-}
-
-impl Offer {
-    pub const fn new(functions: &'static [&'static Function], methods: &'static [Method], formats: Formats) -> Offer {
-        Offer { functions, methods, formats, options: &[], stands_back: false }
-    }
-
-    pub const fn to_any_curve(methods: &'static [Method], formats: Formats) -> Offer {
-        Offer::new(&[], methods, formats)
-    }
-
-    pub const fn with(self, options: &'static [Special]) -> Offer {
-        Offer { options, ..self }
-    }
-
-    pub const fn unless_rivalled(self) -> Offer {
-        Offer { stands_back: true, ..self }
-    }
-
-    pub fn is_general(&self) -> bool {
-        self.functions.is_empty()
-    }
-
-    pub fn serves(&self, function: &Function) -> bool {
-        self.functions.contains(&function) || self.is_general() && function.is_curve()
-    }
-}
-
 /// A design, and the plan that it was built from.
 pub(crate) struct Built {
     pub design: Box<dyn Design>,
@@ -113,7 +38,8 @@ pub(crate) struct Structure {
     pub name: &'static str,
     pub offers: &'static [Offer],
     pub spaces: fn(&Request) -> Result<Vec<Space<Builder>>>,
-    pub load: fn(&Value) -> Option<Builder>,
+    /// From the fields of a saved plan. It also gives the whole plan as it would be written again.
+    pub read: fn(&Value) -> serde_json::Result<(Value, Builder)>,
 }
 
 fn builder<P: Plan>(plan: P) -> Builder {
@@ -126,7 +52,37 @@ impl Structure {
             name: P::NAME,
             offers: P::OFFERS,
             spaces: |request| Ok(P::spaces(request)?.into_iter().map(|space| space.map(builder)).collect()),
-            load: |json| P::deserialize(json).ok().map(builder),
+            read: |json| P::deserialize(json).map(|plan| (json!({P::NAME: plan}), builder(plan))),
         }
     }
+}
+
+/// Whether a function has a method of its own for these formats. Under `--domain` a general one may do better.
+fn is_rivalled(structures: &[&Structure], request: &Request) -> bool {
+    let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.ieee().is_some());
+    let takes = |offer: &Offer| offer.misfit(request).is_none() && offer.methods.iter().any(|&it| request.allows(it));
+    let is_rival = |offer: &Offer| offer.serves(request.function) && !offer.is_general() && (!floats || takes(offer));
+    request.care.is_none() && structures.iter().flat_map(|structure| structure.offers).any(is_rival)
+}
+
+/// The spaces of those structures that suit a request; `None` if none does.
+pub(crate) fn offered_by(structures: &[&Structure], request: &Request) -> Option<Offered> {
+    let (shared, is_rivalled, mut offered) = (Arc::new(request.clone()), is_rivalled(structures, request), None);
+    let is_asked = |offer: &&Offer| offer.suits(request) && !(offer.stands_back && is_rivalled);
+    for structure in structures {
+        let methods = structure.offers.iter().filter(is_asked).flat_map(|offer| offer.methods).copied();
+        let methods: Vec<Method> = methods.filter(|&method| request.allows(method)).collect();
+        if methods.is_empty() {
+            continue;
+        }
+        let offered: &mut Offered = offered.get_or_insert_default();
+        let spaces = (structure.spaces)(request).map_err(|refusal| offered.refusal.get_or_insert(refusal));
+        for space in spaces.unwrap_or_default() {
+            if methods.contains(&space.method) && (request.method.is_some() || !space.is_last_resort) {
+                let request = shared.clone();
+                offered.spaces.push(space.map(move |build| build(&request)));
+            }
+        }
+    }
+    offered
 }

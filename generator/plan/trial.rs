@@ -42,16 +42,31 @@ struct Batch {
     exact: Vec<Vec<Bounds>>,
 }
 
+/// A column of patterns for each input, from the numbers of some samples. The first input is in a number's lowest bits.
+pub(crate) fn input_patterns(request: &Request, numbers: &[usize]) -> Vec<Vec<i64>> {
+    let mut low = 0;
+    let patterns = |port: &RequestedPort| {
+        let (width, shift) = (port.format.width(), low);
+        low += width;
+        numbers.iter().map(|number| ((number >> shift) % (1 << width)) as i64).collect()
+    };
+    request.inputs.iter().map(patterns).collect()
+}
+
+/// What a design gives for columns of input patterns: a column for each output, and one for `out_invalid`.
+pub(crate) fn results(request: &Request, design: &dyn Design, inputs: &[Vec<i64>]) -> Vec<Vec<i64>> {
+    batch::map(inputs, |patterns| {
+        let wires: Vec<Real> = request.inputs.iter().zip(patterns).map(|(port, it)| port.format.wires_of(it)).collect();
+        let Outcome { outputs, invalid } = design.model(&wires);
+        let pattern =
+            |(port, value): (&RequestedPort, &Real)| port.format.pattern_of(&request.limits(port).clamp(value));
+        request.outputs.iter().zip(&outputs).map(pattern).chain([i32::from(invalid).into()]).collect()
+    })
+}
+
 impl Batch {
-    /// The first input is in the lowest bits of a sample's number.
     fn new(request: &Request, gauge: &Gauge, numbers: &[usize]) -> Batch {
-        let mut low = 0;
-        let patterns = |port: &RequestedPort| {
-            let (width, shift) = (port.format.width(), low);
-            low += width;
-            numbers.iter().map(|number| ((number >> shift) % (1 << width)) as i64).collect()
-        };
-        let inputs: Vec<Vec<i64>> = request.inputs.iter().map(patterns).collect();
+        let inputs = input_patterns(request, numbers);
         Batch { exact: gauge.exact(&gauge.inputs(&inputs)), inputs }
     }
 
@@ -103,42 +118,43 @@ impl<'a> Trial<'a> {
         Some(Trial { request, gauge, all, sample, allowed: request.outputs.iter().map(allowed).collect() })
     }
 
-    /// Raises `largest` to the errors on a batch, unless the design fails there.
-    fn try_batch(&self, design: &dyn Design, batch: &Batch, mut largest: Vec<f64>) -> Option<Vec<f64>> {
-        let Request { inputs, outputs: ports, .. } = self.request;
-        let results = batch::map(&batch.inputs, |patterns| {
-            let wires: Vec<Real> = inputs.iter().zip(patterns).map(|(port, it)| port.format.wires_of(it)).collect();
-            let Outcome { outputs, invalid } = design.model(&wires);
-            let pattern = |(port, value): (&RequestedPort, &Real)| {
-                port.format.pattern_of(&self.request.limits(port).clamp(value))
-            };
-            ports.iter().zip(&outputs).map(pattern).chain([i32::from(invalid).into()]).collect()
-        });
+    /// The largest error of each output on a batch, unless the design fails there.
+    ///
+    /// # Panics
+    /// If an error is beyond the design's `derived` bound, which means that its error analysis is wrong.
+    fn try_batch(&self, design: &dyn Design, batch: &Batch, derived: &[f64]) -> Option<Vec<f64>> {
+        let (ports, results) = (&self.request.outputs, results(self.request, design, &batch.inputs));
         let invalid = &results[ports.len()];
         require((0..invalid.len()).all(|at| batch.exact.iter().any(|it| it[at].is_undefined()) == (invalid[at] == 1)))?;
-        for (output, port) in ports.iter().enumerate() {
+        let largest = |(output, port): (usize, &RequestedPort)| {
             let errors = self.gauge.errors(output, &doubles(port.format, &results[output]), &batch.exact[output]);
-            for (error, _) in errors.iter().zip(invalid).filter(|&(_, &invalid)| invalid == 0) {
-                require(error.is_known() && error.abs().high < self.allowed[output])?;
-                largest[output] = largest[output].max(error.abs().high);
-            }
-        }
-        Some(largest)
-    }
-
-    fn none(&self) -> Vec<f64> {
-        vec![0.0; self.allowed.len()]
+            let mut sizes = errors.iter().zip(invalid).filter(|&(_, &invalid)| invalid == 0).map(|(error, _)| error);
+            sizes.try_fold(0.0, |largest: f64, error| {
+                let Bounds { low, high } = error.is_known().then(|| error.abs())?;
+                assert!(
+                    low <= derived[output],
+                    "a fault in shiftadd: `{}` is off by {low} ulp, beyond the bound of {} that was derived for {}",
+                    port.name,
+                    derived[output],
+                    design.summary()
+                );
+                (high < self.allowed[output]).then_some(largest.max(high))
+            })
+        };
+        ports.iter().enumerate().map(largest).collect()
     }
 
     pub fn may_pass(&self, design: &dyn Design) -> bool {
-        self.sample.iter().all(|batch| self.try_batch(design, batch, self.none()).is_some())
+        let unbounded = vec![f64::INFINITY; self.allowed.len()];
+        self.sample.iter().all(|batch| self.try_batch(design, batch, &unbounded).is_some())
     }
 
     /// The design with its true errors for its bounds, if those meet the request.
     pub fn passed(&self, design: Box<dyn Design>) -> Option<Box<dyn Design>> {
-        let largest = (self.all.par_iter())
-            .try_fold(|| self.none(), |largest, batch| self.try_batch(design.as_ref(), batch, largest))
-            .try_reduce(|| self.none(), |a, b| Some(a.iter().zip(b).map(|(a, b)| a.max(b)).collect()))?;
+        let derived: Vec<f64> =
+            design.budgets().iter().map(|it| it.total_millionths().to_f64().value() / 1e6).collect();
+        let largest = (self.all.par_iter().map(|batch| self.try_batch(design.as_ref(), batch, &derived)))
+            .try_reduce(|| vec![0.0; derived.len()], |a, b| Some(a.iter().zip(b).map(|(a, b)| a.max(b)).collect()))?;
         Some(Box::new(Tried { design, largest }))
     }
 }
@@ -168,5 +184,19 @@ impl Design for Tried {
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         self.design.circuit(inputs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{registry, spec::Spec};
+
+    #[test]
+    #[should_panic = "beyond the bound of 0.250001"]
+    fn an_error_beyond_the_derived_bound_is_caught() {
+        let request = registry::request(&Spec { width: Some(8), ..Spec::new("atan") }).unwrap();
+        let design = registry::cheapest(&request).unwrap().built.design;
+        Trial::new(&request).unwrap().passed(Box::new(Tried { design, largest: vec![0.25] }));
     }
 }

@@ -5,7 +5,8 @@ use crate::{
     blocks::product::ConstantProduct,
     budget::Budget,
     dsl::{Signal, Sum},
-    number::{Constant, Format, Interval, Real},
+    number::{Constant, Interval, Real},
+    request::RequestedPort,
 };
 
 /// What a kernel knows of its result.
@@ -27,7 +28,7 @@ impl Absolute {
     /// The port gets the value times `factor`, a product with `product_fraction` bits. `relative` are further errors of a
     /// floating result. `None` if that could not tell a small value from zero.
     pub fn new(
-        format: Format,
+        port: &RequestedPort,
         value: Estimate,
         (factor, hard): (Option<&Constant>, bool),
         product_fraction: i32,
@@ -35,7 +36,7 @@ impl Absolute {
     ) -> Option<Absolute> {
         let Estimate { fraction, range, errors, least } = value;
         let constant = |bits: i32| factor.map_or(Real::ONE, |factor| factor.to_real(bits));
-        if let Some(ieee) = format.ieee() {
+        if let Some(ieee) = port.format.ieee() {
             let top = (range.magnitude() - (range.magnitude() >> 2000)).top();
             let small = SmallValue::new((fraction, top), &errors.total(), &least, constant, product_fraction)?;
             let output = FloatOutput::new(ieee, SmallValue::least_magnitude(), &small.errors().clone().plus(relative));
@@ -49,7 +50,7 @@ impl Absolute {
             }
             None => (fraction, errors),
         };
-        Some(Absolute::Fixed(product, Output::new(format.wires(), fraction, &Real::ZERO, errors)))
+        Some(Absolute::Fixed(product, Output::of_port(port, fraction, &Real::ZERO, errors)))
     }
 
     pub fn budget(&self) -> Budget {

@@ -1,9 +1,11 @@
 //! The end of every fixed-point function: round, and wrap if it is an angle. The ports saturate what is left.
 
+use super::rounding::has_bits_beyond;
 use crate::{
     budget::Budget,
     dsl::{Part, Signal, Sum},
     number::{Fixed, Flag, Interval, Real},
+    request::{Centring, RequestedPort},
 };
 
 #[derive(Debug)]
@@ -14,6 +16,7 @@ pub(crate) struct Output {
     wraps: bool,
     /// Added before the low bits are dropped: half an ulp, less the known bias.
     offset: Real,
+    ties_to_even: bool,
     /// In ulps.
     budget: Budget,
     proved: Option<Interval>,
@@ -22,12 +25,26 @@ pub(crate) struct Output {
 impl Output {
     /// For a value with `fraction` bits after the point that is off by `bias`, give or take `errors`.
     pub fn new(format: Fixed, fraction: i32, bias: &Real, errors: Budget) -> Output {
+        Output::centred(format, Centring::default(), fraction, bias, errors)
+    }
+
+    /// Like `new`, with the port's centring. The circuit's value must equal the model's in every bit, not only once it
+    /// is rounded.
+    pub fn of_port(port: &RequestedPort, fraction: i32, bias: &Real, errors: Budget) -> Output {
+        Output::centred(port.format.wires(), port.centring, fraction, bias, errors)
+    }
+
+    fn centred(format: Fixed, centring: Centring, fraction: i32, bias: &Real, errors: Budget) -> Output {
         // Dropping bits takes away between nothing and an ulp less one bit. The offset centres that on zero.
-        let half_drop = (format.ulp() - Real::pow2(-fraction)).max(Real::ZERO) >> 1;
-        let offset = (&half_drop - bias).round(fraction);
-        let rounding = (&offset + bias - &half_drop).abs() + half_drop;
+        let most_dropped = (format.ulp() - Real::pow2(-fraction)).max(Real::ZERO);
+        let lowered = (format.ulp() * Real::from(centring.lowered_by)) >> Centring::STEPS.ilog2() as i32;
+        let offset = ((&most_dropped >> 1) - bias).round(fraction) - lowered.round(fraction);
+        // A tie that goes down to an even code loses a whole ulp.
+        let ties_to_even = centring.ties_to_even && !most_dropped.is_zero();
+        let (highest, most_dropped) = (&offset + bias, if ties_to_even { format.ulp() } else { most_dropped });
+        let rounding = highest.abs().max((&highest - most_dropped).abs());
         let budget = errors.with("final rounding", rounding).times(&Real::pow2(format.fraction));
-        Output { format, fraction, wraps: false, offset, budget, proved: None }
+        Output { format, fraction, wraps: false, offset, ties_to_even, budget, proved: None }
     }
 
     /// For a magnitude that was rounded down to `fraction` bits, and gets its sign by complement: either way it is
@@ -81,7 +98,11 @@ impl Output {
     }
 
     pub fn model(&self, value: &Real) -> Real {
-        let rounded = (value + &self.offset).floor(self.format.fraction);
+        let (sum, last) = (value + &self.offset, self.format.fraction);
+        let mut rounded = sum.floor(last);
+        if self.ties_to_even {
+            rounded = sum.equals(&rounded).select(&sum.floor(last - 1), &rounded);
+        }
         if self.wraps { self.format.wrap(&rounded) } else { rounded }
     }
 
@@ -91,7 +112,12 @@ impl Output {
 
     /// For a value to which the offset has already been added.
     pub fn finish(&self, name: &str, value: &Signal) -> Signal {
-        let rounded = value.named(format!("{name}_rounded")).floor(self.format.fraction);
+        let last = self.format.fraction;
+        let mut rounded = value.named(format!("{name}_rounded")).floor(last);
+        if self.ties_to_even {
+            let is_odd = (value.bit(-last) & has_bits_beyond(value, last)).named(format!("{name}_is_odd"));
+            rounded = value.floor(last - 1).join(&(is_odd >> last));
+        }
         let rounded = self.proved.as_ref().map_or(rounded.clone(), |proved| rounded.within(proved));
         if self.wraps { rounded.wrap(self.format) } else { rounded }
     }

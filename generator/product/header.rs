@@ -1,7 +1,7 @@
 //! What a core says about itself, at the top of its Verilog and on the terminal.
 
 use super::Core;
-use crate::{emit::fill, number::Real, plan::Choice, request::RequestedPort};
+use crate::{emit::fill, number::Real, request::RequestedPort};
 
 pub(super) fn lines(core: &Core) -> Vec<String> {
     let request = &core.model.request;
@@ -37,7 +37,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     }
     lines.push(String::new());
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
-    lines.extend(manifest.choice.iter().flat_map(Choice::lines));
+    lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(request.form.priced_target())));
     let lanes = request.lanes();
     if lanes > 1 {
         lines.push(core.datapath.timing().replace("a sample", &format!("{lanes} samples")));
@@ -46,6 +46,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         lines.push(core.datapath.timing());
     }
     lines.push(format!("Error bound {} ulp for every input ({}).", manifest.error_bound_ulp, manifest.proof));
+    lines.extend(manifest.outputs.iter().filter_map(|output| output.mean_error_note.clone()));
     lines.extend(request.round().map(|mode| format!("Every result is correctly rounded (--round {mode}).")));
     for stated in manifest.outputs.iter().filter(|_| request.tolerance.share().is_some()) {
         let port = &stated.port.port;

@@ -1,21 +1,26 @@
 //! `NAME.json`: the request, the plan and the promises of a core.
 
-use super::{Model, migration, tuning::Tuning};
+use super::{
+    Model,
+    bias::{self, Measured},
+    migration,
+    saved::checksum,
+    tuning::Tuning,
+};
 use crate::{
     Datapath,
     error::{Error, Result, refuse},
     files::{read_document, specs_in},
     number::{Format, IBig},
     plan::{Choice, Proof},
-    registry,
-    request::{Request, RequestedPort},
+    request::RequestedPort,
     spec::{Interface, Method, Spec},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::path::Path;
 
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 pub(crate) const PROGRAM: &str = concat!("shiftadd ", env!("CARGO_PKG_VERSION"));
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,6 +53,9 @@ pub(crate) struct Manifest {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tuning: Option<Tuning>,
     pub plan: Value,
+    /// From format 3 on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub checksum: Option<String>,
     pub spec: Map<String, Value>,
 }
 
@@ -71,6 +79,12 @@ pub(crate) struct OutputPort {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error_bound_relative: Option<f64>,
     pub error_budget: Vec<Term>,
+    /// Measured on random inputs, where enough of those are valid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_error_ulp: Option<f64>,
+    /// What to do about that, if it is large.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mean_error_note: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -83,13 +97,17 @@ fn ulps(millionths: IBig) -> f64 {
     millionths.to_f64().value() / 1e6
 }
 
+/// Of each output, in ulps.
+pub(super) fn bounds(model: &Model) -> Vec<f64> {
+    model.design.budgets().iter().map(|budget| ulps(budget.total_millionths())).collect()
+}
+
 impl Manifest {
     pub(super) fn new(
-        model: &Model,
+        Measured { model, plan, biases }: &Measured,
         datapath: &Datapath,
         method: Method,
         choice: Option<Choice>,
-        plan: Value,
     ) -> Result<Manifest> {
         let request = &model.request;
         let port = |side: &str, RequestedPort { name, format, serial, .. }: &RequestedPort| Port {
@@ -99,19 +117,25 @@ impl Manifest {
             width: if *serial { 1 } else { format.width() },
             beats: if *serial { format.width() } else { 1 },
         };
-        let outputs = request.outputs.iter().zip(model.design.budgets()).map(|(output, budget)| OutputPort {
-            port: Port { width: request.lanes() * output.format.width(), ..port("out", output) },
-            error_bound_ulp: ulps(budget.total_millionths()),
-            error_bound_relative: request
-                .tolerance
-                .share()
-                .and(budget.share.clone())
-                .map(|share| (&share + (&share >> 30)).to_f64()),
-            error_budget: budget
-                .millionths()
-                .map(|(term, bound)| Term { term: term.to_owned(), ulp: ulps(bound) })
-                .collect(),
-        });
+        let outputs =
+            request.outputs.iter().zip(model.design.budgets()).zip(biases).map(|((output, budget), &bias)| {
+                OutputPort {
+                    port: Port { width: request.lanes() * output.format.width(), ..port("out", output) },
+                    error_bound_ulp: ulps(budget.total_millionths()),
+                    error_bound_relative: request
+                        .tolerance
+                        .share()
+                        .and(budget.share.clone())
+                        .map(|share| (&share + (&share >> 30)).to_f64()),
+                    error_budget: budget
+                        .millionths()
+                        .map(|(term, bound)| Term { term: term.to_owned(), ulp: ulps(bound) })
+                        .collect(),
+                    // Adding zero turns -0 into 0.
+                    mean_error_ulp: bias.map(|bias| (bias.mean * 100.0).round() / 100.0 + 0.0),
+                    mean_error_note: bias::remark(request, &port("out", output).port, bias),
+                }
+            });
         let outputs: Vec<OutputPort> = outputs.collect();
         // Enough digits that the gain's last one is far below an ulp of any output.
         let digits = request.outputs.iter().map(|port| (port.format.width() + 96) * 3 / 10).fold(40, usize::max);
@@ -136,38 +160,32 @@ impl Manifest {
             warnings: Vec::new(),
             notes: Vec::new(),
             tuning: Tuning::of(request, datapath.interval())?,
-            plan,
+            plan: plan.clone(),
+            checksum: Some(checksum(plan, model)),
             spec: request.spec.options(),
         })
     }
 
-    /// Whether a request is for this core, under whatever name and with whatever further files.
-    pub(super) fn is_for(&self, request: &Request) -> bool {
-        let essence = |mut options: Map<String, Value>| {
-            options.retain(|key, _| key != "name" && key != "emit");
-            options
-        };
-        essence(self.spec.clone()) == essence(request.spec.options())
-    }
-
-    fn parse(mut json: Value) -> Result<Manifest> {
-        if !is_manifest(&json)? {
-            refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
-        }
-        migration::upgrade(&mut json);
-        Manifest::deserialize(&json).map_err(damaged)
+    /// An error says what is wrong with the file.
+    pub(super) fn parse(mut json: Value) -> Result<Manifest> {
+        migration::upgrade(&mut json)?;
+        Manifest::deserialize(&json).map_err(|cause| Error::Request(cause.to_string()))
     }
 
     /// Reads a manifest, and rebuilds the model from its saved plan.
     pub fn load(path: &Path) -> Result<(Manifest, Model)> {
         let rebuild = |json: Value| {
-            let manifest = Manifest::parse(json)?;
-            let request = registry::request(&Spec::from_json(Value::Object(manifest.spec.clone()))?)?;
-            let design = registry::restore(&request, &manifest.plan)?.design;
-            if manifest.name != request.name || manifest.outputs.len() != request.outputs.len() {
-                return Err(damaged("it disagrees with its spec"));
+            if !is_manifest(&json)? {
+                refuse!("this is not a manifest; give the NAME.json that `shiftadd generate` wrote");
             }
-            Ok((manifest, Model::new(request, design)))
+            let manifest = Manifest::parse(json).map_err(damaged)?;
+            let request = manifest.request()?;
+            let design = manifest.restored(&request).map_err(damaged)?.built.design;
+            let model = Model::new(request, design);
+            if manifest.name != model.request.name {
+                return Err(damaged("its name is not that of its spec"));
+            }
+            manifest.alteration(&model).map_or(Ok((manifest, model)), |cause| Err(damaged(cause)))
         };
         rebuild(read_document(path)?).map_err(|error| error.at(path.display()))
     }
@@ -194,7 +212,9 @@ impl Manifest {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
-    Error::Request(format!("the manifest is damaged ({cause}); generate the core again"))
+    Error::Request(format!(
+        "the manifest is damaged ({cause}); restore it from your history, or generate the core again"
+    ))
 }
 
 /// Tells a manifest from a spec file, and refuses either if a later release wrote it.
@@ -207,12 +227,12 @@ fn is_manifest(json: &Value) -> Result<bool> {
     }
 }
 
-/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, unless it is damaged.
-pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, Option<Option<Manifest>>)> {
+/// The specs in a spec file or a manifest. For a manifest there is a second part: itself, or what is wrong with it.
+pub(crate) fn load_specs(path: &Path) -> Result<(Vec<Spec>, Option<Result<Manifest>>)> {
     let json = read_document(path)?;
     let specs = is_manifest(&json).and_then(|is_manifest| {
         let specs = specs_in(if is_manifest { json["spec"].clone() } else { json.clone() })?;
-        Ok((specs, is_manifest.then(|| Manifest::parse(json).ok())))
+        Ok((specs, is_manifest.then(|| Manifest::parse(json))))
     });
     specs.map_err(|error| error.at(path.display()))
 }

@@ -1,14 +1,34 @@
 //! Brings a manifest of format 1 up to date. Its plan was a flat list of whole numbers, which are called knobs here.
 
+use crate::{
+    error::{Result, excerpt, refuse},
+    plan::SavedPlan,
+    registry::REGISTRY,
+};
 use serde_json::{Map, Value, json};
 
-pub(super) fn upgrade(manifest: &mut Value) {
+/// Every knob that the first release had.
+const KNOBS: &str = "angle_fraction bkm by_phase centred coefficient_fraction complement compressor cordic deferred \
+    deferred_angle degree devos digits doubled_shifts entry_fraction exact_fold factor_fraction fold formula fraction \
+    gain_fraction group_bits guard_bits halley input_fraction last_shift length_guard log_fraction log_steps magic \
+    mirrored mitchell multipliers newton_steps normalised normalising_levels octaves offset_bits_1 offset_bits_2 \
+    offset_bits_3 offset_bits_4 offset_bits_5 on_the_fly pairs parabola_fraction parabolic phase_fraction places \
+    product_fraction product_steps pseudo quotient_fraction reach residual_fraction root_steps segment_bits shaped \
+    sinh_steps slope_bits_1 slope_bits_2 slope_bits_3 slope_bits_4 slope_bits_5 small_bits small_fraction \
+    square_fraction start_bits steps table_bits tail tail_fraction tiny_bits uses_slack whole x_fraction x_steps y_fraction";
+
+pub(super) fn upgrade(manifest: &mut Value) -> Result<()> {
     let Some(knobs) = manifest["plan"].as_object().filter(|_| manifest["format_version"] == 1).map(Knobs) else {
-        return;
+        return Ok(());
     };
+    if let Some(name) = knobs.0.keys().find(|name| KNOBS.split(' ').all(|known| known != *name)) {
+        refuse!("its plan has the unknown field `{}`", excerpt(name));
+    }
     let function = manifest["function"].as_str().unwrap_or_default();
     let is_decimal = manifest["inputs"][0]["format"].as_str().is_some_and(|format| format.starts_with("bcd"));
-    manifest["plan"] = if is_decimal { knobs.decimal(function) } else { knobs.binary(function) };
+    let plan = if is_decimal { knobs.decimal(function) } else { knobs.binary(function) };
+    manifest["plan"] = SavedPlan::without_unread_fields(&REGISTRY, &plan)?;
+    Ok(())
 }
 
 struct Knobs<'a>(&'a Map<String, Value>);
@@ -35,7 +55,7 @@ impl Knobs<'_> {
         names.get(self.get(name).as_u64()? as usize).copied()
     }
 
-    /// Most fields kept their knob's name, and a plan passes over those that it does not know.
+    /// Most fields kept their knob's name, so each part of a plan is offered them all.
     fn with(&self, fields: Value) -> Value {
         self.0.clone().into_iter().chain(fields.as_object().cloned().unwrap_or_default()).collect()
     }

@@ -1,9 +1,9 @@
 //! Over seeded random requests: the circuit equals the model, and the model keeps its bound.
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
-use super::Vectors;
+use super::{Core, Vectors};
 use crate::{
-    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Ieee, Remainder, Round, Spec, Target,
+    AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Goal, Ieee, Remainder, Round, Spec, Target,
     catalogue::{CATALOGUE, Function, Port},
     flow::statistics::show,
     plan::describe,
@@ -157,6 +157,9 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     if spec.inputs.values().any(|format| format.ieee().is_some()) && rng.bool() {
         spec.specials = Some(crate::Specials::Ieee);
     }
+    spec.goal = rng.choice([None, None, None, Some(Goal::Area), Some(Goal::Latency), Some(Goal::Throughput)]).flatten();
+    spec.thorough = rng.u8(..8) == 0;
+    spec.lanes = (takes("lanes") && rng.bool()).then(|| rng.usize(1..=5));
     spec
 }
 
@@ -220,14 +223,19 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
         Err(refusal) if spec.expr.is_some() && refusal.contains("--domain") => return Ok(false),
         other => other?,
     };
+    check_core(&core, rng).map(|()| true)
+}
+
+pub(super) fn check_core(core: &Core, rng: &mut Rng) -> Result<(), String> {
     let model = core.model();
-    // The same plan in three forms: as asked, with split adders, and folded some steps a cycle.
+    // The lanes of an oscillator follow from its accumulator, so their circuit is left to the simulations.
+    let own = (model.request.lanes() == 1).then_some(&core.datapath.schedule);
+    // The same plan also with split adders, and folded some steps a cycle.
     let split = Form { mhz: Some(rng.choice([60.0, 120.0]).unwrap()), ..Form::new(Arch::Pipelined) };
     let folded = Form { unroll: rng.usize(1..6), ..Form::new(Arch::Iterative) };
     let others = [split, folded]
         .map(|form| Schedule::draft(&form, |circuit| describe(&model.request, model.design.as_ref(), circuit)));
-    let graphs: Vec<_> =
-        others.iter().flatten().chain([&core.datapath.schedule]).map(|schedule| &schedule.graph).collect();
+    let graphs: Vec<_> = others.iter().flatten().chain(own).map(|schedule| &schedule.graph).collect();
 
     // A far point can take hundreds of working bits, which are slow to evaluate.
     let is_far = model.inputs().chain(model.outputs()).any(|(_, format)| format.ulp().top().abs() > 80);
@@ -263,7 +271,7 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
             }
         }
     }
-    super::batch_tests::check_batches(&core, &vectors).map(|()| true)
+    super::batch_tests::check_batches(core, &vectors)
 }
 
 #[test]

@@ -1,14 +1,12 @@
 //! Plans a correctly rounded core where no method gives one by itself: a tight core, and a patch around it.
 
-use super::{offered, restore};
+use super::offered;
 use crate::{
-    error::Result,
-    layers::{
-        Layers,
-        patch::{Corrections, Patch},
-    },
+    error::{Result, refuse},
+    layers::{Layers, patch::Patch},
     plan::{self, Built, Chosen, Proof},
     request::Request,
+    spec::Method,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -18,6 +16,8 @@ pub(super) const NAME: &str = "patched";
 
 /// With more patches than this, a tighter core is tried too.
 const MANY: usize = 160;
+/// That one is more accurate by so many bits.
+const EXTRA_BITS: usize = 4;
 
 #[derive(Serialize, Deserialize)]
 struct PatchedPlan {
@@ -27,9 +27,13 @@ struct PatchedPlan {
     patches: Vec<Vec<String>>,
 }
 
-fn patched(core: Built, patch: Patch, extra_bits: usize, layers: &Layers) -> Built {
+fn rows(patch: &Patch) -> Vec<Vec<String>> {
     let rows = |all: &BTreeMap<u32, i128>| all.iter().map(|(pattern, lack)| format!("{pattern} {lack}")).collect();
-    let plan = json!({NAME: PatchedPlan { extra_bits, core: (core.save)(), patches: patch.corrections.iter().map(rows).collect() }});
+    patch.corrections.iter().map(rows).collect()
+}
+
+fn patched(core: Built, patch: Patch, extra_bits: usize, layers: &Layers) -> Built {
+    let plan = json!({NAME: PatchedPlan { extra_bits, core: (core.save)(), patches: rows(&patch) }});
     layers.around(Built {
         design: crate::layers::wrapped(core.design, &(Arc::new(patch) as _)),
         save: Box::new(move || plan.clone()),
@@ -45,21 +49,22 @@ pub(super) fn cheapest(request: &Request) -> Result<Option<Chosen>> {
         Ok(Some((chosen, patch, extra_bits)))
     };
     let Some(first) = with(0)? else { return Ok(None) };
-    let tighter = (first.1.count() > MANY).then(|| with(4).ok().flatten()).flatten();
+    let tighter = (first.1.count() > MANY).then(|| with(EXTRA_BITS).ok().flatten()).flatten();
     let (chosen, patch, extra_bits) = tighter.filter(|it| it.1.count() + MANY < first.1.count()).unwrap_or(first);
     Ok(Some(Chosen { built: patched(chosen.built, patch, extra_bits, &layers), ..chosen }))
 }
 
-/// The patches are taken as they were saved; `verify` checks them.
-pub(super) fn load(layers: &Layers, plan: &Value) -> Option<Built> {
-    let PatchedPlan { extra_bits, core, patches } = PatchedPlan::deserialize(plan).ok()?;
-    let bits = layers.core.input_bits();
-    let inner =
-        Patch::inner(&layers.core, extra_bits.min(8)).ok().filter(|_| patches.len() == layers.core.outputs.len())?;
-    let row = |row: &String| {
-        let (pattern, lack) = row.split_once(' ')?;
-        Some((pattern.parse().ok().filter(|pattern: &u32| pattern >> bits == 0)?, lack.parse().ok()?))
-    };
-    let corrections: Corrections = patches.iter().map(|rows| rows.iter().map(row).collect()).collect::<Option<_>>()?;
-    Some(patched(restore(&inner, &core).ok()?, Patch::new(&layers.core, corrections), extra_bits, layers))
+/// The run over every input is the proof, so it is repeated, and must find the patches that were saved.
+pub(super) fn restore(layers: &Layers, method: Method, json: &Value) -> Result<Built> {
+    let saved = PatchedPlan::deserialize(&json[NAME]).map_err(plan::unreadable)?;
+    plan::refuse_unread_fields(json, &json!({NAME: saved}))?;
+    if layers.core.round().is_none() || saved.extra_bits > EXTRA_BITS {
+        refuse!("its plan does not meet its spec: its patches are not those of a correct rounding");
+    }
+    let core = super::restore(&Patch::inner(&layers.core, saved.extra_bits)?, method, &saved.core)?;
+    let patch = Patch::find(&layers.core, core.design.as_ref())?;
+    if rows(&patch) != saved.patches {
+        refuse!("its plan does not meet its spec: with its list of patches, not every result is correctly rounded");
+    }
+    Ok(patched(core, patch, saved.extra_bits, layers))
 }

@@ -9,7 +9,7 @@ mod specials;
 
 pub(crate) use exact::undecided;
 pub(crate) use gauge::{Gauge, doubles};
-pub(crate) use ports::RequestedPort;
+pub(crate) use ports::{Centring, RequestedPort};
 pub(crate) use specials::{Column, Finding, SpecialValues, is_minus};
 
 use crate::{
@@ -292,7 +292,11 @@ impl Request {
 
     /// The format of an output, if it is kept.
     pub fn output(&self, name: &str) -> Option<Format> {
-        self.outputs.iter().find(|port| port.name == name).map(|port| port.format)
+        self.output_port(name).map(|port| port.format)
+    }
+
+    pub fn output_port(&self, name: &str) -> Option<&RequestedPort> {
+        self.outputs.iter().find(|port| port.name == name)
     }
 }
 

@@ -6,6 +6,7 @@ use crate::{
     number::{AngleUnit, Format},
     spec::Spec,
 };
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug)]
@@ -16,11 +17,34 @@ pub(crate) struct RequestedPort {
     pub serial: bool,
     /// The unit in which the port reads an angle.
     pub unit: AngleUnit,
+    /// Set by a plan, not by the user.
+    pub centring: Centring,
+}
+
+/// How the final rounding of an output is moved, so that its errors average out.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Centring {
+    /// In steps.
+    pub lowered_by: i32,
+    /// A value with few guard bits is often half way between two codes, and to round all those up is a bias.
+    pub ties_to_even: bool,
+}
+
+impl Centring {
+    /// To an ulp.
+    pub const STEPS: i32 = 32;
 }
 
 impl RequestedPort {
     pub(super) fn new(rule: &'static Port, format: Format, spec: &Spec) -> RequestedPort {
-        RequestedPort { name: rule.name, rule, format, serial: false, unit: rule.unit(spec) }
+        RequestedPort {
+            name: rule.name,
+            rule,
+            format,
+            serial: false,
+            unit: rule.unit(spec),
+            centring: Centring::default(),
+        }
     }
 }
 

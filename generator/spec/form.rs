@@ -57,6 +57,16 @@ choice! {
     }
 }
 
+impl Target {
+    pub(crate) fn unit_of_area(self) -> &'static str {
+        match self {
+            Target::Ice40 => "iCE40 logic cells",
+            Target::Ecp5 => "ECP5 LUTs",
+            Target::Xc7 => "7-series LUTs",
+        }
+    }
+}
+
 choice! {
     /// What the choice of a plan favours.
     Goal {

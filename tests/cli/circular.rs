@@ -41,7 +41,12 @@ fn the_zero_vector_needs_no_flag_and_its_neighbours_keep_their_angles() {
         let folder = Folder::with_core(&format!("polar {inputs} {outputs}"));
         folder.write("near_zero", [-1, 0, 1].map(|x| [-1, 0, 1].map(|y| format!("{x} {y}\n")).concat()).concat());
         assert_eq!(folder.json("verify core.json --file near_zero")["vectors"], 9, "{width}");
-        assert!(width != 16 || !folder.read("core.v").contains("is_zero_q4"));
+        if width == 16 {
+            // The test for zero is there, and is used up after one register.
+            let verilog = folder.read("core.v");
+            let registers: Vec<&str> = verilog.lines().filter(|line| line.contains("<= is_zero")).collect();
+            assert_eq!(registers.iter().map(|line| line.trim()).collect::<Vec<_>>(), ["is_zero_q1 <= is_zero;"]);
+        }
     }
 }
 

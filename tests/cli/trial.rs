@@ -23,7 +23,7 @@ fn a_saved_trial_is_run_again() {
     folder.edit("core.json", "\"max_error\": \"1\"", "\"max_error\": \"0.6\"");
     folder.fails("eval core.json 0", 2, "its plan does not meet its spec");
     // Nor would its budget have done.
-    folder.write("core.json", saved.replace("proved_by_trial", "unproved"));
+    folder.write("core.json", saved.replace("\"proved_by_trial\": true", "\"proved_by_trial\": false"));
     folder.fails("eval core.json 0", 2, "its plan does not meet its spec");
 }
 

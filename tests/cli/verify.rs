@@ -63,3 +63,10 @@ fn only_verify_needs_verilator() {
     assert_eq!(verify.status.code(), Some(2));
     assert!(text(&verify.stderr).contains("apt-get install verilator"));
 }
+
+#[test]
+fn a_claim_that_no_sample_breaks_must_still_be_the_proved_one() {
+    let folder = Folder::with_core("sincos --width 24");
+    folder.edit("core.json", "\"proof\": \"derived\"", "\"proof\": \"exhaustive\"");
+    folder.fails("verify core.json --vectors 100", 1, "calls its bound exhaustive");
+}

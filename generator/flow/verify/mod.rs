@@ -148,6 +148,7 @@ impl<'a> Verification<'a> {
             report.outputs = Errors::of_outputs(&self.model);
             self.simulate(vectors.map(|vectors| Share::new(vectors, options.shard)), &mut report)?;
         }
+        report.failure = report.failure.or_else(|| manifest.unproved_claim(&self.model));
         Ok(report.concluded())
     }
 

@@ -53,7 +53,7 @@ impl Plan for MulPlan {
                 (Product::Booth(multiplier), -&half, Budget::default().with("truncated rows", half))
             }
         };
-        Some(Box::new(Mul { product, output: Output::new(request.outputs[0].format.wires(), fraction, &bias, errors) }))
+        Some(Box::new(Mul { product, output: Output::of_port(&request.outputs[0], fraction, &bias, errors) }))
     }
 }
 

@@ -38,7 +38,7 @@ impl Plan for ArcsinePlan {
         let exact_start =
             if request.is(&ACOS) { request.angle.turn(angle_fraction.max(0) + GUARD_BITS) >> 2 } else { Real::ZERO };
         let start = exact_start.round(angle_fraction);
-        let output = Output::new(format, angle_fraction, &(&start - exact_start), kernel.errors())
+        let output = Output::of_port(&request.outputs[0], angle_fraction, &(&start - exact_start), kernel.errors())
             .wrapping(request.angle.wraps(format));
         Some(Box::new(Inverse { kernel, start, output }))
     }

@@ -123,7 +123,7 @@ pub(crate) fn build(request: &Request, plan: &CirclePlan, turns: TurnsPlan) -> O
     let (range, errors) = (range.widened(&errors.total()), errors.plus(&reduction));
     let output = |port: &RequestedPort| {
         let errors = errors.clone().with("angle reduction", phase.raised_angle() * radius(request));
-        (usize::from(port.name == "sin"), Output::new(port.format.wires(), kernels[0].fraction(), &Real::ZERO, errors))
+        (usize::from(port.name == "sin"), Output::of_port(port, kernels[0].fraction(), &Real::ZERO, errors))
     };
     let outputs = request.outputs.iter().filter(|port| !floats(port)).map(output).collect();
     Some(Circle { phase, fold, by_complement, kernels, range, errors, outputs })

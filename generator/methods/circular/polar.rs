@@ -53,7 +53,7 @@ impl Plan for PolarPlan {
         let fraction = self.vectoring.x_fraction;
 
         let (mut gain, mut magnitude) = (Real::ONE, None);
-        if let Some(format) = request.output("magnitude") {
+        if let Some(port) = request.output_port("magnitude") {
             let bits = (fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
             let mut factor = Real::ONE;
             match request.gain {
@@ -65,8 +65,7 @@ impl Plan for PolarPlan {
                 .in_multiplier(request.form.dsp);
             // Shifting back only shrinks these errors.
             let errors = vectoring.length_errors().times(&factor).with("gain correction", product.error());
-            let output =
-                Output::new(format.wires(), product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors);
+            let output = Output::of_port(port, product.fraction() + normaliser.longest_shift(), &Real::ZERO, errors);
             magnitude = Some((product, output.of_value_in(&Interval::new(0, (&domain.longest * &gain).up()))));
         }
 

@@ -40,7 +40,7 @@ impl ReflectedPolar {
         let kernel = Reflection::new(plan.vectoring, reflection, vectors)?;
 
         let (mut raw_gain, mut magnitude) = (Real::ONE, None);
-        if let Some(format) = request.output("magnitude") {
+        if let Some(port) = request.output_port("magnitude") {
             require(!reflection.doubles)?;
             let x_fraction = kernel.length_fraction();
             let bits = (x_fraction + domain.top).max(GUARD_BITS) + 2 * GUARD_BITS;
@@ -62,7 +62,7 @@ impl ReflectedPolar {
                 if is_left { [Real::ZERO, -&low_by] } else { [low_by.round(product.fraction()), Real::ZERO] };
             let missed = (low_by + &bias - &correction).abs() + (&bias - errors.total()).max(Real::ZERO);
             let fraction = product.fraction() + normaliser.longest_shift();
-            let output = Output::new(format.wires(), fraction, &bias, errors.with("residual angle", missed))
+            let output = Output::of_port(port, fraction, &bias, errors.with("residual angle", missed))
                 .of_value_in(&Interval::new(0, (&domain.longest * &raw_gain).up()));
             magnitude = Some(Magnitude { product, correction, output });
         }

@@ -193,8 +193,8 @@ impl Rotator {
         let (errors, bias) = self.errors();
         let errors = errors.with("angle reduction", self.phase.raised_angle() * &self.length);
         let output = |(part, name): (usize, &'static str)| {
-            let format = request.output(name).filter(|format| format.ieee().is_none())?;
-            let output = Output::new(format.wires(), self.fraction, &bias, errors.clone());
+            let port = request.output_port(name).filter(|port| port.format.ieee().is_none())?;
+            let output = Output::of_port(port, self.fraction, &bias, errors.clone());
             Some((name, part, output.of_value_in(&Interval::symmetric(self.length.clone()))))
         };
         names.into_iter().enumerate().filter_map(output).collect()

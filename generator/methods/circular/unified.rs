@@ -77,7 +77,7 @@ impl Plan for UnifiedPlan {
         let kernel = Unified::new(self.steps, fraction, angle_fraction, &size(request), &Real::pow2(least_x))?;
         let output = |(place, name): (usize, &'static str)| {
             let (errors, fraction) = (kernel.errors()[place / 2].clone(), [fraction, angle_fraction][place / 2]);
-            Some((name, place, Output::new(request.output(name)?.wires(), fraction, &Real::ZERO, errors)))
+            Some((name, place, Output::of_port(request.output_port(name)?, fraction, &Real::ZERO, errors)))
         };
         let outputs = ["x", "y", "z"].into_iter().enumerate().filter_map(output).collect();
         Some(Box::new(Shared { kernel, least_x, outputs }))

@@ -7,7 +7,7 @@ use crate::{
 };
 
 /// From a length of 2 to this power on, every part that is not exactly zero saturates.
-pub(super) fn saturating_exponent(request: &Request) -> i32 {
+pub(crate) fn saturating_exponent(request: &Request) -> i32 {
     let angle = request.inputs[1].format;
     // A sine or cosine is at least the distance to its nearest zero, in quarter turns.
     let approach = closest_approach(&"pi/2".parse().expect("a constant"), angle);
@@ -66,7 +66,7 @@ impl Plan for CexpPlan {
         let errors = phasor.errors(&power.error())?.with("underflow", underflow).times(&Real::pow2(largest_exponent));
         let fraction = phasor.fraction() - largest_exponent + places.range().high.to_i32();
         let output = |(part, name): (usize, &'static str)| {
-            let output = Output::new(request.output(name)?.wires(), fraction, &Real::ZERO, errors.clone());
+            let output = Output::of_port(request.output_port(name)?, fraction, &Real::ZERO, errors.clone());
             Some((name, part, output.of_value_in(&Interval::symmetric(Real::pow2(largest_exponent)))))
         };
         let outputs = ["re", "im"].into_iter().enumerate().filter_map(output).collect();

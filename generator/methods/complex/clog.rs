@@ -66,7 +66,7 @@ impl Plan for ClogPlan {
             .with("input bits", Real::new(3, input_fraction))
             .with("range reduction", Real::pow2(-l_mode.fraction() - 1));
         let output =
-            |name| Some(Output::new(request.output(name)?.wires(), l_mode.fraction(), &Real::ZERO, errors.clone()));
+            |name| Some(Output::of_port(request.output_port(name)?, l_mode.fraction(), &Real::ZERO, errors.clone()));
         let quarter_turn = Real::pi(l_mode.fraction() + GUARD_BITS) >> 1;
         let (re, im) = (output("re"), output("im").map(|im| im.of_value_in(&Interval::symmetric(Real::new(101, 5)))));
         Some(Box::new(Clog { top, normaliser, input_fraction, l_mode, quarter_turn, re, im }))

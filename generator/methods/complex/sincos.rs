@@ -36,7 +36,7 @@ impl Plan for BkmSincosPlan {
         let (errors, fraction) =
             (phasor.errors(&Real::ZERO)?.times(&Real::pow2(exponent)), phasor.fraction() - exponent);
         let output = |(part, name): (usize, &'static str)| {
-            let output = Output::new(request.output(name)?.wires(), fraction, &Real::ZERO, errors.clone());
+            let output = Output::of_port(request.output_port(name)?, fraction, &Real::ZERO, errors.clone());
             Some((name, part, output.of_value_in(&Interval::symmetric(radius.clone()))))
         };
         let outputs = ["cos", "sin"].into_iter().enumerate().filter_map(output).collect();

@@ -181,7 +181,7 @@ impl Plan for ShapedPlan {
                 name: port.name,
 
                 about: matches!(parity, Parity::Odd | Parity::OddAroundMiddle).then_some(about),
-                output: Output::new(format, fraction, &Real::ZERO, errors).wrapping(request.wraps(port)),
+                output: Output::of_port(port, fraction, &Real::ZERO, errors).wrapping(request.wraps(port)),
                 fitted,
             })
         };

@@ -74,7 +74,7 @@ fn reading(request: &Request, exponent: &Exponent) -> Option<Reading> {
     Some(Reading { curve: plot.curve()?, grid: Some(exponent.product.fraction()) })
 }
 
-pub(super) struct Exp {
+pub(crate) struct Exp {
     exponent: Exponent,
     power: Box<dyn Power>,
     pub pack: Pack,
@@ -177,7 +177,7 @@ impl Plan for ExpPlan {
 
 impl ExpPlan {
     /// For an input whose own errors move the natural logarithm of the result by `earlier`.
-    pub(super) fn after(&self, request: &Request, earlier: Budget) -> Option<Exp> {
+    pub(crate) fn after(&self, request: &Request, earlier: Budget) -> Option<Exp> {
         let (hard, redundant, format) = (request.form.dsp, request.spec.redundant, request.outputs[0].format);
         let log_fraction = Some(self.log_fraction).filter(|&bits| bits >= 2)?;
         let exponent = exponent(request, log_fraction, hard);

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// No |ln x| but 0 is smaller: half the distance from 1 to its neighbours.
-pub(super) fn least_logarithm(input: Format) -> Real {
+pub(crate) fn least_logarithm(input: Format) -> Real {
     (input.ulp() >> 2).min(Real::pow2(-2))
 }
 
@@ -220,7 +220,7 @@ impl Plan for LogPlan {
             least: factor * least_logarithm(input),
         };
         let result =
-            Absolute::new(request.outputs[0].format, value, (None, false), self.product_fraction, &Budget::default())?;
+            Absolute::new(&request.outputs[0], value, (None, false), self.product_fraction, &Budget::default())?;
         Some(Box::new(Log { unpack, octaves, result, redundant }))
     }
 }

@@ -12,7 +12,5 @@ pub(crate) mod inverse_hyperbolic;
 pub(crate) mod kernel;
 pub(crate) mod log;
 pub(crate) mod mitchell;
-pub(crate) mod pow;
-pub(crate) mod pow_float;
 pub(crate) mod restoring_exp;
 pub(crate) mod restoring_log;

@@ -76,8 +76,7 @@ impl Plan for BarkerPlan {
         let errors = Budget::default()
             .with("error of the angle", angle_error * cosh * Real::new(5, 2))
             .with("error of sinh", errors.total());
-        let output =
-            Output::new(request.outputs[0].format.wires(), fraction - 1, &Real::ZERO, errors.times(&Real::from(2)));
+        let output = Output::of_port(&request.outputs[0], fraction - 1, &Real::ZERO, errors.times(&Real::from(2)));
         Some(Box::new(Barker { asinh, third, sinh, angles, output }))
     }
 }

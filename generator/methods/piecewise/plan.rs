@@ -209,8 +209,7 @@ impl Plan for PiecewisePlan {
         let more = mirrored
             .as_ref()
             .and_then(|it| if it.kind == Mirror::Ramp { Some(whole.input.fraction) } else { it.about.fraction() });
-        let output =
-            Output::new(port.format.wires(), kernel.fraction().max(more.unwrap_or(i32::MIN)), &Real::ZERO, errors);
+        let output = Output::of_port(port, kernel.fraction().max(more.unwrap_or(i32::MIN)), &Real::ZERO, errors);
         Some(Box::new(Piecewise {
             name: port.name,
             input: survey.subject.input,

@@ -92,7 +92,7 @@ impl Plan for PhasePlan {
         };
         let outputs = Outputs::new(
             request,
-            Absolute::new(format, value, (Some(&constant), hard), self.product_fraction, &unscaled)?,
+            Absolute::new(&request.outputs[0], value, (Some(&constant), hard), self.product_fraction, &unscaled)?,
         )?;
         Some(Box::new(ByPhase { phase, rest, lead, outputs }))
     }

@@ -138,8 +138,10 @@ impl Plan for RemaindersPlan {
         let range = Interval::symmetric(Real::pow2(reducer.range().magnitude().top()));
         let errors = Budget::default().with("rounded constants", reducer.error()).with("reduction", moved);
         let value = Estimate { fraction, range, errors, least: least.unwrap_or_default() };
-        let outputs =
-            Outputs::new(request, Absolute::new(format, value, (None, false), self.product_fraction, &unscaled)?)?;
+        let outputs = Outputs::new(
+            request,
+            Absolute::new(&request.outputs[0], value, (None, false), self.product_fraction, &unscaled)?,
+        )?;
         Some(Box::new(ByRemainders { reducer, raising: raising.map(|raising| (raising, quarter)), outputs }))
     }
 }

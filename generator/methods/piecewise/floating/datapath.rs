@@ -37,11 +37,12 @@ pub(super) enum Ending {
 }
 
 impl Ending {
-    pub fn new(format: Format, wraps: bool, kernel: &Polynomial, fold: Option<&Fold>) -> Option<Ending> {
+    pub fn new(port: &RequestedPort, wraps: bool, kernel: &Polynomial, fold: Option<&Fold>) -> Option<Ending> {
         let errors = fold.iter().fold(kernel.errors(), |errors, fold| errors.plus(&fold.errors));
         let fraction = kernel.fraction().max(fold.and_then(Fold::addend_fraction).unwrap_or(i32::MIN));
+        let format = port.format;
         if format.ieee().is_none() {
-            return Some(Ending::Fixed(Output::new(format.wires(), fraction, &Real::ZERO, errors).wrapping(wraps)));
+            return Some(Ending::Fixed(Output::of_port(port, fraction, &Real::ZERO, errors).wrapping(wraps)));
         }
         // Each value then stays within a factor of 2, and inside what the normaliser reaches.
         require(errors.total() <= Real::pow2(-2))?;

@@ -96,7 +96,7 @@ impl Plan for LanePlan {
             input: (request.inputs[0].name, Unpack::new(request.inputs[0].format, true)),
             undefined: survey.root.undefined(&survey.subject.whole()),
             range: proved.range.widened(&(kernel.errors().total() - &proved.fit.error).up().max(Real::ZERO)),
-            ending: Ending::new(port.format, request.wraps(port), &kernel, fold)?,
+            ending: Ending::new(port, request.wraps(port), &kernel, fold)?,
             weight,
             atlas: atlas.clone(),
             decoder,
@@ -130,9 +130,7 @@ impl Plan for FloatingPlan {
             return Ok(spaces.map(|space| space.map(|lane| FloatingPlan { outputs: vec![lane] })).collect());
         }
         let outputs: Option<Vec<LanePlan>> = lanes(request).map(|lane| cheapest_of(&lane)).collect::<Result<_>>()?;
-        let space =
-            |outputs: Vec<_>| Space::new(Method::Polynomial, [], move |[]| FloatingPlan { outputs: outputs.clone() });
-        Ok(Vec::from_iter(outputs.map(space)))
+        Ok(Vec::from_iter(outputs.map(|outputs| Space::of_one(Method::Polynomial, FloatingPlan { outputs }))))
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

@@ -4,29 +4,22 @@
 //! or vanishes, so a b matters only up to that limit over the least logarithm. That sets the bits of a fixed-point
 //! logarithm, which is faithful, and so exactly 0 for a = 1. Normalised, it multiplies the significand of b.
 
-use super::{
-    exp::{Exp, ExpPlan},
-    kernel::normal,
-    log::{LogPlan, least_logarithm},
+use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit, shares};
+use crate::methods::{
+    exponential::{
+        exp::{Exp, ExpPlan},
+        kernel::normal,
+        log::least_logarithm,
+    },
+    prelude::*,
 };
-use crate::{methods::prelude::*, plan::cheapest_of, spec::Tolerance};
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct FloatPowPlan {
-    log: LogPlan,
-    exp: ExpPlan,
-}
-
-/// The requests for the two kernels, and the product between them.
-struct Parts {
-    log: Request,
-    b: Unpack,
+pub(super) struct FloatPowPlan {
+    pub log: Component,
     /// Bits after the point in the significands and their product.
-    fraction: i32,
-    multiplier: Multiplier,
-    exp: Request,
-    /// Of t, while that is within its limit.
-    errors: Budget,
+    pub product_fraction: i32,
+    pub exp: Component,
 }
 
 /// The relative error that the result may have before it is rounded, and the most ulps that a relative error of 1 is.
@@ -44,81 +37,102 @@ fn allowance(request: &Request) -> (Real, Real) {
     (allowed.divide(&ulps, 32).min(Real::pow2(-5)), ulps)
 }
 
-impl Parts {
-    /// Of the allowed error, the exponential gets 5/8. In t, the logarithm gets 1/4, the product 1/8 and its end 1/16.
-    fn of(request: &Request) -> Option<Parts> {
+/// The sign is put on before the result is rounded, so the exponential is of the one kind that can stop there.
+fn exponential() -> Operation {
+    Operation::of(&EXP2).by::<ExpPlan>()
+}
+
+struct Ports {
+    /// Of |a|.
+    base: Format,
+    logarithms: Interval,
+    b: Unpack,
+    /// The limit of |t|, and the largest b that stays within it.
+    limit: Real,
+    largest_b: Real,
+}
+
+impl Ports {
+    fn of(request: &Request) -> Ports {
         let ([a, b], y) = ([0, 1].map(|at| request.inputs[at].format), request.outputs[0].format);
-        let (allowed, ulps) = allowance(request);
-        let bits_for = |size: &Real, share: i32| (size.over(&allowed).top() + share).max(1);
-        let smallest = y.decode(&1u8.into())?;
+        let smallest = y.decode(&1u8.into()).unwrap_or_default();
         let limit = Real::from(y.range().magnitude().top().abs().max(smallest.top().abs()) + 4);
+        Ports {
+            base: if let Format::Fixed(fixed) = a { Fixed { signed: false, ..fixed }.into() } else { a },
+            logarithms: Interval::symmetric(Unpack::new(a, true).exponents().magnitude() + Real::from(2)),
+            b: Unpack::new(b, true),
+            largest_b: b.range().magnitude().min(limit.over(&(least_logarithm(a) << 1))),
+            limit,
+        }
+    }
 
-        let largest_b = b.range().magnitude().min(limit.over(&(least_logarithm(a) << 1)));
-        let octaves = Unpack::new(a, true).exponents().magnitude() + Real::from(2);
-        let logarithm = Fixed::holding(&Interval::symmetric(octaves), bits_for(&largest_b, 2));
-        let size = if let Format::Fixed(fixed) = a { Fixed { signed: false, ..fixed }.into() } else { a };
+    fn multiplier(&self, fraction: i32, request: &Request) -> Multiplier {
+        let kept = self.b.fraction().min(fraction);
+        Multiplier::new(Fixed::unsigned(kept as usize + 1, kept), fraction, request.form.dsp)
+    }
 
-        // Each row of the product, and each of the two significands, loses a last bit.
-        let (b, reach) = (Unpack::new(b, true), &limit + Real::ONE);
-        let fraction = bits_for(&(&reach * Real::from(b.fraction() / 2 + 4)), 3);
-        let kept = b.fraction().min(fraction);
-        let multiplier = Multiplier::new(Fixed::unsigned(kept as usize + 1, kept), fraction, request.form.dsp);
-        let exponent = Fixed::holding(&Interval::symmetric(limit), bits_for(&Real::ONE, 4));
-        let errors = Budget::default()
-            .with("logarithm", largest_b * logarithm.ulp())
-            .with("product", (multiplier.error() + Real::new(2, fraction)) * reach + exponent.ulp());
-
-        let within = |millionths: IBig, part: Request| {
-            Request { method: None, ..part }.with_tolerance(Tolerance::in_millionths(&millionths))
-        };
-        Some(Parts {
-            log: within(1_000_000.into(), request.part(&LOG2, &[size], &[("y", logarithm.into())]))?,
-            exp: within(
-                (allowed * ulps * Real::from(625_000)).code(0) + 500_001,
-                request.part(&EXP2, &[exponent.into()], &[("y", y)]),
-            )?,
-            b,
-            fraction,
-            multiplier,
-            errors,
-        })
+    /// Of the result's natural logarithm, while t is within its limit. Each of the two significands loses a last bit.
+    fn errors(&self, [logarithm, product, exponent]: [i32; 3], multiplier: &Multiplier) -> Budget {
+        let lost = (multiplier.error() + Real::new(2, product)) * (&self.limit + Real::ONE) + Real::pow2(-exponent);
+        Budget::default().with("logarithm", &self.largest_b >> logarithm).with("product", lost).times(&ln2(0))
     }
 }
 
 impl Plan for FloatPowPlan {
-    const NAME: &str = "floating_pow";
+    const NAME: &str = "floating_log_then_exp";
     const OFFERS: &[Offer] = &[Offer::new(&[&POW], &[Method::LogExp], Formats::Binary)];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        let Some(parts) = Parts::of(request).filter(|_| request.has_floating_port()) else { return Ok(Vec::new()) };
-        let both = cheapest_of::<LogPlan>(&parts.log)?.zip(cheapest_of::<ExpPlan>(&parts.exp)?);
-        Ok(Vec::from_iter(both.map(|(log, exp)| {
-            Space::new(Method::LogExp, [], move |[]| FloatPowPlan { log: log.clone(), exp: exp.clone() })
-        })))
+        if !request.has_floating_port() {
+            return Ok(Vec::new());
+        }
+        let (ports, (allowed, ulps)) = (Ports::of(request), allowance(request));
+        let (bits, rows) = (-allowed.top(), ports.b.fraction() / 2 + 2);
+        // A bit of t is only a row of multiplexers.
+        let costs = [cost_of_a_bit(1, bits + ports.largest_b.top().max(0)), 2 * rows, 8, cost_of_a_bit(1, bits)];
+        let [for_log, for_product, for_exponent, _] = shares(&allowed, costs);
+        let bits_for = |size: &Real, share: &Real| size.over(share).top().max(1);
+        let fractions @ [log_fraction, product_fraction, exponent_fraction] = [
+            bits_for(&ports.largest_b, &for_log),
+            bits_for(&((&ports.limit + Real::ONE) * Real::from(rows + 2)), &for_product),
+            bits_for(&Real::ONE, &for_exponent),
+        ];
+        let log = Signature::within(&[ports.base], &ports.logarithms, &Real::pow2(-log_fraction));
+        // The exponential gets all that the others have really left, but for the products of their errors.
+        let taken = ports.errors(fractions, &ports.multiplier(product_fraction, request)).total();
+        let left = (allowed - taken) * ulps * Real::new(7, 3) + Real::pow2(-1);
+        let exponent = Fixed::holding(&Interval::symmetric(ports.limit), exponent_fraction);
+        let exp = Signature::new(&[exponent.into()], &[("y", request.outputs[0].format)], &(left + Real::pow2(-19)));
+        let both = Operation::of(&LOG2).plan(request, log)?.zip(exponential().plan(request, exp)?);
+        let plan = both.map(|(log, exp)| FloatPowPlan { log, product_fraction, exp });
+        Ok(Vec::from_iter(plan.map(|plan| Space::of_one(Method::LogExp, plan))))
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-        let Parts { log: log_request, b, fraction, multiplier, exp, errors } = Parts::of(request)?;
-        let (log, logarithm) = (self.log.build(&log_request)?, log_request.outputs[0].format.wires());
-        require(log.budgets()[0].total() < Real::ONE)?;
+        let (ports, fraction) = (Ports::of(request), Some(self.product_fraction).filter(|&bits| bits >= 1)?);
+        let (log, exp) = (Operation::of(&LOG2).build(request, &self.log)?, exponential().build(request, &self.exp)?);
+        let (logarithm, exponent) = (log.output(0), exp.input(0).wires());
+        require(log.input(0) == ports.base && log.gives([logarithm.into()]) && log.error(0) < logarithm.ulp())?;
+        require(logarithm.range().contains(&ports.logarithms) && exp.gives([request.outputs[0].format]))?;
+        require(exp.takes(0, &Interval::symmetric(ports.limit.clone()), exponent.fraction))?;
+        let multiplier = ports.multiplier(fraction, request);
+        let errors = ports.errors([logarithm.fraction, fraction, exponent.fraction], &multiplier);
         Some(Box::new(FloatPow {
             a: request.inputs[0].format,
             log,
-            logarithm,
             normalised: Significand::new(&logarithm.ulp(), &logarithm.range().magnitude(), logarithm.fraction),
-            b,
+            b: ports.b,
             fraction,
             multiplier,
-            exponent: exp.inputs[0].format.wires(),
-            exp: self.exp.after(&exp, errors.times(&ln2(0)))?,
+            exponent,
+            exp: ExpPlan::deserialize(&self.exp.plan.0[ExpPlan::NAME]).ok()?.after(&exp.request, errors)?,
         }))
     }
 }
 
 struct FloatPow {
     a: Format,
-    log: Box<dyn Design>,
-    logarithm: Fixed,
+    log: Instance,
     normalised: Significand,
     b: Unpack,
     fraction: i32,
@@ -162,7 +176,7 @@ impl FloatPow {
 
 impl Design for FloatPow {
     fn summary(&self) -> String {
-        format!("a logarithm ({}), a product, and an exponential ({})", self.log.summary(), self.exp.summary())
+        format!("a logarithm ({}), a product, and an exponential ({})", self.log.design.summary(), self.exp.summary())
     }
 
     fn budgets(&self) -> Vec<Budget> {
@@ -179,7 +193,7 @@ impl Design for FloatPow {
             return Outcome { outputs: vec![self.exp.pack.model(&Real::ZERO, invalid)], invalid };
         }
         let size = self.a.ieee().map_or(inputs[0].abs(), |_| inputs[0].modulo(self.a.width() as i32 - 1));
-        let logarithm = self.logarithm.range().clamp(&self.log.model(&[size]).outputs[0]);
+        let logarithm = self.log.model(&[size]);
         let (power, _) = self.exp.unrounded_model(&self.exponent_model(&logarithm, &b, b_exponent));
         Outcome::valid(vec![self.exp.pack.model(&power.negated_if(a.is_negative() && !low_bits.is_zero()), false)])
     }
@@ -190,14 +204,13 @@ impl Design for FloatPow {
             (None, _) => (inputs[0].abs().named("a_size"), inputs[0].is_negative()),
         };
         let is_zero = size.is_zero().named("a_is_zero");
-        let (log, (b, b_not_finite)) = (self.log.circuit(&[size]), self.b.circuit("b", &inputs[1]));
+        let (log, (b, b_not_finite)) = (self.log.circuit("logarithm", &[size]), self.b.circuit("b", &inputs[1]));
         let low_bits = self.low_bits(&b);
         // The logarithm of a size other than 0 is invalid only if that is not finite.
         let outside = is_zero.select(&b.negative, &(log.invalid | &sign & !low_bits.after_point().is_zero()));
         let invalid = (outside | b_not_finite).named("outside_domain");
 
-        let logarithm = log.outputs[0].saturate(self.logarithm).named("logarithm");
-        let (power, _) = self.exp.unrounded_circuit(&self.exponent_circuit(&logarithm, &b));
+        let (power, _) = self.exp.unrounded_circuit(&self.exponent_circuit(&log.outputs[0], &b));
         let value = Scaled {
             negative: (sign & low_bits.bit(0)).named("negative"),
             magnitude: power.magnitude.keep_if(&!(is_zero & b.magnitude.bit(0))),

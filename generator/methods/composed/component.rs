@@ -1,0 +1,228 @@
+//! A core as a part of a larger one: this function, on values in these ranges, within this error.
+//!
+//! An [`Operation`] is planned into a [`Component`], which the larger plan keeps. That holds the formats, the bound and
+//! the plan of the inner core, so nothing that fixes its bits is worked out again. Building it gives an [`Instance`].
+
+use crate::{
+    math::Expr,
+    methods::{kernels::KERNELS, prelude::*},
+    number::Decimal,
+    plan::{self, Proof, SavedPlan, Structure},
+    spec::{ErrorUnit, Gain, Spec, Tolerance},
+};
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+/// What a component computes. Its angles are radians, and it leaves CORDIC's gain in its lengths.
+pub(super) struct Operation {
+    function: &'static Function,
+    /// In place of the function's own mathematics.
+    expr: Option<Expr>,
+    /// As `--min-magnitude`.
+    min_magnitude: Real,
+    /// The plans to choose from.
+    structures: Vec<&'static Structure>,
+}
+
+/// The format of an operand or a result. Unlike a port's, it may be of any width.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+struct InnerFormat(Format);
+
+impl From<InnerFormat> for String {
+    fn from(format: InnerFormat) -> String {
+        format.0.to_string()
+    }
+}
+
+impl TryFrom<String> for InnerFormat {
+    type Error = crate::Error;
+
+    fn try_from(text: String) -> Result<InnerFormat> {
+        let fixed = || {
+            let (sign, sizes) = text.split_once("fix")?;
+            let (width, fraction) = sizes.split_once('_')?;
+            let (width, fraction): (usize, i16) = (width.parse().ok()?, fraction.parse().ok()?);
+            require(["", "u"].contains(&sign) && (1..=2048).contains(&width) && fraction.unsigned_abs() <= 2048)?;
+            Some(Fixed { signed: sign.is_empty(), width, fraction: fraction.into() }.into())
+        };
+        fixed().map_or_else(|| text.parse(), Ok).map(InnerFormat)
+    }
+}
+
+/// The plan of an inner core. It is checked as it is read, so that a fault in it can be named.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "Value")]
+pub(super) struct InnerPlan(pub Value);
+
+impl TryFrom<Value> for InnerPlan {
+    type Error = crate::Error;
+
+    fn try_from(json: Value) -> Result<InnerPlan> {
+        SavedPlan::read(&Vec::from_iter(KERNELS), &json).map(|_| InnerPlan(json))
+    }
+}
+
+/// The values that a component takes and gives, and how far those may be off.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Signature {
+    inputs: Vec<InnerFormat>,
+    /// The first input is no larger than this code, if it does not fill its format.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    largest_code: Option<Decimal>,
+    outputs: BTreeMap<String, InnerFormat>,
+    /// In ulps of each output.
+    max_error: Decimal,
+}
+
+impl Signature {
+    /// With results in given formats, each off by less than so many of its `ulps`.
+    pub fn new(inputs: &[Format], outputs: &[(&str, Format)], ulps: &Real) -> Signature {
+        Signature::in_millionths(inputs, outputs, &(ulps * Real::from(1_000_000)).code(0))
+    }
+
+    pub fn in_millionths(inputs: &[Format], outputs: &[(&str, Format)], of_an_ulp: &IBig) -> Signature {
+        Signature {
+            inputs: inputs.iter().copied().map(InnerFormat).collect(),
+            largest_code: None,
+            outputs: outputs.iter().map(|&(name, format)| (name.to_owned(), InnerFormat(format))).collect(),
+            max_error: Tolerance::in_millionths(of_an_ulp).figure,
+        }
+    }
+
+    /// With one result, which lies in a range, and is off by less than an absolute `error`.
+    pub fn within(inputs: &[Format], range: &Interval, error: &Real) -> Signature {
+        let fraction = fraction_for(error);
+        let format = Fixed::holding(&Interval::new(range.low.floor(fraction), range.high.ceil(fraction)), fraction);
+        Signature::new(inputs, &[("y", format.into())], &(error << fraction))
+    }
+
+    /// Promises that the first input lies between zero and this.
+    pub fn up_to(self, largest: &Real) -> Signature {
+        let code = largest.code(self.inputs[0].0.wires().fraction);
+        Signature { largest_code: Some(code.to_string().parse().expect("a whole number")), ..self }
+    }
+
+    /// The request for the inner core. It has the form of the `whole`, and may use any method.
+    pub fn request(&self, operation: &Operation, whole: &Request) -> Option<Request> {
+        let (angle, gain) = (AngleUnit::Radians, Gain::Raw);
+        let spec = Spec { angle: Some(angle), gain: Some(gain), round: None, ..whole.spec.clone() };
+        let inputs: Vec<Format> = self.inputs.iter().map(|format| format.0).collect();
+        let outputs: Vec<_> = self.outputs.iter().map(|(name, format)| (name.as_str(), format.0)).collect();
+        let part =
+            Request { spec, angle, gain, method: None, ..whole.clone() }.part(operation.function, &inputs, &outputs);
+        require(inputs.len() == operation.function.inputs.len() && part.outputs.len() == outputs.len().max(1))?;
+        let largest = |code: &Decimal| {
+            let (above, below) = code.as_ratio();
+            Interval::new(0, Real::new(above / below, inputs[0].wires().fraction))
+        };
+        let care = self.largest_code.as_ref().map(largest);
+        require(care.as_ref().is_none_or(|care| !care.high.is_negative() && inputs[0].range().contains(care)))?;
+        let math = operation.expr.clone().map_or(part.math.clone(), |expr| vec![expr]);
+        Request { math, care, min_magnitude: operation.min_magnitude.clone(), ..part }
+            .with_tolerance(Tolerance { figure: self.max_error.clone(), unit: ErrorUnit::Ulp })
+    }
+}
+
+/// The bits after the point in a result that may be off by `error`. That is then from 0.9 to 1.8 of its ulps: a tighter
+/// bound costs more in guard bits than the next bit of the result does.
+pub(super) fn fraction_for(error: &Real) -> i32 {
+    1 - (error + (error >> 3)).top()
+}
+
+/// Divides an allowed error among parts so that their area together is least. Each further bit halves a part's error
+/// and costs about the same again, so by Lagrange's rule a part's share goes with what one of its bits costs.
+pub(super) fn shares<const N: usize>(allowed: &Real, cost_of_a_bit: [i32; N]) -> [Real; N] {
+    let costs = cost_of_a_bit.map(|cost| cost.max(1));
+    costs.map(|cost| (allowed * Real::from(cost)).divide(&Real::from(costs.iter().sum::<i32>()), 32))
+}
+
+/// What one more bit costs a recurrence on so many words of so many bits, in bits of adders: it widens every step, and
+/// adds a step.
+pub(super) fn cost_of_a_bit(words: i32, bits: i32) -> i32 {
+    2 * words * bits
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Component {
+    #[serde(flatten)]
+    pub signature: Signature,
+    pub plan: InnerPlan,
+}
+
+impl Operation {
+    pub fn of(function: &'static Function) -> Operation {
+        Operation { function, expr: None, min_magnitude: Real::ZERO, structures: KERNELS.iter().collect() }
+    }
+
+    /// By one type of plan alone.
+    pub fn by<P: Plan>(self) -> Operation {
+        Operation { structures: self.structures.into_iter().filter(|it| it.name == P::NAME).collect(), ..self }
+    }
+
+    /// With other mathematics of the same singularities. Only plans for any curve follow that.
+    pub fn as_curve(self, expr: Expr) -> Operation {
+        let is_general = |structure: &&Structure| structure.offers.iter().all(|it| it.is_general() && !it.stands_back);
+        Operation { expr: Some(expr), structures: self.structures.into_iter().filter(is_general).collect(), ..self }
+    }
+
+    pub fn on_vectors_from(self, min_magnitude: Real) -> Operation {
+        Operation { min_magnitude, ..self }
+    }
+
+    /// The cheapest component with a signature, if there is one.
+    pub fn plan(&self, whole: &Request, signature: Signature) -> Result<Option<Component>> {
+        let Some(request) = signature.request(self, whole) else { return Ok(None) };
+        let offered = plan::offered_by(&self.structures, &request).unwrap_or_default();
+        let chosen = plan::cheapest(&request, offered, Proof::Derived)?;
+        Ok(chosen.map(|chosen| Component { signature, plan: InnerPlan((chosen.built.save)()) }))
+    }
+
+    /// `None` unless the component's plan keeps the bound of its signature.
+    pub fn build(&self, whole: &Request, component: &Component) -> Option<Instance> {
+        let request = component.signature.request(self, whole)?;
+        let saved = SavedPlan::read(&self.structures, &component.plan.0).ok()?;
+        Some(Instance { design: saved.build(&request, &request, |built| built).ok()?.design, request })
+    }
+}
+
+/// A component that is built: its model, its circuit, and what is known of its results.
+pub(super) struct Instance {
+    pub request: Request,
+    pub design: Box<dyn Design>,
+}
+
+impl Instance {
+    pub fn input(&self, at: usize) -> Format {
+        self.request.inputs[at].format
+    }
+
+    pub fn output(&self, at: usize) -> Fixed {
+        self.request.outputs[at].format.wires()
+    }
+
+    /// Whether an input holds every value of a range that has so many bits after the point.
+    pub fn takes(&self, at: usize, range: &Interval, fraction: i32) -> bool {
+        matches!(self.input(at), Format::Fixed(it) if it.fraction >= fraction && it.range().contains(range))
+    }
+
+    /// Whether the outputs have just these formats.
+    pub fn gives(&self, formats: impl IntoIterator<Item = Format>) -> bool {
+        self.request.outputs.iter().map(|port| port.format).eq(formats)
+    }
+
+    /// Absolute, against the exact result as its format holds it.
+    pub fn error(&self, at: usize) -> Real {
+        self.design.budgets()[at].total() * self.output(at).ulp()
+    }
+
+    /// The one result, held in its format.
+    pub fn model(&self, inputs: &[Real]) -> Real {
+        self.output(0).range().clamp(&self.design.model(inputs).outputs[0])
+    }
+
+    pub fn circuit(&self, name: &str, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let Outcome { outputs, invalid } = self.design.circuit(inputs);
+        Outcome { outputs: vec![outputs[0].saturate(self.output(0)).named(name)], invalid }
+    }
+}

@@ -1,0 +1,21 @@
+//! Cores that are made of other cores. Each of those is a [`component::Component`].
+
+mod component;
+mod exp_rotate;
+mod polar_log;
+mod pow;
+mod pow_float;
+mod released;
+
+use crate::plan::Structure;
+
+pub(crate) static COMPOSED: &[Structure] = &[
+    Structure::of::<pow::PowPlan>(),
+    Structure::of::<pow_float::FloatPowPlan>(),
+    Structure::of::<exp_rotate::ExpRotatePlan>(),
+    Structure::of::<polar_log::PolarLogPlan>(),
+    Structure::of::<released::Pow>(),
+    Structure::of::<released::FloatPow>(),
+    Structure::of::<released::ExpRotate>(),
+    Structure::of::<released::PolarLog>(),
+];
