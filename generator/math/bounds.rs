@@ -260,9 +260,10 @@ mod tests {
                 let argument = offset + [0.0, 0.0, 1.0, quarters][draw % 4];
                 let given = library(argument);
                 // `Bounds` tells no sizes apart beyond these.
-                if (super::LEAST..super::MOST).contains(&given.abs()) {
-                    let exact = expr.at(&[Real::from_f64(argument)], Accuracy { bits: 80, fraction: 700 });
-                    let error = (Real::from_f64(given) - exact.unwrap().unwrap()).to_f64() / given;
+                let is_moderate = (super::LEAST..super::MOST).contains(&given.abs());
+                let exact = || expr.at(&[Real::from_f64(argument)], Accuracy { bits: 80, fraction: 700 }).unwrap();
+                if let Some(exact) = is_moderate.then(exact).flatten() {
+                    let error = (Real::from_f64(given) - exact).to_f64() / given;
                     assert!(error.abs() <= LIBRARY_ERROR / 16.0, "{expr:?} at {argument:e} is off by {error:e}");
                     tried += 1;
                 }

@@ -17,7 +17,7 @@ pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, lane_p
 pub(crate) use offer::{Formats, Offer};
 pub(crate) use reach::refusal;
 pub(crate) use saved::{SavedPlan, refuse_unread_fields, unreadable};
-pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of, standard_latency};
+pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of, standard_cost};
 pub(crate) use space::Space;
 pub(crate) use structure::{Built, Plan, Structure, offered_by, require};
 pub(crate) use trial::{input_patterns, results};

@@ -172,10 +172,11 @@ fn costed_form(request: &Request) -> Form {
     Form { target, dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
 }
 
-/// The latency in the form in which plans are ranked.
-pub(crate) fn standard_latency(request: &Request, design: &dyn Design) -> Option<usize> {
+/// The cells and the latency of a draft, in the form in which plans are ranked.
+pub(crate) fn standard_cost(request: &Request, design: &dyn Design) -> Option<(usize, usize)> {
     let request = &in_twos_complement(request);
-    Some(Schedule::draft(&costed_form(request), |circuit| describe(request, design, circuit)).ok()?.latency())
+    let schedule = Schedule::draft(&costed_form(request), |circuit| describe(request, design, circuit)).ok()?;
+    Some((schedule.cells(), schedule.latency()))
 }
 
 /// `point` moved by `step`, kept inside the space.

@@ -4,11 +4,11 @@
 use super::{Model, Screen, decimal_vectors};
 use crate::{
     catalogue::{DIV, MUL, RECIP, RSQRT, SQRT},
-    number::{Format, UBig, batch::BATCH},
-    plan::{self, Built, SavedPlan},
+    number::{Format, IBig, UBig, batch::BATCH},
+    plan::{self, Built, Choice, Chosen, SavedPlan, require},
     registry,
     request::{Centring, Request},
-    spec::{Gain, Method},
+    spec::{ErrorUnit, Gain, Method, Tolerance},
 };
 use fastrand::Rng;
 use rayon::prelude::*;
@@ -22,6 +22,9 @@ const FEWEST_SAMPLES: usize = 100;
 /// In ulps: a bias that is worth cancelling, and one that is worth a line of the report.
 const NOTICEABLE: f64 = 0.04;
 const REPORTED: f64 = 0.09;
+/// To be rid of a bias above this, a core may be so many hundredths of the cheapest.
+const LARGE: f64 = 0.1;
+const DEAREST_PERCENT: usize = 105;
 
 /// Over the inputs that are valid and do not saturate.
 #[derive(Clone, Copy, Default)]
@@ -101,11 +104,37 @@ impl Measured {
         Measured { biases: measured(&model), plan: (built.save)(), model }
     }
 
+    /// The largest bias that correct rounding would not have.
+    fn worst(&self) -> f64 {
+        self.biases.iter().flatten().map(|bias| bias.avoidable().abs()).fold(0.0, f64::max)
+    }
+
+    fn cost(&self) -> (usize, usize) {
+        plan::standard_cost(&self.model.request, self.model.design.as_ref()).unwrap_or((usize::MAX / 128, usize::MAX))
+    }
+
+    /// A core that is centred. If the cheapest has no room for that, one that has is taken where it is nearly as small.
+    pub fn of_chosen(
+        request: &Request,
+        Chosen { method, built, choice }: Chosen,
+    ) -> (Measured, Method, Option<Choice>) {
+        let cheapest = Measured::new(request, built).centred(method);
+        let with_room = || {
+            require(cheapest.worst() > LARGE && request.tolerance.unit == ErrorUnit::Ulp)?;
+            let tighter = request.max_error() - IBig::from((cheapest.worst() * 1e6) as i64);
+            let chosen = registry::cheapest(&request.with_tolerance(Tolerance::in_millionths(&tighter))?).ok()?;
+            let built = registry::restore(request, chosen.method, &(chosen.built.save)()).ok()?;
+            let rival = Measured::new(request, built).centred(chosen.method);
+            let is_better = rival.worst() < REPORTED && 100 * rival.cost().0 <= DEAREST_PERCENT * cheapest.cost().0;
+            is_better.then_some((rival, chosen.method, chosen.choice))
+        };
+        with_room().unwrap_or((cheapest, method, choice))
+    }
+
     /// With each output's rounding moved against its bias, as far as the bound and the latency leave room.
-    pub fn centred(mut self, method: Method) -> Measured {
+    fn centred(mut self, method: Method) -> Measured {
         let request = self.model.request.clone();
         let size = |it: &Measured, at: usize| it.biases[at].map_or(0.0, |bias| bias.avoidable().abs());
-        let latency = |it: &Measured| plan::standard_latency(&request, it.model.design.as_ref());
         for (at, port) in request.outputs.iter().enumerate().filter(|(_, port)| !port.format.is_floating()) {
             let lowered_by =
                 (self.biases[at].unwrap_or_default().avoidable() * f64::from(Centring::STEPS)).round() as i32;
@@ -118,7 +147,7 @@ impl Measured {
                 let plan = SavedPlan::centred(&self.plan, port.name, Centring { lowered_by, ties_to_even });
                 let Ok(built) = registry::restore(&request, method, &plan) else { continue };
                 let rival = Measured::new(&request, built);
-                if size(&rival, at) < size(&self, at) - NOTICEABLE / 2.0 && latency(&rival) <= latency(&self) {
+                if size(&rival, at) < size(&self, at) - NOTICEABLE / 2.0 && rival.cost().1 <= self.cost().1 {
                     self = rival;
                 }
             }

@@ -37,12 +37,12 @@ fn generate_as(spec: &Spec, saved: Option<&Result<Manifest>>) -> Result<Core> {
         let saved = saved.as_ref().map_err(ToString::to_string)?;
         saved.restored(&request).map(|chosen| (saved, chosen)).map_err(|cause| cause.to_string())
     });
-    let (saved, Chosen { method, built, choice }, lost) = match restored {
-        Some(Ok((saved, chosen))) => (Some(saved), chosen, None),
-        other => (None, registry::cheapest(&request)?, other.and_then(|restored| restored.err())),
+    let (saved, (measured, method, choice), lost) = match restored {
+        Some(Ok((saved, Chosen { method, built, choice }))) => {
+            (Some(saved), (Measured::new(&request, built), method, choice), None)
+        }
+        other => (None, Measured::of_chosen(&request, registry::cheapest(&request)?), other.and_then(|it| it.err())),
     };
-    let measured = Measured::new(&request, built);
-    let measured = if saved.is_some() { measured } else { measured.centred(method) };
 
     let (design, form) = (measured.model.design.as_ref(), &request.form);
     let draft = |form: &Form| Schedule::draft(form, |it| describe_lanes(&request, design, request.lanes(), it));
