@@ -48,7 +48,7 @@ impl Budget {
     /// is at most s/(1 - 2s) in either direction. `None` if they are not small.
     pub fn compounded(&self) -> Option<Budget> {
         let total = Some(self.total()).filter(|total| *total <= Real::pow2(-3))?;
-        Some(self.times(&Real::ONE.over(&(Real::ONE - (total << 1)))))
+        Some(self.times(&Real::ONE.div_ceil(&(Real::ONE - (total << 1)))))
     }
 
     pub fn times(&self, factor: &Real) -> Budget {

@@ -14,7 +14,7 @@
 //! # Ok::<(), shiftadd::Error>(())
 //! ```
 //!
-//! To describe a datapath of your own, see [`dsl`] and [`Datapath`].
+//! To describe a datapath of your own, see [`dsl`] and [`Datapath`]. [`Core::place`] puts a generated core into one.
 
 mod blocks;
 mod budget;
@@ -44,6 +44,7 @@ mod request;
 pub mod rust_hdl;
 mod schedule;
 mod spec;
+mod technology;
 mod vectorised;
 
 pub use catalogue::markley;
@@ -52,5 +53,6 @@ pub use cli::run as run_command_line;
 pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, Round, UBig};
-pub use product::{Core, Model, Response, generate};
-pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials, Target};
+pub use product::{Core, Model, Response, Results, generate};
+pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials};
+pub use technology::Target;

@@ -1,11 +1,9 @@
 //! The constants of the recurrences: angles, gains and logarithms.
 
-use super::turn::Coordinates;
 use crate::{
     memo::Memo,
     number::{AngleUnit, Real},
 };
-use std::ops::Range;
 
 /// Bits beyond their last used one to which constants are computed.
 pub(crate) const GUARD_BITS: i32 = 64;
@@ -37,11 +35,6 @@ pub(crate) fn sector_centre(sector: usize, sector_bits: i32, fraction: i32) -> [
 pub(crate) fn step_gain(k: i32) -> Real {
     static GAINS: Memo<i32, Real> = Memo::new();
     GAINS.get(k, || Real::ONE.hypot_up(&Real::pow2(-k)))
-}
-
-/// The product of the gains of some steps, to `bits` significant bits.
-pub(crate) fn gain(steps: Range<i32>, bits: i32) -> Real {
-    Coordinates::Circular.squared_gain_over(steps, bits).sqrt(bits)
 }
 
 /// ln(1 + `digit` · 2^-k), good to well beyond `fraction` bits after the point.

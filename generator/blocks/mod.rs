@@ -10,4 +10,3 @@ pub(crate) mod normalise;
 pub(crate) mod product;
 pub(crate) mod selection;
 pub(crate) mod turn;
-pub(crate) mod xor_place;

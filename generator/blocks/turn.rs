@@ -82,3 +82,8 @@ pub(crate) fn hyperbolic_shifts(last: i32) -> Vec<i32> {
     };
     (1..=last).flat_map(|shift| std::iter::repeat_n(shift, 1 + usize::from(repeats(shift)))).collect()
 }
+
+/// The product of the gains of some circular steps, to `bits` significant bits.
+pub(crate) fn gain(steps: std::ops::Range<i32>, bits: i32) -> Real {
+    Coordinates::Circular.squared_gain_over(steps, bits).sqrt(bits)
+}

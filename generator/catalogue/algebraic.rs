@@ -7,7 +7,7 @@ use super::{
 use crate::{
     math::{Expr, Singular, x},
     number::Fixed,
-    spec::{Spec, Special},
+    spec::{FunctionOption, Spec},
 };
 
 pub(crate) const SQRT: Function = Function {
@@ -82,7 +82,7 @@ fn remainder_format(width: usize, spec: &Spec) -> Fixed {
 pub(crate) const REDUCE: Function = Function {
     name: "reduce",
     summary: "remainder and quotient by a constant",
-    options: &[Special::Constant, Special::Range, Special::Slack, Special::Serial],
+    options: &[FunctionOption::Constant, FunctionOption::Range, FunctionOption::Slack, FunctionOption::Serial],
     inputs: &[Port::halved::<true>("x")],
     outputs: &[Port::new("r", remainder_format), Port::new("k", |_, _| Fixed::unsigned(2, 0)).role(Role::Count)],
     math: |_| Vec::new(),

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Format},
-    spec::{Gain, Spec, Special},
+    spec::{FunctionOption, Gain, Spec},
 };
 
 fn unit(spec: &Spec) -> Expr {
@@ -28,7 +28,7 @@ fn wave(width: usize, spec: &Spec) -> Fixed {
 pub(crate) const SINCOS: Function = Function {
     name: "sincos",
     summary: "cosine and sine of any angle",
-    options: &[Special::Serial, Special::Amplitude],
+    options: &[FunctionOption::Serial, FunctionOption::Amplitude],
     aliases: &[("sin", "sin"), ("cos", "cos")],
     inputs: &[Port::ANGLE],
     outputs: &[Port::new("cos", wave).being(&[Cosine]), Port::new("sin", wave).being(&[Sine])],
@@ -41,7 +41,7 @@ pub(crate) const SINCOS: Function = Function {
 pub(crate) const NCO: Function = Function {
     name: "nco",
     summary: "oscillator: cosine and sine of an accumulated phase",
-    options: &[Special::Amplitude, Special::Tone, Special::Lanes],
+    options: &[FunctionOption::Amplitude, FunctionOption::Tone, FunctionOption::Lanes],
     inputs: &[
         Port::new("frequency", |width, _| {
             let width = (2 * width).min(Format::WIDEST);
@@ -61,7 +61,7 @@ pub(crate) const NCO: Function = Function {
 pub(crate) const ROTATE: Function = Function {
     name: "rotate",
     summary: "a vector turned anticlockwise by any angle",
-    options: &[Special::Gain, Special::Serial],
+    options: &[FunctionOption::Gain, FunctionOption::Serial],
     inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y"), Port::ANGLE],
     // A corner of the input square turns to √2, so results take one more integer bit.
     outputs: &[Port::signed::<2>("x").role(Role::Length), Port::signed::<2>("y").role(Role::Length)],
@@ -76,7 +76,7 @@ pub(crate) const ROTATE: Function = Function {
 pub(crate) const POLAR: Function = Function {
     name: "polar",
     summary: "length and angle of a vector",
-    options: &[Special::Gain, Special::MinMagnitude],
+    options: &[FunctionOption::Gain, FunctionOption::MinMagnitude],
     aliases: &[("atan2", "angle"), ("hypot", "magnitude")],
     inputs: &[Port::signed::<1>("x"), Port::signed::<1>("y")],
     outputs: &[

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed, Interval, Real},
-    spec::{Spec, Special},
+    spec::{FunctionOption, Spec},
 };
 
 fn scale(spec: &Spec) -> Expr {
@@ -18,7 +18,7 @@ fn scale(spec: &Spec) -> Expr {
 pub(crate) const EXP: Function = Function {
     name: "exp",
     summary: "e to the power of x",
-    options: &[Special::Scale],
+    options: &[FunctionOption::Scale],
     inputs: &[Port::signed::<4>("x")],
     outputs: &[Port::unsigned::<4>("y")],
     math: |spec| vec![(x() * scale(spec)).exp()],
@@ -50,7 +50,7 @@ fn logarithm_format(log: fn(&Expr) -> Expr, width: usize, spec: &Spec) -> Fixed 
 pub(crate) const LN: Function = Function {
     name: "ln",
     summary: "natural logarithm",
-    options: &[Special::Scale],
+    options: &[FunctionOption::Scale],
     inputs: &[Port::halved::<false>("x")],
     outputs: &[Port::new("y", |width, spec| logarithm_format(Expr::ln, width, spec))],
     math: |spec| vec![x().ln() * scale(spec)],

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     math::{Expr, Singular, x},
     number::{AngleUnit, Fixed},
-    spec::{Spec, Special},
+    spec::{FunctionOption, Spec},
 };
 
 #[derive(Debug)]
@@ -19,7 +19,7 @@ pub(crate) struct Function {
     pub inputs: &'static [Port],
     pub outputs: &'static [Port],
     /// Beside `--angle`, which goes with its ports.
-    pub options: &'static [Special],
+    pub options: &'static [FunctionOption],
     /// Each output as an expression of the inputs, undefined outside the domain.
     /// Empty if more than one answer is right.
     pub math: fn(&Spec) -> Vec<Expr>,
@@ -58,11 +58,11 @@ impl Function {
         self.inputs.len() == 1 && self.outputs.iter().all(|port| port.role != Role::Count)
     }
 
-    pub fn takes(&self, option: Special) -> bool {
+    pub fn takes(&self, option: FunctionOption) -> bool {
         let has_angle = || self.inputs.iter().chain(self.outputs).any(|port| port.role == Role::Angle);
         self.options.contains(&option)
-            || option == Special::Angle && has_angle()
-            || option == Special::Domain && self.is_curve()
+            || option == FunctionOption::Angle && has_angle()
+            || option == FunctionOption::Domain && self.is_curve()
     }
 }
 

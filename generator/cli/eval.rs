@@ -7,7 +7,7 @@ use crate::{
     Model, Response, UBig,
     files::{Samples, read_value},
     number::batch::BATCH,
-    product::Screen,
+    product::BatchChecker,
     request::RequestedPort,
 };
 use anyhow::bail;
@@ -71,7 +71,8 @@ impl Eval {
         };
         let printer = Printer {
             model: &model,
-            screen: Screen::new(&model, vec![f64::INFINITY; model.outputs().count()]).filter(|_| is_stream),
+            batch_checker: BatchChecker::new(&model, vec![f64::INFINITY; model.outputs().count()])
+                .filter(|_| is_stream),
             steps: self.steps.then(|| Steps::of(&model)),
             layout: if console.json {
                 Layout::Json
@@ -148,7 +149,7 @@ enum Layout {
 
 struct Printer<'a> {
     model: &'a Model,
-    screen: Option<Screen<'a>>,
+    batch_checker: Option<BatchChecker<'a>>,
     steps: Option<Steps>,
     layout: Layout,
 }
@@ -157,18 +158,18 @@ impl Printer<'_> {
     /// The response to each sample, and the remarks of those that doubles are sure of.
     fn evaluate(&self, samples: &[&Sample], digits: usize) -> Vec<(Response, Option<Vec<Remark>>)> {
         let (model, ports) = (self.model, &self.model.request.outputs);
-        let Some(screen) = &self.screen else {
+        let Some(batch_checker) = &self.batch_checker else {
             return samples.iter().map(|sample| (model.evaluate(sample), None)).collect();
         };
         let column =
             |at: usize| samples.iter().map(|sample| i64::try_from(&sample[at]).expect("a narrow port")).collect();
         let inputs: Vec<Vec<i64>> = (0..model.inputs().count()).map(column).collect();
         let results = model.evaluate_batch(&inputs);
-        let screened = (self.layout != Layout::Raw).then(|| screen.screen(&inputs, &results));
+        let checked = (self.layout != Layout::Raw).then(|| batch_checker.check(&inputs, &results));
         let row = |row: usize| {
             let [invalid, saturated] = [0, 1].map(|flag| results[ports.len() + flag][row] != 0);
             let outputs = results[..ports.len()].iter().map(|patterns| UBig::from(patterns[row] as u64)).collect();
-            let remarks = screened.as_ref().filter(|it| it.passes[row]).and_then(|it| {
+            let remarks = checked.as_ref().filter(|it| it.passes[row]).and_then(|it| {
                 let remark =
                     |at: usize| Remark::enclosed(model, &ports[at], it.exact[at][row], it.errors[at][row], digits);
                 (0..ports.len()).map(remark).collect()
@@ -190,7 +191,8 @@ impl Printer<'_> {
 
     fn lines(&self, transfers: &[Transfer]) -> Vec<String> {
         let (model, lanes) = (self.model, self.model.request.lanes());
-        let digits = if self.screen.is_some() && self.layout == Layout::Text { QUICK_DIGITS } else { usize::MAX };
+        let digits =
+            if self.batch_checker.is_some() && self.layout == Layout::Text { QUICK_DIGITS } else { usize::MAX };
         let samples: Vec<&Sample> = transfers.iter().flat_map(|transfer| &transfer.lanes).collect();
         let (responses, remarks): (Vec<_>, Vec<_>) = self.evaluate(&samples, digits).into_iter().unzip();
         if self.layout == Layout::Raw {

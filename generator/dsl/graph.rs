@@ -85,12 +85,12 @@ pub(crate) struct Node {
     pub in_loop: Option<usize>,
     /// The part whose scope the node was made in.
     pub part: Option<Part>,
-    pub bond: Option<Bond>,
+    pub packing: Option<PackingConstraint>,
 }
 
 /// Logic that is to stay in the stage of an adder.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bond {
+pub(crate) struct PackingConstraint {
     pub adder: NodeId,
     pub tie: Tie,
 }
@@ -107,7 +107,7 @@ pub(crate) enum Tie {
 
 impl Node {
     pub fn tie(&self) -> Option<Tie> {
-        self.bond.map(|bond| bond.tie)
+        self.packing.map(|packing| packing.tie)
     }
 
     /// Whether it is a gate for which the LUTs of a sum have room on iCE40.
@@ -210,7 +210,7 @@ impl Graph {
             depth,
             in_loop: varies.then_some(open_loop),
             part: self.part,
-            bond: None,
+            packing: None,
         });
         self.nodes.len() - 1
     }

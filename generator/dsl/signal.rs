@@ -149,6 +149,11 @@ impl Signal {
         value.rewired(value.fraction, format.range().on_grid(value.fraction))
     }
 
+    /// The same value on all the wires of a format that holds it, as if it came from a port.
+    pub(crate) fn widened(&self, format: Fixed) -> Signal {
+        Signal::new(&self.circuit, self.columns(format.fraction, format.width), format.fraction, format.range())
+    }
+
     /// The part after the point, from 0 to under 1.
     pub fn after_point(&self) -> Signal {
         let fraction = self.format().fraction.max(1);

@@ -3,8 +3,7 @@
 //! Synthesis keeps the names of registers and of the nets around carry chains. A cell that drives a named net belongs
 //! to that signal's part, a carry cell to that of its source line, and any other to the part that it feeds.
 
-use super::devices::Device;
-use crate::dsl::Part;
+use crate::{dsl::Part, technology::Device};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::{BTreeMap, HashMap};

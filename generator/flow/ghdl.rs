@@ -3,15 +3,16 @@
 use super::{
     harness::{self, Built, COMPILER, MAKE, Simulator},
     quoted,
-    tool::{Seconds, Wanted, scratch},
+    tool::{Seconds, scratch},
 };
 use crate::{
     emit::{render, rtl, vhdl},
     error::Result,
     product::{Manifest, Model},
+    technology::Program,
 };
 
-const GHDL: Wanted = Wanted { names: &["ghdl"], setting: "SHIFTADD_GHDL", install: "apt-get install ghdl" };
+const GHDL: Program = Program { names: &["ghdl"], setting: "SHIFTADD_GHDL", install: "apt-get install ghdl" };
 
 pub(super) fn build(manifest: &Manifest, model: &Model, text: &[u8], traces: bool, limit: Seconds) -> Result<Built> {
     let (ghdl, make, compiler) = (GHDL.find()?, MAKE.find()?, COMPILER.find()?);

@@ -1,13 +1,11 @@
 //! The one bench that drives a core, whichever simulator runs that core.
 
-use super::{
-    patterns::Patterns,
-    tool::{Tool, Wanted},
-};
+use super::{patterns::Patterns, tool::Tool};
 use crate::{
     choice::choice,
     error::{Error, Result},
     product::{Manifest, Model},
+    technology::Program,
 };
 use serde_json::{Value, json};
 use std::{
@@ -39,10 +37,10 @@ impl Hdl {
     }
 }
 
-pub(super) const MAKE: Wanted =
-    Wanted { names: &["make", "gmake"], setting: "SHIFTADD_MAKE", install: "apt-get install make" };
-pub(super) const COMPILER: Wanted =
-    Wanted { names: &["g++", "c++", "clang++"], setting: "SHIFTADD_CXX", install: "apt-get install g++" };
+pub(super) const MAKE: Program =
+    Program { names: &["make", "gmake"], setting: "SHIFTADD_MAKE", install: "apt-get install make" };
+pub(super) const COMPILER: Program =
+    Program { names: &["g++", "c++", "clang++"], setting: "SHIFTADD_CXX", install: "apt-get install g++" };
 
 pub(super) const SOURCES: [(&str, &[u8]); 2] =
     [("device.h", include_bytes!("../../sim/device.h")), ("harness.cpp", include_bytes!("../../sim/harness.cpp"))];

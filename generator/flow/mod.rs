@@ -1,7 +1,6 @@
 //! Everything that runs an outside tool.
 
 pub(crate) mod breakdown;
-mod devices;
 mod formal;
 mod ghdl;
 mod harness;
@@ -15,6 +14,7 @@ pub(crate) mod synth;
 mod tool;
 pub(crate) mod verify;
 mod verilator;
+mod yosys;
 
 use crate::product::Vectors;
 use sha2::{Digest, Sha256};

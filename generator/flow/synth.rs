@@ -2,8 +2,8 @@
 
 use super::{
     breakdown::{Share, Source, shares},
-    devices::{Device, Router, yosys},
     tool::{Tool, scratch},
+    yosys::yosys,
 };
 use crate::{
     dsl::Part,
@@ -11,7 +11,8 @@ use crate::{
     error::Result,
     files::read_report,
     product::{Manifest, Model, regenerate},
-    spec::{Arch, Target},
+    spec::Arch,
+    technology::{Device, Router, Target},
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -64,7 +65,7 @@ pub(crate) struct Synthesiser {
 
 impl Synthesiser {
     pub fn new(target: Target, multiplies: bool, effort: Effort) -> Result<Synthesiser> {
-        let part = Device::of(target, multiplies);
+        let part = &target.technology(multiplies).device;
         let nextpnr = part.router.as_ref().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
         let yosys = yosys(nextpnr.as_ref().is_some_and(|(_, tool)| tool.is_yowasp())).find()?;
         let tools = std::iter::once(&yosys).chain(nextpnr.as_ref().map(|(_, tool)| tool));

@@ -1,6 +1,9 @@
 //! Finds and runs outside programs.
 
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    technology::Program,
+};
 use std::{
     ffi::OsStr,
     fs,
@@ -12,15 +15,6 @@ use std::{
 use wait_timeout::ChildExt;
 
 pub(super) type Seconds = u32;
-
-/// A program, where to look for it, and how to get it.
-pub(super) struct Wanted {
-    /// Tried in this order on `PATH`.
-    pub names: &'static [&'static str],
-    /// The environment variable that overrides the search.
-    pub setting: &'static str,
-    pub install: &'static str,
-}
 
 #[derive(Clone, Debug)]
 pub(super) struct Tool {
@@ -44,9 +38,9 @@ impl Finished {
     }
 }
 
-impl Wanted {
-    pub fn find(&self) -> Result<Tool> {
-        let Wanted { names, setting, install } = *self;
+impl Program {
+    pub(super) fn find(&self) -> Result<Tool> {
+        let Program { names, setting, install } = *self;
         let found = match std::env::var_os(setting).filter(|path| !path.is_empty()) {
             Some(path) => which::which(&path).map_err(|_| {
                 format!("{setting} is set to `{}`, which is not a program; correct or unset it", path.display())

@@ -2,15 +2,16 @@
 
 use super::{
     harness::{self, Built, COMPILER, MAKE, Simulator},
-    tool::{Seconds, Wanted, scratch},
+    tool::{Seconds, scratch},
 };
 use crate::{
     emit::{render, rtl, verilog},
     error::{Error, Result},
     product::{Manifest, Model},
+    technology::Program,
 };
 
-const VERILATOR: Wanted = Wanted {
+const VERILATOR: Program = Program {
     names: &["verilator"],
     setting: "SHIFTADD_VERILATOR",
     install: "apt-get install verilator` or `brew install verilator",

@@ -9,7 +9,7 @@ use crate::{
     math::Undecided,
     number::{Fixed, Real, Round, batch::BATCH},
     plan::{Design, Outcome, Proof, input_patterns, results},
-    request::{Gauge, Request, RequestedPort, doubles, undecided},
+    request::{ErrorChecker, Request, RequestedPort, doubles, undecided},
     spec::Tolerance,
     vectorised::update,
 };
@@ -102,15 +102,15 @@ impl Patch {
             Ok(lacks.filter(|&(_, lack)| lack != 0).map(|(output, lack)| (output, pattern, lack)).collect())
         };
         // Doubles show nearly every result to be right, and only the rest are worked out one by one.
-        let gauge = Gauge::new(request, &Real::ONE);
+        let checker = ErrorChecker::new(request, &Real::ONE);
         let doubtful = |numbers: &[usize]| {
-            let mut is_right = vec![gauge.is_some(); numbers.len()];
-            if let Some(gauge) = &gauge {
+            let mut is_right = vec![checker.is_some(); numbers.len()];
+            if let Some(checker) = &checker {
                 let inputs = input_patterns(request, numbers);
-                let (exact, results) = (gauge.exact(&gauge.inputs(&inputs)), results(request, inner, &inputs));
+                let (exact, results) = (checker.exact(&checker.inputs(&inputs)), results(request, inner, &inputs));
                 for (output, port) in request.outputs.iter().enumerate() {
                     let values = doubles(port.format, &results[output]);
-                    update(&mut is_right, &gauge.are_rounded(output, &values, &exact[output], mode), |a, b| a & b);
+                    update(&mut is_right, &checker.are_rounded(output, &values, &exact[output], mode), |a, b| a & b);
                 }
             }
             numbers.iter().zip(is_right).filter(|(_, is_right)| !is_right).map(|(&it, _)| it as u32).collect::<Vec<_>>()

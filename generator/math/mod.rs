@@ -3,20 +3,20 @@
 
 mod bounds;
 mod double;
+mod double_evaluator;
 mod evaluate;
 mod exact;
 mod expr;
 mod primitives;
-mod quick;
 mod rounding;
 mod series;
 mod singular;
 mod value;
 
 pub(crate) use bounds::{Bounds, Unbounded, greatest, least};
+pub(crate) use double_evaluator::DoubleEvaluator;
 pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Double, Expr, Primitive, x};
-pub(crate) use quick::Quick;
 pub(crate) use rounding::is_beyond;
 pub(crate) use singular::Singular;
 pub(crate) use value::{Accuracy, Image, Undecided};

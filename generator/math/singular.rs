@@ -16,7 +16,7 @@ pub(crate) enum Singular {
     AtBothOnes,
     /// At the poles of the tangent.
     AtQuarterTurns,
-    /// Nothing is promised, so only a survey of every input can tell.
+    /// Nothing is promised, so only an enclosure of every input can tell.
     Anywhere,
 }
 

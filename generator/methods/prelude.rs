@@ -19,6 +19,6 @@ pub(crate) use crate::{
     plan::{Design, Formats, Offer, Outcome, Plan, Space, require},
     ports::{Absolute, Output, Pack, Scaled, Significand, Unpack},
     request::{Request, RequestedPort},
-    spec::{Method, Special},
+    spec::{FunctionOption, Method},
 };
 pub(crate) use serde::{Deserialize, Serialize};

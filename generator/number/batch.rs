@@ -231,7 +231,7 @@ mod tests {
                 }
             }
             20 => (Flag::from(a.is_zero()) & b.sign()).value(),
-            21 => a.abs().floor_over(&(b.abs() + Real::ONE), places),
+            21 => a.abs().div_floor(&(b.abs() + Real::ONE), places),
             _ => -a,
         }
     }

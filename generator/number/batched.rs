@@ -4,7 +4,6 @@ use super::{
     Real,
     batch::{Codes, WIDEST_CODE},
     whole::Whole,
-    wide::Wide,
 };
 
 impl Real {
@@ -101,7 +100,7 @@ impl Real {
         let pair = pair.map(Real::trimmed);
         let exponent = pair[0].exponent.min(pair[1].exponent);
         let [first, second] = pair.each_ref().map(|value| (value.exponent - exponent) as u32);
-        let mantissa = Wide::each(
+        let mantissa = Whole::each_wide(
             [&Whole::Many(masks.clone()), &pair[0].mantissa, &pair[1].mantissa],
             |[_, yes, no]| (yes + first).max(no + second),
             |[mask, yes, no]| if mask != 0 { yes << first } else { no << second },

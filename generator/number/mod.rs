@@ -49,7 +49,8 @@ macro_rules! binary_operator {
     (@one $left:ty, $right:ty, $type:ty, $trait:ident, $method:ident, $body:expr) => {
         impl std::ops::$trait<$right> for $left {
             type Output = $type;
-            #[inline]
+            // These stand in thousands of places, where inlining them would take much of the build's time.
+            #[inline(never)]
             fn $method(self, other: $right) -> $type {
                 let body: fn(&$type, &$type) -> $type = $body;
                 body(&self, &other)

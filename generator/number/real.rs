@@ -150,13 +150,13 @@ impl Real {
     }
 
     /// The quotient of two values that are not negative, rounded down to `fraction` bits after the point.
-    pub(crate) fn floor_over(&self, divisor: &Real, fraction: i32) -> Real {
+    pub(crate) fn div_floor(&self, divisor: &Real, fraction: i32) -> Real {
         let point = divisor.least_fraction().expect("a divisor other than zero");
-        Real { mantissa: self.units(point + fraction).over(&divisor.units(point)), exponent: -fraction }
+        Real { mantissa: self.units(point + fraction).div_trunc(&divisor.units(point)), exponent: -fraction }
     }
 
     /// An upper bound on the quotient of two positive values.
-    pub(crate) fn over(&self, divisor: &Real) -> Real {
+    pub(crate) fn div_ceil(&self, divisor: &Real) -> Real {
         let quotient = self.divide(divisor, BOUND_BITS);
         if &quotient * divisor == *self { quotient } else { &quotient + Real::pow2(quotient.exponent) }
     }
@@ -311,7 +311,7 @@ mod tests {
 
     #[test]
     fn a_bound_on_a_quotient_is_above_it() {
-        let third = Real::ONE.over(&Real::from(3));
+        let third = Real::ONE.div_ceil(&Real::from(3));
         assert!(&third * Real::from(3) > Real::ONE);
         assert!((third - Real::pow2(-58)) * Real::from(3) < Real::ONE);
     }

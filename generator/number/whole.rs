@@ -3,7 +3,7 @@
 use super::{
     IBig,
     batch::{Codes, WIDEST_CODE, bits_of},
-    wide::Wide,
+    wide::{self, Wide, wide_bits_of},
 };
 use std::{borrow::Cow, cmp::Ordering};
 
@@ -40,7 +40,7 @@ macro_rules! quick_if_small {
             #[inline(never)]
             fn large(a: &Whole, b: &Whole) -> Whole {
                 let each = Whole::fitting([a, b], $bits).and_then(|bits| a.paired(b, bits, i64::$wrapping));
-                let each = each.map(Many).or_else(|| Wide::each([a, b], $bits, |[a, b]| a $operator b));
+                let each = each.map(Many).or_else(|| Whole::each_wide([a, b], $bits, |[a, b]| a $operator b));
                 each.unwrap_or_else(|| (&*a.big() $operator &*b.big()).into())
             }
             match (self, other) {
@@ -62,7 +62,7 @@ impl Whole {
     );
 
     /// Rounded toward zero.
-    pub fn over(&self, divisor: &Whole) -> Whole {
+    pub fn div_trunc(&self, divisor: &Whole) -> Whole {
         // Only a sample that has dropped out can have a divisor of zero.
         let each = Whole::fitting([self, divisor], |[bits, _]| bits)
             .and_then(|bits| self.paired(divisor, bits, |a, b| a.checked_div(b).unwrap_or(0)));
@@ -97,6 +97,34 @@ impl Whole {
             (&Small(a), Many(b)) => Some(b.map(bits, move |b| rule(a, b))),
             _ => None,
         }
+    }
+
+    /// A rule for each sample on 128 bits, if an operand is a batch and the result fits. `bits` bounds that, from bounds on the operands.
+    pub fn each_wide<'a, const N: usize>(
+        operands: [&'a Whole; N],
+        bits: impl Fn([u32; N]) -> u32,
+        rule: impl Fn([i128; N]) -> i128,
+    ) -> Option<Whole> {
+        let count = operands.iter().find_map(|operand| match operand {
+            Whole::Many(codes) => Some(codes.values().len()),
+            Whole::Wide(wide) => Some(wide.0.len()),
+            Whole::Small(_) | Whole::Large(_) => None,
+        })?;
+        let column = |operand: &'a Whole| match operand {
+            Whole::Many(codes) => Some(codes.meaningful().into_iter().map(i128::from).collect()),
+            Whole::Wide(wide) => Some(Cow::Borrowed(&wide.0[..])),
+            single => Some(vec![i128::try_from(&*single.big()).ok()?; count].into()),
+        };
+        let columns: [Cow<[i128]>; N] =
+            operands.into_iter().map(column).collect::<Option<Vec<_>>>()?.try_into().ok()?;
+        if bits(columns.each_ref().map(|column| wide_bits_of(column))) > wide::WIDEST {
+            return None;
+        }
+        let results: Vec<i128> = (0..count).map(|at| rule(columns.each_ref().map(|column| column[at]))).collect();
+        Some(match wide_bits_of(&results) <= WIDEST_CODE {
+            true => Whole::Many(Codes::of(&results.iter().map(|&value| value as i64).collect::<Vec<_>>())),
+            false => Whole::Wide(Wide(results.into())),
+        })
     }
 
     pub fn as_small(&self) -> Option<i64> {
@@ -146,9 +174,9 @@ impl Whole {
             }
             _ => match (self, Whole::fitting([self], |[bits]| bits + count)) {
                 (Many(codes), Some(bits)) => Many(codes.map(bits, move |code| code << count)),
-                _ if places < 0 => Wide::each([self], |[bits]| bits, |[value]| value >> count.min(127))
+                _ if places < 0 => Whole::each_wide([self], |[bits]| bits, |[value]| value >> count.min(127))
                     .unwrap_or_else(|| (&*self.big() >> count as usize).into()),
-                _ => Wide::each([self], |[bits]| bits + count, |[value]| value << count)
+                _ => Whole::each_wide([self], |[bits]| bits + count, |[value]| value << count)
                     .unwrap_or_else(|| (&*self.big() << count as usize).into()),
             },
         }
@@ -177,7 +205,7 @@ impl Whole {
             Small(value) => Some(Small(value & ((1 << count) - 1))),
             Large(_) => None,
             Many(codes) => Some(Many(codes.map(count, move |code| code & ((1 << count) - 1)))),
-            Whole::Wide(_) => Wide::each([self], |_| count, |[value]| value & ((1 << count) - 1)),
+            Whole::Wide(_) => Whole::each_wide([self], |_| count, |[value]| value & ((1 << count) - 1)),
         }
     }
 
@@ -236,7 +264,7 @@ impl Whole {
             (Small(a), Small(b)) => a.cmp(b),
             _ => match self.paired(other, 0, |a, b| i64::from(a > b) - i64::from(a < b)) {
                 Some(orders) => orders.agreed(|order| order).cmp(&0),
-                None => match Wide::each([self, other], |_| 0, |[a, b]| a.cmp(&b) as i128) {
+                None => match Whole::each_wide([self, other], |_| 0, |[a, b]| a.cmp(&b) as i128) {
                     Some(orders) => orders.compare(&Small(0)),
                     None => self.big().cmp(&other.big()),
                 },

@@ -1,6 +1,6 @@
 //! What `auto` weighed, and why it took what it did.
 
-use crate::spec::{Goal, Method, Target};
+use crate::spec::{Goal, Method};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,9 +37,8 @@ impl Choice {
         Choice::new(method, goal, others.map(|it| (it.method, it.estimated_cells)).chain([(method, cells)]))
     }
 
-    /// `priced` is the target in whose units the sizes were estimated.
-    pub fn lines(&self, priced: Target) -> [String; 2] {
+    pub fn lines(&self, unit_of_area: &str) -> [String; 2] {
         let sizes: Vec<_> = self.candidates.iter().map(|it| format!("{} {}", it.method, it.estimated_cells)).collect();
-        [format!("Chosen as {}.", self.reason), format!("Estimated {}: {}.", priced.unit_of_area(), sizes.join(", "))]
+        [format!("Chosen as {}.", self.reason), format!("Estimated {unit_of_area}: {}.", sizes.join(", "))]
     }
 }

@@ -77,8 +77,8 @@ fn recoded(format: Format, value: &Signal, into: Fixed) -> Signal {
     ((!value.bit(top - fraction) << top).join(&value.field(-fraction, width - 1)) >> fraction).wrap(into)
 }
 
-/// An output on its pins, and whether it saturated.
-fn held(request: &Request, port: &RequestedPort, value: &Signal, invalid: &Signal) -> (Signal, Signal) {
+/// An output in its format, and whether it saturated.
+pub(crate) fn held(request: &Request, port: &RequestedPort, value: &Signal, invalid: &Signal) -> (Signal, Signal) {
     let _part = value.part(Part::Rounding);
     let wires = port.format.wires();
     let overflows = match port.format.ieee() {
@@ -97,7 +97,7 @@ fn held(request: &Request, port: &RequestedPort, value: &Signal, invalid: &Signa
         Some(flag) if flag.is_zero() => held,
         _ => held.floor(wires.fraction - 1).join(&((held.bit(-wires.fraction) | is_lowest) >> wires.fraction)),
     };
-    (recoded(port.format, &held.named(format!("{}_{role}", port.name)), port.format.pins()), overflows)
+    (held.named(format!("{}_{role}", port.name)), overflows)
 }
 
 /// What the names in a lane start with.
@@ -125,7 +125,7 @@ pub(crate) fn describe_lanes(request: &Request, design: &dyn Design, lanes: usiz
             let (value, overflows) =
                 circuit.prefixed(&lane_prefix(lane, lanes), || held(request, port, &outputs[at], invalid));
             saturated = saturated | overflows;
-            values.push(value);
+            values.push(recoded(port.format, &value, port.format.pins()));
         }
         circuit.output_lanes(port.name, port.format.pins(), &values);
     }

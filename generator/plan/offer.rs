@@ -4,7 +4,7 @@ use crate::{
     catalogue::{Function, Port, Role},
     number::Format,
     request::{Request, RequestedPort},
-    spec::{Method, Special},
+    spec::{FunctionOption, Method},
 };
 
 /// The formats that a plan's ports may have.
@@ -46,7 +46,7 @@ pub(crate) struct Offer {
     pub methods: &'static [Method],
     pub formats: Formats,
     /// The variants that they have, such as `--redundant`.
-    pub options: &'static [Special],
+    pub options: &'static [FunctionOption],
     /// It stands back where a function has a method of its own for the formats, unless there is a `--domain`.
     pub stands_back: bool,
 }
@@ -60,7 +60,7 @@ impl Offer {
         Offer::new(&[], methods, formats)
     }
 
-    pub const fn with(self, options: &'static [Special]) -> Offer {
+    pub const fn with(self, options: &'static [FunctionOption]) -> Offer {
         Offer { options, ..self }
     }
 
@@ -84,9 +84,11 @@ impl Offer {
     }
 
     /// A variant that is asked for, and that it does not have.
-    pub fn lacking(&self, request: &Request) -> Option<Special> {
-        let lacks = |option: &Special| option.is_set(&request.spec) && !self.options.contains(option);
-        [Special::Booth, Special::Redundant, Special::Amplitude, Special::DigitSerial].into_iter().find(lacks)
+    pub fn lacking(&self, request: &Request) -> Option<FunctionOption> {
+        let lacks = |option: &FunctionOption| option.is_set(&request.spec) && !self.options.contains(option);
+        [FunctionOption::Booth, FunctionOption::Redundant, FunctionOption::Amplitude, FunctionOption::DigitSerial]
+            .into_iter()
+            .find(lacks)
     }
 
     pub fn suits(&self, request: &Request) -> bool {

@@ -14,7 +14,8 @@ use crate::{
     memo::Memo,
     request::Request,
     schedule::Schedule,
-    spec::{Arch, Form, Goal, Method, Target},
+    spec::{Arch, Form, Goal, Method},
+    technology::Target,
 };
 use rayon::prelude::*;
 

@@ -14,7 +14,7 @@ use crate::{
         Interval, Real,
         batch::{self, BATCH},
     },
-    request::{Gauge, Request, RequestedPort, doubles},
+    request::{ErrorChecker, Request, RequestedPort, doubles},
     spec::{ErrorUnit, Gain, Specials},
 };
 use rayon::prelude::*;
@@ -27,7 +27,7 @@ const MOST_UNSURE: usize = 1 << 10;
 
 pub(super) struct Trial<'a> {
     request: &'a Request,
-    gauge: Gauge,
+    checker: ErrorChecker,
     /// Every input, in order; and a scattered few of them.
     all: Vec<Batch>,
     sample: Vec<Batch>,
@@ -65,9 +65,9 @@ pub(crate) fn results(request: &Request, design: &dyn Design, inputs: &[Vec<i64>
 }
 
 impl Batch {
-    fn new(request: &Request, gauge: &Gauge, numbers: &[usize]) -> Batch {
+    fn new(request: &Request, checker: &ErrorChecker, numbers: &[usize]) -> Batch {
         let inputs = input_patterns(request, numbers);
-        Batch { exact: gauge.exact(&gauge.inputs(&inputs)), inputs }
+        Batch { exact: checker.exact(&checker.inputs(&inputs)), inputs }
     }
 
     fn unsure(&self) -> usize {
@@ -104,9 +104,9 @@ impl<'a> Trial<'a> {
     }
 
     pub fn new(request: &'a Request) -> Option<Trial<'a>> {
-        let gauge = Gauge::new(request, &Real::ONE).filter(|_| Trial::suits(request))?;
+        let checker = ErrorChecker::new(request, &Real::ONE).filter(|_| Trial::suits(request))?;
         let (bits, batches) = (request.input_bits(), |numbers: Vec<usize>| -> Option<Vec<Batch>> {
-            let batches: Vec<Batch> = numbers.par_chunks(BATCH).map(|it| Batch::new(request, &gauge, it)).collect();
+            let batches: Vec<Batch> = numbers.par_chunks(BATCH).map(|it| Batch::new(request, &checker, it)).collect();
             require(batches.iter().map(Batch::unsure).sum::<usize>() <= MOST_UNSURE)?;
             batches.into_par_iter().map(|batch| batch.settled(request)).collect()
         });
@@ -115,7 +115,7 @@ impl<'a> Trial<'a> {
         let (all, sample) = (batches((0..1 << bits).collect())?, batches(scattered.collect())?);
         // The manifest rounds a bound up to a millionth, and it must still be below the request.
         let allowed = |port: &RequestedPort| (request.tolerance.millionths(port.format).to_f64().value() - 1.5) / 1e6;
-        Some(Trial { request, gauge, all, sample, allowed: request.outputs.iter().map(allowed).collect() })
+        Some(Trial { request, checker, all, sample, allowed: request.outputs.iter().map(allowed).collect() })
     }
 
     /// The largest error of each output on a batch, unless the design fails there.
@@ -127,7 +127,7 @@ impl<'a> Trial<'a> {
         let invalid = &results[ports.len()];
         require((0..invalid.len()).all(|at| batch.exact.iter().any(|it| it[at].is_undefined()) == (invalid[at] == 1)))?;
         let largest = |(output, port): (usize, &RequestedPort)| {
-            let errors = self.gauge.errors(output, &doubles(port.format, &results[output]), &batch.exact[output]);
+            let errors = self.checker.errors(output, &doubles(port.format, &results[output]), &batch.exact[output]);
             let mut sizes = errors.iter().zip(invalid).filter(|&(_, &invalid)| invalid == 0).map(|(error, _)| error);
             sizes.try_fold(0.0, |largest: f64, error| {
                 let Bounds { low, high } = error.is_known().then(|| error.abs())?;

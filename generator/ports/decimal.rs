@@ -54,7 +54,7 @@ impl Output {
     pub fn absolute(self, errors: &Budget, least: &Real) -> Budget {
         match self.0.fraction {
             Some(fraction) => errors.times(&times_ten(&Real::ONE, fraction)),
-            None => self.relative(&errors.times(&Real::ONE.over(least))),
+            None => self.relative(&errors.times(&Real::ONE.div_ceil(least))),
         }
     }
 

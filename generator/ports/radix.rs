@@ -125,7 +125,7 @@ pub(crate) struct ToBinary {
 impl ToBinary {
     /// With an error of at most `error` before it is rounded.
     pub fn new(from: Bcd, to: Fixed, wraps: bool, error: &Real) -> ToBinary {
-        let fraction = Real::from(from.digits).over(error).top() - 1;
+        let fraction = Real::from(from.digits).div_ceil(error).top() - 1;
         let errors = Budget::default().with("conversion", Real::new(from.digits, fraction + 1));
         ToBinary { from, to, fraction, output: Output::new(to, fraction, &Real::ZERO, errors).wrapping(wraps) }
     }

@@ -1,13 +1,14 @@
 //! Between a port of any binary format and a significand with an exponent.
 
-use super::float::{FloatInput, FloatOutput, Scaled};
-use super::rounding::Rounder;
-use crate::number::{Binary, Round};
+use super::{
+    float::{FloatInput, FloatOutput, Scaled},
+    rounding::Rounder,
+};
 use crate::{
     blocks::normalise::Normaliser,
     budget::Budget,
     dsl::{Part, Signal},
-    number::{Fixed, Format, Interval, Real},
+    number::{Binary, Fixed, Format, Interval, Real, Round},
 };
 
 /// Splits a fixed-point value that is not negative into a significand in [1, 2), or 0, and an exponent.

@@ -41,7 +41,7 @@ impl SmallValue {
         let normalised = Interval::new(0, Real::ONE - Real::pow2(-fraction - top));
         let product =
             ConstantProduct::new(&normalised, fraction + top, |bits| constant(bits) >> size, product_fraction);
-        let cancellation = error.over(least);
+        let cancellation = error.div_ceil(least);
         let errors =
             Budget::default().with("product with the constant", (product.error() << 1) * (Real::ONE + &cancellation));
         let normaliser = Normaliser::new(top, Normaliser::levels_for(top, &Real::pow2(zero + 1)));

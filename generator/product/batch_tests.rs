@@ -1,6 +1,6 @@
 //! The quick way of `verify` against the slow one: batches against single samples, and doubles against multiple precision.
 
-use super::{Core, ROUGHEST, Response, Screen, Vectors};
+use super::{BatchChecker, Core, ROUGHEST, Response, Vectors};
 use crate::{Spec, UBig, number::batch::BATCH};
 use fastrand::Rng;
 
@@ -25,11 +25,11 @@ fn neighbours(core: &Core, vectors: &Vectors, [runs, length]: [usize; 2], rng: &
     core.model.inputs().enumerate().map(column).collect()
 }
 
-/// Half of the results are spoiled. Whatever the screen passes must pass in multiple precision too.
+/// Half of the results are spoiled. Whatever the batch checker passes must pass in multiple precision too.
 pub(super) fn check_batches(core: &Core, vectors: &Vectors) -> Result<(), String> {
     let (model, mut rng) = (&core.model, Rng::with_seed(vectors.len()));
     let bounds: Vec<f64> = core.manifest.outputs.iter().map(|output| output.error_bound_ulp).collect();
-    let Some(screen) = Screen::new(model, bounds.clone()) else { return Ok(()) };
+    let Some(batch_checker) = BatchChecker::new(model, bounds.clone()) else { return Ok(()) };
     for shape in [[2, 32], [32, 1]] {
         let inputs = neighbours(core, vectors, shape, &mut rng);
         let mut results = model.evaluate_batch(&inputs);
@@ -42,13 +42,13 @@ pub(super) fn check_batches(core: &Core, vectors: &Vectors) -> Result<(), String
             let change = rng.choice([0, 0, 0, 1, -1, 1 << (widths[port] - 1)]).unwrap();
             results[port][at] = (results[port][at] + change).rem_euclid(1 << widths[port]);
         }
-        let screened = screen.screen(&inputs, &results);
-        for at in (0..inputs[0].len()).filter(|&at| screened.passes[at]) {
+        let checked = batch_checker.check(&inputs, &results);
+        for at in (0..inputs[0].len()).filter(|&at| checked.passes[at]) {
             let (sample, given) = (row(&inputs, at), response(&results, at));
             let errors = model.errors_of(&sample, &given);
             let agrees = |errors: &Vec<Option<f64>>| {
                 (0..bounds.len()).all(|output| {
-                    match (errors.get(output).copied().flatten(), screened.errors[output][at]) {
+                    match (errors.get(output).copied().flatten(), checked.errors[output][at]) {
                         (Some(exact), quick) => exact.abs() <= bounds[output] && (exact - quick).abs() <= ROUGHEST,
                         (None, quick) => quick.is_nan(),
                     }
@@ -88,7 +88,7 @@ fn doubles_decide_nearly_every_sample_of_usual_cores() {
         let inputs = neighbours(&core, &Vectors::all(&core.model), [BATCH / 4, 4], &mut Rng::with_seed(1));
         let bounds = core.manifest.outputs.iter().map(|output| output.error_bound_ulp).collect();
         let passes =
-            Screen::new(&core.model, bounds).unwrap().screen(&inputs, &core.model.evaluate_batch(&inputs)).passes;
+            BatchChecker::new(&core.model, bounds).unwrap().check(&inputs, &core.model.evaluate_batch(&inputs)).passes;
         assert!(passes.iter().filter(|passes| !**passes).count() <= 4, "{json}");
         assert_eq!(check_batches(&core, &Vectors::sampled(&core.model, 1000, 1)), Ok(()), "{json}");
     }

@@ -1,7 +1,7 @@
 //! The mean error of each output, which a filter or an integrator turns into an offset. It is measured on random inputs,
 //! and no bound depends on it. A final rounding is moved to cancel it only if the bound is then proved again.
 
-use super::{Model, Screen, decimal_vectors};
+use super::{BatchChecker, Model, decimal_vectors};
 use crate::{
     catalogue::{DIV, MUL, RECIP, RSQRT, SQRT},
     number::{Format, IBig, UBig, batch::BATCH},
@@ -57,16 +57,16 @@ fn random(format: Format, rng: &mut Rng) -> UBig {
 }
 
 /// For each sample that counts, the error of each output. `None` if doubles cannot tell most of them.
-fn screened_errors(model: &Model) -> Option<Vec<Vec<f64>>> {
-    let screen = Screen::new(model, vec![f64::INFINITY; model.outputs().count()])?;
+fn batch_errors(model: &Model) -> Option<Vec<Vec<f64>>> {
+    let batch_checker = BatchChecker::new(model, vec![f64::INFINITY; model.outputs().count()])?;
     let batch = |seed: u64| {
         let mut rng = Rng::with_seed(seed).fork();
         let mut pattern = |format| i64::try_from(random(format, &mut rng)).expect("a port that suits doubles");
         let inputs: Vec<Vec<i64>> = model.inputs().map(|(_, it)| (0..BATCH).map(|_| pattern(it)).collect()).collect();
         let results = model.evaluate_batch(&inputs);
-        let (screened, saturated) = (screen.screen(&inputs, &results), &results[results.len() - 1]);
-        let passed: Vec<usize> = (0..BATCH).filter(|&at| screened.passes[at]).collect();
-        let errors = |&at: &usize| screened.errors.iter().map(|errors| errors[at]).collect::<Vec<f64>>();
+        let (checked, saturated) = (batch_checker.check(&inputs, &results), &results[results.len() - 1]);
+        let passed: Vec<usize> = (0..BATCH).filter(|&at| checked.passes[at]).collect();
+        let errors = |&at: &usize| checked.errors.iter().map(|errors| errors[at]).collect::<Vec<f64>>();
         (passed.len() > BATCH / 2).then(|| passed.iter().filter(|&&at| saturated[at] == 0).map(errors).collect())
     };
     Some((0..BATCHES).into_par_iter().map(batch).collect::<Option<Vec<Vec<_>>>>()?.concat())
@@ -86,7 +86,7 @@ fn single_errors(model: &Model) -> Vec<Vec<f64>> {
 pub(super) fn measured(model: &Model) -> Vec<Option<Bias>> {
     let errors = match model.request.round() {
         Some(_) => Vec::new(),
-        None => screened_errors(model).unwrap_or_else(|| single_errors(model)),
+        None => batch_errors(model).unwrap_or_else(|| single_errors(model)),
     };
     (0..model.outputs().count()).map(|at| Bias::of(errors.iter().map(|errors| errors[at]))).collect()
 }

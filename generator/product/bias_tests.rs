@@ -1,7 +1,7 @@
 //! Mean errors across the catalogue, measured apart from the generator's own measurement.
 
 use super::{Core, generate};
-use crate::{Round, Spec, UBig, catalogue::CATALOGUE, spec::Special};
+use crate::{Round, Spec, UBig, catalogue::CATALOGUE, spec::FunctionOption};
 use rayon::prelude::*;
 
 /// Of each output, on 2,000 inputs, which give it to about 0.007 ulp.
@@ -24,7 +24,7 @@ fn spec(json: &str) -> Spec {
 #[test]
 fn the_errors_of_every_function_average_out() {
     CATALOGUE.par_iter().for_each(|function| {
-        let expr = function.takes(Special::Expr).then(|| "x^2/(1 + abs(x))".to_owned());
+        let expr = function.takes(FunctionOption::Expr).then(|| "x^2/(1 + abs(x))".to_owned());
         let core = generate(&Spec { expr, width: Some(14), ..Spec::new(function.name) }).unwrap();
         for (mean, output) in means(&core).into_iter().zip(&core.manifest.outputs) {
             assert!(mean.abs() < 0.1 || output.mean_error_note.is_some(), "{} leans by {mean}", function.name);

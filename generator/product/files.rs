@@ -10,7 +10,7 @@ use crate::{
     },
     number::UBig,
     request::RequestedPort,
-    spec::{Emit, Target},
+    spec::Emit,
 };
 use serde_json::{Value, json};
 
@@ -77,11 +77,7 @@ fn constraint(core: &Core, kind: Emit) -> String {
 }
 
 fn fusesoc(core: &Core) -> String {
-    let family = match core.model.request.form.target {
-        Target::Ice40 => "ice40",
-        Target::Ecp5 => "ecp5",
-        Target::Xc7 => "xilinx",
-    };
+    let family = core.model.request.form.technology().device.fusesoc_family;
     let (name, description) = (core.name(), core.model.request.function.summary);
     let has_vhdl = core.model.request.spec.emit.contains(&Emit::Vhdl);
     render(

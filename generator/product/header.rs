@@ -37,7 +37,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     }
     lines.push(String::new());
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
-    lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(request.form.priced_target())));
+    lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(request.form.priced_technology().cell.unit)));
     let lanes = request.lanes();
     if lanes > 1 {
         lines.push(core.datapath.timing().replace("a sample", &format!("{lanes} samples")));

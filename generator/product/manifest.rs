@@ -57,6 +57,9 @@ pub(crate) struct Manifest {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub checksum: Option<String>,
     pub spec: Map<String, Value>,
+    /// Set by a migration: the same plan has a tighter bound today.
+    #[serde(default, skip_serializing)]
+    pub(super) has_looser_bound: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -163,6 +166,7 @@ impl Manifest {
             plan: plan.clone(),
             checksum: Some(checksum(plan, model)),
             spec: request.spec.options(),
+            has_looser_bound: false,
         })
     }
 

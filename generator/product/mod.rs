@@ -1,5 +1,6 @@
 //! A generated core: its model, its Verilog and its manifest.
 
+mod batch_checker;
 #[cfg(test)]
 mod batch_tests;
 mod bias;
@@ -19,12 +20,12 @@ mod lanes;
 mod manifest;
 mod migration;
 mod model;
+mod placed;
 #[cfg(test)]
-mod properties;
+mod property_tests;
 mod saved;
 #[cfg(test)]
 mod saved_tests;
-mod screen;
 mod special_values;
 mod timing_diagram;
 mod tuning;
@@ -32,9 +33,10 @@ mod vectors;
 
 pub use self::core::{Core, generate};
 pub(crate) use self::core::{generate_all, regenerate};
+pub(crate) use batch_checker::{BatchChecker, ROUGHEST};
 #[cfg(feature = "rust-hdl")]
 pub(crate) use cycles::Cycles;
 pub(crate) use manifest::{Manifest, PROGRAM, load_specs};
 pub use model::{Model, Response};
-pub(crate) use screen::{ROUGHEST, Screen};
+pub use placed::Results;
 pub(crate) use vectors::Vectors;

@@ -97,7 +97,7 @@ impl Model {
     }
 
     /// The outputs on their wires, `out_invalid` and `out_saturated`.
-    fn on_wires(&self, inputs: &[Real]) -> (Vec<Real>, [Flag; 2]) {
+    pub(super) fn on_wires(&self, inputs: &[Real]) -> (Vec<Real>, [Flag; 2]) {
         let (Outcome { outputs, invalid }, mut saturated) = (self.design.model(inputs), Flag::from(false));
         let held = |(port @ &RequestedPort { format, .. }, value): (&RequestedPort, &Real)| {
             let is_decimal = format.bcd().is_some();

@@ -75,7 +75,8 @@ impl Manifest {
         let mut bounds =
             self.outputs.iter().zip(&now.outputs).map(|(old, new)| [old, new].map(|it| it.error_bound_ulp));
         // The formats before the checksum have only the bound to show that a plan was edited.
-        let other_bound = bounds.find(|[old, new]| self.checksum.is_none() && old != new);
+        let other_bound =
+            bounds.find(|[old, new]| self.checksum.is_none() && (old < new || old > new && !self.has_looser_bound));
         let cause = self.alteration(model).or_else(|| {
             other_bound.map(|[old, new]| format!("it states an error bound of {old} ulp, and its plan has {new}"))
         });

@@ -1,6 +1,6 @@
 //! The released manifests, whole and damaged.
 
-use super::{Manifest, Vectors, properties::check_core, regenerate};
+use super::{Manifest, Vectors, property_tests::check_core, regenerate};
 use crate::registry::REGISTRY;
 use fastrand::Rng;
 use rayon::prelude::*;

@@ -9,7 +9,7 @@ use crate::{
     methods::{composed::COMPOSED, kernels::KERNELS},
     plan::{self, Built, Chosen, Formats, Offer, Offered, Proof, SavedPlan, Structure},
     request::{Request, RequestedPort, Support},
-    spec::{Method, Spec, Special},
+    spec::{FunctionOption, Method, Spec},
 };
 use serde_json::Value;
 use std::sync::{Arc, LazyLock};
@@ -37,13 +37,13 @@ pub(crate) fn support(function: &'static Function) -> Support {
         (is_own || is_output) && offers.clone().any(|it| it.formats.may_float(port, is_output))
     });
     let is_variant =
-        |option: &Special| offers.clone().any(|offer| !offer.is_general() && offer.options.contains(option));
-    let takes = |option: &Special| function.takes(*option) || is_variant(option);
+        |option: &FunctionOption| offers.clone().any(|offer| !offer.is_general() && offer.options.contains(option));
+    let takes = |option: &FunctionOption| function.takes(*option) || is_variant(option);
     Support {
         methods: methods_of(offers.clone().filter(|offer| offer.formats != Formats::Decimal)),
         decimal_methods: methods_of(offers.clone().filter(|offer| is_own && offer.formats == Formats::Decimal)),
         floats: floats.map(|(port, _)| port.name).collect(),
-        options: Special::ALL.iter().copied().filter(takes).collect(),
+        options: FunctionOption::ALL.iter().copied().filter(takes).collect(),
     }
 }
 
@@ -66,9 +66,9 @@ fn objection(request: &Request) -> Result<()> {
         asked.iter().filter(|offer| offer.misfit(request).is_none()).find_map(|it| it.lacking(request))
     {
         let variant = match option {
-            Special::DigitSerial => "digit-serial form",
-            Special::Booth => "Booth recoding",
-            Special::Amplitude => "constant that could hold an amplitude",
+            FunctionOption::DigitSerial => "digit-serial form",
+            FunctionOption::Booth => "Booth recoding",
+            FunctionOption::Amplitude => "constant that could hold an amplitude",
             _ => "carry-save variant",
         };
         refuse!("{subject} has no {variant} on these formats; drop {option}{or_use}");

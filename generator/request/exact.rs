@@ -44,7 +44,7 @@ impl Request {
 
     /// Encloses the exact value of each kept output quickly, at nearly every input.
     pub fn enclosures(&self) -> impl Fn(&[Real]) -> Result<Vec<Bounds>, Unbounded> + Sync + use<> {
-        let outputs: Vec<_> = self.math.iter().map(Expr::quick).collect();
+        let outputs: Vec<_> = self.math.iter().map(Expr::evaluator).collect();
         move |inputs| {
             let points: Vec<_> = inputs.iter().map(|input| vec![Bounds::of(&Interval::point(input.clone()))]).collect();
             outputs.iter().map(|output| output.at(&points)[0].known()).collect()

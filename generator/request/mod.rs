@@ -1,14 +1,14 @@
 //! A spec that has been checked against its function, with every default filled in.
 
+mod error_checker;
 mod exact;
-mod gauge;
 mod ports;
 mod precision;
 mod remainder;
 mod specials;
 
+pub(crate) use error_checker::{ErrorChecker, doubles};
 pub(crate) use exact::undecided;
-pub(crate) use gauge::{Gauge, doubles};
 pub(crate) use ports::{Centring, RequestedPort};
 pub(crate) use specials::{Column, Finding, SpecialValues, is_minus};
 
@@ -18,7 +18,8 @@ use crate::{
     math::{Expr, x},
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
     spec::{
-        Arch, Emit, Form, Gain, Method, Spec, Special, Tolerance, check_entity_name, check_module_name, is_vhdl_name,
+        Arch, Emit, Form, FunctionOption, Gain, Method, Spec, Tolerance, check_entity_name, check_module_name,
+        is_vhdl_name,
     },
 };
 use ports::{kept_outputs, ports, tidy};
@@ -31,7 +32,7 @@ pub(crate) struct Support {
     pub decimal_methods: Vec<Method>,
     /// The ports that may have an IEEE format.
     pub floats: Vec<&'static str>,
-    pub options: Vec<Special>,
+    pub options: Vec<FunctionOption>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,11 +62,11 @@ impl Request {
     pub fn new(spec: &Spec, function: &'static Function, support: &Support) -> Result<Request> {
         let called = tidy(&spec.function);
         if let Some(option) =
-            Special::ALL.iter().find(|option| option.is_set(spec) && !support.options.contains(option))
+            FunctionOption::ALL.iter().find(|option| option.is_set(spec) && !support.options.contains(option))
         {
             refuse!("{option} does not apply to {called}; drop it");
         }
-        for (option, factor) in [(Special::Scale, &spec.scale), (Special::Amplitude, &spec.amplitude)] {
+        for (option, factor) in [(FunctionOption::Scale, &spec.scale), (FunctionOption::Amplitude, &spec.amplitude)] {
             if let Some(factor) = factor.as_ref().filter(|factor| factor.to_real(8).top().abs() > 100) {
                 refuse!("{option} {factor} is out of range; give one of size 1e-30 to 1e30");
             }
@@ -75,7 +76,7 @@ impl Request {
         }
         match &spec.expr {
             Some(text) => _ = formula::parse(text)?,
-            None if function.takes(Special::Expr) => {
+            None if function.takes(FunctionOption::Expr) => {
                 refuse!("{called} needs its function of x; add one, as in --expr 'x^2.2'")
             }
             None => {}
@@ -120,7 +121,7 @@ impl Request {
 
         check_rounding(spec, has_decimal)?;
         let is_unscalable = |port: &&RequestedPort| port.format.is_floating() || has_decimal;
-        if let Some(port) = outputs.iter().find(is_unscalable).filter(|_| Special::Amplitude.is_set(spec)) {
+        if let Some(port) = outputs.iter().find(is_unscalable).filter(|_| FunctionOption::Amplitude.is_set(spec)) {
             refuse!(
                 "--amplitude needs binary ports and fixed-point outputs, and `{}` is {}; give it a format such as fix16_15 or off12_11",
                 port.name,
@@ -176,13 +177,13 @@ impl Request {
                 .filter(|_| outputs.len() < function.outputs.len())
                 .map(|port| port.name.to_owned())
                 .collect(),
-            angle: function.takes(Special::Angle).then_some(spec.angle.unwrap_or_default()),
+            angle: function.takes(FunctionOption::Angle).then_some(spec.angle.unwrap_or_default()),
             method: Some(method.map_or("auto".to_owned(), |method: Method| method.to_string())),
             max_error: spec.round.is_none().then(|| tolerance.figure.clone()),
             max_error_unit: spec.round.is_none().then_some(tolerance.unit),
-            gain: function.takes(Special::Gain).then_some(spec.gain.unwrap_or_default()),
-            constant: function.takes(Special::Constant).then(|| spec.modulus()),
-            range: function.takes(Special::Range).then_some(spec.range.unwrap_or_default()),
+            gain: function.takes(FunctionOption::Gain).then_some(spec.gain.unwrap_or_default()),
+            constant: function.takes(FunctionOption::Constant).then(|| spec.modulus()),
+            range: function.takes(FunctionOption::Range).then_some(spec.range.unwrap_or_default()),
             arch: Some(form.arch),
             interface: Some(form.interface),
             emit,

@@ -1,7 +1,9 @@
 //! Makes one task of an adder and the logic that is tied to it, if a stage has room for them.
 
-use super::timing::Picoseconds;
-use crate::dsl::graph::{Graph, NodeId, Tie, sources};
+use crate::{
+    dsl::graph::{Graph, NodeId, Tie, sources},
+    technology::Picoseconds,
+};
 use std::{collections::BTreeMap, ops::Range};
 
 /// What a form allows.
@@ -9,7 +11,7 @@ use std::{collections::BTreeMap, ops::Range};
 pub(super) struct Room {
     /// The delay of a stage, if a clock is asked for.
     pub asked: Option<Picoseconds>,
-    /// Only the iCE40 has an input to spare in a sum's LUT. Elsewhere a gate is better off before the next adder.
+    /// A sum's LUT has an input to spare. Otherwise a gate is better off before the next adder.
     pub completes_sums: bool,
 }
 
@@ -33,8 +35,8 @@ impl Groups {
         let mut tied: BTreeMap<NodeId, Vec<NodeId>> = BTreeMap::new();
         for (id, node) in graph.nodes.iter().enumerate().filter(|&(id, _)| is_laid_out(id)) {
             let is_wanted = room.completes_sums || !node.completes_sum();
-            if let Some(bond) = node.bond.filter(|bond| is_wanted && is_laid_out(bond.adder)) {
-                tied.entry(bond.adder).or_insert_with(|| vec![bond.adder]).push(id);
+            if let Some(packing) = node.packing.filter(|packing| is_wanted && is_laid_out(packing.adder)) {
+                tied.entry(packing.adder).or_insert_with(|| vec![packing.adder]).push(id);
             }
         }
         let mut groups = Groups { leaders: (0..graph.nodes.len()).collect(), delays: delays.to_vec() };

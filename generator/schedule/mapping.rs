@@ -3,17 +3,42 @@
 //! Going forwards, each bit of logic takes in the logic before it while its inputs fit one LUT. Going backwards, only
 //! the bits that something still reads are counted.
 
-use super::{
-    Schedule,
-    area::{Tally, needs_inverters},
-};
+use super::{Schedule, operands::needs_inverters};
 use crate::{
     dsl::graph::{Bit, Gate, NodeId, Op},
     number::UBig,
-    spec::Target,
+    technology::SpareInputs,
 };
 use dashu_base::BitTest;
 use std::collections::{HashMap, HashSet};
+
+/// What a circuit is made of, once it is mapped to a target's LUTs.
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    /// Logic that fits one LUT.
+    pub luts: usize,
+    /// The least LUTs for wider logic.
+    pub tree_luts: usize,
+    /// Logic that would fit into the LUT of the sum before it, and of the sum after it.
+    pub after_sums: usize,
+    pub before_sums: usize,
+    /// Logic that is known to go into the LUT of the sum after it. Its price makes that column one whole LUT.
+    pub tied_addends: usize,
+    pub adders: usize,
+    /// Columns of adders with two wires or more, and with fewer.
+    pub full_columns: usize,
+    pub half_columns: usize,
+    pub inverters: usize,
+    /// The LUTs that hold the entries of larger tables, and the two-way choices between those.
+    pub table_leaves: usize,
+    pub table_joins: usize,
+    /// Flip-flops that share no cell with a LUT.
+    pub lone_registers: usize,
+    /// Runs of three flip-flops or more.
+    pub shift_registers: usize,
+    /// Bits of seven inputs and of eight that synthesis will make in one level.
+    pub flattened: [usize; 2],
+}
 
 /// A bit of a node, numbered through the whole graph.
 type Wire = u32;
@@ -86,7 +111,7 @@ pub(super) fn tally(schedule: &Schedule) -> Tally {
         let registers = last[..schedule.live[id].end].iter().map(|last| last.saturating_sub(schedule.stage[id]) as u32);
         bits.extend(registers.map(|registers| Mapped { node: id as u32, registers, ..Mapped::default() }));
     }
-    let lut_inputs = if schedule.target == Target::Xc7 { 6 } else { 4 };
+    let lut_inputs = schedule.technology.cell.lut_inputs;
     let mut mapper = Mapper { schedule, lut_inputs, first, bits, tally: Tally::default() };
     schedule.live_nodes().for_each(|id| mapper.cut_node(id));
     for port in &schedule.graph.outputs {
@@ -96,7 +121,7 @@ pub(super) fn tally(schedule: &Schedule) -> Tally {
     let states = schedule.live_nodes().filter(|&id| schedule.graph.nodes[id].op == Op::State);
     states.for_each(|id| mapper.count_loads(id));
     schedule.live_nodes().rev().for_each(|id| mapper.count_node(id));
-    if schedule.target == Target::Xc7 {
+    if schedule.technology.cell.joined_luts.is_some() {
         mapper.tally.flattened = mapper.flattened().unwrap_or_default();
     }
     mapper.tally
@@ -283,13 +308,13 @@ impl Mapper<'_> {
         let stage = self.schedule.stage[id];
         let mut cut = Cut::of(self.column(id, at), self.lut_inputs).expect("three inputs");
         *if cut.count > 1 { &mut self.tally.full_columns } else { &mut self.tally.half_columns } += 1;
-        if self.schedule.target == Target::Xc7 && cut.count > 1 {
+        if matches!(self.schedule.technology.carry_chain.spare_inputs, SpareInputs::BeforeSum { .. }) && cut.count > 1 {
             // The chain takes one addend as it is, and the LUT before it can make the other.
             let taken = cut.wires().iter().rev().find_map(|&wire| Some((wire, self.taking_in(cut, wire, stage)?)));
             if let Some((wire, wider)) = taken {
                 // A description that ties an addend to its adder also sees to it that Yosys takes the other for the chain.
                 let maker = &self.schedule.graph.nodes[self.bits[wire as usize].node as usize];
-                *if maker.bond.is_some() { &mut self.tally.tied_addends } else { &mut self.tally.before_sums } += 1;
+                *if maker.packing.is_some() { &mut self.tally.tied_addends } else { &mut self.tally.before_sums } += 1;
                 cut = wider;
             }
         }

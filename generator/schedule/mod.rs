@@ -8,6 +8,7 @@ mod groups;
 mod liveness;
 mod mapping;
 mod min_cut;
+mod operands;
 mod retime;
 mod tasks;
 mod timing;
@@ -19,12 +20,13 @@ use crate::{
         graph::{Graph, NodeId, Op, Pace, sources},
     },
     error::{Result, refuse},
-    spec::{Arch, Form, Interface, Target},
+    spec::{Arch, Form, Interface},
+    technology::{Picoseconds, SpareInputs, Technology},
 };
 use groups::Room;
 use std::ops::Range;
 use tasks::Tasks;
-use timing::{Delays, Picoseconds};
+use timing::Delays;
 pub(crate) use twins::Twins;
 
 /// A graph with every live node in a stage.
@@ -37,7 +39,7 @@ pub(crate) struct Schedule {
     pub stage: Vec<usize>,
     /// Ranks of registers; 0 if combinational.
     pub ranks: usize,
-    target: Target,
+    technology: &'static Technology,
     tasks: Tasks,
     placed: Vec<usize>,
     /// The logic delay allowed in a stage.
@@ -62,7 +64,7 @@ fn ends_in_loop(graph: &Graph, live: &[Range<usize>]) -> bool {
 impl Schedule {
     /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
     pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
-        let delays = Delays::of(form);
+        let delays = Delays(form.technology());
         let asked = form.mhz.filter(|_| form.arch != Arch::Combinational).map(|mhz| delays.budget(mhz));
         let style = Style {
             unroll: (form.arch == Arch::Iterative).then_some(form.unroll),
@@ -77,7 +79,8 @@ impl Schedule {
             refuse!("a serial input or an accumulator needs a clock; use --arch pipelined");
         }
         let live = liveness::live_bits(&graph);
-        let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums: form.target == Target::Ice40 });
+        let completes_sums = form.technology().carry_chain.spare_inputs == SpareInputs::AfterSum;
+        let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums });
 
         let spared = usize::from(graph.may_end_in_loop && ends_in_loop(&graph, &live));
         let (budget, ranks) = match (form.arch, form.latency, asked) {
@@ -105,7 +108,7 @@ impl Schedule {
             live,
             stage,
             ranks,
-            target: form.target,
+            technology: form.technology(),
             tasks,
             placed,
             budget,

@@ -3,7 +3,8 @@
 //! The cost is a sum of convex functions of stage differences, under difference constraints. So from the latest
 //! schedule it is enough to move sets of tasks one stage earlier, and the best set is a minimum cut.
 
-use super::{min_cut::Network, tasks::Tasks, timing::Picoseconds};
+use super::{min_cut::Network, tasks::Tasks};
+use crate::technology::Picoseconds;
 
 /// Variables times moves. Every move leaves a valid schedule, so the very largest circuits just stop short of the best.
 const EFFORT: usize = 800_000;

@@ -2,11 +2,12 @@
 
 use super::{
     groups::{Groups, Room},
-    timing::{Delays, Picoseconds},
+    timing::Delays,
 };
 use crate::{
     dsl::graph::{Bit, Graph, Node, NodeId, Op, Pace, sources},
     error::{Result, refuse},
+    technology::Picoseconds,
 };
 use std::{collections::BTreeMap, ops::Range};
 

@@ -5,6 +5,7 @@ use crate::{
     choice::choice,
     error::{Result, refuse},
     number::{Fixed, Format},
+    technology::{Target, Technology},
 };
 
 choice! {
@@ -42,28 +43,6 @@ choice! {
         SyncLow = "sync-low",
         /// rst_n, asynchronous and active low
         AsyncLow = "async-low",
-    }
-}
-
-choice! {
-    /// A family of FPGAs.
-    Target {
-        /// Lattice iCE40 HX
-        #[default] Ice40 = "ice40",
-        /// Lattice ECP5
-        Ecp5 = "ecp5",
-        /// AMD 7-series
-        Xc7 = "xc7",
-    }
-}
-
-impl Target {
-    pub(crate) fn unit_of_area(self) -> &'static str {
-        match self {
-            Target::Ice40 => "iCE40 logic cells",
-            Target::Ecp5 => "ECP5 LUTs",
-            Target::Xc7 => "7-series LUTs",
-        }
     }
 }
 
@@ -147,10 +126,18 @@ impl Form {
         Ok(())
     }
 
+    pub(crate) fn technology(&self) -> &'static Technology {
+        self.target.technology(self.dsp)
+    }
+
     /// The target by whose prices plans are ranked. Those of the others are fitted to pipelines, and rank loops worse than
-    /// those of the iCE40 do.
+    /// those of the default one do.
     pub(crate) fn priced_target(&self) -> Target {
-        if self.arch == Arch::Iterative { Target::Ice40 } else { self.target }
+        if self.arch == Arch::Iterative { Target::default() } else { self.target }
+    }
+
+    pub(crate) fn priced_technology(&self) -> &'static Technology {
+        self.priced_target().technology(self.dsp)
     }
 
     pub(crate) fn stalls(&self) -> bool {

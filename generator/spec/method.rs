@@ -66,17 +66,17 @@ macro_rules! specials {
     ($($variant:ident $key:ident $changes:expr,)*) => {
         /// An option that only some functions or methods take.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-        pub(crate) enum Special { $($variant),* }
+        pub(crate) enum FunctionOption { $($variant),* }
 
-        impl Special {
-            pub const ALL: &[Special] = &[$(Special::$variant),*];
+        impl FunctionOption {
+            pub const ALL: &[FunctionOption] = &[$(FunctionOption::$variant),*];
 
             pub fn key(self) -> &'static str {
-                match self { $(Special::$variant => stringify!($key)),* }
+                match self { $(FunctionOption::$variant => stringify!($key)),* }
             }
 
             pub fn is_set(self, spec: &Spec) -> bool {
-                match self { $(Special::$variant => $changes(&spec.$key)),* }
+                match self { $(FunctionOption::$variant => $changes(&spec.$key)),* }
             }
         }
     };
@@ -107,7 +107,7 @@ specials! {
     DigitSerial digit_serial Option::is_some,
 }
 
-impl std::fmt::Display for Special {
+impl std::fmt::Display for FunctionOption {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "--{}", self.key().replace('_', "-"))
     }

@@ -7,15 +7,16 @@ mod method;
 mod tolerance;
 
 pub use domain::Domain;
-pub use form::{Arch, Form, Goal, Interface, Reset, Target};
+pub use form::{Arch, Form, Goal, Interface, Reset};
 pub(crate) use identifier::{check_entity_name, check_module_name, is_keyword, is_vhdl_name};
-pub(crate) use method::{Method, Special};
+pub(crate) use method::{FunctionOption, Method};
 pub use tolerance::ErrorUnit;
 pub(crate) use tolerance::Tolerance;
 
 use crate::{
     choice::choice,
     number::{AngleUnit, Constant, Decimal, Format, Interval, Real, Round},
+    technology::Target,
 };
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

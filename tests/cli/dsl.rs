@@ -1,8 +1,8 @@
 //! The DSL as a library.
 
-use crate::support::Folder;
+use crate::support::{Folder, example, succeed};
 use shiftadd::{
-    Arch, Datapath, Fixed, Form, Real, UBig,
+    Arch, Datapath, Fixed, Form, Real, Spec, UBig,
     dsl::{CarrySave, Circuit},
 };
 
@@ -91,4 +91,75 @@ fn signed_products_come_from_a_compressor_tree() {
         },
         |a, b| a * b + a * a,
     );
+}
+
+#[test]
+fn placed_cores_keep_their_bits_in_every_form() {
+    for request in [
+        r#"{"function": "polar", "width": 9, "arch": "iterative"}"#,
+        r#"{"function": "rotate", "width": 9, "arch": "iterative", "saturation_flag": true}"#,
+        r#"{"function": "div", "inputs": {"a": "off9_6", "b": "fix12_9"}, "outputs": {"y": "off8_4"}}"#,
+        r#"{"function": "ln", "inputs": {"x": "fix9_6"}, "outputs": {"y": "binary16"}}"#,
+    ] {
+        let core = shiftadd::generate(&Spec::from_json(serde_json::from_str(request).unwrap()).unwrap()).unwrap();
+        // The inputs are narrower than the ports, and the core is placed twice.
+        let (narrow, wide, count) = (Fixed::signed(5, 5), Fixed::signed(30, 12), core.model().inputs().count());
+        for form in forms() {
+            let datapath = Datapath::new("core", &form, |circuit| {
+                let [a, b] = ["a", "b"].map(|name| circuit.input(name, narrow));
+                for (name, inputs) in [("first", [&a, &b, &a]), ("second", [&b, &a, &b])] {
+                    circuit.output(name, wide, &core.place(name, &inputs.map(Clone::clone)[..count]).outputs[0]);
+                }
+            });
+            let datapath = datapath.unwrap();
+            for bits in (0..1024u32).step_by(7).map(|both| [both % 32, both / 32].map(UBig::from)) {
+                let [a, b] = bits.each_ref().map(|bits| narrow.decode(bits));
+                let model = |inputs: [&Real; 3]| core.model().evaluate_values(&inputs.map(Clone::clone)[..count]);
+                let expected = [[&a, &b, &a], [&b, &a, &b]].map(|inputs| wide.encode(&model(inputs).outputs[0]));
+                assert_eq!(datapath.evaluate(&bits), expected, "{request} as {form:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[should_panic(expected = "the input `x` is ufix8_8, which cannot hold")]
+fn a_signal_that_a_core_cannot_take_is_refused() {
+    let core =
+        shiftadd::generate(&Spec::from_json(serde_json::json!({"function": "sqrt", "format": "ufix8_8"})).unwrap());
+    _ = Datapath::new("core", &Form::new(Arch::Pipelined), |circuit| {
+        core.unwrap().place("root", &[circuit.input("x", Fixed::signed(8, 8))]);
+    });
+}
+
+#[test]
+fn the_example_with_two_cores_matches_its_model_under_verilator() {
+    const HARNESS: &str = r#"
+        #include <cstdio>
+        #include <deque>
+        #include "Vlevel_meter.h"
+        int main() {
+            Vlevel_meter core;
+            auto clock = [&] { core.clk = 0, core.eval(), core.clk = 1, core.eval(); };
+            core.rst = 1, core.out_ready = 1, clock(), core.rst = 0;
+            std::deque<unsigned> expected;
+            FILE* file = std::fopen("level_meter.txt", "r");
+            unsigned i = 0, q = 0, reference = 0, level, alarm, right = 0;
+            for (int cycle = 0; cycle < 1000; ++cycle) {
+                core.in_valid = std::fscanf(file, "%x %x %x %x %x", &i, &q, &reference, &level, &alarm) == 5;
+                core.in_i = i, core.in_q = q, core.in_reference = reference;
+                if (core.in_valid) expected.push_back(2 * level + alarm);
+                clock();
+                if (core.out_valid) right += expected.front() == 2u * core.out_level + core.out_alarm, expected.pop_front();
+            }
+            std::printf("%u right", right);
+        }"#;
+    let folder = Folder::new();
+    succeed(&mut folder.tool(example("level_meter"), "."));
+    folder.lint("level_meter");
+    folder.write("main.cpp", HARNESS);
+    succeed(&mut folder.tool("verilator", "--cc --exe --build level_meter.v main.cpp"));
+    assert_eq!(succeed(&mut folder.tool(folder.path("obj_dir/Vlevel_meter"), "")), "500 right");
+    let samples = folder.read("level_meter.txt");
+    assert!(samples.contains(" 0\n") && samples.contains(" 1\n"));
 }

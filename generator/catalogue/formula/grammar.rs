@@ -14,7 +14,7 @@ use crate::{
     hint::nearest,
     math::{Expr, x},
     number::{AngleUnit, Decimal},
-    spec::{Spec, Special},
+    spec::{FunctionOption, Spec},
 };
 use winnow::{
     Parser,
@@ -201,7 +201,7 @@ fn functions() -> &'static [(&'static str, usize, Expr)] {
             ("abs", 1, x().abs()),
             ("log", 1, x().ln()),
         ];
-        for function in CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && !it.takes(Special::Expr)) {
+        for function in CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && !it.takes(FunctionOption::Expr)) {
             for (port, value) in function.outputs.iter().zip((function.math)(&spec)) {
                 let alias = function.aliases.iter().find(|(_, kept)| *kept == port.name).map(|(alias, _)| *alias);
                 all.extend(

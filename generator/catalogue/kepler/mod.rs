@@ -12,7 +12,7 @@ use super::{
 use crate::{
     math::{Derivative, Expr, Primitive, Singular, x},
     number::{Interval, Real},
-    spec::Special,
+    spec::FunctionOption,
 };
 
 // Each anomaly rises with M, and at any one M it moves one way with e.
@@ -30,7 +30,7 @@ static HYPERBOLIC: Primitive = Primitive::new(
 pub(crate) const KEPLER: Function = Function {
     name: "kepler",
     summary: "eccentric anomaly E, from M = E - e sin E",
-    options: &[Special::MaxEccentricity],
+    options: &[FunctionOption::MaxEccentricity],
     inputs: &[Port::signed::<3>("m"), Port::unsigned::<1>("e")],
     outputs: &[
         Port::signed::<4>("anomaly").being(&[Odd]),
@@ -48,7 +48,7 @@ pub(crate) const KEPLER: Function = Function {
 pub(crate) const KEPLER_HYPERBOLIC: Function = Function {
     name: "kepler-hyperbolic",
     summary: "hyperbolic anomaly H, from M = e sinh H - H",
-    options: &[Special::MinEccentricity],
+    options: &[FunctionOption::MinEccentricity],
     inputs: &[Port::signed::<6>("m"), Port::unsigned::<3>("e")],
     outputs: &[
         Port::signed::<4>("anomaly").being(&[Odd]),

@@ -3,18 +3,16 @@
 //! A table lists the sizes that are special, and tells the sign apart from them. Any other input that is infinite, NaN or
 //! outside the domain gives NaN, and needs no entry.
 
-mod formula;
 mod rules;
 
-pub(super) use formula::formula;
 pub(crate) use rules::{Case, Rules, Size, Test};
 
 use crate::{math::Expr, number::Real, spec::Spec};
 use Test::{CoreNegative, Infinite, Minus, Nan, Undefined};
 
-const X: usize = 0;
+pub(super) const X: usize = 0;
 
-fn zero(input: usize) -> Test {
+pub(super) fn zero(input: usize) -> Test {
     Test::SizeIs(input, Real::ZERO)
 }
 

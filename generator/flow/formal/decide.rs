@@ -3,7 +3,7 @@
 use super::{
     Property,
     belonging::Belonging,
-    guesses::Survey,
+    guesses::EnclosureTree,
     handshake::Bench,
     induction::refute,
     logic::{Logic, Wire},
@@ -41,7 +41,7 @@ pub(super) fn decide(
     let needs_guesses = |property: Property| !matches!(property, Property::Holding | Property::Axi);
     let all: Vec<Wire> = faults.iter().map(|&(_, fault)| fault).collect();
     let inductive: Vec<Wire> = faults.iter().filter(|it| needs_guesses(it.0)).map(|&(_, fault)| fault).collect();
-    let survey = Survey::new(logic, bench, belonging, &inductive, &all);
+    let survey = EnclosureTree::new(logic, bench, belonging, &inductive, &all);
     let guess = |&(property, fault): &(Property, Wire)| {
         needs_guesses(property).then(|| survey.guesses(logic, bench, belonging, fault))
     };

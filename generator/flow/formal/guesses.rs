@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, HashMap};
 const ROUNDS: u64 = 6;
 
 /// What random runs have shown.
-pub(super) struct Survey {
+pub(super) struct EnclosureTree {
     /// For each wire that says where a sample is, and that was seen high: what was always high beside it, of the
     /// registers and their inverses.
     marks: Vec<(Wire, Vec<Wire>)>,
@@ -38,9 +38,15 @@ fn crowding(logic: &mut Logic, line: &[Wire], distance: usize) -> Vec<Wire> {
     line.iter().zip(ahead).filter(|_| distance > 1).map(|(&own, ahead)| logic.and(own, ahead)).collect()
 }
 
-impl Survey {
+impl EnclosureTree {
     /// `inductive` are the faults that guesses are wanted for. Any of `faults` is looked out for.
-    pub fn new(logic: &mut Logic, bench: &Bench, belonging: &Belonging, inductive: &[Wire], faults: &[Wire]) -> Survey {
+    pub fn new(
+        logic: &mut Logic,
+        bench: &Bench,
+        belonging: &Belonging,
+        inductive: &[Wire],
+        faults: &[Wire],
+    ) -> EnclosureTree {
         let (Bench { samples, beats, is_skidding, .. }, Belonging { followed, is_entering, .. }) = (bench, belonging);
         let mut registers = logic.registers(inductive);
         registers.retain(|register| !samples.contains(register) && !followed.contains(register));
@@ -65,7 +71,11 @@ impl Survey {
                 }
             }
         }
-        Survey { marks: marks.into_iter().filter_map(|(mark, high)| Some((mark, high?))).collect(), raised, watched }
+        EnclosureTree {
+            marks: marks.into_iter().filter_map(|(mark, high)| Some((mark, high?))).collect(),
+            raised,
+            watched,
+        }
     }
 
     /// The run that raised a fault soonest, if any did.

@@ -11,7 +11,7 @@ mod solver;
 mod traffic;
 mod witness;
 
-use super::{devices::yosys, tool::Seconds};
+use super::{tool::Seconds, yosys::yosys};
 use crate::{
     Model,
     error::{Error, Result},

@@ -3,12 +3,13 @@
 use super::logic::{Logic, Wire};
 use crate::{
     error::{Error, Result},
-    flow::tool::{Seconds, Tool, Wanted, scratch},
+    flow::tool::{Seconds, Tool, scratch},
+    technology::Program,
 };
 use std::collections::HashMap;
 
-pub(super) const ABC: Wanted =
-    Wanted { names: &["yosys-abc", "berkeley-abc"], setting: "SHIFTADD_ABC", install: "apt-get install berkeley-abc" };
+pub(super) const ABC: Program =
+    Program { names: &["yosys-abc", "berkeley-abc"], setting: "SHIFTADD_ABC", install: "apt-get install berkeley-abc" };
 
 /// The levels of the free wires that matter, cycle by cycle.
 pub(super) type Stimulus = Vec<HashMap<Wire, bool>>;

@@ -11,7 +11,7 @@ use super::super::{
 use crate::{
     Format, Model,
     number::{UBig, batch::BATCH},
-    product::{Manifest, ROUGHEST, Screen},
+    product::{BatchChecker, Manifest, ROUGHEST},
     vectorised::update,
 };
 use rayon::prelude::*;
@@ -25,7 +25,7 @@ pub(super) struct Checker<'a> {
     hdl: Hdl,
     /// For each output, in ulps.
     bounds: Vec<f64>,
-    screen: Option<Screen<'a>>,
+    batch_checker: Option<BatchChecker<'a>>,
 }
 
 /// A block, up to its first fault.
@@ -50,16 +50,16 @@ impl<'a> Checker<'a> {
     pub fn new(manifest: &Manifest, model: &'a Model, hdl: Hdl) -> Checker<'a> {
         let bounds: Vec<f64> =
             manifest.outputs.iter().map(|it| it.error_bound_ulp.min(manifest.error_bound_ulp)).collect();
-        Checker { model, hdl, screen: Screen::new(model, bounds.clone()), bounds }
+        Checker { model, hdl, batch_checker: BatchChecker::new(model, bounds.clone()), bounds }
     }
 
     /// Whether nearly all samples pass in batches.
     pub fn is_quick(&self) -> bool {
         let mut random = fastrand::Rng::with_seed(1);
-        self.screen.as_ref().is_some_and(|screen| {
+        self.batch_checker.as_ref().is_some_and(|batch_checker| {
             let column = |(_, format): (&str, Format)| (0..FEW).map(|_| random.i64(0..1 << format.width())).collect();
             let inputs: Vec<Vec<i64>> = self.model.inputs().map(column).collect();
-            let passes = screen.screen(&inputs, &self.model.evaluate_batch(&inputs)).passes;
+            let passes = batch_checker.check(&inputs, &self.model.evaluate_batch(&inputs)).passes;
             passes.iter().filter(|passes| !**passes).count() <= FEW / 16
         })
     }
@@ -90,7 +90,7 @@ impl<'a> Checker<'a> {
         let (mut tallies, mut vectors, mut failure) = (vec![Tally::default(); self.bounds.len()], 0, None);
         while vectors < count && failure.is_none() {
             let transfers = vectors..count.min(vectors + BATCH / lanes);
-            let (passes, mut errors) = self.screened(&rows, transfers.start * lanes..transfers.end * lanes);
+            let (passes, mut errors) = self.checked(&rows, transfers.start * lanes..transfers.end * lanes);
             let mut passed = transfers.len();
             if passes.contains(&false) {
                 let doubtful: Vec<usize> =
@@ -118,21 +118,21 @@ impl<'a> Checker<'a> {
     }
 
     /// Which of some rows are sure to be right, and their errors for each output.
-    fn screened(&self, rows: &Rows, range: Range<usize>) -> (Vec<bool>, Vec<Vec<f64>>) {
-        let Some(screen) = &self.screen else {
+    fn checked(&self, rows: &Rows, range: Range<usize>) -> (Vec<bool>, Vec<Vec<f64>>) {
+        let Some(batch_checker) = &self.batch_checker else {
             return (vec![false; range.len()], vec![vec![f64::NAN; range.len()]; self.bounds.len()]);
         };
         let inputs: Vec<Vec<i64>> = rows.inputs.iter().map(|input| input.codes(range.clone())).collect();
         let wanted = self.model.evaluate_batch(&inputs);
-        let mut screened = screen.screen(&inputs, &wanted);
+        let mut checked = batch_checker.check(&inputs, &wanted);
         for (seen, wanted) in rows.outputs.iter().zip(&wanted) {
             let mut seen = seen.codes(range.clone());
             if seen != *wanted {
                 update(&mut seen, wanted, |seen, wanted| seen ^ wanted);
-                update(&mut screened.passes, &seen, |passes, difference| passes & (difference == 0));
+                update(&mut checked.passes, &seen, |passes, difference| passes & (difference == 0));
             }
         }
-        (screened.passes, screened.errors)
+        (checked.passes, checked.errors)
     }
 
     /// Checks a block's worst sample again, alone: the quick way is trusted no further than it must be.

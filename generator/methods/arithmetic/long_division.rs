@@ -27,7 +27,7 @@ impl LongDivision {
     }
 
     pub fn jammed_model(&self, a: &Real, b: &Real) -> Real {
-        let quotient = a.floor_over(b, self.fraction);
+        let quotient = a.div_floor(b, self.fraction);
         quotient.jammed(self.fraction, !(&quotient * b).equals(a))
     }
 

@@ -1,18 +1,20 @@
 //! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
 
 use super::{div::largest, float_division::packed_quotient, long_division::LongDivision};
-use crate::methods::{
-    curves::{
-        approximation::Reading,
-        fitted::{CURVE_METHODS, CurvePlan, Fitted},
+use crate::{
+    methods::{
+        approximation::kernels::{
+            approximation::SampledFunction,
+            fitted::{CURVE_METHODS, CurvePlan, Fitted},
+        },
+        prelude::*,
+        roots::{
+            newton::{Goal, Newton, NewtonPlan},
+            radical::root_curve,
+        },
     },
-    prelude::*,
-    roots::{
-        newton::{Goal, Newton, NewtonPlan},
-        radical::root_curve,
-    },
+    ports::{float::FloatOutput, rounding::deciding_bits},
 };
-use crate::ports::{float::FloatOutput, rounding::deciding_bits};
 
 enum Kernel {
     Digits(Divider),
@@ -56,7 +58,7 @@ fn allowance(request: &Request) -> Real {
     request.relative_slack(&size(request), request.outputs[0].format) >> 1
 }
 
-fn reading(request: &Request) -> Option<Reading> {
+fn sampled(request: &Request) -> Option<SampledFunction> {
     require(request.is(&RECIP))?;
     root_curve(-1, divisor(request).fraction(), -allowance(request).top())
 }
@@ -74,7 +76,7 @@ impl Plan for QuotientPlan {
             return Ok(floats.then(|| Space::new(Method::Digit, [], |[]| QuotientPlan::Rounded)).into_iter().collect());
         }
         let bits = request.relative_precision(&size(request), request.outputs[0].format)?.max(3);
-        let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
+        let curves = CurvePlan::spaces(request, || sampled(request), allowance(request), None);
         let mut spaces: Vec<_> = curves.into_iter().map(|space| space.map(QuotientPlan::Curve)).collect();
         // Fixed-point operands give their digits without being normalised.
         if floats {
@@ -111,7 +113,7 @@ impl Plan for QuotientPlan {
                 (newton.errors(), Kernel::Newton(newton))
             }
             QuotientPlan::Curve(ref plan) => {
-                let curve = plan.build(request, &reading(request)?, 0)?;
+                let curve = plan.build(request, &sampled(request)?, 0)?;
                 (curve.kernel.errors().times(&Real::from(2)), Kernel::Curve(curve))
             }
         };

@@ -4,7 +4,7 @@
 //! [-|b|, |b|), and the choices are the quotient's bits: those of a / |b| rounded down, complemented if b is negative.
 
 use super::div::{fractions, largest, operands};
-use crate::{blocks::xor_place::XorPlace, methods::prelude::*};
+use crate::{methods::prelude::*, technology::XorPlace};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SignedDivPlan {

@@ -41,7 +41,7 @@ pub(crate) struct CexpPlan(PhasorPlan);
 
 impl Plan for CexpPlan {
     const NAME: &str = "cexp";
-    const OFFERS: &[Offer] = &[Offer::new(&[&CEXP], &[Method::Bkm], Formats::Fixed).with(&[Special::Redundant])];
+    const OFFERS: &[Offer] = &[Offer::new(&[&CEXP], &[Method::Bkm], Formats::Fixed).with(&[FunctionOption::Redundant])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let bits = request.precision_of_all(&Real::pow2(largest_exponent(request)))?;

@@ -39,7 +39,7 @@ pub(crate) struct ClogPlan {
 
 impl Plan for ClogPlan {
     const NAME: &str = "clog";
-    const OFFERS: &[Offer] = &[Offer::new(&[&CLOG], &[Method::Bkm], Formats::Fixed).with(&[Special::Redundant])];
+    const OFFERS: &[Offer] = &[Offer::new(&[&CLOG], &[Method::Bkm], Formats::Fixed).with(&[FunctionOption::Redundant])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let bits = request.precision_of_all(&Real::ONE)?;

@@ -5,7 +5,7 @@
 use super::{constants::working_bits, e_mode::EMode};
 use crate::{
     blocks::constants::sector_centre,
-    methods::{circular::sector::Sectors, prelude::*, reduction::phase::Phase},
+    methods::{circular::rotation::sector::Sectors, prelude::*, reduction::phase::Phase},
     spec::Arch,
 };
 use std::sync::OnceLock;

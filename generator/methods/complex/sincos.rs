@@ -2,7 +2,7 @@
 
 use super::phasor::{Phasor, PhasorPlan};
 use crate::methods::{
-    circular::rotator::{Part, radius},
+    circular::rotation::rotator::{Part, radius},
     prelude::*,
 };
 
@@ -18,9 +18,8 @@ pub(crate) struct BkmSincosPlan(PhasorPlan);
 
 impl Plan for BkmSincosPlan {
     const NAME: &str = "sincos_by_bkm";
-    const OFFERS: &[Offer] =
-        &[Offer::new(&[&SINCOS], &[Method::Bkm], Formats::FloatingAngle)
-            .with(&[Special::Redundant, Special::Amplitude])];
+    const OFFERS: &[Offer] = &[Offer::new(&[&SINCOS], &[Method::Bkm], Formats::FloatingAngle)
+        .with(&[FunctionOption::Redundant, FunctionOption::Amplitude])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         // BKM adds two products to each part where CORDIC adds one, so it is only for those who ask for it or for its carry-save state.

@@ -51,7 +51,7 @@ impl Length {
     fn largest(request: &Request, fraction: i32, gain: &Real) -> Real {
         let beyond = Real::from(Length::limit(request, fraction) + 1) * ln2(GUARD_BITS);
         let reach = request.inputs[0].format.range().high.min(beyond).max(Real::from(-fraction.abs() - 2));
-        let largest = reach.exp(GUARD_BITS).over(gain);
+        let largest = reach.exp(GUARD_BITS).div_ceil(gain);
         (&largest + (&largest >> 20) + Real::new(Length::ROOM, fraction)).ceil(fraction)
     }
 

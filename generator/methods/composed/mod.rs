@@ -2,6 +2,7 @@
 
 mod component;
 mod exp_rotate;
+mod markley;
 mod polar_log;
 mod pow;
 mod pow_float;
@@ -14,6 +15,8 @@ pub(crate) static COMPOSED: &[Structure] = &[
     Structure::of::<pow_float::FloatPowPlan>(),
     Structure::of::<exp_rotate::ExpRotatePlan>(),
     Structure::of::<polar_log::PolarLogPlan>(),
+    Structure::of::<markley::MarkleyPlan>(),
+    Structure::of::<released::Markley>(),
     Structure::of::<released::Pow>(),
     Structure::of::<released::FloatPow>(),
     Structure::of::<released::ExpRotate>(),

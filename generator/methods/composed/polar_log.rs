@@ -7,10 +7,12 @@ use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit,
 use crate::{
     math::{Expr, Singular, x},
     methods::{
-        curves::{
-            approximation::Reading,
-            curve::Plot,
-            fitted::{CurvePlan, Fitted},
+        approximation::{
+            analysis::piecewise_taylor::PiecewiseFunction,
+            kernels::{
+                approximation::SampledFunction,
+                fitted::{CurvePlan, Fitted},
+            },
         },
         prelude::*,
     },
@@ -71,21 +73,21 @@ fn allowance(request: &Request, format: Format) -> Real {
 }
 
 /// The logarithm of a length that still has the gain in it.
-fn reading(polar: &Instance, piece_fraction: i32, first: i32, allowance: &Real) -> Option<Reading> {
+fn sampled(polar: &Instance, piece_fraction: i32, first: i32, allowance: &Real) -> Option<SampledFunction> {
     let (lengths, fraction) = (lengths(polar)? << piece_fraction, polar.output(0).fraction);
     require((0..=4).contains(&piece_fraction) && first >= 1 && fraction >= LEAST_FRACTION)?;
     require(lengths.low >= first.into() && lengths.high < (first + (1 << PIECE_BITS)).into())?;
     let piece = |code: i32| {
         [Real::new(first + (code - first).rem_euclid(1 << PIECE_BITS), piece_fraction), Real::pow2(-piece_fraction)]
     };
-    let plot = Plot {
+    let piecewise = PiecewiseFunction {
         expr: x().ln() - Expr::from(&polar.design.gain().ln(fraction + 2 * GUARD_BITS).round(fraction + GUARD_BITS)),
         singular: Singular::AtZero,
         pieces: (0..1 << PIECE_BITS).map(piece).collect(),
         ceiling: None,
         fraction: -allowance.top(),
     };
-    Some(Reading { curve: plot.curve()?, grid: Some(fraction - piece_fraction) })
+    Some(SampledFunction { curve: piecewise.curve()?, grid: Some(fraction - piece_fraction) })
 }
 
 /// The spaces of the logarithm, which gets all that the vectoring has really left.
@@ -94,9 +96,9 @@ fn logarithms(request: &Request, format: Format, polar: &Instance) -> Option<Vec
     let piece_fraction =
         (0..=4).rev().find(|&bits| high.floor(bits) - low.floor(bits) < Real::pow2(PIECE_BITS - bits))?;
     let (first_piece, sum_fraction) = ((&low << piece_fraction).to_i32(), 3 - request.slack(format).top());
-    let reading = || reading(polar, piece_fraction, first_piece, &allowance);
-    let left = (&allowance - polar.error(0).over(&low)).max(&allowance >> 3);
-    let curves = CurvePlan::spaces(&polar.request, reading, left, Some(format.wires().fraction));
+    let sampled = || sampled(polar, piece_fraction, first_piece, &allowance);
+    let left = (&allowance - polar.error(0).div_ceil(&low)).max(&allowance >> 3);
+    let curves = CurvePlan::spaces(&polar.request, sampled, left, Some(format.wires().fraction));
     let composed = |mut space: Space<CurvePlan>| {
         space.method = Method::Composed;
         space.map(move |curve| LogarithmPlan { piece_fraction, first_piece, sum_fraction, curve })
@@ -115,7 +117,7 @@ impl Plan for PolarLogPlan {
         let length = |format| {
             let [for_length, _] = shares(&allowance(request, format), [cost_of_a_bit(1, bits); 2]);
             // The logarithm doubles an error in the shortest length.
-            let fraction = fraction_for(&for_length.over(&Real::new(bound.clone(), 19))).max(LEAST_FRACTION);
+            let fraction = fraction_for(&for_length.div_ceil(&Real::new(bound.clone(), 19))).max(LEAST_FRACTION);
             ("magnitude", Fixed::unsigned(fraction as usize + 2, fraction).into())
         };
         let outputs = [request.output("re").map(length), request.output("im").map(|format| ("angle", format))];
@@ -141,10 +143,10 @@ impl Plan for PolarLogPlan {
         let mut real = None;
         if let Some(format) = request.output("re") {
             let &LogarithmPlan { piece_fraction, first_piece, sum_fraction, ref curve } = self.log.as_ref()?;
-            let reading = reading(&polar, piece_fraction, first_piece, &allowance(request, format))?;
-            let curve = curve.build(request, &reading, 0)?;
+            let sampled = sampled(&polar, piece_fraction, first_piece, &allowance(request, format))?;
+            let curve = curve.build(request, &sampled, 0)?;
             let fraction = curve.kernel.fraction().max(sum_fraction);
-            let errors = (curve.kernel.errors().with("length", polar.error(0).over(&lengths(&polar)?.low)))
+            let errors = (curve.kernel.errors().with("length", polar.error(0).div_ceil(&lengths(&polar)?.low)))
                 .with("range reduction", Real::pow2(-fraction - 1) + (polar.output(0).ulp() >> GUARD_BITS));
             let output = Output::of_port(&request.outputs[0], fraction, &Real::ZERO, errors);
             real = Some(RealPart { curve, piece_fraction, fraction, output });

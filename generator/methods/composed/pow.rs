@@ -63,7 +63,7 @@ impl Plan for PowPlan {
 
         let error = for_log.divide(&b.range().magnitude(), 32).min(Real::pow2(-1));
         let log = Operation::of(&LOG2).plan(request, Signature::within(&[ports.base], &ports.logarithms, &error))?;
-        let fraction = Real::from(rows).over(&for_product).top();
+        let fraction = Real::from(rows).div_ceil(&for_product).top();
         let Some(errors) = log.as_ref().and_then(|log| {
             let instance = Operation::of(&LOG2).build(request, log)?;
             ports.errors(&instance, &Multiplier::new(b, fraction, request.form.dsp))

@@ -61,7 +61,7 @@ impl Ports {
             base: if let Format::Fixed(fixed) = a { Fixed { signed: false, ..fixed }.into() } else { a },
             logarithms: Interval::symmetric(Unpack::new(a, true).exponents().magnitude() + Real::from(2)),
             b: Unpack::new(b, true),
-            largest_b: b.range().magnitude().min(limit.over(&(least_logarithm(a) << 1))),
+            largest_b: b.range().magnitude().min(limit.div_ceil(&(least_logarithm(a) << 1))),
             limit,
         }
     }
@@ -91,7 +91,7 @@ impl Plan for FloatPowPlan {
         // A bit of t is only a row of multiplexers.
         let costs = [cost_of_a_bit(1, bits + ports.largest_b.top().max(0)), 2 * rows, 8, cost_of_a_bit(1, bits)];
         let [for_log, for_product, for_exponent, _] = shares(&allowed, costs);
-        let bits_for = |size: &Real, share: &Real| size.over(share).top().max(1);
+        let bits_for = |size: &Real, share: &Real| size.div_ceil(share).top().max(1);
         let fractions @ [log_fraction, product_fraction, exponent_fraction] = [
             bits_for(&ports.largest_b, &for_log),
             bits_for(&((&ports.limit + Real::ONE) * Real::from(rows + 2)), &for_product),

@@ -6,14 +6,22 @@
 use super::{
     component::{Component, InnerPlan, Operation, Signature},
     exp_rotate::{self, ExpRotatePlan, Length, LengthPlan},
+    markley::{MarkleyPlan, SineAndCosine, Sizes},
     polar_log::{self, LogarithmPlan, PolarLogPlan},
     pow::PowPlan,
     pow_float::FloatPowPlan,
 };
 use crate::methods::{
-    circular::{polar::PolarPlan, rotate::RotatePlan},
+    approximation::{kernels::fitted::CurvePlan, uniform::plan::UniformPlan},
+    circular::{
+        rotation::{
+            rotate::RotatePlan,
+            rotator::{Rotator, RotatorPlan, TurnsPlan},
+            start::StartTable,
+        },
+        vectoring::datapath::PolarPlan,
+    },
     complex::cexp::saturating_exponent,
-    curves::{fitted::CurvePlan, shaped::ShapedPlan},
     exponential::{
         exp::ExpPlan,
         log::{LogPlan, least_logarithm},
@@ -29,7 +37,7 @@ fn component<P: Plan>(plan: &P, inputs: &[Format], outputs: &[(&str, Format)], m
     Component { signature, plan: InnerPlan(json!({P::NAME: plan})) }
 }
 
-/// A plan of format 2, which is built as the plan of today that it stands for.
+/// A plan of format 2, which serves what a plan of today does.
 macro_rules! released {
     ($old:ident = $name:literal => $new:ident) => {
         impl Plan for $old {
@@ -41,11 +49,12 @@ macro_rules! released {
             }
 
             fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
-                self.upgraded(request)?.build(request)
+                self.design(request)
             }
         }
     };
 }
+released!(Markley = "markley" => MarkleyPlan);
 released!(Pow = "pow" => PowPlan);
 released!(FloatPow = "floating_pow" => FloatPowPlan);
 released!(ExpRotate = "exp_rotate" => ExpRotatePlan);
@@ -58,7 +67,7 @@ pub(super) struct Pow {
 }
 
 impl Pow {
-    fn upgraded(&self, request: &Request) -> Option<PowPlan> {
+    fn design(&self, request: &Request) -> Option<Box<dyn Design>> {
         let ([a, b], y) = ([0, 1].map(|at| request.inputs[at].format.wires()), request.outputs[0].format.wires());
         let room: IBig = request.max_error() - 500_000;
         let allowed = (Real::new(room.clone(), 20) >> (y.fraction + y.top())).min(Real::ONE);
@@ -68,10 +77,11 @@ impl Pow {
         let logarithm = Fixed::holding(&octaves(a, 1), (b.top() + 3 - allowed.top()).max(1));
         let exponent = Fixed::holding(&octaves(y, 12), 5 - allowed.top() + b.width.ilog2() as i32);
         let (base, size) = (Fixed { signed: false, ..a }, Fixed { signed: y.signed && !a.signed, ..y });
-        Some(PowPlan {
+        PowPlan {
             log: component(&self.log, &[base.into()], &[("y", logarithm.into())], FAITHFUL.into()),
             exp: component(&self.exp, &[exponent.into()], &[("y", size.into())], room * 21 / 32 + 500_001),
-        })
+        }
+        .build(request)
     }
 }
 
@@ -82,7 +92,7 @@ pub(super) struct FloatPow {
 }
 
 impl FloatPow {
-    fn upgraded(&self, request: &Request) -> Option<FloatPowPlan> {
+    fn design(&self, request: &Request) -> Option<Box<dyn Design>> {
         let ([a, b], y) = ([0, 1].map(|at| request.inputs[at].format), request.outputs[0].format);
         let room = Real::new(request.max_error() - 500_000, 20);
         let (ulps, allowed) = match y.ieee() {
@@ -94,9 +104,9 @@ impl FloatPow {
             }
         };
         let allowed = allowed.divide(&ulps, 32).min(Real::pow2(-5));
-        let bits_for = |size: &Real, share: i32| (size.over(&allowed).top() + share).max(1);
+        let bits_for = |size: &Real, share: i32| (size.div_ceil(&allowed).top() + share).max(1);
         let limit = Real::from(y.range().magnitude().top().abs().max(y.decode(&1u8.into())?.top().abs()) + 4);
-        let largest_b = b.range().magnitude().min(limit.over(&(least_logarithm(a) << 1)));
+        let largest_b = b.range().magnitude().min(limit.div_ceil(&(least_logarithm(a) << 1)));
         let octaves = Unpack::new(a, true).exponents().magnitude() + Real::from(2);
         let logarithm = Fixed::holding(&Interval::symmetric(octaves), bits_for(&largest_b, 2));
         let base = if let Format::Fixed(fixed) = a { Fixed { signed: false, ..fixed }.into() } else { a };
@@ -104,11 +114,12 @@ impl FloatPow {
         let product_fraction = bits_for(&((&limit + Real::ONE) * rows), 3);
         let exponent = Fixed::holding(&Interval::symmetric(limit), bits_for(&Real::ONE, 4));
         let bound = (&allowed * ulps * Real::from(625_000)).code(0) + 500_001;
-        Some(FloatPowPlan {
+        FloatPowPlan {
             log: component(&self.log, &[base], &[("y", logarithm.into())], FAITHFUL.into()),
             product_fraction,
             exp: component(&self.exp, &[exponent.into()], &[("y", y)], bound),
-        })
+        }
+        .build(request)
     }
 }
 
@@ -122,7 +133,7 @@ pub(super) struct ExpRotate {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum ExpOrCurve {
-    Curve(ShapedPlan),
+    Curve(UniformPlan),
     Exp(ExpPlan),
 }
 
@@ -132,7 +143,7 @@ impl ExpRotate {
         let fraction = self.fraction;
         let limit = (saturating_exponent(request) + 1).max(2 - fraction);
         let reach = request.inputs[0].format.range().high.min(Real::from(limit + 1) * ln2(GUARD_BITS));
-        let largest = reach.max(Real::from(-fraction.abs() - 2)).exp(GUARD_BITS).over(gain);
+        let largest = reach.max(Real::from(-fraction.abs() - 2)).exp(GUARD_BITS).div_ceil(gain);
         let high = (&largest + (&largest >> 20) + Real::pow2(1 - fraction)).ceil(fraction);
         let length = Fixed::unsigned((high.top().min(limit) + fraction) as usize, fraction);
         let left = |port: &RequestedPort| {
@@ -145,7 +156,7 @@ impl ExpRotate {
         Some((Component { signature: signature.up_to(&high.min(length.range().high)), plan }, length))
     }
 
-    fn upgraded(&self, request: &Request) -> Option<ExpRotatePlan> {
+    fn design(&self, request: &Request) -> Option<Box<dyn Design>> {
         // Only a design tells the gain, so one is built for a guess.
         let guess = self.rotation(request, &Real::ONE)?.0.signature.request(&Operation::of(&ROTATE), request)?;
         let gain = self.rotation.build(&guess)?.gain();
@@ -161,7 +172,7 @@ impl ExpRotate {
                 LengthPlan::Lowered(component(plan, &[lowered.into()], &outputs, 920_000.into()))
             }
         };
-        Some(ExpRotatePlan { length, rotation })
+        ExpRotatePlan { length, rotation }.build(request)
     }
 }
 
@@ -173,14 +184,14 @@ pub(super) struct PolarLog {
 }
 
 impl PolarLog {
-    fn upgraded(&self, request: &Request) -> Option<PolarLogPlan> {
+    fn design(&self, request: &Request) -> Option<Box<dyn Design>> {
         require(self.fraction >= polar_log::LEAST_FRACTION)?;
         let length = Fixed::unsigned(self.fraction as usize + 2, self.fraction);
         let magnitude = request.output("re").map(|_| ("magnitude", length.into()));
         let outputs: Vec<_> = magnitude.into_iter().chain(request.output("im").map(|it| ("angle", it))).collect();
         let bound = request.output("im").map_or(FAITHFUL.into(), |format| request.tolerance.millionths(format));
         let polar = component(&self.polar, &polar_log::normalised_formats(request), &outputs, bound);
-        let Some(format) = request.output("re") else { return Some(PolarLogPlan { polar, log: None }) };
+        let Some(format) = request.output("re") else { return PolarLogPlan { polar, log: None }.build(request) };
 
         let instance = polar_log::vectoring().build(request, &polar)?;
         let (gain, error) = (instance.design.gain(), instance.error(0));
@@ -188,6 +199,56 @@ impl PolarLog {
         let piece_fraction = (0..=4).rev().find(|&bits| high.floor(bits) - low.floor(bits) < Real::pow2(3 - bits))?;
         let (first_piece, sum_fraction) = ((low << piece_fraction).to_i32(), 3 - request.slack(format).top());
         let log = LogarithmPlan { piece_fraction, first_piece, sum_fraction, curve: self.log.clone()? };
-        Some(PolarLogPlan { polar, log: Some(log) })
+        PolarLogPlan { polar, log: Some(log) }.build(request)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Markley {
+    #[serde(flatten)]
+    sizes: Sizes,
+    rotator: RotatorPlan,
+}
+
+/// A rotation of the unit vector, whose parts are not rounded.
+struct UnroundedRotation(Rotator, StartTable);
+
+impl Markley {
+    const SECTOR_BITS: i32 = 6;
+
+    fn design(&self, request: &Request) -> Option<Box<dyn Design>> {
+        self.sizes.build(request, |input| {
+            let mut part = request.part(&SINCOS, &[input.into()], &[]);
+            part.inputs[0].unit = AngleUnit::Radians;
+            let rotator = Rotator::new(&part, &self.rotator, TurnsPlan::default(), Markley::SECTOR_BITS, false)?;
+            let ((errors, bias), table) = (rotator.errors(), rotator.start_table(Markley::SECTOR_BITS, |_| Real::ONE));
+            Some(SineAndCosine {
+                input,
+                error: errors.total() + bias.abs(),
+                design: Box::new(UnroundedRotation(rotator, table)),
+            })
+        })
+    }
+}
+
+impl Design for UnroundedRotation {
+    fn summary(&self) -> String {
+        self.0.summary()
+    }
+
+    /// It has no ports, and so no ulps.
+    fn budgets(&self) -> Vec<Budget> {
+        Vec::new()
+    }
+
+    fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
+        Outcome::valid(self.0.vector_model(&self.0.phase.model(&inputs[0]).phase, |sector| self.1.model(sector)).into())
+    }
+
+    fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
+        let phase = self.0.phase.circuit("turns", &inputs[0]).phase;
+        let [cos, sin] = self.0.vector_circuit(&phase, |sector| self.1.circuit(sector));
+        let sin = sin.total("sin");
+        Outcome::always_valid(vec![cos.total("cos"), sin])
     }
 }

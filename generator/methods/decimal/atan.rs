@@ -52,7 +52,7 @@ impl Recipe for AtanPlan {
     const NAME: &str = "decimal_atan";
     const OFFERS: &[Offer] = &[
         Offer::new(&[&ATAN], &[Method::PseudoDivision], Formats::Decimal),
-        Offer::new(&[&ATAN], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant]),
+        Offer::new(&[&ATAN], &[Method::Bkm], Formats::Decimal).with(&[FunctionOption::Redundant]),
     ];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {

@@ -110,7 +110,8 @@ pub(crate) struct BkmExpPlan {
 impl Recipe for BkmExpPlan {
     const NAME: &str = "decimal_bkm_exp";
     const OFFERS: &[Offer] = &[
-        Offer::new(&[&CEXP, &EXP, &EXP10, &SINCOS], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant]),
+        Offer::new(&[&CEXP, &EXP, &EXP10, &SINCOS], &[Method::Bkm], Formats::Decimal)
+            .with(&[FunctionOption::Redundant]),
         // Its division propagates carries.
         Offer::new(&[&TAN], &[Method::Bkm], Formats::Decimal),
     ];
@@ -160,7 +161,7 @@ impl Recipe for BkmExpPlan {
             Turn::Eighths(..) => Some(at_full_length(output)),
             // A sine is no less than its offset in quarter turns. A tangent has the errors of both parts.
             Turn::Mirrored(..) => {
-                let of_part = relative.times(&Real::from(1 + i32::from(task.is(&TAN))).over(&Phase::least(task)));
+                let of_part = relative.times(&Real::from(1 + i32::from(task.is(&TAN))).div_ceil(&Phase::least(task)));
                 let own = output.relative(&of_part.compounded()?);
                 let is_absolute =
                     !task.is(&TAN) && !output.0.is_float() && at_full_length(output).total() < own.total();

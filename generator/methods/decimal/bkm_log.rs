@@ -33,7 +33,7 @@ pub(crate) struct BkmLogPlan(LastPlace);
 impl Recipe for BkmLogPlan {
     const NAME: &str = "decimal_bkm_log";
     const OFFERS: &[Offer] =
-        &[Offer::new(&[&CLOG, &LN, &LOG10], &[Method::Bkm], Formats::Decimal).with(&[Special::Redundant])];
+        &[Offer::new(&[&CLOG, &LN, &LOG10], &[Method::Bkm], Formats::Decimal).with(&[FunctionOption::Redundant])];
 
     fn spaces(task: &Task) -> Result<Vec<Space<Self>>> {
         let places = task.outputs.iter().zip(task.kept_parts()).map(|(output, part)| output.places(&least(task, part)));

@@ -119,7 +119,7 @@ impl Phase {
     /// The relative error of raising a tiny angle.
     pub fn raising_errors(task: &Task) -> Budget {
         let (format, unit) = task.angle();
-        let radians = AngleUnit::Radians.turn(96).over(&unit.turn(96));
+        let radians = AngleUnit::Radians.turn(96).div_ceil(&unit.turn(96));
         Budget::default().with("tiny angles", Floor::of(task).error(format, &radians))
     }
 

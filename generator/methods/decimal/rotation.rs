@@ -57,7 +57,7 @@ impl Recipe for RotationPlan {
         let radians = if has_tail {
             // Scaled constants lose half a last digit in each of 7 tries, and a tenth as much at each later place.
             let reduction = Budget::default().with("reduction and constants", tries.last_digits(8) * &quarter);
-            reduction.with("linear tail", (left.square() * left).over(&Real::from(3)) + tries.last_digits(2))
+            reduction.with("linear tail", (left.square() * left).div_ceil(&Real::from(3)) + tries.last_digits(2))
         } else {
             let reduction = (tries.last_digits(Phase::error(task)) + tries.each(1)) * &quarter;
             Budget::default().with("angle left over", left).with("reduction and constants", reduction)
@@ -68,7 +68,7 @@ impl Recipe for RotationPlan {
         let (mut relative, longest) = (Phase::raising_errors(task), task.digits());
         let (parts, digits, errors) = if task.is(&TAN) {
             // The slope of ln tan is 1 / (sin cos), and that product is no less than the offset in quarter turns.
-            let relative = radians.times(&Real::ONE.over(&least)).plus(&relative).compounded()?;
+            let relative = radians.times(&Real::ONE.div_ceil(&least)).plus(&relative).compounded()?;
             (None, longest + 2, vec![task.outputs[0].relative(&relative)])
         } else {
             // Each square loses ten last digits, which the root halves; the root and the quotient lose one each.

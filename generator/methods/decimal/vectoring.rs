@@ -27,7 +27,8 @@ impl Vectoring {
             let slope = Some((&left + &rounding) * Real::new(33, 5))
                 .filter(|slope| times_ten(slope, places) < Real::from(2))?;
             // Cutting Y and x short costs the quotient three last digits, and its own end one.
-            Budget::default().with("linear tail", (slope.square() * slope).over(&Real::from(3)) + tries.last_digits(4))
+            Budget::default()
+                .with("linear tail", (slope.square() * slope).div_ceil(&Real::from(3)) + tries.last_digits(4))
         } else {
             Budget::default().with("angle left over", left)
         };

@@ -45,7 +45,7 @@ impl BkmExp {
             // E is now 2^(f - L), which is at least 1 - L, and each word of the row has lost up to a bit.
             let least = Some(Real::ONE - (residual.high.clone().max(Real::ZERO) >> (k + 1)))
                 .filter(|least| *least >= Real::pow2(-2))?;
-            rounding = rounding + Real::new(value.words(), fraction).over(&least);
+            rounding = rounding + Real::new(value.words(), fraction).div_ceil(&least);
             constants.push(rounded);
             residuals.push(residual.clone());
         }

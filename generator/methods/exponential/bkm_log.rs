@@ -48,7 +48,7 @@ impl BkmLog {
             // Each plan proves its own convergence, over every value of the estimate.
             let exact = selection.propagate(&residual, |residual, sign| exact_step(residual, sign, k))?;
             residual = Interval::new(exact.low - (&lost << (k + 1)), exact.high).on_grid(fraction - k - 1);
-            rounding = rounding + lost.over(&least(&residual, k)?);
+            rounding = rounding + lost.div_ceil(&least(&residual, k)?);
             residuals.push(residual.clone());
         }
         let worth = |k: i32| DIGITS.map(|digit| -(log_factor(k, digit, log_fraction + factor.top()) * factor)).to_vec();
@@ -59,8 +59,8 @@ impl BkmLog {
             if redundant { Summing::CarrySave } else { Summing::Running },
             "-log(1 + d 2^-k)",
         );
-        let errors =
-            Budget::default().with("residual", (residual.magnitude() >> (steps + 1)).over(&least(&residual, steps)?));
+        let errors = Budget::default()
+            .with("residual", (residual.magnitude() >> (steps + 1)).div_ceil(&least(&residual, steps)?));
         let errors =
             errors.with("rounding in steps", rounding).times(&factor.abs()).with("logarithm constants", sum.error());
         Some(BkmLog { selection, fraction, residuals, sum, errors })

@@ -134,13 +134,13 @@ impl HyperbolicVectoring {
         summing: Summing,
     ) -> Option<Self> {
         let (shifts, [u, v], last_bit) = (hyperbolic_shifts(last_shift), ranges, Real::pow2(-fraction));
-        let ratio = u.high.over(&v.low).max(v.high.over(&u.low));
+        let ratio = u.high.div_ceil(&v.low).max(v.high.div_ceil(&u.low));
         let first = (ratio.ln(30) >> 1) + Real::pow2(-20);
         // x ± y is the length times e^±angle. The length keeps more than 0.75 of itself, given that the rounding stays
         // under 1/16, and the angle never passes the first one or that of the first step by more than that.
         let widest = first.clone().max(Real::new(9, 4)) + Real::pow2(-4);
         let least = Real::new(3, 1) * (&u.low * &v.low).sqrt(30) * (-widest).exp(30);
-        let each = last_bit.over(&least);
+        let each = last_bit.div_ceil(&least);
         let (mut residual, mut residuals) = (first + (&each << 1), Vec::new());
         for &k in &shifts {
             let angle = hyperbolic_angle(k, fraction);

@@ -12,7 +12,10 @@ use crate::{
     blocks::accumulator::REDUNDANT_CARRY_CHAIN,
     math::{Singular, x},
     methods::{
-        curves::{approximation::Reading, curve::Plot, fitted::CurvePlan},
+        approximation::{
+            analysis::piecewise_taylor::PiecewiseFunction,
+            kernels::{approximation::SampledFunction, fitted::CurvePlan},
+        },
         prelude::*,
     },
     ports::scaled::Clamp,
@@ -30,7 +33,7 @@ impl Exponent {
     /// Exponents beyond ±`limit` need not be told apart.
     pub fn new(input: Format, factor: impl Fn(i32) -> Real, limit: i32, fraction: i32, hard: bool) -> Exponent {
         let size = factor(GUARD_BITS).abs();
-        let clamp = Clamp::new(input, Real::from(limit + 1).over(&size).top() + 1, fraction + size.top());
+        let clamp = Clamp::new(input, Real::from(limit + 1).div_ceil(&size).top() + 1, fraction + size.top());
         let product = ConstantProduct::new(&clamp.format().range(), clamp.format().fraction, factor, fraction)
             .in_multiplier(hard);
         Exponent { error: (product.error() + clamp.error() * size) * ln2(0), clamp, product }
@@ -69,9 +72,10 @@ fn allowance(request: &Request) -> Real {
 }
 
 /// 2^f, for the f that an exponent has after its point.
-fn reading(request: &Request, exponent: &Exponent) -> Option<Reading> {
-    let plot = Plot::of(x().exp(), Singular::Nowhere, [Real::ZERO, ln2(192)], -allowance(request).top());
-    Some(Reading { curve: plot.curve()?, grid: Some(exponent.product.fraction()) })
+fn sampled(request: &Request, exponent: &Exponent) -> Option<SampledFunction> {
+    let piecewise =
+        PiecewiseFunction::of(x().exp(), Singular::Nowhere, [Real::ZERO, ln2(192)], -allowance(request).top());
+    Some(SampledFunction { curve: piecewise.curve()?, grid: Some(exponent.product.fraction()) })
 }
 
 pub(crate) struct Exp {
@@ -109,7 +113,7 @@ enum Steps {
 impl Plan for ExpPlan {
     const NAME: &str = "exp";
     const OFFERS: &[Offer] = &[
-        Offer::new(&[&EXP, &EXP2, &EXP10], &[Method::Bkm], Formats::Binary).with(&[Special::Redundant]),
+        Offer::new(&[&EXP, &EXP2, &EXP10], &[Method::Bkm], Formats::Binary).with(&[FunctionOption::Redundant]),
         Offer::new(
             &[&EXP, &EXP2, &EXP10],
             &[
@@ -154,7 +158,7 @@ impl Plan for ExpPlan {
             .map(|bits| (Method::Hybrid, Steps::Restoring(bits)));
         let curves = CurvePlan::spaces(
             request,
-            || reading(request, &exponent(request, bits + 18, false)),
+            || sampled(request, &exponent(request, bits + 18, false)),
             allowance(request),
             None,
         );
@@ -183,7 +187,7 @@ impl ExpPlan {
         let exponent = exponent(request, log_fraction, hard);
         let power: Box<dyn Power> = match self.kernel {
             Kernel::Mitchell(plan) => Box::new(Mitchell::new(plan, exponent.product.fraction())?),
-            Kernel::Curve(ref plan) => Box::new(plan.build(request, &reading(request, &exponent)?, 0)?),
+            Kernel::Curve(ref plan) => Box::new(plan.build(request, &sampled(request, &exponent)?, 0)?),
             Kernel::Steps { steps, fraction, .. } if steps < 1 || fraction.min(log_fraction) < 3 => return None,
             Kernel::Steps { kind, steps, fraction } => match kind {
                 Steps::Bkm => Box::new(BkmExp::new(steps, fraction, log_fraction, redundant)?),

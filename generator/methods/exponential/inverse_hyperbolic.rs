@@ -7,7 +7,7 @@ use super::{
     log::Octaves,
 };
 use crate::methods::{
-    circular::vectoring::{Vectoring, VectoringPlan},
+    circular::vectoring::cordic::{Vectoring, VectoringPlan},
     prelude::*,
 };
 

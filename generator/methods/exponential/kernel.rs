@@ -1,6 +1,6 @@
 //! What an exponential or a logarithm needs of a kernel, once the power of two is split off.
 
-use crate::methods::{curves::fitted::Fitted, prelude::*};
+use crate::methods::{approximation::kernels::fitted::Fitted, prelude::*};
 
 /// A significand as the kernels need it: with its leading 1 whatever the input.
 pub(crate) fn normal(split: &Scaled) -> Signal {

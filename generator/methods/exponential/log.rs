@@ -13,7 +13,10 @@ use crate::{
     blocks::accumulator::REDUNDANT_CARRY_CHAIN,
     math::{Expr, Singular, x},
     methods::{
-        curves::{approximation::Reading, curve::Plot, fitted::CurvePlan},
+        approximation::{
+            analysis::piecewise_taylor::PiecewiseFunction,
+            kernels::{approximation::SampledFunction, fitted::CurvePlan},
+        },
         prelude::*,
     },
     ports::Estimate,
@@ -31,11 +34,11 @@ fn allowance(request: &Request) -> Real {
         * format.ieee().map_or(Real::ONE, |_| (factor * least_logarithm(request.inputs[0].format)) >> 2)
 }
 
-fn reading(request: &Request) -> Option<Reading> {
+fn sampled(request: &Request) -> Option<SampledFunction> {
     let grid = Unpack::new(request.inputs[0].format, false).fraction();
     let expr = x().ln() * Expr::from(&Base::of(request).per_natural(4 * GUARD_BITS));
-    let plot = Plot::of(expr, Singular::AtZero, [Real::ONE, Real::ONE], -allowance(request).top());
-    Some(Reading { curve: plot.curve()?, grid: Some(grid) })
+    let piecewise = PiecewiseFunction::of(expr, Singular::AtZero, [Real::ONE, Real::ONE], -allowance(request).top());
+    Some(SampledFunction { curve: piecewise.curve()?, grid: Some(grid) })
 }
 
 /// A constant times the logarithm of a significand in [1, 2) and its exponent.
@@ -116,7 +119,7 @@ enum Steps {
 impl Plan for LogPlan {
     const NAME: &str = "log";
     const OFFERS: &[Offer] = &[
-        Offer::new(&[&LN, &LOG2, &LOG10], &[Method::Bkm], Formats::Binary).with(&[Special::Redundant]),
+        Offer::new(&[&LN, &LOG2, &LOG10], &[Method::Bkm], Formats::Binary).with(&[FunctionOption::Redundant]),
         Offer::new(
             &[&LN, &LOG2, &LOG10],
             &[
@@ -157,7 +160,7 @@ impl Plan for LogPlan {
         spaces.push(Devos::space(bits).map(Kernel::Devos));
         let rounded_to = format.ieee().is_none().then(|| format.wires().fraction);
         spaces.extend(
-            CurvePlan::spaces(request, || reading(request), allowance(request), rounded_to)
+            CurvePlan::spaces(request, || sampled(request), allowance(request), rounded_to)
                 .into_iter()
                 .map(|it| it.map(Kernel::Curve)),
         );
@@ -181,7 +184,7 @@ impl Plan for LogPlan {
             Kernel::Devos(ref plan) => {
                 Box::new(Devos::new(plan, unpack.fraction(), per_octave, log_fraction, request.form.dsp)?)
             }
-            Kernel::Curve(ref plan) => Box::new(plan.build(request, &reading(request)?, 0)?),
+            Kernel::Curve(ref plan) => Box::new(plan.build(request, &sampled(request)?, 0)?),
             Kernel::Steps { kind, steps, fraction } => {
                 require(steps >= 1 && fraction >= 3)?;
                 let (factor, ranges) = (

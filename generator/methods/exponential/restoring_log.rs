@@ -32,7 +32,7 @@ impl RestoringLog {
                 .max(&gap * growth - step + &last_bit)
                 .floor(fraction)
                 .min(Real::pow2(-1));
-            rounding = rounding + last_bit.over(&(Real::ONE - &gap));
+            rounding = rounding + last_bit.div_ceil(&(Real::ONE - &gap));
             gaps.push(gap.clone());
         }
         let worth = |k: i32| vec![Real::ZERO, -(log_factor(k, 1, log_fraction + factor.top()) * factor)];
@@ -44,7 +44,7 @@ impl RestoringLog {
             "-log(1 + 2^-k)",
         );
         let tail = ConstantProduct::new(&Interval::new(-&gap, -&last_bit), fraction, |_| factor.clone(), log_fraction);
-        let errors = Budget::default().with("linear tail", (gap.square() >> 1).over(&(Real::ONE - &gap)));
+        let errors = Budget::default().with("linear tail", (gap.square() >> 1).div_ceil(&(Real::ONE - &gap)));
         let errors = errors
             .with("rounding in steps", rounding)
             .times(&factor.abs())

@@ -71,7 +71,7 @@ impl Plan for BarkerPlan {
             sinh.build(&part(&SINHCOSH, "sinh", [angles[1], half]))?,
         );
         let [angle_errors, errors] = [&asinh, &sinh].map(|design| design.budgets()[0].times(&Real::pow2(-fraction)));
-        let angle_error = angle_errors.total().over(&Real::from(3)) + third.error();
+        let angle_error = angle_errors.total().div_ceil(&Real::from(3)) + third.error();
         (angle_error <= Real::pow2(-3)).then_some(())?;
         let errors = Budget::default()
             .with("error of the angle", angle_error * cosh * Real::new(5, 2))

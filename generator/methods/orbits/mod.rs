@@ -4,6 +4,5 @@ pub(crate) mod barker;
 pub(crate) mod ellipse;
 pub(crate) mod equation;
 pub(crate) mod hyperbola;
-pub(crate) mod markley;
-mod reduced;
+pub(crate) mod reduced;
 pub(crate) mod steps;

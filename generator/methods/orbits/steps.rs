@@ -61,17 +61,18 @@ impl KeplerSteps {
             growth = (&growth + (&growth >> k)).up().min(Real::from(if circular { 2 } else { 8 }));
             // The squared gain, or its inverse, is now 1 + excess; ε is at most half of that, and on the circle less.
             let more =
-                if circular { Real::pow2(-2 * k) } else { Real::pow2(-2 * k).over(&coordinates.squared_gain(k)) };
+                if circular { Real::pow2(-2 * k) } else { Real::pow2(-2 * k).div_ceil(&coordinates.squared_gain(k)) };
             excess = (&excess + &more + excess * more).up();
-            mismatches.insert(0, (&excess >> 1).over(&if circular { Real::ONE + (&excess >> 1) } else { Real::ONE }));
+            mismatches
+                .insert(0, (&excess >> 1).div_ceil(&if circular { Real::ONE + (&excess >> 1) } else { Real::ONE }));
         }
         let drift = drift + growth * &orbits.start_error;
         let rounding = &drift + &orbits.anomaly_error + Real::new(shifts.len() + 1, fraction + 1);
 
         let margin = (Real::ONE - &orbits.critical).abs();
         let slope = least_slope(&orbits.least_anomaly, &rounding, &margin)?;
-        let ratio = (!margin.is_zero()).then(|| orbits.critical.over(&margin));
-        let slip = rounding.over(&slope);
+        let ratio = (!margin.is_zero()).then(|| orbits.critical.div_ceil(&margin));
+        let slip = rounding.div_ceil(&slope);
 
         let (mut distance, mut bounds) = (orbits.distance.clone(), Vec::new());
         for (&k, mismatch) in shifts.iter().zip(mismatches.windows(2)) {

@@ -29,7 +29,7 @@ impl Plan for PhasePlan {
     const NAME: &str = "reduce_by_phase";
     const OFFERS: &[Offer] = &[
         Offer::new(&[&REDUCE], &[Method::Reciprocal], Formats::Binary),
-        Offer::new(&[&REDUCE], &[Method::PayneHanek], Formats::Binary).with(&[Special::Booth]),
+        Offer::new(&[&REDUCE], &[Method::PayneHanek], Formats::Binary).with(&[FunctionOption::Booth]),
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {

@@ -43,9 +43,9 @@ impl Plan for RemaindersPlan {
     const NAME: &str = "reduce_by_remainders";
     const OFFERS: &[Offer] = &[
         Offer::new(&[&REDUCE], &[Method::Wallace, Method::Dadda, Method::Array], Formats::Binary)
-            .with(&[Special::Booth]),
+            .with(&[FunctionOption::Booth]),
         Offer::new(&[&REDUCE], &[Method::Tables], Formats::FloatingOutput),
-        Offer::new(&[&REDUCE], &[Method::OnTheFly], Formats::FloatingOutput).with(&[Special::Redundant]),
+        Offer::new(&[&REDUCE], &[Method::OnTheFly], Formats::FloatingOutput).with(&[FunctionOption::Redundant]),
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {

@@ -3,8 +3,10 @@
 //! The values of one exponent are M · 2^e. With α = 2^e / C, no M below a limit brings M · α closer to a whole number
 //! than the denominator of the last convergent of α below that limit.
 
-use crate::number::Binary;
-use crate::{methods::prelude::*, number::Constant};
+use crate::{
+    methods::prelude::*,
+    number::{Binary, Constant},
+};
 use dashu_base::RemEuclid;
 
 #[derive(Clone, Debug)]

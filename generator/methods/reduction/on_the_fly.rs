@@ -29,7 +29,7 @@ impl OnTheFly {
             (-input.fraction..input.span()).rev().map(|exponent| modulus.term(&modulus.weight(exponent))).collect();
         // Every term brings its own rounding, and every C that they and the start add up to brings that of C.
         let total = terms.iter().map(|(_, remainder, _)| remainder.clone()).sum::<Real>() + &rounded;
-        let subtractions = (!rounded.is_zero()).then(|| total.over(&rounded).floor(0))?;
+        let subtractions = (!rounded.is_zero()).then(|| total.div_ceil(&rounded).floor(0))?;
         let error = terms.iter().map(|(.., error)| error.clone()).sum::<Real>()
             + subtractions * (&rounded - &modulus.value).abs();
         let boundary = modulus.boundary(&error, early).min(Real::ZERO);

@@ -7,7 +7,7 @@
 
 use super::{magic::Magic, radical::root_curve};
 use crate::methods::{
-    curves::{
+    approximation::kernels::{
         fitted::{CurvePlan, Fitted},
         table::TablePlan,
     },
@@ -93,7 +93,7 @@ impl Step {
         let a = if goal == Goal::Root { n - 1 } else { 1 };
         let [first, second, third] = [(a, n), (a * (a + n), 2 * n * n), (a * (a + n) * (a + 2 * n), 6 * n * n * n)];
         let (omitted, power) = if is_halley { (third, e.square() * &e) } else { (second, e.square()) };
-        let convergence = (ratio(omitted.0, omitted.1)(64) * power * &grown).over(&(Real::ONE - &e));
+        let convergence = (ratio(omitted.0, omitted.1)(64) * power * &grown).div_ceil(&(Real::ONE - &e));
         let fraction = most.min(spare - convergence.top());
 
         let times_r = Multiplier::new(Fixed::unsigned((r_fraction + 1) as usize, r_fraction), fraction, hard);
@@ -229,10 +229,10 @@ impl Newton {
         let (start, mut fraction, mut error) = if let Some(bits) = plan.start_bits {
             require((1..=MOST_START_BITS).contains(&bits))?;
             let sizes = CurvePlan::Table(TablePlan { segment_bits: bits.min(grid).max(0), entry_fraction: bits + 4 });
-            let reading = root_curve(-order, grid, 16)?;
-            let (table, spread) = (sizes.build(request, &reading, 0)?, reading.spread(bits));
+            let sampled = root_curve(-order, grid, 16)?;
+            let (table, spread) = (sizes.build(request, &sampled, 0)?, sampled.spread(bits));
             // Relative to itself, the reciprocal root falls by at most 1/n of the step in f.
-            let error = (&spread * (Real::ONE + &spread)).over(&Real::from(2 * order)) + Real::new(17, bits + 8);
+            let error = (&spread * (Real::ONE + &spread)).div_ceil(&Real::from(2 * order)) + Real::new(17, bits + 8);
             (Start::Table(table), bits + 4, error)
         } else {
             let magic = Some(Magic::new(true, 7)).filter(|_| order == 2)?;

@@ -3,7 +3,7 @@
 use crate::{
     math::{Expr, Singular, x},
     methods::{
-        curves::{approximation::Reading, curve::Plot},
+        approximation::{analysis::piecewise_taylor::PiecewiseFunction, kernels::approximation::SampledFunction},
         prelude::*,
     },
 };
@@ -37,9 +37,14 @@ impl Radical {
 
 /// ((1 + f) · 2^octave)^(1/`order`), with a piece for each octave. f has `grid` bits after the point, and about
 /// `fraction` are wanted of the root.
-pub(crate) fn root_curve(order: i32, grid: i32, fraction: i32) -> Option<Reading> {
+pub(crate) fn root_curve(order: i32, grid: i32, fraction: i32) -> Option<SampledFunction> {
     let pieces = (0..order.abs()).map(|octave| [Real::pow2(octave), Real::pow2(octave)]).collect();
-    let plot =
-        Plot { expr: x().pow(Expr::ratio(1, order)), singular: Singular::AtZero, pieces, ceiling: None, fraction };
-    Some(Reading { curve: plot.curve()?, grid: Some(grid) })
+    let piecewise = PiecewiseFunction {
+        expr: x().pow(Expr::ratio(1, order)),
+        singular: Singular::AtZero,
+        pieces,
+        ceiling: None,
+        fraction,
+    };
+    Some(SampledFunction { curve: piecewise.curve()?, grid: Some(grid) })
 }

@@ -9,15 +9,15 @@ use super::{
     newton::{Goal, Newton, NewtonPlan},
     radical::{Radical, root_curve},
 };
-use crate::methods::{
-    curves::{
-        approximation::Reading,
-        fitted::{CurvePlan, Fitted},
-    },
-    exponential::cordic::HyperbolicVectoring,
-    prelude::*,
-};
 use crate::{
+    methods::{
+        approximation::kernels::{
+            approximation::SampledFunction,
+            fitted::{CurvePlan, Fitted},
+        },
+        exponential::cordic::HyperbolicVectoring,
+        prelude::*,
+    },
     number::Round,
     ports::rounding::{Rounder, deciding_bits},
 };
@@ -56,7 +56,7 @@ fn allowance(request: &Request) -> Real {
         >> i32::from(radical(request).power() < 0)
 }
 
-fn reading(request: &Request) -> Option<Reading> {
+fn sampled(request: &Request) -> Option<SampledFunction> {
     root_curve(radical(request).power(), unpack(request).fraction(), -allowance(request).top())
 }
 
@@ -79,7 +79,7 @@ fn cheapest_mode(request: &Request, mode: Round) -> Round {
     if mode == Round::Nearest && request.is(&SQRT) && never_ties { Round::Away } else { mode }
 }
 
-enum Ending {
+enum FinalRounding {
     Bounded(Box<Output>),
     Correct(Rounder),
 }
@@ -87,7 +87,7 @@ enum Ending {
 struct Direct {
     radical: Radical,
     root: Root,
-    ending: Ending,
+    final_rounding: FinalRounding,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -151,7 +151,7 @@ impl Plan for RootPlan {
         ];
         let newton =
             Newton::spaces(radical(request).power().abs(), bits).into_iter().map(|space| space.map(RootPlan::Newton));
-        let curves = CurvePlan::spaces(request, || reading(request), allowance(request), None);
+        let curves = CurvePlan::spaces(request, || sampled(request), allowance(request), None);
         Ok(direct
             .into_iter()
             .chain(normalised)
@@ -168,19 +168,22 @@ impl Plan for RootPlan {
         let (kernel, least, errors) = match *self {
             RootPlan::Direct { fraction } => {
                 require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
-                let ending =
-                    Ending::Bounded(Box::new(Output::of_signed_floor(format.wires(), fraction, Budget::default())));
+                let final_rounding = FinalRounding::Bounded(Box::new(Output::of_signed_floor(
+                    format.wires(),
+                    fraction,
+                    Budget::default(),
+                )));
                 return Some(Box::new(Direct {
                     radical,
                     root: Root::new(radical, &largest(request), fraction),
-                    ending,
+                    final_rounding,
                 }));
             }
             RootPlan::RoundedDirect => {
                 require(!request.has_floating_port())?;
                 let rounder = Rounder { mode: request.round()?, fraction: format.wires().fraction };
                 let root = Root::new(radical, &largest(request), rounder.deciding_fraction());
-                return Some(Box::new(Direct { radical, root, ending: Ending::Correct(rounder) }));
+                return Some(Box::new(Direct { radical, root, final_rounding: FinalRounding::Correct(rounder) }));
             }
             RootPlan::RoundedDigits => {
                 let mode = cheapest_mode(request, request.round()?);
@@ -217,7 +220,7 @@ impl Plan for RootPlan {
                 (Kernel::Newton(newton), half >> below_one, errors)
             }
             RootPlan::Curve(ref plan) => {
-                let curve = plan.build(request, &reading(request)?, 0)?;
+                let curve = plan.build(request, &sampled(request)?, 0)?;
                 let errors = curve.kernel.errors().times(&Real::pow2(below_one));
                 (Kernel::Curve(curve), half >> below_one, errors)
             }
@@ -235,22 +238,24 @@ impl Design for Direct {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        vec![match &self.ending {
-            Ending::Bounded(output) => output.budget(),
-            Ending::Correct(rounder) => rounder.budget(),
+        vec![match &self.final_rounding {
+            FinalRounding::Bounded(output) => output.budget(),
+            FinalRounding::Correct(rounder) => rounder.budget(),
         }]
     }
 
     fn is_correctly_rounded(&self) -> bool {
-        matches!(self.ending, Ending::Correct(_))
+        matches!(self.final_rounding, FinalRounding::Correct(_))
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
         let (x, invalid) = (&inputs[0], is_outside(self.radical, &inputs[0]));
-        let y = match &self.ending {
+        let y = match &self.final_rounding {
             _ if invalid => Real::ZERO,
-            Ending::Bounded(output) => output.signed_model(&self.root.model(&x.abs()), x.is_negative()),
-            Ending::Correct(rounder) => rounder.model(&self.root.jammed_model(&x.abs()).negated_if(x.is_negative())),
+            FinalRounding::Bounded(output) => output.signed_model(&self.root.model(&x.abs()), x.is_negative()),
+            FinalRounding::Correct(rounder) => {
+                rounder.model(&self.root.jammed_model(&x.abs()).negated_if(x.is_negative()))
+            }
         };
         Outcome { outputs: vec![y], invalid }
     }
@@ -262,9 +267,9 @@ impl Design for Direct {
             Radical::Cube => (x.abs().named("x_size"), x.is_negative()),
             _ => (x.within_where(&!&invalid, &Interval::new(0, x.range().high.clone())), x.circuit().constant(0)),
         };
-        let y = match &self.ending {
-            Ending::Bounded(output) => output.signed_circuit("y", &self.root.circuit(&size), &negative),
-            Ending::Correct(rounder) => rounder.signed("y", &self.root.jammed_circuit(&size), &negative),
+        let y = match &self.final_rounding {
+            FinalRounding::Bounded(output) => output.signed_circuit("y", &self.root.circuit(&size), &negative),
+            FinalRounding::Correct(rounder) => rounder.signed("y", &self.root.jammed_circuit(&size), &negative),
         };
         Outcome { outputs: vec![y.keep_if(&!&invalid)], invalid }
     }

@@ -24,7 +24,7 @@ impl Limit {
     pub fn new(request: &Request, format: Fixed, size: &Real) -> Limit {
         // The error is strictly below the request's bound.
         let millionths = Real::new(request.tolerance.millionths(request.outputs[0].format), 0);
-        let ulps = if millionths <= 1_000_000.into() { Real::ONE } else { millionths.over(&1_000_000.into()) };
+        let ulps = if millionths <= 1_000_000.into() { Real::ONE } else { millionths.div_ceil(&1_000_000.into()) };
         let largest = (size + ulps * format.ulp()).ceil(format.fraction) - format.ulp();
         let reach = Fixed::holding(&Interval::symmetric(largest.clone()), format.fraction);
         let saturates = format.signed && format.range().low == -largest && !request.spec.saturation_flag;

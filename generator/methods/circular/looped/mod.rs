@@ -3,17 +3,17 @@
 //!
 //! What a cycle does is decided in the cycle before and kept in flags, which takes the decoding off the longest path.
 
-mod angle_left;
-mod ending;
+mod final_rounding;
 mod horner;
 mod horner_loop;
 pub(crate) mod polar;
 pub(crate) mod polynomial;
+mod residual_angle;
 pub(crate) mod rotate;
+mod rotation_steps;
 mod scaling;
 pub(crate) mod serial;
 mod shifter;
-mod turner;
 
 use crate::{methods::prelude::*, spec::Arch};
 

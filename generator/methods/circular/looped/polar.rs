@@ -5,15 +5,22 @@
 //! half-plane: it is turned onto the negative axis, and x loses its sign as it is shifted back.
 
 use super::{
-    super::{
-        domain::Domain,
-        vectoring::{Vectoring, VectoringPlan},
-    },
     is_wanted,
     scaling::{Factor, factors},
     shifter::{Rounding, TappedShifter},
 };
-use crate::{blocks::constants::step_angle, methods::prelude::*, spec::Gain};
+use crate::{
+    blocks::constants::step_angle,
+    dsl::registers,
+    methods::{
+        circular::vectoring::{
+            cordic::{Vectoring, VectoringPlan},
+            domain::Domain,
+        },
+        prelude::*,
+    },
+    spec::Gain,
+};
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct LoopedPolarPlan {
@@ -73,6 +80,39 @@ impl Work {
             Work::Scale(factor) => Some(factor.shift / 2),
             _ => None,
         }
+    }
+}
+
+/// What steers one cycle.
+#[derive(Default)]
+struct Control {
+    /// The vector may still be doubled.
+    may_double: bool,
+    /// y and the angle take a CORDIC step.
+    turns: bool,
+    reads_y: bool,
+    /// For the shifter; zero if there is no term, or if its shift depends on the vector.
+    places: Real,
+    shrinks: bool,
+    shifts_back: bool,
+    rounds: bool,
+}
+
+registers! {
+    struct State {
+        x,
+        y,
+        z,
+        doubles,
+        /// The pairs of doublings so far.
+        pairs,
+        turns,
+        reads_y,
+        places,
+        negates,
+        /// The term takes the place of x.
+        replaces,
+        rounds,
     }
 }
 
@@ -274,22 +314,34 @@ impl Design for LoopedPolar {
         let shifter = TappedShifter::new(2, most, if reads_x { 6 } else { 3 });
         let unshifted = |flag: &Signal| flag.lookup(&[Real::ZERO, shifter.control(0)]);
         let first_places = unshifted(&if pairs > 0 { is_short.clone() } else { flag(true) });
-        let start = [
-            ("x", x.complement_if(&mirrored, fraction).within(&x_range)),
-            ("y", y.complement_if(&mirrored, fraction)),
-            ("z", z),
-            ("doubles", is_short),
-            ("pairs", flag(false)),
-            ("turns", flag(pairs == 0)),
-            ("reads_y", flag(pairs == 0)),
-            ("places", first_places),
-            ("negates", flag(false)),
-            ("replaces", flag(false)),
-            ("rounds", flag(false)),
-        ];
+        let control = |(cycle, work): (i32, &Work)| Control {
+            may_double: cycle < doublings,
+            turns: (doublings..doublings + steps).contains(&cycle),
+            reads_y: !reads_x || matches!(work, Work::Turn(_)),
+            places: work.amount().map_or(Real::ZERO, |amount| shifter.control(amount)),
+            shrinks: matches!(work, Work::Scale(Factor { shrinks: true, .. })),
+            shifts_back: matches!(work, Work::ShiftBack),
+            rounds: matches!(work, Work::Round),
+        };
+        let (rows, idle): (Vec<Control>, _) =
+            ((0..).zip(&program).map(control).collect(), Control { reads_y: !reads_x, ..Control::default() });
+        let start = State {
+            x: x.complement_if(&mirrored, fraction).within(&x_range),
+            y: y.complement_if(&mirrored, fraction),
+            z,
+            doubles: is_short,
+            pairs: flag(false),
+            turns: flag(pairs == 0),
+            reads_y: flag(pairs == 0),
+            places: first_places,
+            negates: flag(false),
+            replaces: flag(false),
+            rounds: flag(false),
+        };
         circuit.may_end_in_loop();
-        let [x, _, z, ..] = circuit.recurrence("vectoring", 0..program.len() as i32, start, |step, state| {
-            let [x, y, z, doubles, doubled, turns, reads_y, places, negates, replaces, rounds] = state;
+        let State { x, z, .. } = circuit.sequence("vectoring", (&rows, &idle), start, |sequencer, state| {
+            let State { x, y, z, doubles, pairs: doubled, turns, reads_y, places, negates, replaces, rounds } = state;
+            let step = sequencer.step;
             let anticlockwise = (y.is_negative() ^ x.is_negative()).named("anticlockwise");
             step.chooses("anticlockwise", &anticlockwise);
 
@@ -318,29 +370,25 @@ impl Design for LoopedPolar {
             let ends_pair = step.flag(|cycle| cycle % 2 == 1);
             let stays_short = [&x, &y].map(|part| part.wrap(Fixed::signed(3, 3 - top)).fits(top - 3));
             let goes_on = !&ends_pair | (&stays_short[0] & &stays_short[1]);
-            let next_doubles = &doubles & goes_on & step.flag(|cycle| cycle + 1 < doublings);
+            let next_doubles = &doubles & goes_on & sequencer.next_flag(|row| row.may_double);
             let next_doubled = (&doubled + (doubles & ends_pair)).within(&Interval::new(0, pairs));
 
-            let coming = |cycle: i32| program.get(cycle as usize + 1).copied().unwrap_or(Work::Nothing);
-            let next = |is: fn(Work) -> bool| step.flag(|cycle| is(coming(cycle)));
-            let shifts_back = next(|work| matches!(work, Work::ShiftBack));
-            let next_places =
-                step.constant(|cycle| coming(cycle).amount().map_or(Real::ZERO, |it| shifter.control(it)));
+            let (shifts_back, next_places) =
+                (sequencer.next_flag(|row| row.shifts_back), sequencer.next(|row| row.places.clone()));
             let back = doubled.lookup(&(0..=pairs).map(|it| shifter.control(it)).collect::<Vec<_>>());
-            [
-                next_x.within(&x_range),
-                moves.select(&next_y, &y),
-                next_z,
-                next_doubles.clone(),
-                next_doubled,
-                step.flag(|cycle| (doublings..doublings + steps).contains(&(cycle + 1))),
-                step.flag(|cycle| !reads_x || matches!(coming(cycle), Work::Turn(_))),
-                Signal::one_of(&[next_places, back.keep_if(&shifts_back), unshifted(&next_doubles)]),
-                next(|work| matches!(work, Work::Scale(Factor { shrinks: true, .. })))
-                    | (&shifts_back & x.is_negative()),
-                shifts_back,
-                next(|work| matches!(work, Work::Round)),
-            ]
+            State {
+                x: next_x.within(&x_range),
+                y: moves.select(&next_y, &y),
+                z: next_z,
+                doubles: next_doubles.clone(),
+                pairs: next_doubled,
+                turns: sequencer.next_flag(|row| row.turns),
+                reads_y: sequencer.next_flag(|row| row.reads_y),
+                places: Signal::one_of(&[next_places, back.keep_if(&shifts_back), unshifted(&next_doubles)]),
+                negates: sequencer.next_flag(|row| row.shrinks) | (&shifts_back & x.is_negative()),
+                replaces: shifts_back,
+                rounds: sequencer.next_flag(|row| row.rounds),
+            }
         });
         let length = x.within(&Interval::new(0, self.largest.clone()));
         let magnitude = self.magnitude.iter().map(|it| it.output.finish("magnitude", &(&length >> it.excess)));

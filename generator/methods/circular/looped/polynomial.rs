@@ -3,17 +3,20 @@
 //! The cosine is the sine of the mirrored angle, so both go through the same adders, one after the other.
 
 use super::{
-    super::{
-        circle::{PARTS, quadrant_flags},
-        rotator::{TurnsPlan, radius},
-    },
     horner::{Horner, MOST_DEGREE},
     horner_loop::{Lane, Limit},
     is_wanted,
 };
 use crate::{
     blocks::constants::sector_centre,
-    methods::{prelude::*, reduction::phase::Phase},
+    methods::{
+        circular::{
+            approximate::circle::{PARTS, quadrant_flags},
+            rotation::rotator::{TurnsPlan, radius},
+        },
+        prelude::*,
+        reduction::phase::Phase,
+    },
 };
 use std::sync::OnceLock;
 
@@ -78,7 +81,7 @@ fn bounds(segment_bits: i32, degree: usize) -> (Vec<Real>, Real) {
 impl Plan for LoopedPolynomialPlan {
     const NAME: &str = "looped_polynomial";
     const OFFERS: &[Offer] =
-        &[Offer::new(&[&SINCOS], &[Method::Polynomial], Formats::Fixed).with(&[Special::Amplitude])];
+        &[Offer::new(&[&SINCOS], &[Method::Polynomial], Formats::Fixed).with(&[FunctionOption::Amplitude])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         // With hard multipliers, a digit a cycle is not what the user has asked for.

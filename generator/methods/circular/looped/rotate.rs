@@ -3,21 +3,24 @@
 //! Where the gain is removed, the vector is halved and step 0 is taken, so that there are only two sectors.
 
 use super::{
-    super::{
-        rotate::longest_vector,
-        rotator::{TurnsPlan, radius},
-        sector::Sectors,
-        start::StartTable,
-    },
-    angle_left::AngleLeft,
-    ending::Ending,
+    final_rounding::FinalRounding,
     is_wanted,
+    residual_angle::ResidualAngle,
+    rotation_steps::{Entry, RotationSteps, Start},
     scaling::factors,
-    turner::{Entry, Start, Turner},
 };
 use crate::{
-    blocks::constants::gain,
-    methods::{prelude::*, reduction::phase::Phase},
+    blocks::turn::gain,
+    methods::{
+        circular::rotation::{
+            rotate::longest_vector,
+            rotator::{TurnsPlan, radius},
+            sector::Sectors,
+            start::StartTable,
+        },
+        prelude::*,
+        reduction::phase::Phase,
+    },
     spec::{Gain, Goal},
 };
 use std::ops::RangeInclusive;
@@ -34,7 +37,6 @@ pub(crate) struct LoopedRotationPlan {
     /// Those of the table of angles, if the angle is doubled at each step.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     angle_rows: Option<i32>,
-    #[serde(default)]
     entry: Entry,
 }
 
@@ -43,10 +45,10 @@ struct LoopedRotation {
     sectors: Sectors,
     /// `None` where the vector is an input.
     table: Option<StartTable>,
-    turner: Turner,
+    rotation: RotationSteps,
     gain: Real,
     largest: Real,
-    endings: [Option<Ending>; 2],
+    final_roundings: [Option<FinalRounding>; 2],
     /// Each with its name and the part of the vector that it is.
     outputs: Vec<(&'static str, usize, Output)>,
 }
@@ -79,7 +81,7 @@ impl Plan for LoopedRotationPlan {
     const NAME: &str = "looped_rotation";
     const OFFERS: &[Offer] = &[
         Offer::new(&[&ROTATE], &[Method::Hybrid], Formats::Fixed),
-        Offer::new(&[&SINCOS], &[Method::Hybrid], Formats::Fixed).with(&[Special::Amplitude]),
+        Offer::new(&[&SINCOS], &[Method::Hybrid], Formats::Fixed).with(&[FunctionOption::Amplitude]),
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
@@ -128,42 +130,42 @@ impl Plan for LoopedRotationPlan {
         match request.gain {
             _ if !rotates => {
                 table = Some(StartTable::new(sector_bits, fraction, request.spec.amplitude(bits).divide(&raw, bits)));
-                start = length.over(&raw);
+                start = length.div_ceil(&raw);
             }
             Gain::Raw => gain = raw,
             Gain::Unit => (start, scaling) = (start >> 1, factors(raw >> 1, scalings, 1, longest_scaling.min(last))),
         }
         let ((factors, mismatch), length) = (scaling, (length * &gain).up());
-        let angle = AngleLeft::new(steps.clone(), angle_fraction, sectors.residual().magnitude(), self.angle_rows);
-        let turner = Turner { entry: self.entry, steps, factors, fraction, angle };
+        let angle = ResidualAngle::new(steps.clone(), angle_fraction, sectors.residual().magnitude(), self.angle_rows);
+        let rotation = RotationSteps { entry: self.entry, steps, factors, fraction, angle };
         let finest = || request.inputs[..2].iter().map(|port| port.format.wires().fraction).max().expect("two parts");
-        let errors = turner
+        let errors = rotation
             .errors(&length, rotates.then(|| finest() + i32::from(request.gain == Gain::Unit)))
             .with("angle reduction", (sectors.error() + phase.raised_angle()) * &length)
             .with("gain correction", mismatch * &length);
-        let largest = turner.largest(&start);
+        let largest = rotation.largest(&start);
 
-        let (mut endings, mut outputs) = ([None, None], Vec::new());
+        let (mut final_roundings, mut outputs) = ([None, None], Vec::new());
         for (part, name) in if rotates { ["x", "y"] } else { ["cos", "sin"] }.into_iter().enumerate() {
             let Some(format) = request.output(name).map(|format| format.wires()) else { continue };
             let output = Output::new(format, fraction, &Real::ZERO, errors.clone());
-            endings[part] =
-                Some(Ending::new(request, format, &output, &(&length + errors.total()), &(&largest >> last))?);
+            final_roundings[part] =
+                Some(FinalRounding::new(request, format, &output, &(&length + errors.total()), &(&largest >> last))?);
             outputs.push((name, part, output));
         }
-        Some(Box::new(LoopedRotation { phase, sectors, table, turner, gain, largest, endings, outputs }))
+        Some(Box::new(LoopedRotation { phase, sectors, table, rotation, gain, largest, final_roundings, outputs }))
     }
 }
 
 impl LoopedRotation {
     fn halves(&self) -> bool {
-        self.turner.steps.start == 0
+        self.rotation.steps.start == 0
     }
 }
 
 impl Design for LoopedRotation {
     fn summary(&self) -> String {
-        let Turner { steps, factors, .. } = &self.turner;
+        let RotationSteps { steps, factors, .. } = &self.rotation;
         let start = match (&self.table, factors.len()) {
             (Some(_), _) => format!("a start vector for each of {} sectors", 2 << steps.start),
             _ if !self.halves() => "a turn by right angles".to_owned(),
@@ -189,9 +191,11 @@ impl Design for LoopedRotation {
             None if self.halves() => ([0, 1].map(|at| &inputs[at] >> 1), [odd.clone(), odd]),
             None => ([0, 1].map(|at| odd.select(&inputs[1 - at], &inputs[at])), [&odd ^ &upper, upper]),
         };
-        let vector = self.turner.model(Start { parts, negative, angle });
+        let vector = self.rotation.model(Start { parts, negative, angle });
         let outputs = self.outputs.iter().map(|(_, part, output)| {
-            self.endings[*part].iter().fold(output.model(&vector[*part]), |rounded, ending| ending.model(rounded))
+            self.final_roundings[*part]
+                .iter()
+                .fold(output.model(&vector[*part]), |rounded, final_rounding| final_rounding.model(rounded))
         });
         Outcome { outputs: outputs.collect(), invalid: reduced.invalid }
     }
@@ -212,7 +216,7 @@ impl Design for LoopedRotation {
         let vector = ["x", "y"].into_iter().zip(inputs[..inputs.len() - 1].iter().cloned());
         let operands: Vec<_> = [("angle", reduced.phase.clone())].into_iter().chain(vector).collect();
         reduced.phase.circuit().may_end_in_loop();
-        let vector = self.turner.circuit(&operands, start, &self.largest, &self.endings);
+        let vector = self.rotation.circuit(&operands, start, &self.largest, &self.final_roundings);
         let outputs = self.outputs.iter().map(|(name, part, output)| output.finish(name, &vector[*part]));
         Outcome { outputs: outputs.collect(), invalid: reduced.invalid }
     }

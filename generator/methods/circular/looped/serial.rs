@@ -4,19 +4,22 @@
 //! No carry enters a step: terms are rounded down, and negated by complement. The angle is doubled after each step, so
 //! its constants soon repeat. They stand for half a bit more than they hold, and a 1 that is shifted in makes that exact.
 
-use super::{
-    super::{
-        circle::PARTS,
-        rotator::{TurnsPlan, radius},
-        sector::Sectors,
-        start::StartTable,
-    },
-    ending::Ending,
-    turner::spreads,
-};
+use super::{final_rounding::FinalRounding, rotation_steps::spreads};
 use crate::{
-    blocks::constants::{gain, step_angle},
-    methods::{prelude::*, reduction::phase::Phase},
+    blocks::{constants::step_angle, turn::gain},
+    dsl::registers,
+    methods::{
+        circular::{
+            approximate::circle::PARTS,
+            rotation::{
+                rotator::{TurnsPlan, radius},
+                sector::Sectors,
+                start::StartTable,
+            },
+        },
+        prelude::*,
+        reduction::phase::Phase,
+    },
 };
 
 /// Beyond this a core is no use, and slow to generate.
@@ -42,13 +45,13 @@ struct SerialSincos {
     /// 2^k atan 2^-k in turns from step 1 on, rounded down.
     constants: Vec<Real>,
     /// For the parts that are kept.
-    outputs: [Option<(Ending, Output)>; 2],
+    outputs: [Option<(FinalRounding, Output)>; 2],
 }
 
 impl Plan for SerialSincosPlan {
     const NAME: &str = "serial_sincos";
-    const OFFERS: &[Offer] =
-        &[Offer::new(&[&SINCOS], &[Method::Hybrid], Formats::Fixed).with(&[Special::Amplitude, Special::DigitSerial])];
+    const OFFERS: &[Offer] = &[Offer::new(&[&SINCOS], &[Method::Hybrid], Formats::Fixed)
+        .with(&[FunctionOption::Amplitude, FunctionOption::DigitSerial])];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let Some(digit_bits) = request.spec.digit_serial.map(|bits| bits as i32) else { return Ok(Vec::new()) };
@@ -99,7 +102,7 @@ impl Plan for SerialSincosPlan {
             let Some(format) = request.output(name).map(|format| format.wires()) else { continue };
             let output = Output::new(format, fraction, &Real::ZERO, errors.clone());
             let term = (&largest >> steps) + Real::pow2(-fraction);
-            *kept = Some((Ending::new(request, format, &output, &(&length + errors.total()), &term)?, output));
+            *kept = Some((FinalRounding::new(request, format, &output, &(&length + errors.total()), &term)?, output));
         }
         let register = Fixed::signed(width as usize, fraction);
         Some(Box::new(SerialSincos { plan: *self, digit_bits, register, phase, sectors, table, constants, outputs }))
@@ -117,6 +120,26 @@ impl SerialSincos {
         let digit = |word: &Real, at: i32| (word >> (at.min(self.plan.digits - 1) * bits)).floor(0).modulo(bits);
         let digits: Vec<Real> = words.iter().flat_map(|word| (0..size).map(move |at| digit(word, at))).collect();
         (word << size.ilog2() as i32).join(place).lookup(&digits)
+    }
+}
+
+registers! {
+    struct State {
+        x,
+        y,
+        z,
+        /// The signs that this step started with.
+        x_negative,
+        y_negative,
+        clockwise,
+        x_carry,
+        y_carry,
+        z_carry,
+        /// A bit of delay, which doubles the angle.
+        z_delayed,
+        /// Counts the digits of a step.
+        place,
+        steps_done,
     }
 }
 
@@ -154,25 +177,40 @@ impl Design for SerialSincos {
         let [x, y] = self.table.circuit(&sector);
         let (zero, word) =
             (circuit.constant(0), |value: &Signal, fraction: i32| value.field(-fraction, width as usize));
-        let start = [
-            ("x", word(&x, fraction)),
-            ("y", word(&y, fraction)),
-            ("z", word(&angle, width + 1)),
-            ("x_negative", x.is_negative()),
-            ("y_negative", y.is_negative()),
-            ("clockwise", angle.is_negative()),
-            ("x_carry", zero.clone()),
-            ("y_carry", zero.clone()),
-            ("z_carry", zero.clone()),
-            ("z_delayed", circuit.constant(1)),
-            ("place", zero.clone()),
-            ("steps_done", zero.clone()),
-        ];
+        let start = State {
+            x: word(&x, fraction),
+            y: word(&y, fraction),
+            z: word(&angle, width + 1),
+            x_negative: x.is_negative(),
+            y_negative: y.is_negative(),
+            clockwise: angle.is_negative(),
+            x_carry: zero.clone(),
+            y_carry: zero.clone(),
+            z_carry: zero.clone(),
+            z_delayed: circuit.constant(1),
+            place: zero.clone(),
+            steps_done: zero.clone(),
+        };
         let constants: Vec<Real> = self.constants.iter().map(|angle| angle << width).collect();
         circuit.may_end_in_loop();
-        let [x, y, ..] = circuit.recurrence("rotation", 0..digits * steps, start, |step, state| {
-            let [x, y, z, x_negative, y_negative, clockwise, x_carry, y_carry, z_carry, z_delayed, place, done] = state;
-            step.chooses("clockwise", &clockwise);
+        // Every cycle does the same, and counts its own digits and steps.
+        let program = vec![(); (digits * steps) as usize];
+        let State { x, y, .. } = circuit.sequence("rotation", (&program, &()), start, |sequencer, state| {
+            let State {
+                x,
+                y,
+                z,
+                x_negative,
+                y_negative,
+                clockwise,
+                x_carry,
+                y_carry,
+                z_carry,
+                z_delayed,
+                place,
+                steps_done: done,
+            } = state;
+            sequencer.step.chooses("clockwise", &clockwise);
             let (ends, rounds) =
                 (has_reached(&place, digits - 1).named("last_digit"), has_reached(&done, steps - 1).named("last_step"));
             let digit = |value: &Signal| value.field(0, bits as usize);
@@ -190,20 +228,27 @@ impl Design for SerialSincos {
             let moved = |part: usize, [own, other, other_negative, subtracts, carry]: [&Signal; 5]| {
                 let tap = (other >> 1).shift_right_by(&done, 1).named(format!("{}_tap", PARTS[part]));
                 let bit = |at: i32| (beyond[at as usize].select(other_negative, &tap.bit(at)) ^ subtracts, at);
-                let ending = self.outputs[part].as_ref().map(|(ending, _)| ending);
+                let final_rounding = self.outputs[part].as_ref().map(|(final_rounding, _)| final_rounding);
                 // Adding half an ulp to a smaller term inverts that bit, and clears those above.
                 let rounded = |(bit, at): (Signal, i32)| {
-                    let Some(half) = ending.map(|ending| ending.half() + fraction) else { return bit << at };
+                    let Some(half) = final_rounding.map(|final_rounding| final_rounding.half() + fraction) else {
+                        return bit << at;
+                    };
                     let mask = |mask: Real| self.digit_of(&[mask], &zero, &place).bit(at) & &rounds;
                     ((bit ^ mask(Real::pow2(half))) & !mask(-Real::pow2(half + 1))) << at
                 };
                 let term = (0..bits).rev().map(bit).map(rounded).fold(zero.clone(), |high, low| high.join(&low));
                 let sum = digit_sum(&digit(own), &term, carry).named(format!("{}_digit", PARTS[part]));
                 let mut next = shifted_in(own, &digit(&sum));
-                if let Some(ending) = ending.filter(|ending| ending.saturates) {
+                if let Some(final_rounding) = final_rounding.filter(|final_rounding| final_rounding.saturates) {
                     let value = (next >> fraction).wrap(self.register);
                     next = word(
-                        &ending.saturated(&value, value.reaches(ending.format.top()), &value, &(&ends & &rounds)),
+                        &final_rounding.saturated(
+                            &value,
+                            value.reaches(final_rounding.format.top()),
+                            &value,
+                            &(&ends & &rounds),
+                        ),
                         fraction,
                     );
                 }
@@ -219,24 +264,26 @@ impl Design for SerialSincos {
             let z_top = z_sum.bit(bits - 1);
             let counted =
                 |count: &Signal, of: i32| (count + circuit.constant(1)).field(0, Real::from(of - 1).top() as usize);
-            [
-                next_x,
-                next_y,
-                shifted_in(&z, &digit(&(z_sum.clone() << 1).join(&z_delayed))),
-                ends.select(&x_top, &x_negative),
-                ends.select(&y_top, &y_negative),
-                ends.select(&z_top, &clockwise),
+            State {
+                x: next_x,
+                y: next_y,
+                z: shifted_in(&z, &digit(&(z_sum.clone() << 1).join(&z_delayed))),
+                x_negative: ends.select(&x_top, &x_negative),
+                y_negative: ends.select(&y_top, &y_negative),
+                clockwise: ends.select(&z_top, &clockwise),
                 x_carry,
                 y_carry,
-                z_sum.bit(bits) & !&ends,
-                &ends | z_top,
-                counted(&place, digits).keep_if(&!&ends).within(&Interval::new(0, digits - 1)),
-                (&ends & !rounds).select(&counted(&done, steps), &done).within(&Interval::new(0, steps - 1)),
-            ]
+                z_carry: z_sum.bit(bits) & !&ends,
+                z_delayed: &ends | z_top,
+                place: counted(&place, digits).keep_if(&!&ends).within(&Interval::new(0, digits - 1)),
+                steps_done: (&ends & !rounds)
+                    .select(&counted(&done, steps), &done)
+                    .within(&Interval::new(0, steps - 1)),
+            }
         });
         let outputs = [x, y].into_iter().zip(PARTS).zip(&self.outputs).filter_map(|((part, name), kept)| {
-            let (ending, output) = kept.as_ref()?;
-            Some(output.finish(name, &ending.result(&(part >> fraction).wrap(self.register))))
+            let (final_rounding, output) = kept.as_ref()?;
+            Some(output.finish(name, &final_rounding.result(&(part >> fraction).wrap(self.register))))
         });
         Outcome { outputs: outputs.collect(), invalid: reduced.invalid }
     }
