@@ -39,6 +39,15 @@ fn docs() -> std::path::PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("docs")
 }
 
+fn pages(folder: &Path) -> std::io::Result<Vec<std::path::PathBuf>> {
+    let mut found = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        found.extend(if path.is_dir() { pages(&path)? } else { vec![path] });
+    }
+    Ok(found)
+}
+
 fn main() -> std::io::Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     let names: Vec<&str> = TABLES.iter().map(|(name, _)| *name).collect();
@@ -51,8 +60,7 @@ fn main() -> std::io::Result<()> {
         rows.insert(1, format!("|{}\n", "---|".repeat(rows[0].matches('|').count() - 1)));
         let (table, marker) = (rows.concat(), format!("<!-- measured: {name} -->\n"));
         println!("{name}\n{table}");
-        for page in fs::read_dir(docs())? {
-            let path = page?.path();
+        for path in pages(&docs())? {
             let text = fs::read_to_string(&path)?;
             if let Some((before, rest)) = text.split_once(&marker) {
                 let after = &rest[rest.find("<!-- end -->").expect("the table's end")..];

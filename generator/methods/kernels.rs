@@ -5,7 +5,7 @@ use crate::plan::Structure;
 
 pub(crate) static KERNELS: &[Structure] = &[
     Structure::of::<circular::approximate::parabolic::ParabolicPlan>(),
-    Structure::of::<circular::rotation::sincos::SincosPlan>(),
+    Structure::of::<circular::sincos::SincosPlan>(),
     Structure::of::<circular::rotation::rotate::RotatePlan>(),
     Structure::of::<circular::floating::rotate::FloatRotatePlan>(),
     Structure::of::<circular::approximate::rational::RationalPlan>(),

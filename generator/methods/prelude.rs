@@ -17,7 +17,7 @@ pub(crate) use crate::{
     memo::Memo,
     number::{AngleUnit, Fixed, Flag, Format, IBig, Interval, Real},
     plan::{Design, Formats, Offer, Outcome, Plan, Space, require},
-    ports::{Absolute, Output, Pack, Scaled, Significand, Unpack},
+    ports::{Absolute, Output, Pack, Scaled, Significand, Unpack, scaled::normal},
     request::{Request, RequestedPort},
     spec::{FunctionOption, Method},
 };

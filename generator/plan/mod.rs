@@ -17,7 +17,7 @@ pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, held, 
 pub(crate) use offer::{Formats, Offer};
 pub(crate) use reach::refusal;
 pub(crate) use saved::{SavedPlan, refuse_unread_fields, unreadable};
-pub(crate) use search::{Chosen, Offered, cheapest, cheapest_of, standard_cost};
+pub(crate) use search::{Chosen, cheapest, cheapest_of, standard_cost};
 pub(crate) use space::Space;
-pub(crate) use structure::{Built, Plan, Structure, offered_by, require};
+pub(crate) use structure::{Built, Offered, Plan, Structure, offered_by, require};
 pub(crate) use trial::{input_patterns, results};

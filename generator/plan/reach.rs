@@ -2,7 +2,7 @@
 
 use super::{
     design::{Design, meets},
-    search::Offered,
+    structure::Offered,
 };
 use crate::{
     error::Error,

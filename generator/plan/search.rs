@@ -6,8 +6,7 @@
 use super::{
     choice::Choice,
     design::{Design, Proof, describe, meets},
-    space::Space,
-    structure::{Built, Plan, Structure},
+    structure::{Built, Designs, Offered, Plan, Structure},
 };
 use crate::{
     error::{Error, Result},
@@ -44,17 +43,6 @@ fn cost(cells: usize, schedule: &Schedule) -> u64 {
 }
 
 pub(super) type Point = Vec<i32>;
-
-/// Each point builds its design, unless its sizes make no sense.
-pub(super) type Designs = Space<Option<Built>>;
-
-/// What the methods offer for a request.
-#[derive(Default)]
-pub(crate) struct Offered {
-    pub spaces: Vec<Designs>,
-    /// Why some of them offer nothing.
-    pub refusal: Option<Error>,
-}
 
 #[derive(Clone)]
 pub(super) struct Candidate<'a> {

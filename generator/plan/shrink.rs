@@ -3,8 +3,8 @@
 use super::{
     require,
     saved::proved_by_trial,
-    search::{Candidate, Designs, Point, Search, moved},
-    structure::Built,
+    search::{Candidate, Point, Search, moved},
+    structure::{Built, Designs},
     trial::{MOST_INPUT_BITS, Trial},
 };
 use crate::{memo::Memo, spec::Method};

@@ -1,7 +1,11 @@
 //! What a method is to the planner: a typed plan, and the requests that it serves.
 
-use super::{design::Design, offer::Offer, search::Offered, space::Space};
-use crate::{error::Result, request::Request, spec::Method};
+use super::{design::Design, offer::Offer, space::Space};
+use crate::{
+    error::{Error, Result},
+    request::Request,
+    spec::Method,
+};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 use std::sync::Arc;
@@ -28,6 +32,17 @@ pub(crate) fn require(holds: bool) -> Option<()> {
 pub(crate) struct Built {
     pub design: Box<dyn Design>,
     pub save: Box<dyn Fn() -> Value + Send + Sync>,
+}
+
+/// Each point builds its design, unless its sizes make no sense.
+pub(super) type Designs = Space<Option<Built>>;
+
+/// What the methods offer for a request.
+#[derive(Default)]
+pub(crate) struct Offered {
+    pub spaces: Vec<Designs>,
+    /// Why some of them offer nothing.
+    pub refusal: Option<Error>,
 }
 
 /// A plan that has yet to be built for its request.

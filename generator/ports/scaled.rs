@@ -140,6 +140,11 @@ impl Scaled {
     }
 }
 
+/// A significand as the kernels need it: with its leading 1 whatever the input.
+pub(crate) fn normal(split: &Scaled) -> Signal {
+    split.magnitude.circuit().constant(1).join(&split.magnitude.after_point())
+}
+
 /// An input as a fixed-point value, held within ±2^top.
 #[derive(Debug)]
 pub(crate) struct Clamp {

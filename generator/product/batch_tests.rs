@@ -55,7 +55,9 @@ pub(super) fn check_batches(core: &Core, vectors: &Vectors) -> Result<(), String
                 })
             };
             if !errors.as_ref().is_ok_and(agrees) {
-                return Err(format!("the screen passes {given:x?} at {sample:x?}, where the verdict is {errors:?}"));
+                return Err(format!(
+                    "the batch checker passes {given:x?} at {sample:x?}, where the verdict is {errors:?}"
+                ));
             }
         }
     }

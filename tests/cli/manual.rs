@@ -38,7 +38,9 @@ fn follow(page: &Path, quotes: &[&str]) -> usize {
 
 #[test]
 fn every_documented_command_works() {
-    let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages =
+        ["docs", "docs/guide", "docs/reference", "docs/contributing"].map(|it| fs::read_dir(root().join(it)).unwrap());
+    let pages = pages.into_iter().flatten().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| {
         page.extension().is_some_and(|ending| ending == "md")
             && !["tutorial.md", "proving.md"].iter().any(|quoted| page.ends_with(quoted))
@@ -49,8 +51,8 @@ fn every_documented_command_works() {
 #[test]
 fn the_readme_and_the_tutorial_quote_what_the_program_gives() {
     assert!(follow(&root().join("README.md"), &["text", "verilog"]) > 1);
-    assert!(follow(&root().join("docs/tutorial.md"), &["text"]) > 4);
-    assert!(follow(&root().join("docs/proving.md"), &["text"]) > 4);
+    assert!(follow(&root().join("docs/guide/tutorial.md"), &["text"]) > 4);
+    assert!(follow(&root().join("docs/guide/proving.md"), &["text"]) > 4);
 }
 
 #[test]

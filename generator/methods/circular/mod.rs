@@ -6,5 +6,6 @@ pub(crate) mod floating;
 pub(crate) mod looped;
 pub(crate) mod pseudo_division;
 pub(crate) mod rotation;
+pub(crate) mod sincos;
 pub(crate) mod unified;
 pub(crate) mod vectoring;

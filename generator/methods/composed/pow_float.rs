@@ -8,7 +8,6 @@ use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit,
 use crate::methods::{
     exponential::{
         exp::{Exp, ExpPlan},
-        kernel::normal,
         log::least_logarithm,
     },
     prelude::*,

@@ -1,11 +1,7 @@
 //! asinh, acosh and atanh, as logarithms by hyperbolic CORDIC:
 //! ln(|x| + √(x² + 1)), ln(x + √((x + 1)(x - 1))) and ln((1 + x)/(1 - x))/2. The roots are CORDIC lengths too.
 
-use super::{
-    cordic::HyperbolicVectoring,
-    kernel::{Logarithm, normal},
-    log::Octaves,
-};
+use super::{cordic::HyperbolicVectoring, kernel::Logarithm, log::Octaves};
 use crate::methods::{
     circular::vectoring::cordic::{Vectoring, VectoringPlan},
     prelude::*,

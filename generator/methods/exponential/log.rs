@@ -5,7 +5,7 @@ use super::{
     bkm_log::BkmLog,
     cordic::HyperbolicVectoring,
     devos::{Devos, DevosPlan},
-    kernel::{Logarithm, normal},
+    kernel::Logarithm,
     mitchell::{Mitchell, MitchellPlan},
     restoring_log::RestoringLog,
 };

@@ -118,7 +118,7 @@ impl FixedPointFunction {
     }
 
     pub fn limits(&self) -> [i128; 2] {
-        [&self.limits.low, &self.limits.high].map(|limit| self.units(limit).expect("limits that were surveyed"))
+        [&self.limits.low, &self.limits.high].map(|limit| self.units(limit).expect("limits that were checked"))
     }
 
     /// The function is followed a little beyond the limits, so that crossing them is no kink.

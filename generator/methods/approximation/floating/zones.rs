@@ -1,4 +1,4 @@
-//! The survey of a function on the positive numbers, in zones that each have one sign and exponent for the result.
+//! The enclosure of a function on the positive numbers, in zones that each have one sign and exponent for the result.
 
 use crate::{
     math::{Accuracy, Image},

@@ -1,8 +1,14 @@
 //! Sine and cosine from one parabola (Muller, 2020). With x the quarter turns from the middle of a quadrant, they are
 //! 3/4 - x² ± x.
 
-use super::circle::{phase, phase_fractions, quadrant_flags};
-use crate::methods::{circular::rotation::rotator::TurnsPlan, prelude::*, reduction::phase::Phase};
+use crate::methods::{
+    circular::{
+        rotation::rotator::TurnsPlan,
+        sincos::curves::{phase, phase_fractions, quadrant_flags},
+    },
+    prelude::*,
+    reduction::phase::Phase,
+};
 
 /// The parabola's own error, 0.05601. A test proves it.
 fn formula_error() -> Real {

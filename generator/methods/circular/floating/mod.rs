@@ -3,5 +3,4 @@
 mod cancellation;
 pub(crate) mod polar;
 pub(crate) mod rotate;
-pub(crate) mod sincos;
 pub(crate) mod tan;

@@ -7,7 +7,7 @@
 //! angle y is shifted by no more than about half the result's bits, and the rest of the shift goes into its exponent.
 
 use crate::{
-    methods::{circular::vectoring::datapath::PolarPlan, exponential::kernel::normal, prelude::*},
+    methods::{circular::vectoring::datapath::PolarPlan, prelude::*},
     spec::{Gain, Tolerance},
 };
 

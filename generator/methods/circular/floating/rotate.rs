@@ -5,17 +5,13 @@
 //! terms that cancel are no larger than the inputs allow, while an ulp is no finer than the output's finest; and they
 //! cancel either exactly or no more nearly than `cancellation` finds.
 
-use super::{
-    cancellation::{WIDEST_ANGLE, least_closeness},
-    sincos::RelativeVector,
-};
+use super::cancellation::{WIDEST_ANGLE, least_closeness};
 use crate::{
     methods::{
-        circular::rotation::{
-            rotate::{has_floating_vector, longest_vector},
-            sincos::SincosPlan,
+        circular::{
+            rotation::rotate::{has_floating_vector, longest_vector},
+            sincos::{SincosPlan, floating::RelativeVector},
         },
-        exponential::kernel::normal,
         prelude::*,
     },
     spec::Gain,

@@ -1,8 +1,10 @@
 //! The tangent with a floating port: the quotient of a sine and a cosine that are each accurate relative to their own
 //! size. So is the quotient then, next to a pole as well as next to a zero.
 
-use super::sincos::RelativeVector;
-use crate::methods::{circular::rotation::sincos::SincosPlan, exponential::kernel::normal, prelude::*};
+use crate::methods::{
+    circular::sincos::{SincosPlan, floating::RelativeVector},
+    prelude::*,
+};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct FloatTanPlan {

@@ -11,8 +11,8 @@ use crate::{
     blocks::constants::sector_centre,
     methods::{
         circular::{
-            approximate::circle::{PARTS, quadrant_flags},
             rotation::rotator::{TurnsPlan, radius},
+            sincos::curves::{PARTS, quadrant_flags},
         },
         prelude::*,
         reduction::phase::Phase,

@@ -10,12 +10,12 @@ use crate::{
     dsl::registers,
     methods::{
         circular::{
-            approximate::circle::PARTS,
             rotation::{
                 rotator::{TurnsPlan, radius},
                 sector::Sectors,
                 start::StartTable,
             },
+            sincos::curves::PARTS,
         },
         prelude::*,
         reduction::phase::Phase,
