@@ -121,7 +121,7 @@ impl Measured {
         let cheapest = Measured::new(request, built).centred(method);
         let with_room = || {
             require(cheapest.worst() > LARGE && request.tolerance.unit == ErrorUnit::Ulp)?;
-            let tighter = request.max_error() - IBig::from((cheapest.worst() * 1e6) as i64);
+            let tighter = request.max_error() - IBig::from(((cheapest.worst() - NOTICEABLE) * 1e6) as i64);
             let chosen = registry::cheapest(&request.with_tolerance(Tolerance::in_millionths(&tighter))?).ok()?;
             let built = registry::restore(request, chosen.method, &(chosen.built.save)()).ok()?;
             let rival = Measured::new(request, built).centred(chosen.method);
@@ -138,9 +138,8 @@ impl Measured {
         for (at, port) in request.outputs.iter().enumerate().filter(|(_, port)| !port.format.is_floating()) {
             let lowered_by =
                 (self.biases[at].unwrap_or_default().avoidable() * f64::from(Centring::STEPS)).round() as i32;
-            for (lowered_by, ties_to_even) in
-                [(0, true), (lowered_by, false), (lowered_by / 2, true), (lowered_by, true)]
-            {
+            for (quarters, ties_to_even) in [(0, true), (4, false), (3, false), (2, false), (2, true), (4, true)] {
+                let lowered_by = lowered_by * quarters / 4;
                 if size(&self, at) <= NOTICEABLE {
                     break;
                 }

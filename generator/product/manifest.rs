@@ -164,7 +164,7 @@ impl Manifest {
             notes: Vec::new(),
             tuning: Tuning::of(request, datapath.interval())?,
             plan: plan.clone(),
-            checksum: Some(checksum(plan, model)),
+            checksum: Some(checksum(method, plan, model)),
             spec: request.spec.options(),
             has_looser_bound: false,
         })

@@ -1,19 +1,19 @@
 //! Gives the core of a saved manifest again, and says where it departs from what was saved.
 
 use super::{Manifest, Model};
-use crate::{error::Result, number::UBig, plan::Chosen, registry, request::Request, spec::Spec};
+use crate::{error::Result, number::UBig, plan::Chosen, registry, request::Request, spec::{Method, Spec}};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 /// The inputs whose results go into a checksum.
 const CHECKED_SAMPLES: u8 = 32;
 
-/// Of a plan and of its results on some inputs, so that it shows an edit as well as a later release that misreads the plan.
-/// Manifests keep it, so it must never change.
-pub(super) fn checksum(plan: &Value, model: &Model) -> String {
+/// Of a method, its plan and its results on some inputs, so that it shows an edit as well as a later release that misreads
+/// the plan. Manifests keep it, so it must never change.
+pub(super) fn checksum(method: Method, plan: &Value, model: &Model) -> String {
     let mut plan = plan.clone();
     plan.sort_all_objects();
-    let mut hash = Sha256::new().chain_update(plan.to_string());
+    let mut hash = Sha256::new().chain_update(format!("{method} {plan}"));
     for sample in 0..CHECKED_SAMPLES {
         let pattern = |(port, (_, format)): (u8, (&str, crate::Format))| {
             // No digit of a decimal input may be above 9.
@@ -51,8 +51,8 @@ impl Manifest {
         if !stated.map(|port| (port.name.as_str(), port.format)).eq(model.inputs().chain(model.outputs())) {
             return Some("its ports are not those of its spec".to_owned());
         }
-        let is_intact = self.checksum.as_ref().is_none_or(|saved| *saved == checksum(&self.plan, model));
-        (!is_intact).then(|| "its plan and its results do not match its checksum".to_owned())
+        let is_intact = self.checksum.as_ref().is_none_or(|saved| *saved == checksum(self.method, &self.plan, model));
+        (!is_intact).then(|| "its method, its plan and its results do not match its checksum".to_owned())
     }
 
     /// A bound or a proof that it states, and that its plan does not have.

@@ -115,8 +115,8 @@ pub(crate) fn restore(request: &Request, method: Method, plan: &Value) -> Result
         return nearest::restore(&layers, method, plan);
     }
     let saved = SavedPlan::read(&REGISTRY, plan)?;
-    if !request.allows(method) || !saved.structure.offers.iter().any(|offer| offer.methods.contains(&method)) {
-        refuse!("its plan and its spec are not both of the method {method}");
+    if !request.allows(method) {
+        refuse!("its spec does not allow the method {method}");
     }
     saved.build(request, &layers.core, |built| layers.around(built))
 }
