@@ -136,8 +136,9 @@ impl Measured {
         let request = self.model.request.clone();
         let size = |it: &Measured, at: usize| it.biases[at].map_or(0.0, |bias| bias.avoidable().abs());
         for (at, port) in request.outputs.iter().enumerate().filter(|(_, port)| !port.format.is_floating()) {
-            let lowered_by =
-                (self.biases[at].unwrap_or_default().avoidable() * f64::from(Centring::STEPS)).round() as i32;
+            // A rounding moves by less than an ulp, however far a loose tolerance lets the errors lean.
+            let bias = self.biases[at].unwrap_or_default().avoidable().clamp(-1.0, 1.0);
+            let lowered_by = (bias * f64::from(Centring::STEPS)).round() as i32;
             for (quarters, ties_to_even) in [(0, true), (4, false), (3, false), (2, false), (2, true), (4, true)] {
                 let lowered_by = lowered_by * quarters / 4;
                 if size(&self, at) <= NOTICEABLE {
