@@ -24,3 +24,9 @@ impl<Key: Ord, Value: Clone> Memo<Key, Value> {
         self.0.write().expect("no writer panics").entry(key).or_insert(value).clone()
     }
 }
+
+/// A name that lasts as long as the program. Each is kept only once.
+pub(crate) fn interned(name: &str) -> &'static str {
+    static NAMES: Memo<String, &str> = Memo::new();
+    NAMES.get(name.to_owned(), || name.to_owned().leak())
+}

@@ -4,6 +4,7 @@ pub(crate) mod accumulator;
 pub(crate) mod constants;
 pub(crate) mod digit_sum;
 pub(crate) mod divider;
+pub(crate) mod exact_product;
 pub(crate) mod greedy;
 pub(crate) mod multiplier;
 pub(crate) mod normalise;

@@ -53,16 +53,17 @@ impl Function {
         std::iter::once(self.name).chain(self.aliases.iter().map(|(alias, _)| *alias))
     }
 
-    /// Whether it is a real function of one input.
+    /// Whether it is a real function of one input. A formula with several outputs is a graph instead.
     pub fn is_curve(&self) -> bool {
-        self.inputs.len() == 1 && self.outputs.iter().all(|port| port.role != Role::Count)
+        let is_one_value = self.outputs.len() == 1 || !self.options.contains(&FunctionOption::Expr);
+        self.inputs.len() == 1 && is_one_value && self.outputs.iter().all(|port| port.role != Role::Count)
     }
 
     pub fn takes(&self, option: FunctionOption) -> bool {
         let has_angle = || self.inputs.iter().chain(self.outputs).any(|port| port.role == Role::Angle);
         self.options.contains(&option)
             || option == FunctionOption::Angle && has_angle()
-            || option == FunctionOption::Domain && self.is_curve()
+            || option == FunctionOption::Domain && (self.is_curve() || self.options.contains(&FunctionOption::Expr))
     }
 }
 

@@ -55,7 +55,7 @@ impl FromArgMatches for Grid {
 
 /// The values of `8,12` or `8..32:4`, whose end is included.
 fn values(flag: &str, text: &str) -> Result<Vec<String>> {
-    if flag == "only" || flag == "expr" {
+    if ["only", "expr", "expr-file"].contains(&flag) {
         return Ok(vec![text.to_owned()]);
     }
     let (port, list) = text.split_at(text.find('=').map_or(0, |at| at + 1));

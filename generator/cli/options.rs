@@ -3,9 +3,10 @@
 use crate::{
     AngleUnit, Arch, Constant, Decimal, Domain, Format, Gain, Goal, Interface, Remainder, Reset, Round, Spec, Target,
     error::{Result, excerpt, refuse},
+    files::read_text,
     spec::{Tolerance, is_auto},
 };
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::PathBuf};
 
 fn format(written: &str) -> Result<Format> {
     let format = written.parse::<Format>()?;
@@ -28,12 +29,15 @@ fn port(text: &str) -> Result<Port> {
 
 #[derive(clap::Args, Clone, Debug)]
 pub(super) struct CoreOptions {
-    /// formula's function of x, such as 'x^2.2' or 'if(x < 0, 0, ln(1 + x))'
+    /// formula's text: an expression such as 'x^2.2', or statements such as 'r = hypot(x, y); u = x/r; v = y/r'
     #[arg(long, value_name = "E", allow_hyphen_values = true, help_heading = "Function")]
     expr: Option<String>,
-    /// A function of one input need only serve A <= x <= B, and raises out_invalid elsewhere [default: every input]
-    #[arg(long, value_name = "A:B", allow_hyphen_values = true, help_heading = "Function")]
-    domain: Option<Domain>,
+    /// Take that text from a file, with a statement on each line
+    #[arg(long, value_name = "FILE", conflicts_with = "expr", help_heading = "Function")]
+    expr_file: Option<PathBuf>,
+    /// A formula or a function of one input need only serve A <= PORT <= B, and raises out_invalid elsewhere; repeatable
+    #[arg(long, value_name = "[PORT=]A:B", allow_hyphen_values = true, help_heading = "Function")]
+    domain: Vec<Domain>,
 
     /// Give every port a sensible format of W bits, 2 to 128 [default: 16]
     #[arg(long, value_name = "W", help_heading = "Ports", allow_negative_numbers = true)]
@@ -205,6 +209,9 @@ impl CoreOptions {
         if let Some((name, _)) = self.input.iter().find(|(_, format)| format.is_none()) {
             refuse!("only an output can be auto; give the input `{}` a format, such as fix16_15", excerpt(name));
         }
+        spec.expr = self.expr_file.as_deref().map(read_text).transpose()?.or(self.expr).or(spec.expr.take());
+        spec.domain = Domain::joined(self.domain).or(spec.domain.take());
+        spec.order_ports(self.input.iter().chain(&self.output).map(|(name, _)| name.clone()));
         set_ports(&mut spec.inputs, &self.input)?;
         set_ports(&mut spec.outputs, &self.output)?;
         spec.fitted.retain(|fitted| self.output.iter().all(|(name, _)| !fitted.trim().eq_ignore_ascii_case(name)));
@@ -227,8 +234,6 @@ impl CoreOptions {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }
         lay_over!(
-            expr,
-            domain,
             angle,
             interface,
             method,

@@ -4,7 +4,7 @@ use super::{
 };
 use crate::{
     Target,
-    dsl::Part,
+    dsl::{Owner, Part},
     flow::{
         breakdown::Share,
         synth::{Effort, Report, synthesise},
@@ -41,7 +41,11 @@ fn by_part(report: &Report) -> Vec<String> {
         rows.push(row![format!("  {}", share.part), area].into_iter().chain(figures).collect());
     }
     let mut lines = aligned(&rows);
-    if report.breakdown.iter().all(|it| matches!(it.part, Part::Ports | Part::Packing | Part::Unattributed)) {
+    if report
+        .breakdown
+        .iter()
+        .all(|it| matches!(it.part, Owner::Part(Part::Ports | Part::Packing | Part::Unattributed)))
+    {
         lines.push(
             "The Verilog is not what this release writes for the manifest; generate it again for a breakdown."
                 .to_owned(),

@@ -39,7 +39,7 @@ impl Circuit {
         graph
     }
 
-    pub(super) fn graph(&self) -> RefMut<'_, Graph> {
+    pub(crate) fn graph(&self) -> RefMut<'_, Graph> {
         self.graph.borrow_mut()
     }
 

@@ -78,7 +78,7 @@ impl Graph {
         self.halves(value).filter(|&(_, other)| other == shared).map(|(value, _)| (value, flag))
     }
 
-    pub(super) fn gate(&mut self, gate: Gate, operands: &[Bits], role: &'static str) -> Bits {
+    pub fn gate(&mut self, gate: Gate, operands: &[Bits], role: &'static str) -> Bits {
         let mut operands = operands.to_vec();
         if let (Gate::Xor, [values, flags]) = (gate, &mut operands[..]) {
             for (value, flag) in values.iter_mut().zip(flags) {
@@ -92,7 +92,7 @@ impl Graph {
         })
     }
 
-    pub(super) fn select(&mut self, index: &[Bit], options: &[Bits], role: &'static str) -> Bits {
+    pub fn select(&mut self, index: &[Bit], options: &[Bits], role: &'static str) -> Bits {
         let (index, options) = without_idle_bits(index, options);
         self.by_column(Op::Select, Some(&index), &options, role, |column| {
             if column.iter().all(|&bit| bit == column[0]) {
@@ -135,7 +135,7 @@ impl Graph {
     }
 
     /// `a + b + carry` modulo their width, in carry chains no longer than the style allows.
-    pub(super) fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, style: Style) -> Bits {
+    pub fn add(&mut self, a: &[Bit], b: &[Bit], mut carry: Bit, style: Style) -> Bits {
         // Where both operands have the same wire, the sum is the carry in and the wire is the carry out. The chain is
         // cut at such a column: nextpnr's router can loop for ever on a carry cell that has one net twice.
         let twin =

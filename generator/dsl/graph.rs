@@ -85,6 +85,8 @@ pub(crate) struct Node {
     pub in_loop: Option<usize>,
     /// The part whose scope the node was made in.
     pub part: Option<Part>,
+    /// The statement of a formula that it was made for.
+    pub statement: Option<&'static str>,
     pub packing: Option<PackingConstraint>,
 }
 
@@ -182,8 +184,8 @@ pub(crate) struct Graph {
     pub may_end_in_loop: bool,
     /// The value that the serial port has brought, once it is whole.
     pub serial: Option<Bits>,
-    /// While set, every new node belongs to the open loop: its input changes with each step.
-    pub in_serial_loop: bool,
+    /// While set, every new node belongs to the open loop, whatever it reads.
+    pub all_in_loop: bool,
     /// The steps of all recurrences, if they are being followed.
     pub(super) trace: Option<Vec<Row<Probe>>>,
     pub(super) claims: Claims,
@@ -199,7 +201,7 @@ impl Graph {
         let depth = read().map(|node| node.depth).max().unwrap_or(0) + u32::from(matches!(op, Op::Add | Op::Multiply));
         let open_loop = self.loops.len();
         let varies = matches!(op, Op::State | Op::Counter | Op::Intake)
-            || self.in_serial_loop
+            || self.all_in_loop
             || read().any(|node| node.in_loop == Some(open_loop));
         let label = Label { role, ..Label::default() };
         self.nodes.push(Node {
@@ -210,6 +212,7 @@ impl Graph {
             depth,
             in_loop: varies.then_some(open_loop),
             part: self.part,
+            statement: None,
             packing: None,
         });
         self.nodes.len() - 1

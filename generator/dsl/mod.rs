@@ -38,7 +38,7 @@ pub(crate) use circuit::Style;
 pub use compressor::Compressor;
 pub use decimal::Digits;
 pub(crate) use gates::without_idle_bits;
-pub(crate) use part::Part;
+pub(crate) use part::{Owner, Part};
 pub use recurrence::Step;
 pub(crate) use sequencer::{Registers, registers};
 pub use signal::Signal;

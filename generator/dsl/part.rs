@@ -5,6 +5,7 @@ use super::{
     graph::{Graph, Op, sources},
 };
 use crate::choice::choice;
+use serde::{Deserialize, Serialize};
 
 choice! {
     /// What some hardware is for, in the order in which a sample meets it.
@@ -40,6 +41,29 @@ choice! {
     }
 }
 
+/// A row of the breakdown of a core's area. The logic of a formula is listed by its statements.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Owner {
+    Part(Part),
+    Statement(String),
+}
+
+impl Default for Owner {
+    fn default() -> Owner {
+        Owner::Part(Part::default())
+    }
+}
+
+impl std::fmt::Display for Owner {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Owner::Part(part) => part.fmt(out),
+            Owner::Statement(name) => out.write_str(name),
+        }
+    }
+}
+
 /// New nodes belong to one part until this is dropped.
 #[must_use]
 pub(crate) struct Scope {
@@ -58,6 +82,14 @@ impl Circuit {
     pub(crate) fn part(&self, part: Part) -> Scope {
         let outer = self.graph().part;
         self.scope(outer.or(Some(part)))
+    }
+
+    /// Runs the description of a formula's statement.
+    pub(crate) fn in_statement<T>(&self, statement: Option<&'static str>, describe: impl FnOnce() -> T) -> T {
+        let first = self.graph().nodes.len();
+        let result = describe();
+        self.graph().nodes[first..].iter_mut().for_each(|node| node.statement = statement);
+        result
     }
 
     /// Leaves the open part for a while.

@@ -231,7 +231,7 @@ impl Fold<'_> {
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
         circuit.style.set(Style::PLAIN);
         circuit.graph().stop_sharing();
-        circuit.graph().in_serial_loop = pace != Pace::Cycle;
+        circuit.graph().all_in_loop = pace != Pace::Cycle;
         let index = circuit.graph().loops.len();
         circuit.graph().claims.open_loop = Some(index);
 
@@ -276,7 +276,7 @@ impl Fold<'_> {
         assert!(!has_intake || is_closed(&graph, index, counter), "a loop with an intake reads nothing else");
         graph.loops.push(Loop { name: (*name).to_owned(), cycles, counter, end, pace, has_intake });
         graph.stop_sharing();
-        graph.in_serial_loop = false;
+        graph.all_in_loop = false;
         graph.claims.open_loop = None;
         drop(graph);
         circuit.style.set(style);

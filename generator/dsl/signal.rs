@@ -21,7 +21,7 @@ impl Signal {
     pub(super) const COARSEST: i32 = -(1 << 16);
 
     /// `bits` must reach as high as the range needs; any above that are dropped.
-    pub(super) fn new(circuit: &Circuit, mut bits: Bits, fraction: i32, range: Interval) -> Signal {
+    pub(crate) fn new(circuit: &Circuit, mut bits: Bits, fraction: i32, range: Interval) -> Signal {
         let width = Fixed::holding(&range, fraction).width;
         debug_assert!(bits.len() >= width);
         bits.truncate(width);
@@ -59,6 +59,10 @@ impl Signal {
 
     pub(crate) fn as_constant(&self) -> Option<&Real> {
         (self.range.low == self.range.high).then_some(&self.range.low)
+    }
+
+    pub(crate) fn wires(&self) -> Bits {
+        self.bits.clone()
     }
 
     pub(super) fn top_bit(&self) -> Bit {

@@ -14,6 +14,25 @@ pub(crate) enum Language {
     Python,
 }
 
+/// The keywords of C, C++ and Python, and the names that the models use themselves.
+const TAKEN: &str = "alignas alignof and and_eq as asm assert async auto await bitand bitor bool break case catch char class \
+    compl concept const const_cast consteval constexpr constinit continue decltype def default del delete do double \
+    dynamic_cast elif else enum errno except explicit export extern false False finally float for friend from global goto if \
+    import in inline int is lambda linux long mutable namespace new noexcept None nonlocal not not_eq nullptr operator or \
+    or_eq pass private protected public raise register reinterpret_cast requires restrict return short signed sizeof static \
+    static_assert static_cast struct switch template this thread_local throw true True try typedef typeid typename typeof \
+    union unix unsigned using virtual void volatile while with xor xor_eq yield \
+    Array bits count cycle index inputs list np outputs range result Result Results run_bits";
+
+/// A port's name in a model. A formula's ports are named by its user; none of them ends in an underscore.
+fn identifier(port: &str, module: &str) -> String {
+    let is_temporary = port.strip_prefix('t').is_some_and(|rest| rest.parse::<usize>().is_ok());
+    // Macros are in capitals, and so are the model's formats.
+    let is_reserved = !port.contains(char::is_lowercase) || port.ends_with("_t") || port.starts_with("v_");
+    let is_taken = TAKEN.split_whitespace().any(|word| word == port) || port.starts_with(&format!("{module}_"));
+    if is_temporary || is_reserved || is_taken { format!("{port}_") } else { port.to_owned() }
+}
+
 /// The model of a schedule's first `inputs` and `outputs` ports. `more` is what else its template needs.
 pub(crate) fn model(
     language: Language,
@@ -39,8 +58,7 @@ pub(crate) fn model(
         depth: 1,
         temporaries: 0,
     };
-    let port =
-        |port: &Port, variable: String| json!({"name": port.name, "width": port.format.width, "variable": variable});
+    let port = |port: &Port, variable: String| json!({"name": identifier(&port.name, name), "key": port.name.to_uppercase(), "width": port.format.width, "variable": variable});
     let taken: Vec<Value> =
         graph.inputs[..inputs].iter().map(|input| port(input, format!("v_in_{}", input.name))).collect();
     writer.body();

@@ -55,7 +55,7 @@ impl Columns {
         let column = |port: &RequestedPort, spelling: Option<usize>| {
             let part = PARTS.iter().find(|names| names.contains(&port.name) && ports.len() > 1);
             let wanted = part.zip(spelling).map_or(port.name, |(names, spelling)| names[spelling]);
-            let place = headings.iter().position(|(name, _)| name == wanted)?;
+            let place = headings.iter().position(|(name, _)| name.eq_ignore_ascii_case(wanted))?;
             Some((place, unit_of(port, headings[place].1).unwrap_or(port.unit)))
         };
         let mut spellings = [None].into_iter().chain((0..PARTS[0].len()).map(Some));

@@ -25,14 +25,14 @@ fn decoded(bytes: impl Read) -> impl Read {
     encoding_rs_io::DecodeReaderBytesBuilder::new().strip_bom(true).build(bytes)
 }
 
-/// A spec file or a manifest.
+/// A spec file, a manifest or a formula.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(LARGEST_JSON + 1).read_to_end(&mut bytes))
         .map_err(Error::file("read", path))?;
     if bytes.len() as u64 > LARGEST_JSON {
-        refuse!("{} is over the limit of 1 MB for a spec or manifest; is it the right file?", path.display());
+        refuse!("{} is over the limit of 1 MB for a spec, manifest or formula; is it the right file?", path.display());
     }
     let mut text = String::new();
     if decoded(&bytes[..]).read_to_string(&mut text).is_err() || text.contains('\0') {

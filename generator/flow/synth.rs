@@ -6,7 +6,7 @@ use super::{
     yosys::yosys,
 };
 use crate::{
-    dsl::Part,
+    dsl::{Owner, Part},
     emit::{render, rtl::signal_parts},
     error::Result,
     files::read_report,
@@ -85,7 +85,7 @@ impl Synthesiser {
         manifest: &Manifest,
         model: &Model,
         verilog: &[u8],
-        signals: &[(String, Part)],
+        signals: &[(String, Owner)],
     ) -> Result<Report> {
         let top = if manifest.name == "measured" { "measured_top" } else { "measured" };
         let mut ports = model.pins().list();
@@ -119,8 +119,8 @@ impl Synthesiser {
             true => vec![format!("{}_core", pin.name), format!("core.{}", pin.name)],
             false => vec![pin.name.clone()],
         });
-        let inside = signals.iter().map(|(name, part)| (format!("core.{name}"), *part));
-        let signals: Vec<_> = registers.map(|name| (name, Part::Ports)).chain(inside).collect();
+        let inside = signals.iter().map(|(name, part)| (format!("core.{name}"), part.clone()));
+        let signals: Vec<_> = registers.map(|name| (name, Owner::Part(Part::Ports))).chain(inside).collect();
         let source = Source { verilog: &verilog, signals: &signals };
         let breakdown = shares(&netlist["modules"][top], packed.as_ref(), &source, self.part);
         let total = |count: fn(&Share) -> u64| breakdown.iter().map(count).sum();

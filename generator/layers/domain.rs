@@ -6,17 +6,23 @@ use crate::{
     error::{Result, refuse},
     number::{Fixed, Format, IBig, Interval, Real},
     plan::{Design, Outcome},
-    request::Request,
+    request::{Request, RequestedPort},
 };
 use std::sync::Arc;
 
 struct Domain {
-    input: Format,
-    inner: Format,
-    /// The key of the first input in the domain, and one above the last one's.
-    keys: [Real; 2],
+    /// For each input, unless it may take any value.
+    stretches: Vec<Option<Stretch>>,
     /// What each output is outside the domain.
     blanks: Vec<Real>,
+}
+
+struct Stretch {
+    input: Format,
+    inner: Format,
+    values: Interval,
+    /// The key of the first input in the domain, and one above the last one's.
+    keys: [Real; 2],
 }
 
 /// A number that rises with the value of a pattern.
@@ -45,33 +51,48 @@ fn key_circuit(format: Format, wires: &Signal) -> Signal {
     size.negate_if(&wires.bit(sign as i32))
 }
 
+impl Stretch {
+    fn new(input: Format, [low, high]: [Real; 2]) -> Option<Stretch> {
+        let (first, last) =
+            (input.first_rung(|value| *value >= low), input.first_rung(|value| *value > high) - IBig::ONE);
+        let values = (first <= last).then(|| Interval::new(input.on_rung(&first), input.on_rung(&last)))?;
+        let inner = match input {
+            Format::Fixed(Fixed { fraction, .. }) => {
+                let held = Fixed::holding(&values, fraction);
+                Fixed { width: held.width.max(2), ..held }.into()
+            }
+            other => other,
+        };
+        let of = |value: &Real| key(input, &input.wires().decode(&input.encode(value)));
+        Some(Stretch { input, inner, keys: [of(&values.low), of(&values.high) + Real::ONE], values })
+    }
+}
+
 pub(super) fn peel(request: &mut Request) -> Result<Option<Arc<dyn Layer>>> {
     let Some(domain) = request.spec.domain.take() else { return Ok(None) };
-    let input = request.inputs[0].format;
-    let [low, high] = domain.limits(input);
-    let (first, last) = (input.first_rung(|value| *value >= low), input.first_rung(|value| *value > high) - IBig::ONE);
-    if first > last {
-        refuse!("no value of {input} lies in --domain {domain}; it holds {}", input.show_range(7));
-    }
-    let care = Interval::new(input.on_rung(&first), input.on_rung(&last));
-    let inner = match input {
-        Format::Fixed(Fixed { fraction, .. }) => {
-            let held = Fixed::holding(&care, fraction);
-            Fixed { width: held.width.max(2), ..held }.into()
-        }
-        other => other,
+    let stretch = |&RequestedPort { name, format, .. }: &RequestedPort| match domain
+        .limits(name, format)
+        .map(|limits| Stretch::new(format, limits))
+    {
+        Some(None) => refuse!("no value of {format} lies in --domain {domain}; it holds {}", format.show_range(7)),
+        stretch => Ok(stretch.flatten()),
     };
-    let of = |value: &Real| key(input, &input.wires().decode(&input.encode(value)));
-    let keys = [of(&care.low), of(&care.high) + Real::ONE];
+    let stretches = request.inputs.iter().map(stretch).collect::<Result<Vec<_>>>()?;
     let blanks = request
         .outputs
         .iter()
         .map(|port| port.format.ieee().map_or(Real::ZERO, |ieee| Real::new(ieee.quiet_nan(), 0)))
         .collect();
     let outputs: Vec<_> = request.outputs.iter().map(|port| (port.name, port.format)).collect();
-    *request = Request { care: Some(care), ..request.part(request.function, &[inner], &outputs) };
-    request.inputs[0].serial = false;
-    Ok(Some(Arc::new(Domain { input, inner, keys, blanks })))
+    let inner =
+        |(port, stretch): (&RequestedPort, &Option<Stretch>)| stretch.as_ref().map_or(port.format, |it| it.inner);
+    let inputs: Vec<Format> = request.inputs.iter().zip(&stretches).map(inner).collect();
+    *request = request.part(request.function, &inputs, &outputs);
+    for (port, stretch) in request.inputs.iter_mut().zip(&stretches) {
+        port.domain = stretch.as_ref().map(|it| it.values.clone());
+    }
+    request.care = request.inputs[0].domain.clone();
+    Ok(Some(Arc::new(Domain { stretches, blanks })))
 }
 
 impl Layer for Domain {
@@ -80,18 +101,27 @@ impl Layer for Domain {
     }
 
     fn model(&self, inner: &dyn Design, inputs: &[Real]) -> Outcome<Real, bool> {
-        match (&self.keys[0]..&self.keys[1]).contains(&&key(self.input, &inputs[0])) {
+        let is_inside = |(stretch, wires): (&Option<Stretch>, &Real)| {
+            stretch.as_ref().is_none_or(|it| (&it.keys[0]..&it.keys[1]).contains(&&key(it.input, wires)))
+        };
+        match self.stretches.iter().zip(inputs).all(is_inside) {
             true => inner.model(inputs),
             false => Outcome { outputs: self.blanks.clone(), invalid: true },
         }
     }
 
     fn circuit(&self, inner: &dyn Design, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        let key = key_circuit(self.input, &inputs[0]);
-        let is_inside = (key.is_at_least(&self.keys[0]) & !key.is_at_least(&self.keys[1])).named("in_domain");
-        let _valid = is_inside.assumed();
-        let Outcome { outputs, invalid } = inner.circuit(&[inputs[0].wrap(self.inner.wires())]);
-        let output = |(value, blank): (&Signal, &Real)| is_inside.select(value, &key.circuit().constant(blank.clone()));
+        let (mut is_inside, mut narrowed) = (inputs[0].circuit().constant(1), inputs.to_vec());
+        for (input, stretch) in narrowed.iter_mut().zip(&self.stretches) {
+            let Some(stretch) = stretch else { continue };
+            let key = key_circuit(stretch.input, input);
+            is_inside = is_inside & (key.is_at_least(&stretch.keys[0]) & !key.is_at_least(&stretch.keys[1]));
+            *input = input.wrap(stretch.inner.wires());
+        }
+        let _valid = is_inside.named("in_domain").assumed();
+        let Outcome { outputs, invalid } = inner.circuit(&narrowed);
+        let output =
+            |(value, blank): (&Signal, &Real)| is_inside.select(value, &value.circuit().constant(blank.clone()));
         Outcome { outputs: outputs.iter().zip(&self.blanks).map(output).collect(), invalid: invalid | !&is_inside }
     }
 }

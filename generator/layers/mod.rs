@@ -14,7 +14,7 @@ use crate::{
     dsl::{Part, Signal},
     error::Result,
     number::Real,
-    plan::{Built, Design, Outcome, Proof},
+    plan::{Built, Design, NodeReport, Outcome, Proof},
     request::Request,
 };
 use std::sync::Arc;
@@ -92,6 +92,10 @@ impl Design for Layered {
 
     fn budgets(&self) -> Vec<Budget> {
         self.0.budgets(self.1.budgets())
+    }
+
+    fn nodes(&self) -> Vec<NodeReport> {
+        self.1.nodes()
     }
 
     fn gain(&self) -> Real {

@@ -2,6 +2,7 @@
 
 use super::exact::Exact;
 use crate::number::{Decimal, Real, binary_operator};
+use dashu_ratio::RBig;
 use std::{cmp::Ordering, sync::Arc};
 
 /// A real function of some inputs. It need not be defined everywhere.
@@ -140,6 +141,12 @@ impl Expr {
         if let Node::Number(number) = &*self.0 { Some(number) } else { None }
     }
 
+    /// If it is a fraction as it stands.
+    pub fn as_ratio(&self) -> Option<RBig> {
+        let (numerator, denominator) = self.as_number()?.as_ratio()?;
+        Some(RBig::from_parts(numerator.clone(), denominator.clone()))
+    }
+
     /// Numbers are combined at once, so that an exponent such as 1/2.4 is known for what it is.
     fn combined(a: &Expr, b: &Expr, exact: fn(&Exact, &Exact) -> Option<Exact>, node: fn(Expr, Expr) -> Node) -> Expr {
         let number = a.as_number().zip(b.as_number()).and_then(|(a, b)| exact(a, b));
@@ -271,5 +278,11 @@ impl From<&Decimal> for Expr {
     fn from(value: &Decimal) -> Expr {
         let (numerator, denominator) = value.as_ratio();
         Exact::fraction(numerator, denominator).into()
+    }
+}
+
+impl From<&RBig> for Expr {
+    fn from(ratio: &RBig) -> Expr {
+        Exact::fraction(ratio.numerator().clone(), ratio.denominator().clone()).into()
     }
 }

@@ -17,6 +17,6 @@ pub(crate) use bounds::{Bounds, Unbounded, greatest, least};
 pub(crate) use double_evaluator::DoubleEvaluator;
 pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Double, Expr, Primitive, x};
-pub(crate) use rounding::is_beyond;
+pub(crate) use rounding::{is_beyond, shown};
 pub(crate) use singular::Singular;
 pub(crate) use value::{Accuracy, Image, Undecided};

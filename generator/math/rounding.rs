@@ -89,3 +89,11 @@ impl Rounding {
         self.product(a, &self.reciprocal(&Interval::point(Real::new(divisor, 0))))
     }
 }
+
+/// A range as people read it.
+pub(crate) fn shown(range: &Interval) -> String {
+    let end = |end: &Real| {
+        if is_beyond(end) { format!("{}infinity", if end.is_negative() { "-" } else { "" }) } else { end.decimal(6) }
+    };
+    format!("{} to {}", end(&range.low), end(&range.high))
+}

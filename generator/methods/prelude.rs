@@ -5,6 +5,7 @@ pub(crate) use crate::{
         constants::{GUARD_BITS, ln2},
         digit_sum::{DigitSum, Summing},
         divider::Divider,
+        exact_product::{exact_product, exact_square},
         multiplier::Multiplier,
         normalise::Normaliser,
         product::ConstantProduct,

@@ -8,6 +8,7 @@ use crate::{
     ports::float::has_overflowed,
     request::{Request, RequestedPort},
 };
+use serde::{Deserialize, Serialize};
 
 /// What a core gives for one sample: the kept outputs, rounded but not yet saturated, and `out_invalid`.
 /// A decimal output is saturated already, and says so in a bit above the port's.
@@ -38,6 +39,22 @@ choice! {
     }
 }
 
+/// One operation of a formula, as the manifest lists it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct NodeReport {
+    pub name: String,
+    pub function: String,
+    pub operands: Vec<String>,
+    pub method: String,
+    /// The values that it must hold.
+    pub range: [String; 2],
+    pub format: String,
+    /// Absolute, with all that it takes over from its operands. Each output's budget lists the share that it adds itself.
+    pub error: String,
+    /// In the target's cells, on its own.
+    pub estimated_area: usize,
+}
+
 /// A function with all its widths fixed. The model and the circuit are written apart, so that each checks the other.
 pub(crate) trait Design: Send + Sync {
     /// The structure, in a phrase.
@@ -58,6 +75,11 @@ pub(crate) trait Design: Send + Sync {
 
     fn proof(&self) -> Proof {
         Proof::Derived
+    }
+
+    /// The graph of a formula.
+    fn nodes(&self) -> Vec<NodeReport> {
+        Vec::new()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool>;

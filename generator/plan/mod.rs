@@ -13,7 +13,7 @@ mod structure;
 mod trial;
 
 pub(crate) use choice::Choice;
-pub(crate) use design::{Design, Outcome, Proof, describe, describe_lanes, held, lane_prefix};
+pub(crate) use design::{Design, NodeReport, Outcome, Proof, describe, describe_lanes, held, lane_prefix};
 pub(crate) use offer::{Formats, Offer};
 pub(crate) use reach::refusal;
 pub(crate) use saved::{SavedPlan, refuse_unread_fields, unreadable};

@@ -4,7 +4,7 @@ use super::{design::Design, offer::Offer, space::Space};
 use crate::{
     error::{Error, Result},
     request::Request,
-    spec::Method,
+    spec::{FunctionOption, Method},
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::{Value, json};
@@ -77,7 +77,8 @@ fn is_rivalled(structures: &[&Structure], request: &Request) -> bool {
     let floats = request.inputs.iter().chain(&request.outputs).any(|port| port.format.ieee().is_some());
     let takes = |offer: &Offer| offer.misfit(request).is_none() && offer.methods.iter().any(|&it| request.allows(it));
     let is_rival = |offer: &Offer| offer.serves(request.function) && !offer.is_general() && (!floats || takes(offer));
-    request.care.is_none() && structures.iter().flat_map(|structure| structure.offers).any(is_rival)
+    let is_named = !request.function.takes(FunctionOption::Expr);
+    is_named && request.care.is_none() && structures.iter().flat_map(|structure| structure.offers).any(is_rival)
 }
 
 /// The spaces of those structures that suit a request; `None` if none does.

@@ -3,7 +3,7 @@
 //! The worst cases of a budget's terms seldom meet, so a design whose budget is over the request may meet it all the same.
 
 use super::{
-    design::{Design, Outcome, Proof},
+    design::{Design, NodeReport, Outcome, Proof},
     require,
 };
 use crate::{
@@ -172,6 +172,10 @@ impl Design for Tried {
     fn budgets(&self) -> Vec<Budget> {
         let budget = |error: &f64| Budget::default().with("largest error on any input", Real::from_f64(*error));
         self.largest.iter().map(budget).collect()
+    }
+
+    fn nodes(&self) -> Vec<NodeReport> {
+        self.design.nodes()
     }
 
     fn proof(&self) -> Proof {

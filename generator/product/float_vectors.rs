@@ -68,7 +68,7 @@ impl FloatVectors {
     pub fn new(request: &Request) -> Option<FloatVectors> {
         request.inputs.iter().find_map(|port| port.format.ieee())?;
         let mut landmarks = vec![Real::ONE, -Real::ONE];
-        landmarks.extend(request.spec.domain.iter().flat_map(|domain| domain.limits(request.inputs[0].format)));
+        landmarks.extend(request.inputs[0].limits(&request.spec).into_iter().flatten());
         if request.function.singular == Singular::Anywhere && request.function.is_curve() {
             landmarks.extend(crossings(request));
         }

@@ -31,6 +31,12 @@ fn view(model: &Model) -> (usize, Vec<(usize, Held)>) {
         ("divrem", _) => (0, vec![(1, Held::Shares([0.25, 0.5, 0.75]))]),
         ("cexp", _) => (1, vec![(0, Held::Values([-0.5, 0.0, 0.5]))]),
         ("unified", _) => (3, vec![(0, Held::Values([0.0, 1.0, 2.0])), (1, Held::Shares([0.25; 3]))]),
+        ("formula", count) => {
+            // The widest input has the most to show. Unequal values of the others keep terms from cancelling.
+            let across = (0..count).max_by_key(|&at| model.request.inputs[at].format.width()).unwrap_or(0);
+            let shares = |at: usize| Held::Shares([0.125, 0.375, 0.875].map(|share| share / (1.0 + at as f64 / 4.0)));
+            (across, (0..count).filter(|&at| at != across).map(|at| (at, shares(at))).collect())
+        }
         (_, count) => (count - 1, vec![(0, Held::Shares([-0.75, 0.125, 0.5]))]),
     }
 }
@@ -76,7 +82,7 @@ fn trace(model: &Model, [low, high]: [f64; 2], inputs: impl Fn(f64) -> Vec<UBig>
 /// Where to look first, and the ends beyond which there is nothing to see.
 fn windows(model: &Model, port: &RequestedPort) -> [[f64; 2]; 2] {
     let (request, range) = (&model.request, port.format.range());
-    let domain = request.spec.domain.as_ref().map(|domain| domain.limits(port.format).map(|end| range.clamp(&end)));
+    let domain = port.limits(&request.spec).map(|ends| ends.map(|end| range.clamp(&end)));
     let is_limited = domain.is_some();
     let whole @ [low, high] = domain.unwrap_or([range.low, range.high]).map(|end| end.to_f64().clamp(-1e300, 1e300));
     // Many periods would blur into a band.
@@ -148,7 +154,13 @@ pub(super) fn plot(model: &Model) -> Value {
     let setting = |curve: usize| -> Vec<UBig> {
         let bits = |(at, port): (usize, &RequestedPort)| match held.iter().find(|(input, _)| *input == at) {
             Some((_, Held::Values(values))) => nearest(port.format, values[curve]),
-            Some((_, Held::Shares(shares))) => nearest(port.format, shares[curve] * reach(port.format)),
+            Some((_, Held::Shares(shares))) => {
+                let within = |[low, high]: [Real; 2]| low.to_f64() + shares[curve] * (high - low).to_f64();
+                nearest(
+                    port.format,
+                    port.limits(&model.request.spec).map_or(shares[curve] * reach(port.format), within),
+                )
+            }
             None => nearest(port.format, 0.0),
         };
         ports.iter().enumerate().map(bits).collect()

@@ -1,7 +1,12 @@
 //! What a core says about itself, at the top of its Verilog and on the terminal.
 
 use super::Core;
-use crate::{emit::fill, number::Real, request::RequestedPort};
+use crate::{
+    catalogue::{Role, formula::listed},
+    emit::fill,
+    number::Real,
+    request::RequestedPort,
+};
 
 pub(super) fn lines(core: &Core) -> Vec<String> {
     let request = &core.model.request;
@@ -26,7 +31,11 @@ pub(super) fn lines(core: &Core) -> Vec<String> {
 pub(super) fn facts(core: &Core) -> Vec<String> {
     let (request, manifest) = (&core.model.request, &core.manifest);
     let row = |side: &str, port: &RequestedPort| {
-        let unit = if port.name == "angle" { format!(" {}", request.angle) } else { String::new() };
+        let unit = if port.rule.role == Role::Angle && port.name == "angle" {
+            format!(" {}", request.angle)
+        } else {
+            String::new()
+        };
         let range = port.format.show_range(port.format.digits().min(12));
         let serial = if port.serial { ", a bit a transfer, most significant first" } else { "" };
         format!("  {:14} {:11} {range}{unit}{serial}", format!("{side}_{}", port.name), port.format.to_string())
@@ -61,7 +70,7 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             }
         });
     }
-    lines.extend(request.spec.expr.iter().map(|text| format!("y = {text}")));
+    lines.extend(request.spec.expr.iter().flat_map(|text| listed(text)));
     lines.extend(request.spec.domain.iter().map(|domain| format!("out_invalid rises outside the domain {domain}.")));
     if let Some(least) = request.spec.min_magnitude.as_ref().filter(|_| !request.min_magnitude.is_zero()) {
         lines.push(format!("The angle's bound holds where hypot(x, y) >= {least}."));

@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Result, refuse},
     files::{read_document, specs_in},
     number::{Format, IBig},
-    plan::{Choice, Proof},
+    plan::{Choice, NodeReport, Proof},
     request::RequestedPort,
     spec::{Interface, Method, Spec},
 };
@@ -35,6 +35,9 @@ pub(crate) struct Manifest {
     pub structure: String,
     pub inputs: Vec<Port>,
     pub outputs: Vec<OutputPort>,
+    /// The operations of a formula that is made of several cores.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub graph: Vec<NodeReport>,
     pub error_bound_ulp: f64,
     pub proof: Proof,
     pub gain: String,
@@ -154,6 +157,7 @@ impl Manifest {
             inputs: request.inputs.iter().map(|input| port("in", input)).collect(),
             error_bound_ulp: outputs.iter().map(|output| output.error_bound_ulp).fold(0.0, f64::max),
             outputs,
+            graph: model.design.nodes(),
             proof: model.design.proof(),
             gain: format!("{:0<1$}", if gain.contains('.') { gain } else { gain + "." }, digits + 1),
             latency: datapath.latency(),

@@ -12,6 +12,7 @@ mod data_sheet;
 mod decimal_vectors;
 mod files;
 mod float_vectors;
+mod formula_vectors;
 mod function_plot;
 mod header;
 #[cfg(test)]

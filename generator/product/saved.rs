@@ -1,7 +1,14 @@
 //! Gives the core of a saved manifest again, and says where it departs from what was saved.
 
 use super::{Manifest, Model};
-use crate::{error::Result, number::UBig, plan::Chosen, registry, request::Request, spec::{Method, Spec}};
+use crate::{
+    error::Result,
+    number::UBig,
+    plan::Chosen,
+    registry,
+    request::Request,
+    spec::{Method, Spec},
+};
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 

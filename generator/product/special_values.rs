@@ -9,13 +9,10 @@ use crate::{
 impl Model {
     /// The table, unless `--domain` rules the sample out.
     fn table_for(&self, inputs: &[Real]) -> Option<&SpecialValues> {
-        let format = self.request.inputs[0].format;
-        self.specials.as_ref().filter(|_| {
-            self.request.spec.domain.as_ref().is_none_or(|domain| {
-                let [low, high] = domain.limits(format);
-                format.value_on(&inputs[0]).is_some_and(|x| (low..=high).contains(&x))
-            })
-        })
+        let port = &self.request.inputs[0];
+        let is_inside =
+            |[low, high]: [Real; 2]| port.format.value_on(&inputs[0]).is_some_and(|x| (low..=high).contains(&x));
+        self.specials.as_ref().filter(|_| port.limits(&self.request.spec).is_none_or(is_inside))
     }
 
     /// For each output, what the table demands.

@@ -1,6 +1,6 @@
 //! The inputs that a core is tried on. Each is a function of its index, so none is stored and any can be repeated.
 
-use super::{decimal_vectors, float_vectors::FloatVectors};
+use super::{decimal_vectors, float_vectors::FloatVectors, formula_vectors::FormulaVectors};
 use crate::{
     Model,
     methods::reduction::closest::closest_approach,
@@ -9,12 +9,16 @@ use crate::{
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
+/// The extremes of more ports than this have too many combinations to come before all else.
+const MOST_COMBINED: usize = 4;
+
 pub(crate) struct Vectors {
     formats: Vec<Format>,
     /// For each port; empty if every input is tried.
     corners: Vec<Vec<UBig>>,
     extremes: Vec<Vec<UBig>>,
     floats: Option<FloatVectors>,
+    formula: Option<FormulaVectors>,
     count: u64,
     seed: u64,
 }
@@ -32,6 +36,7 @@ impl Vectors {
             corners: Vec::new(),
             extremes: Vec::new(),
             floats: None,
+            formula: None,
             count: 1 << Vectors::input_bits(model),
             seed: 0,
         }
@@ -47,6 +52,7 @@ impl Vectors {
             corners,
             extremes,
             floats: FloatVectors::new(&model.request),
+            formula: FormulaVectors::new(&model.request),
             count,
             seed: u64::from(seed) << 32,
         }
@@ -79,7 +85,8 @@ impl Vectors {
         if self.is_exhaustive() {
             return self.formats.iter().map(|format| digit(1 << format.width()).into()).collect();
         }
-        if index < self.extremes.iter().map(|values| values.len() as u64).product::<u64>() {
+        let combinations = self.extremes.iter().fold(1, |all: u64, values| all.saturating_mul(values.len() as u64));
+        if index < combinations && (self.formats.len() <= MOST_COMBINED || combinations <= self.count / 4) {
             return self.extremes.iter().map(|values| values[digit(values.len() as u64) as usize].clone()).collect();
         }
         let mut rng = Rng::with_seed(self.seed ^ index).fork();
@@ -99,7 +106,8 @@ impl Vectors {
             }
             _ => random(*format, &mut rng),
         };
-        self.formats.iter().zip(&self.corners).enumerate().map(draw).collect()
+        let sample = self.formats.iter().zip(&self.corners).enumerate().map(draw).collect();
+        self.formula.iter().fold(sample, |sample, formula| formula.steered(sample, &self.extremes, &mut rng))
     }
 }
 

@@ -1,24 +1,16 @@
 //! `--fit` and `--output PORT=auto`: a format that holds every result.
 
-use super::search::Search;
+use super::search::{Search, known_ranges};
 use crate::{
     catalogue::{DIVREM, MUL, Role, quotient_rule},
     error::{Result, refuse},
-    math::{Accuracy, Expr, is_beyond},
+    math::{Accuracy, Expr, is_beyond, shown},
     number::{Bcd, Fixed, Format, Interval, Real, Round, bcd::decade},
     request::{Request, RequestedPort},
     spec::{Gain, Spec},
 };
 
 const SPLITS: usize = 400;
-
-/// A range as people read it.
-pub(super) fn shown(range: &Interval) -> String {
-    let end = |end: &Real| {
-        if is_beyond(end) { format!("{}infinity", if end.is_negative() { "-" } else { "" }) } else { end.decimal(6) }
-    };
-    format!("{} to {}", end(&range.low), end(&range.high))
-}
 
 /// The outputs of `divrem` are exact, so they keep their steps and grow as wide as they must.
 fn holding_division(request: &Request, port: &RequestedPort) -> Fixed {
@@ -86,6 +78,7 @@ pub(super) fn holding(request: &Request, port: &RequestedPort, range: &Interval)
 /// The spec with a format for each output that is to be fitted.
 pub(crate) fn fitted(spec: &Spec, request: &Request) -> Result<Spec> {
     let (mut fitted, width) = (spec.clone(), request.inputs.iter().map(|port| port.format.width()).max().unwrap_or(2));
+    let known = known_ranges(request);
     for (at, port) in request.outputs.iter().enumerate().filter(|(_, port)| spec.fits(port.name)) {
         let Some(expr) = request.math.get(at) else {
             fitted.outputs.insert(port.name.to_owned(), (port.rule.default)(width, spec).into());
@@ -94,7 +87,8 @@ pub(crate) fn fitted(spec: &Spec, request: &Request) -> Result<Spec> {
         // No CORDIC here has a larger gain.
         let is_raw = request.gain == Gain::Raw && port.rule.role == Role::Length;
         let expr = expr * if is_raw { Expr::ratio(1647, 1000) } else { 1.into() };
-        let mut search = Search::new(request, &expr, Accuracy { bits: width as i32 + 48, fraction: 1400 });
+        let mut search =
+            Search::new(request, &expr, known[at].clone(), Accuracy { bits: width as i32 + 48, fraction: 1400 });
         // Past the first splits, only a bound that costs a bit is worth more.
         let format = |range: Option<Interval>| holding(request, port, &range?);
         search.narrow(SPLITS, |it| format(it.bound()).is_some() && format(it.bound()) == format(it.attained()));

@@ -2,11 +2,19 @@
 
 use crate::{
     catalogue::Role,
+    layers::Layers,
     math::{Accuracy, Expr},
+    methods::composed::formula,
     number::{Format, IBig, Interval, Real},
     request::{Request, RequestedPort},
+    spec::FunctionOption,
 };
 use dashu_base::BitTest;
+use fastrand::Rng;
+
+/// Of more inputs than this, only some corners are tried, and the signs are not taken apart.
+const MOST_COMBINED: usize = 4;
+const SOME_CORNERS: u64 = 24;
 
 /// For each input, its first and its last rung.
 type Cell = Vec<[IBig; 2]>;
@@ -23,6 +31,15 @@ pub(super) struct Search {
     formats: Vec<Format>,
     accuracy: Accuracy,
     ends: [End; 2],
+    /// What algebra knows of a formula's results.
+    known: Option<Interval>,
+}
+
+/// For each output, the range that is known without a search.
+pub(super) fn known_ranges(request: &Request) -> Vec<Option<Interval>> {
+    let is_graph = request.function.takes(FunctionOption::Expr) && !request.function.is_curve();
+    let ranges = is_graph.then(|| formula::ranges(&Layers::peel(request).ok()?.core)).flatten();
+    (0..request.outputs.len()).map(|at| Some(ranges.as_ref()?[at].clone())).collect()
 }
 
 /// An input's rungs, cut to one turn if it is an angle, and apart where they change sign: most poles lie there.
@@ -53,11 +70,14 @@ fn combinations<T: Clone>(choices: impl Iterator<Item = Vec<T>>) -> Vec<Vec<T>> 
 }
 
 impl Search {
-    pub fn new(request: &Request, expr: &Expr, accuracy: Accuracy) -> Search {
+    pub fn new(request: &Request, expr: &Expr, known: Option<Interval>, accuracy: Accuracy) -> Search {
         let end = |expr: Expr| End { expr, cells: Vec::new(), attained: None };
         let formats = request.inputs.iter().map(|port| port.format).collect();
-        let mut search = Search { formats, accuracy, ends: [end(-expr.clone()), end(expr.clone())] };
-        for cell in combinations(request.inputs.iter().map(stretches)) {
+        let mut search = Search { formats, accuracy, ends: [end(-expr.clone()), end(expr.clone())], known };
+        let is_few = request.inputs.len() <= MOST_COMBINED;
+        for cell in combinations(
+            request.inputs.iter().map(|port| if is_few { stretches(port) } else { vec![port.format.rungs()] }),
+        ) {
             if let Some(image) = search.image(1, &cell) {
                 search.ends[0].cells.push((-image.low, cell.clone()));
                 search.ends[1].cells.push((image.high, cell));
@@ -70,7 +90,10 @@ impl Search {
     fn image(&self, end: usize, cell: &Cell) -> Option<Interval> {
         let side =
             |([low, high], format): (&[IBig; 2], &Format)| Interval::new(format.on_rung(low), format.on_rung(high));
-        self.ends[end].expr.over(&cell.iter().zip(&self.formats).map(side).collect::<Vec<_>>(), self.accuracy.bits)
+        let sides: Vec<Interval> = cell.iter().zip(&self.formats).map(side).collect();
+        let image = self.ends[end].expr.over(&sides, self.accuracy.bits)?;
+        let known = self.known.as_ref().map(|known| if end == 0 { known.negated() } else { known.clone() });
+        Some(known.map_or(image.clone(), |known| image.map(|end| known.clamp(end))))
     }
 
     /// No result lies outside this; `None` if no input is inside the domain.
@@ -89,7 +112,17 @@ impl Search {
         let values = |([low, high], format): (&[IBig; 2], &Format)| {
             [low, high][..1 + usize::from(low != high)].iter().map(|rung| format.on_rung(rung)).collect()
         };
-        for corner in combinations(cell.iter().zip(&self.formats).map(values)) {
+        let choices: Vec<Vec<Real>> = cell.iter().zip(&self.formats).map(values).collect();
+        let drawn = |seed: u64| {
+            let mut rng = Rng::with_seed(seed).fork();
+            // The first two are the lowest and the highest.
+            let mut pick = |count: usize| if seed < 2 { seed as usize % count } else { rng.usize(..count) };
+            choices.iter().map(|values| values[pick(values.len())].clone()).collect()
+        };
+        let is_few = cell.len() <= MOST_COMBINED;
+        for corner in
+            if is_few { combinations(choices.iter().cloned()) } else { (0..SOME_CORNERS).map(drawn).collect() }
+        {
             if let Ok(Some(value)) = self.ends[1].expr.at(&corner, self.accuracy) {
                 for (end, value) in self.ends.iter_mut().zip([-&value, value]) {
                     end.attained = end.attained.take().max(Some(value));

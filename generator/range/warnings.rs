@@ -1,19 +1,19 @@
 //! Outputs that are right but useless: those that saturate, and those that never change.
 
 use super::{
-    fit::{exact_fraction, holding, shown},
-    search::Search,
+    fit::{exact_fraction, holding},
+    search::{Search, known_ranges},
 };
 use crate::{
     catalogue::Role,
-    math::{Accuracy, Expr, is_beyond},
+    math::{Accuracy, Expr, is_beyond, shown},
     number::{Fixed, Format, Interval, Real},
     request::{Request, RequestedPort},
 };
 
 const SPLITS: usize = 48;
 
-fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<String> {
+fn warning(request: &Request, port: &RequestedPort, expr: &Expr, known: Option<Interval>) -> Option<String> {
     let (name, format) = (port.name, port.format);
     let is_held = |range: &Interval| {
         format.ieee().is_some() || request.wraps(port) || format.range().widened(&format.ulp()).contains(range)
@@ -21,7 +21,7 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
     let is_constant = |range: &Interval| {
         format.encode(&range.low) == format.encode(&range.high) && !request.wraps(port) || range.is_point()
     };
-    let mut search = Search::new(request, expr, Accuracy { bits: format.width() as i32 + 32, fraction: 1400 });
+    let mut search = Search::new(request, expr, known, Accuracy { bits: format.width() as i32 + 32, fraction: 1400 });
     search.narrow(SPLITS, |it| {
         it.bound().is_some_and(|bound| is_held(&bound)) && it.attained().is_some_and(|range| !is_constant(&range))
     });
@@ -85,8 +85,13 @@ fn warning(request: &Request, port: &RequestedPort, expr: &Expr) -> Option<Strin
 
 /// `gain` is what the core leaves in its lengths.
 pub(crate) fn warnings(request: &Request, gain: &Real) -> Vec<String> {
-    let of = |(port, expr): (&RequestedPort, &Expr)| {
-        warning(request, port, &(expr * if port.rule.role == Role::Length { gain.into() } else { Expr::from(1) }))
+    let of = |((port, expr), known): ((&RequestedPort, &Expr), Option<Interval>)| {
+        warning(
+            request,
+            port,
+            &(expr * if port.rule.role == Role::Length { gain.into() } else { Expr::from(1) }),
+            known,
+        )
     };
-    request.outputs.iter().zip(&request.math).filter_map(of).collect()
+    request.outputs.iter().zip(&request.math).zip(known_ranges(request)).filter_map(of).collect()
 }

@@ -3,7 +3,7 @@
 mod nearest;
 
 use crate::{
-    catalogue::{self, Function},
+    catalogue::{self, Function, formula::Formula},
     error::{Result, refuse},
     layers::{self, Layers},
     methods::{composed::COMPOSED, kernels::KERNELS},
@@ -49,6 +49,7 @@ pub(crate) fn support(function: &'static Function) -> Support {
 
 pub(crate) fn request(spec: &Spec) -> Result<Request> {
     let function = catalogue::find(&spec.function)?;
+    let function = if function.takes(FunctionOption::Expr) { Formula::read(spec)?.function() } else { function };
     Request::new(spec, function, &support(function))
 }
 

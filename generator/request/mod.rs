@@ -15,7 +15,7 @@ pub(crate) use specials::{Column, Finding, SpecialValues, is_minus};
 use crate::{
     catalogue::{DIVREM, Function, Role, formula},
     error::{Error, Result, refuse},
-    math::{Expr, x},
+    math::Expr,
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
     spec::{
         Arch, Emit, Form, FunctionOption, Gain, Method, Spec, Tolerance, check_entity_name, check_module_name,
@@ -40,6 +40,8 @@ pub(crate) struct Request {
     /// The same request with nothing left to a default that could change.
     pub spec: Spec,
     pub function: &'static Function,
+    /// A formula's text with its lines and comments, for a refusal to quote.
+    pub written_expr: Option<String>,
     /// Of the outputs that are kept.
     pub math: Vec<Expr>,
     /// Set inside `--domain` and for some parts: what the core gives where its first input is elsewhere does not matter.
@@ -74,13 +76,8 @@ impl Request {
         if let Some(lanes) = spec.lanes.filter(|lanes| !(1..=MOST_LANES).contains(lanes)) {
             refuse!("--lanes {lanes} is out of range; give 1 to {MOST_LANES}");
         }
-        match &spec.expr {
-            Some(text) => _ = formula::parse(text)?,
-            None if function.takes(FunctionOption::Expr) => {
-                refuse!("{called} needs its function of x; add one, as in --expr 'x^2.2'")
-            }
-            None => {}
-        }
+        let input_names: Vec<&str> = function.inputs.iter().map(|port| port.name).collect();
+        spec.domain.iter().try_for_each(|domain| domain.check(&input_names))?;
         let width = spec.width.unwrap_or(16);
         if !(2..=Format::WIDEST as u64).contains(&width) {
             refuse!("--width {width} is out of range; a port has 2 to {} bits", Format::WIDEST);
@@ -165,7 +162,8 @@ impl Request {
         let full = Spec {
             function: function.name.to_owned(),
             name: Some(name.clone()),
-            expr: spec.expr.as_ref().map(|text| text.split_whitespace().collect::<Vec<_>>().join(" ")),
+            expr: spec.expr.as_ref().map(|text| formula::on_one_line(text)),
+            port_order: port_order(spec, function),
             width: None,
             format: None,
             fit: false,
@@ -195,6 +193,7 @@ impl Request {
             function,
             floats: support.floats.clone(),
             spec: full,
+            written_expr: spec.expr.clone(),
             name,
             inputs,
             outputs,
@@ -301,6 +300,13 @@ impl Request {
     }
 }
 
+/// Only a formula has a choice of that, and not if it is a bare expression of x.
+fn port_order(spec: &Spec, function: &Function) -> Vec<String> {
+    let names: Vec<&str> = function.inputs.iter().chain(function.outputs).map(|port| port.name).collect();
+    let is_plain = spec.expr.is_none() || names == ["x", "y"];
+    names.into_iter().filter(|_| !is_plain).map(str::to_owned).collect()
+}
+
 fn check_rounding(spec: &Spec, has_decimal: bool) -> Result<()> {
     match spec.round {
         Some(_) if spec.max_error.is_some() => refuse!("--round and --max-error both set the accuracy; give one"),
@@ -318,9 +324,11 @@ fn bounded(outputs: &[RequestedPort]) -> impl Iterator<Item = &RequestedPort> {
 }
 
 fn math(function: &Function, spec: &Spec, inputs: &[RequestedPort], kept: &[RequestedPort]) -> Vec<Expr> {
-    let limited = |expr: Expr| match spec.domain.as_ref().map(|domain| domain.limits(inputs[0].format)) {
-        Some([low, high]) => x().at_least(&low).allows(x().at_most(&high).allows(expr)),
-        None => expr,
+    let limited = |expr: Expr| {
+        inputs.iter().enumerate().fold(expr, |expr, (at, port)| match port.limits(spec) {
+            Some([low, high]) => Expr::input(at).at_least(&low).allows(Expr::input(at).at_most(&high).allows(expr)),
+            None => expr,
+        })
     };
     let all = function.outputs.iter().zip((function.math)(spec));
     all.filter(|(rule, _)| kept.iter().any(|port| port.name == rule.name)).map(|(_, expr)| limited(expr)).collect()

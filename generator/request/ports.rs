@@ -3,7 +3,7 @@
 use crate::{
     catalogue::{Function, Port, Role},
     error::{Error, Result, refuse},
-    number::{AngleUnit, Format},
+    number::{AngleUnit, Format, Interval, Real},
     spec::Spec,
 };
 use serde::{Deserialize, Serialize};
@@ -17,6 +17,8 @@ pub(crate) struct RequestedPort {
     pub serial: bool,
     /// The unit in which the port reads an angle.
     pub unit: AngleUnit,
+    /// Set inside `--domain`: what the core gives where this input is elsewhere does not matter.
+    pub domain: Option<Interval>,
     /// Set by a plan, not by the user.
     pub centring: Centring,
 }
@@ -43,8 +45,14 @@ impl RequestedPort {
             format,
             serial: false,
             unit: rule.unit(spec),
+            domain: None,
             centring: Centring::default(),
         }
+    }
+
+    /// Those that a spec's `--domain` gives this input.
+    pub fn limits(&self, spec: &Spec) -> Option<[Real; 2]> {
+        spec.domain.as_ref()?.limits(self.name, self.format)
     }
 }
 
@@ -54,7 +62,9 @@ pub(super) fn tidy(word: &str) -> String {
 
 fn find_port(side: &str, rules: &[Port], written: &str) -> Result<&'static str> {
     let names = || rules.iter().map(|rule| rule.name);
-    names().find(|&name| name == tidy(written)).ok_or_else(|| Error::unknown(&format!("{side} port"), written, names()))
+    names()
+        .find(|&name| name.eq_ignore_ascii_case(written.trim()))
+        .ok_or_else(|| Error::unknown(&format!("{side} port"), written, names()))
 }
 
 pub(super) fn ports(

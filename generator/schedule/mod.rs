@@ -11,6 +11,7 @@ mod min_cut;
 mod operands;
 mod retime;
 mod tasks;
+mod time_sharing;
 mod timing;
 mod twins;
 
@@ -26,6 +27,7 @@ use crate::{
 use groups::Room;
 use std::ops::Range;
 use tasks::Tasks;
+pub(crate) use time_sharing::{SharedUnit, TimeSharing};
 use timing::Delays;
 pub(crate) use twins::Twins;
 

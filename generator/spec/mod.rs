@@ -97,6 +97,8 @@ pub struct Spec {
     pub inputs: BTreeMap<String, Format>,
     #[serde(alias = "output")]
     pub outputs: BTreeMap<String, Format>,
+    /// The order of a formula's ports. Flags and files give it by the order in which they list them.
+    pub port_order: Vec<String>,
     pub format: Option<Format>,
     pub fit: bool,
     /// The outputs that flags and files give as `auto`.
@@ -219,6 +221,9 @@ impl Spec {
             options["max_error"] = figure.to_string().into();
             options.extend((unit != ErrorUnit::Ulp).then(|| ("max_error_unit".to_owned(), unit.to_string().into())));
         }
+        let listed =
+            ["inputs", "outputs"].iter().filter_map(|side| options.get(*side)?.as_object()).flat_map(|it| it.keys());
+        let listed: Vec<String> = listed.cloned().collect();
         if let Some(serde_json::Value::Object(outputs)) = options.get_mut("outputs") {
             let is_auto = |format: &serde_json::Value| format.as_str().is_some_and(is_auto);
             let fitted: Vec<String> =
@@ -226,7 +231,19 @@ impl Spec {
             outputs.retain(|_, format| !is_auto(format));
             options.extend((!fitted.is_empty()).then(|| ("fitted".to_owned(), fitted.into())));
         }
-        serde_json::from_value(options.into()).map_err(|cause| crate::Error::Request(cause.to_string()))
+        let mut spec: Spec =
+            serde_json::from_value(options.into()).map_err(|cause| crate::Error::Request(cause.to_string()))?;
+        spec.order_ports(listed);
+        Ok(spec)
+    }
+
+    /// Puts these ports of a formula after those that have a place already.
+    pub(crate) fn order_ports(&mut self, names: impl IntoIterator<Item = String>) {
+        for name in names.into_iter().filter(|_| self.expr.is_some()) {
+            if !self.port_order.iter().any(|known| known.trim().eq_ignore_ascii_case(name.trim())) {
+                self.port_order.push(name);
+            }
+        }
     }
 
     /// The checked entries of a spec in JSON, under the names of its fields.
@@ -264,12 +281,17 @@ impl Spec {
             other => other.as_str().unwrap_or_default().to_owned(),
         };
         let mut words = vec![self.function.clone()];
-        for (key, value) in self.options().iter().filter(|(key, _)| *key != "function") {
+        for (key, value) in self.options().iter().filter(|(key, _)| !["function", "port_order"].contains(&key.as_str()))
+        {
             let flag = format!("--{}", key.replace('_', "-"));
             match value {
-                Value::Object(ports) => words.extend(ports.iter().flat_map(|(port, format)| {
-                    [flag.trim_end_matches('s').to_owned(), format!("{port}={}", word(format))]
-                })),
+                Value::Object(ports) => {
+                    let mut ports: Vec<_> = ports.iter().collect();
+                    ports.sort_by_key(|(port, _)| self.port_order.iter().position(|it| it.eq_ignore_ascii_case(port)));
+                    for (port, format) in ports {
+                        words.extend([flag.trim_end_matches('s').to_owned(), format!("{port}={}", word(format))]);
+                    }
+                }
                 Value::Array(ports) if key == "fitted" => {
                     words.extend(ports.iter().flat_map(|port| ["--output".to_owned(), format!("{}=auto", word(port))]))
                 }

@@ -1,6 +1,8 @@
 //! The grammar of `--expr`.
 //!
 //! ```text
+//! text       = statement {(";" | line's end) statement}
+//! statement  = [name "="] comparison
 //! comparison = sum [("<" | "<=" | ">" | ">=" | "==" | "!=") sum]
 //! sum        = product {("+" | "-") product}
 //! product    = power {("*" | "/") power}
@@ -8,23 +10,19 @@
 //! atom       = number | name | name "(" comparison {"," comparison} ")" | "(" comparison ")"
 //! ```
 
-use crate::{
-    catalogue::CATALOGUE,
-    error::Error,
-    hint::nearest,
-    math::{Expr, x},
-    number::{AngleUnit, Decimal},
-    spec::{FunctionOption, Spec},
-};
+use super::syntax::{CALLEES, Operator, Place, Statement, Term, e};
+use crate::{error::excerpt, hint::nearest, math::Expr, number::Decimal};
 use winnow::{
     Parser,
     ascii::digit1,
-    combinator::{alt, opt, preceded, repeat, separated},
+    combinator::{alt, not, opt, preceded, repeat, separated},
     error::ParserError,
     token::{one_of, take_while},
 };
 
+/// In bytes: a statement, and the text with its comments.
 const LONGEST: usize = 4000;
+const LONGEST_TEXT: usize = 50_000;
 const DEEPEST: usize = 40;
 const TALLEST: usize = 8;
 
@@ -66,53 +64,69 @@ fn mark<'a>(marks: &'static str) -> impl Parser<&'a str, char, Fault> {
     preceded(space, one_of(|letter| marks.contains(letter)))
 }
 
-fn comparison(input: &mut &str) -> Parsed<Expr> {
+/// A term that starts where `start` does, and ends where `rest` starts.
+fn term(operator: Operator, operands: Vec<Term>, start: &str, rest: &str) -> Term {
+    Term { operator, operands, place: Place([start.trim_start().len(), rest.len()]) }
+}
+
+fn comparison(input: &mut &str) -> Parsed<Term> {
     let relation = |input: &mut &str| {
         let (t, f) = (true, false);
         let equal = alt(("<=".value([t, t, f]), ">=".value([f, t, t]), "==".value([f, t, f]), "!=".value([t, f, t])));
         preceded(space, alt((equal, "<".value([t, f, f]), ">".value([f, f, t])))).parse_next(input)
     };
-    let (first, rest) = (sum, opt((relation, sum))).parse_next(input)?;
-    Ok(rest.map_or(first.clone(), |(holds, second)| first.compared(holds, second).choose(1, 0)))
+    let start = *input;
+    Ok(match (sum, opt((relation, sum))).parse_next(input)? {
+        (first, Some((holds, second))) => term(Operator::Comparison(holds), vec![first, second], start, input),
+        (first, None) => first,
+    })
 }
 
-/// Pairs neighbours, so that a long chain is no deep tree.
-fn balanced(items: &[Expr], join: fn(Expr, Expr) -> Expr) -> Expr {
-    match items.split_at(items.len() / 2) {
-        ([], [only]) => only.clone(),
-        (left, right) => join(balanced(left, join), balanced(right, join)),
+/// Operands with one of two signs between them. The operator learns which of them follow the second sign.
+fn chain(
+    input: &mut &str,
+    signs: &'static str,
+    operand: fn(&mut &str) -> Parsed<Term>,
+    operator: fn(Vec<bool>) -> Operator,
+) -> Parsed<Term> {
+    let start = *input;
+    let (first, rest): (_, Vec<_>) =
+        (operand, repeat(0.., (mark(signs).map(|sign| signs.ends_with(sign)), operand))).parse_next(input)?;
+    if rest.is_empty() {
+        return Ok(first);
     }
+    let (marks, operands) = [(false, first)].into_iter().chain(rest).unzip();
+    Ok(term(operator(marks), operands, start, input))
 }
 
-fn sum(input: &mut &str) -> Parsed<Expr> {
-    let later = (mark("+-"), product).map(|(sign, term)| if sign == '-' { -term } else { term });
-    let (first, rest): (_, Vec<_>) = (product, repeat(0.., later)).parse_next(input)?;
-    Ok(balanced(&[vec![first], rest].concat(), |a, b| a + b))
+fn sum(input: &mut &str) -> Parsed<Term> {
+    chain(input, "+-", product, Operator::Sum)
 }
 
-fn product(input: &mut &str) -> Parsed<Expr> {
-    let later = (mark("*/"), power).map(|(sign, factor)| if sign == '/' { factor.pow(-1) } else { factor });
-    let (first, rest): (_, Vec<_>) = (power, repeat(0.., later)).parse_next(input)?;
-    Ok(balanced(&[vec![first], rest].concat(), |a, b| a * b))
+fn product(input: &mut &str) -> Parsed<Term> {
+    chain(input, "*/", power, Operator::Product)
 }
 
-fn power(input: &mut &str) -> Parsed<Expr> {
+fn power(input: &mut &str) -> Parsed<Term> {
     let (start, is_negated) = (*input, repeat(0.., mark("+-")).fold(|| false, |so_far, sign| so_far ^ (sign == '-')));
-    let tower: Vec<(bool, Expr)> =
+    let tower: Vec<(bool, Term)> =
         separated(1.., (is_negated, atom), preceded(space, alt(("^", "**")))).parse_next(input)?;
     if tower.len() > TALLEST {
         return fault(start, format!("this tower of powers is above the limit of {TALLEST}"));
     }
-    let raised = tower.into_iter().rev().fold(None, |exponent: Option<Expr>, (is_negated, base)| {
-        let value =
-            exponent.map_or(base.clone(), |exponent| if base == e() { exponent.exp() } else { base.pow(exponent) });
-        Some(if is_negated { -value } else { value })
+    let raised = tower.into_iter().rev().fold(None, |exponent: Option<Term>, (is_negated, base)| {
+        let place = Place([base.place.0[0], input.len()]);
+        let value = match exponent {
+            Some(exponent) => Term { operator: Operator::Power, operands: vec![base, exponent], place },
+            None => base,
+        };
+        Some(if is_negated {
+            Term { operator: Operator::Sum(vec![true]), operands: vec![value], place }
+        } else {
+            value
+        })
     });
     Ok(raised.expect("a base"))
-}
-
-fn e() -> Expr {
-    Expr::from(1).exp()
 }
 
 fn closed<T>(input: &mut &str, inside: T) -> Parsed<T> {
@@ -130,126 +144,161 @@ fn unexpected<T>(input: &str, wanted: &str) -> Parsed<T> {
     fault(input, format!("expected {wanted} here{mend}"))
 }
 
-fn atom(input: &mut &str) -> Parsed<Expr> {
+fn word<'a>(input: &mut &'a str) -> Parsed<&'a str> {
+    preceded(space, take_while(1.., |letter: char| letter.is_ascii_alphanumeric() || letter == '_')).parse_next(input)
+}
+
+fn constant(name: &str) -> Option<Expr> {
+    [("pi", Expr::pi()), ("e", e())].into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known)).map(|it| it.1)
+}
+
+/// The words of the language.
+pub(super) fn words() -> impl Iterator<Item = &'static str> {
+    CALLEES.iter().map(|callee| callee.name).chain(["pi", "e"])
+}
+
+fn atom(input: &mut &str) -> Parsed<Term> {
     let start = *input;
     let digits = take_while(1.., |letter: char| letter.is_ascii_digit() || letter == '.');
     let number = (digits, opt((one_of(['e', 'E']), opt(one_of(['+', '-'])), digit1))).take();
     if let Some(text) = opt(preceded(space, number)).parse_next(input)? {
-        return text
-            .parse::<Decimal>()
-            .map_or_else(|error| fault(start, error.to_string()), |number| Ok((&number).into()));
+        return match text.parse::<Decimal>() {
+            Ok(number) => Ok(term(Operator::Number((&number).into()), Vec::new(), start, input)),
+            Err(error) => fault(start, error.to_string()),
+        };
     }
-    let word = || take_while(1.., |letter: char| letter.is_ascii_alphanumeric() || letter == '_');
-    let (name, bracket) = (opt(preceded(space, word())), opt(mark("("))).parse_next(input)?;
-    let value = name.and_then(|name| {
-        [("x", x()), ("pi", Expr::pi()), ("e", e())].into_iter().find(|(known, _)| name.eq_ignore_ascii_case(known))
-    });
-    match (name, value, bracket) {
-        (None, _, None) => unexpected(input, "a number, x, a function or `(`"),
-        (None, _, Some(_)) => comparison(input).and_then(|inside| closed(input, inside)),
-        (Some(name), Some(_), Some(_)) => fault(start, format!("`{name}` is no function; a product is written with *")),
-        (_, Some((_, value)), None) => Ok(value),
-        (Some(name), None, _) => {
-            let all = functions();
-            let Some((name, count, body)) = all.iter().find(|(known, ..)| name.eq_ignore_ascii_case(known)) else {
-                let names: Vec<&str> = all.iter().map(|(known, ..)| *known).chain(["x", "pi", "e"]).collect();
-                if let Some(member) = input.strip_prefix('.').filter(|_| bracket.is_none()) {
-                    let member = opt(word()).parse_next(&mut &*member)?.unwrap_or_default();
-                    let meant = nearest(member, &names).map_or(String::new(), |meant| format!(", and write `{meant}`"));
-                    return fault(
-                        start,
-                        format!("names have no prefix here; drop `{}.`{meant}", crate::error::excerpt(name)),
-                    );
-                }
-                let meant = nearest(name, &names).or(bracket.is_none().then_some("x"));
-                let hint = meant
-                    .map_or(format!("the names are {}", names.join(", ")), |meant| format!("did you mean `{meant}`?"));
-                return fault(start, format!("unknown name `{}`; {hint}", crate::error::excerpt(name)));
-            };
-            if bracket.is_none() {
-                return fault(input, format!("expected `(` here; write {name}(x)"));
+    let (name, bracket) = (opt(word), opt(mark("("))).parse_next(input)?;
+    let Some(name) = name else {
+        return match bracket {
+            Some(_) => comparison(input).and_then(|inside| closed(input, inside)),
+            None => unexpected(input, "a number, a name, a function or `(`"),
+        };
+    };
+    let meant = |typed: &str| nearest(typed, &words().collect::<Vec<_>>());
+    match (CALLEES.iter().find(|callee| name.eq_ignore_ascii_case(callee.name)), bracket) {
+        (Some(callee), Some(_)) => {
+            let arguments: Vec<Term> = separated(1.., comparison, mark(",")).parse_next(input)?;
+            let (count, (fewest, takes_more)) = (closed(input, arguments.len())?, callee.kind.arguments());
+            if count < fewest || count > fewest && !takes_more {
+                let noun =
+                    if takes_more { "or more arguments" } else { ["arguments", "argument"][usize::from(fewest == 1)] };
+                return fault(start, format!("{} takes {fewest} {noun}, and has {count}", callee.name));
             }
-            let arguments: Vec<Expr> = separated(1.., comparison, mark(",")).parse_next(input)?;
-            match closed(input, &arguments[..])? {
-                // Only the chosen arm is evaluated.
-                [condition, then, otherwise] if *name == "if" => {
-                    Ok(condition.compared([true, false, true], 0).choose(then.clone(), otherwise.clone()))
-                }
-                _ if arguments.len() == *count => Ok(body.of(arguments)),
-                _ => fault(
-                    start,
-                    format!(
-                        "{name} takes {count} {}, and has {}",
-                        if *count == 1 { "argument" } else { "arguments" },
-                        arguments.len()
-                    ),
-                ),
-            }
+            Ok(term(Operator::Call(callee), arguments, start, input))
+        }
+        (Some(callee), None) => fault(input, format!("expected `(` here; write {}(x)", callee.name)),
+        (None, Some(_)) if name.len() == 1 || constant(name).is_some() => {
+            fault(start, format!("`{name}` is no function; a product is written with *"))
+        }
+        (None, Some(_)) => {
+            let all = || format!("the functions and constants are {}", words().collect::<Vec<_>>().join(", "));
+            let hint = meant(name).map_or_else(all, |meant| format!("did you mean `{meant}`?"));
+            fault(start, format!("unknown function `{}`; {hint}", excerpt(name)))
+        }
+        (None, None) if input.starts_with('.') => {
+            let member = opt(word).parse_next(&mut &input[1..])?.unwrap_or_default();
+            let meant = meant(member).map_or(String::new(), |meant| format!(", and write `{meant}`"));
+            fault(start, format!("names have no prefix here; drop `{}.`{meant}", excerpt(name)))
+        }
+        (None, None) => {
+            let operator = constant(name).map_or_else(|| Operator::Name(name.to_owned()), Operator::Number);
+            Ok(term(operator, Vec::new(), start, input))
         }
     }
 }
 
-/// Each by its name, its number of arguments, and its value.
-fn functions() -> &'static [(&'static str, usize, Expr)] {
-    static FUNCTIONS: std::sync::LazyLock<Vec<(&str, usize, Expr)>> = std::sync::LazyLock::new(|| {
-        let ([a, b], spec) = (Expr::inputs(), Spec { angle: Some(AngleUnit::Radians), ..Spec::default() });
-        let mut all = vec![
-            ("if", 3, x()),
-            ("min", 2, a.below(b.clone()).choose(a.clone(), b.clone())),
-            ("max", 2, a.below(b.clone()).choose(b.clone(), a.clone())),
-            ("pow", 2, a.pow(b.clone())),
-            ("abs", 1, x().abs()),
-            ("log", 1, x().ln()),
-        ];
-        for function in CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && !it.takes(FunctionOption::Expr)) {
-            for (port, value) in function.outputs.iter().zip((function.math)(&spec)) {
-                let alias = function.aliases.iter().find(|(_, kept)| *kept == port.name).map(|(alias, _)| *alias);
-                all.extend(
-                    alias.or((function.outputs.len() == 1).then_some(function.name)).map(|name| (name, 1, value)),
-                );
-            }
-        }
-        all
-    });
-    &FUNCTIONS
+fn assigned<'a>(input: &mut &'a str) -> Parsed<&'a str> {
+    (word, mark("="), not('=')).map(|(name, ..)| name).parse_next(input)
 }
 
-fn whole(text: &str) -> Parsed<Expr> {
+/// A bare expression is assigned to `y`.
+fn statement(input: &mut &str) -> Parsed<Statement> {
+    let start = input.trim_start();
+    if start.find(';').unwrap_or(start.len()) > LONGEST {
+        return fault(start, format!("the limit of a statement is {LONGEST} characters"));
+    }
+    let name = opt(assigned).parse_next(input)?;
+    if let Some(taken) = name.and_then(|name| words().find(|word| name.eq_ignore_ascii_case(word))) {
+        return fault(
+            start,
+            format!("`{taken}` is a function or a constant, and cannot be assigned; choose another name"),
+        );
+    }
+    let place = Place([start.len(), start.len() - name.map_or(0, str::len)]);
+    Ok(Statement { name: name.unwrap_or("y").to_owned(), place, term: comparison(input)? })
+}
+
+/// The text with spaces for its comments, and a semicolon for each line's end that parts statements. Every byte keeps its place.
+fn punctuated(text: &str) -> String {
+    let uncommented = |line: &str| {
+        let code = line.split('#').next().unwrap_or_default();
+        code.to_owned() + &" ".repeat(line.len() - code.len())
+    };
+    let lines: Vec<String> = text.split('\n').map(uncommented).collect();
+    let is_operator = |letter: char| "+-*/^<>=!,".contains(letter);
+    let (mut whole, mut depth) = (String::new(), 0);
+    for (at, line) in lines.iter().enumerate() {
+        if at > 0 {
+            let goes_on = whole.trim_end().ends_with(is_operator) || line.trim_start().starts_with(is_operator);
+            whole.push(if depth > 0 || goes_on || line.trim().is_empty() { ' ' } else { ';' });
+        }
+        depth += line.matches('(').count() as isize - line.matches(')').count() as isize;
+        whole += line;
+    }
+    whole
+}
+
+fn statements(text: &str) -> Parsed<Vec<Statement>> {
     let mut depth = 0usize;
     for (at, letter) in text.char_indices() {
         depth = (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
-        match () {
-            () if at >= LONGEST => return fault(&text[at..], format!("the limit is {LONGEST} characters")),
-            () if depth > DEEPEST => return fault(&text[at..], format!("brackets nest beyond the limit of {DEEPEST}")),
-            () => {}
+        if depth > DEEPEST {
+            return fault(&text[at..], format!("brackets nest beyond the limit of {DEEPEST}"));
         }
     }
-    let mut input = text;
-    let expr = comparison(&mut input)?;
-    if input.trim().is_empty() { Ok(expr) } else { unexpected(input, "an operator or the end") }
+    let (mut input, mut all) = (text, Vec::new());
+    loop {
+        input = input.trim_start_matches(|letter: char| letter == ';' || letter.is_whitespace());
+        if input.is_empty() && !all.is_empty() {
+            return Ok(all);
+        }
+        all.push(statement(&mut input)?);
+        if !input.trim().is_empty() && !input.trim_start().starts_with(';') {
+            return unexpected(input, "an operator or the end");
+        }
+    }
 }
 
-/// A refusal shows the text around the fault, with a caret under it.
-pub(crate) fn parse(text: &str) -> crate::Result<Expr> {
-    whole(text).map_err(|Fault { left, message }| {
-        let (before, after) = text.split_at(text.len() - left);
-        let shown = |part: &str, skip: usize, take: usize| -> String {
-            part.chars().skip(skip).take(take).map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
-        };
-        let before = shown(before, before.chars().count().saturating_sub(60), 60);
-        let caret = " ".repeat(before.chars().count());
-        Error::Request(format!(
-            "--expr: {}\n  {before}{}\n  {caret}^",
-            message.unwrap_or_default(),
-            shown(after, 0, 30)
-        ))
+/// The statements on one line, without comments or needless spaces.
+pub(crate) fn on_one_line(text: &str) -> String {
+    let whole = punctuated(text);
+    let tidy = whole.split(';').map(|statement| statement.split_whitespace().collect::<Vec<_>>().join(" "));
+    tidy.filter(|statement| !statement.is_empty()).collect::<Vec<_>>().join("; ")
+}
+
+/// Each statement of a text that is on one line, with the name that it assigns.
+pub(crate) fn listed(text: &str) -> impl Iterator<Item = String> {
+    text.split("; ").map(|statement| match assigned.parse_peek(statement) {
+        Ok(_) => statement.to_owned(),
+        Err(_) => format!("y = {statement}"),
     })
+}
+
+/// A refusal shows the line of the fault, with a caret under it.
+pub(super) fn parse(text: &str) -> crate::Result<Vec<Statement>> {
+    if text.len() > LONGEST_TEXT {
+        crate::error::refuse!(
+            "--expr: the limit of a formula is {LONGEST_TEXT} characters; split it into several cores"
+        );
+    }
+    statements(&punctuated(text))
+        .map_err(|Fault { left, message }| Place([left; 2]).refusal(text, &message.unwrap_or_default()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{math::Accuracy, number::Real};
+    use crate::{Spec, catalogue::formula::Formula, math::Accuracy, number::Real};
 
     #[test]
     fn operators_bind_as_in_mathematics() {
@@ -263,8 +312,11 @@ mod tests {
             ("--x + 1e1*.5", "8"),
             ("if(x > 0, x, ln(-x)) + (x == 3) + max(x, 4)*min(x, 4)", "16"),
             ("log(e) + cos(pi)*SQRT(x + 1)", "-1"),
+            ("a = x + # é\n\n 1\n  * 2\r\nb = (a\n+ a);; y = b*B\n", "100"),
+            ("r = sqrt(-x); y = if(x < 0, r*r, clamp(hypot(x, 4, 12), 0, max(1, 20, x)))", "13"),
         ] {
-            let value = parse(text).unwrap().at(&[Real::from(3)], Accuracy { bits: 64, fraction: 64 });
+            let formula = Formula::read(&Spec { expr: Some(text.to_owned()), ..Spec::default() }).unwrap();
+            let value = formula.math()[0].at(&[Real::from(3)], Accuracy { bits: 64, fraction: 64 });
             assert_eq!(value.unwrap().unwrap().decimal(12), expected, "{text}");
         }
     }
@@ -273,7 +325,7 @@ mod tests {
     fn any_text_is_read_or_refused_with_a_caret() {
         let words = [
             "x", "(", ")", "+", "-", "*", "/", "^", ",", "sin(", "if(", "min(", "1", "2.5e", "0", "<", "=", " ", "é",
-            "\u{a0}", "\n", "pi", "9e99",
+            "\u{a0}", "\n", "pi", "9e99", ";", "#", "a",
         ];
         let (mut rng, mut read) = (fastrand::Rng::with_seed(1), 0);
         for _ in 0..20_000 {

@@ -1,6 +1,6 @@
 //! The table of a formula: what its expression gives in C at the zeros, the infinities and the poles.
 
-use super::grammar::parse;
+use super::statements::Formula;
 use crate::{
     catalogue::specials::{Rules, Test, X, zero},
     math::{Accuracy, Expr},
@@ -60,14 +60,16 @@ fn sign(expr: &Expr, formats: [Format; 2]) -> Test {
 }
 
 pub(super) fn rules(spec: &Spec) -> Vec<Rules> {
-    let Some(expr) = spec.expr.as_ref().and_then(|text| parse(text).ok()) else { return Vec::new() };
+    let Ok(formula) = Formula::read(spec) else { return Vec::new() };
+    let (expr, input) = (formula.math().remove(0), spec.inputs[formula.inputs[0]]);
+    let output = spec.outputs[formula.outputs[0]];
     let side = |x: f64| if x.is_sign_negative() { Test::Minus(X) } else { !Test::Minus(X) };
     let is_zero_special = is_undefined(&expr, &Real::ZERO);
     let zeros = [0.0, -0.0].map(|x| (zero(X), x, is_zero_special));
     let infinities = [f64::INFINITY, f64::NEG_INFINITY].map(|x| (Test::Infinite(X), x, true));
-    let poles = poles(&expr, spec.inputs["x"]).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
-    let least = spec.outputs["y"].on_rung(&IBig::ONE).to_f64();
-    let mut rules = Rules::negative_if(sign(&expr, [spec.inputs["x"], spec.outputs["y"]]));
+    let poles = poles(&expr, input).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
+    let least = output.on_rung(&IBig::ONE).to_f64();
+    let mut rules = Rules::negative_if(sign(&expr, [input, output]));
     for (size, x, is_special) in zeros.into_iter().chain(infinities).chain(poles) {
         let (test, y) = (size & side(x), expr.in_doubles(&[x]));
         if y.is_nan() || !is_special && y.abs() >= least {

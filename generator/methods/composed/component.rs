@@ -13,19 +13,21 @@ use crate::{
 use serde_json::Value;
 use std::collections::BTreeMap;
 
-/// What a component computes. Its angles are radians, and it leaves CORDIC's gain in its lengths.
+/// What a component computes. Unless it is told otherwise, its angles are radians, and it leaves CORDIC's gain in its lengths.
 pub(super) struct Operation {
     function: &'static Function,
     /// In place of the function's own mathematics.
     expr: Option<Expr>,
     /// As `--min-magnitude`.
     min_magnitude: Real,
+    angle: AngleUnit,
+    gain: Gain,
     /// The plans to choose from.
     structures: Vec<&'static Structure>,
 }
 
 /// The format of an operand or a result. Unlike a port's, it may be of any width.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 struct InnerFormat(Format);
 
@@ -51,7 +53,7 @@ impl TryFrom<String> for InnerFormat {
 }
 
 /// The plan of an inner core. It is checked as it is read, so that a fault in it can be named.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value")]
 pub(super) struct InnerPlan(pub Value);
 
@@ -64,10 +66,12 @@ impl TryFrom<Value> for InnerPlan {
 }
 
 /// The values that a component takes and gives, and how far those may be off.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Signature {
     inputs: Vec<InnerFormat>,
-    /// The first input is no larger than this code, if it does not fill its format.
+    /// If the first input does not fill its format, it runs from this code or else from zero, up to the next one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    least_code: Option<Decimal>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     largest_code: Option<Decimal>,
     outputs: BTreeMap<String, InnerFormat>,
@@ -84,6 +88,7 @@ impl Signature {
     pub fn in_millionths(inputs: &[Format], outputs: &[(&str, Format)], of_an_ulp: &IBig) -> Signature {
         Signature {
             inputs: inputs.iter().copied().map(InnerFormat).collect(),
+            least_code: None,
             largest_code: None,
             outputs: outputs.iter().map(|&(name, format)| (name.to_owned(), InnerFormat(format))).collect(),
             max_error: Tolerance::in_millionths(of_an_ulp).figure,
@@ -97,27 +102,68 @@ impl Signature {
         Signature::new(inputs, &[("y", format.into())], &(error << fraction))
     }
 
+    fn code(&self, value: &Real) -> Decimal {
+        value.code(self.inputs[0].0.wires().fraction).to_string().parse().expect("a whole number")
+    }
+
     /// Promises that the first input lies between zero and this.
     pub fn up_to(self, largest: &Real) -> Signature {
-        let code = largest.code(self.inputs[0].0.wires().fraction);
-        Signature { largest_code: Some(code.to_string().parse().expect("a whole number")), ..self }
+        Signature { largest_code: Some(self.code(largest)), ..self }
+    }
+
+    /// Promises that the first input lies in a range.
+    pub fn on(self, range: &Interval) -> Signature {
+        let range = range.on_grid(self.inputs[0].0.wires().fraction);
+        Signature { least_code: Some(self.code(&range.low)), ..self.up_to(&range.high) }
+    }
+
+    fn care(&self) -> Option<Interval> {
+        let value = |code: &Decimal| {
+            let (above, below) = code.as_ratio();
+            Real::new(above / below, self.inputs[0].0.wires().fraction)
+        };
+        Some(Interval {
+            low: self.least_code.as_ref().map_or(Real::ZERO, value),
+            high: value(self.largest_code.as_ref()?),
+        })
+    }
+
+    pub fn output(&self, name: &str) -> Fixed {
+        self.outputs[name].0.wires()
+    }
+
+    /// The narrowest signature that serves for both of two with fixed-point formats.
+    pub fn joined(&self, other: &Signature) -> Signature {
+        let both = |a: &InnerFormat, b: &InnerFormat| {
+            let (a, b) = (a.0.wires(), b.0.wires());
+            InnerFormat(Fixed::holding(&a.range().hull(&b.range()), a.fraction.max(b.fraction)).into())
+        };
+        let mut outputs = other.outputs.clone();
+        for (name, own) in &self.outputs {
+            outputs.entry(name.clone()).and_modify(|its| *its = both(own, its)).or_insert(*own);
+        }
+        let joined = Signature {
+            inputs: self.inputs.iter().zip(&other.inputs).map(|(a, b)| both(a, b)).collect(),
+            least_code: None,
+            largest_code: None,
+            outputs,
+            max_error: std::cmp::min_by_key(&self.max_error, &other.max_error, |it| it.millionths()).clone(),
+        };
+        let [own, its] = [self, other].map(|it| it.care().unwrap_or(it.inputs[0].0.range()));
+        if self.care().or(other.care()).is_some() { joined.on(&own.hull(&its)) } else { joined }
     }
 
     /// The request for the inner core. It has the form of the `whole`, and may use any method.
     pub fn request(&self, operation: &Operation, whole: &Request) -> Option<Request> {
-        let (angle, gain) = (AngleUnit::Radians, Gain::Raw);
-        let spec = Spec { angle: Some(angle), gain: Some(gain), round: None, ..whole.spec.clone() };
+        let Operation { angle, gain, .. } = *operation;
+        let spec = Spec { angle: Some(angle), gain: Some(gain), round: None, expr: None, ..whole.spec.clone() };
         let inputs: Vec<Format> = self.inputs.iter().map(|format| format.0).collect();
         let outputs: Vec<_> = self.outputs.iter().map(|(name, format)| (name.as_str(), format.0)).collect();
         let part =
             Request { spec, angle, gain, method: None, ..whole.clone() }.part(operation.function, &inputs, &outputs);
         require(inputs.len() == operation.function.inputs.len() && part.outputs.len() == outputs.len().max(1))?;
-        let largest = |code: &Decimal| {
-            let (above, below) = code.as_ratio();
-            Interval::new(0, Real::new(above / below, inputs[0].wires().fraction))
-        };
-        let care = self.largest_code.as_ref().map(largest);
-        require(care.as_ref().is_none_or(|care| !care.high.is_negative() && inputs[0].range().contains(care)))?;
+        let care = self.care();
+        require(care.as_ref().is_none_or(|care| care.low <= care.high && inputs[0].range().contains(care)))?;
         let math = operation.expr.clone().map_or(part.math.clone(), |expr| vec![expr]);
         Request { math, care, min_magnitude: operation.min_magnitude.clone(), ..part }
             .with_tolerance(Tolerance { figure: self.max_error.clone(), unit: ErrorUnit::Ulp })
@@ -143,7 +189,7 @@ pub(super) fn cost_of_a_bit(words: i32, bits: i32) -> i32 {
     2 * words * bits
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Component {
     #[serde(flatten)]
     pub signature: Signature,
@@ -152,7 +198,8 @@ pub(super) struct Component {
 
 impl Operation {
     pub fn of(function: &'static Function) -> Operation {
-        Operation { function, expr: None, min_magnitude: Real::ZERO, structures: KERNELS.iter().collect() }
+        let (angle, gain) = (AngleUnit::Radians, Gain::Raw);
+        Operation { function, expr: None, min_magnitude: Real::ZERO, angle, gain, structures: KERNELS.iter().collect() }
     }
 
     /// By one type of plan alone.
@@ -164,6 +211,15 @@ impl Operation {
     pub fn as_curve(self, expr: Expr) -> Operation {
         let is_general = |structure: &&Structure| structure.offers.iter().all(|it| it.is_general() && !it.stands_back);
         Operation { expr: Some(expr), structures: self.structures.into_iter().filter(is_general).collect(), ..self }
+    }
+
+    /// For a formula of one input.
+    pub fn of_expr(expr: Expr) -> Operation {
+        Operation { expr: Some(expr), ..Operation::of(&formula::FORMULA) }
+    }
+
+    pub fn without_gain_in(self, angle: AngleUnit) -> Operation {
+        Operation { angle, gain: Gain::Unit, ..self }
     }
 
     pub fn on_vectors_from(self, min_magnitude: Real) -> Operation {
@@ -214,6 +270,20 @@ impl Instance {
     /// Absolute, against the exact result as its format holds it.
     pub fn error(&self, at: usize) -> Real {
         self.design.budgets()[at].total() * self.output(at).ulp()
+    }
+
+    /// Not yet held in their formats. An input that the core does not care for gives some result, rather than a fault.
+    pub fn results(&self, inputs: &[Real]) -> Vec<Real> {
+        let mut inputs = inputs.to_vec();
+        self.request.care.iter().for_each(|care| inputs[0] = care.clamp(&inputs[0]));
+        self.design.model(&inputs).outputs
+    }
+
+    pub fn result_signals(&self, inputs: &[Signal]) -> Vec<Signal> {
+        let inputs: Vec<Signal> =
+            inputs.iter().enumerate().map(|(at, it)| it.widened(self.input(at).wires())).collect();
+        let _cares = self.request.care.as_ref().map(|care| inputs[0].assumed_in(care));
+        self.design.circuit(&inputs).outputs
     }
 
     /// The one result, held in its format.

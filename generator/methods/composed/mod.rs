@@ -2,6 +2,7 @@
 
 mod component;
 mod exp_rotate;
+pub(crate) mod formula;
 mod markley;
 mod polar_log;
 mod pow;
@@ -16,6 +17,7 @@ pub(crate) static COMPOSED: &[Structure] = &[
     Structure::of::<exp_rotate::ExpRotatePlan>(),
     Structure::of::<polar_log::PolarLogPlan>(),
     Structure::of::<markley::MarkleyPlan>(),
+    Structure::of::<formula::FormulaPlan>(),
     Structure::of::<released::Markley>(),
     Structure::of::<released::Pow>(),
     Structure::of::<released::FloatPow>(),

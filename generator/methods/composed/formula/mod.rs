@@ -1,0 +1,207 @@
+//! A formula as a graph of sums, products and components, with one bound from its inputs to its outputs.
+//!
+//! `lowering` and `algebra` make the graph, `errors` shares the bound among its nodes, and `sizing` plans each. A saved plan
+//! holds only the sizes, so the graph that a text gives must never change: a new identity needs a new kind of [`Curves`].
+
+mod affine;
+mod algebra;
+mod arithmetic;
+mod circuit;
+mod conditions;
+mod datapath;
+mod design;
+mod errors;
+mod graph;
+mod lowering;
+mod over_root;
+mod sizing;
+mod values;
+
+use crate::{
+    catalogue::formula::{FORMULA, Formula},
+    math::shown,
+    memo::interned,
+    methods::prelude::*,
+    progress::LongRun,
+    spec::{Arch, Spec},
+};
+use affine::Id;
+use datapath::{Datapath, Sizes, WIDEST, operation};
+use design::FormulaDesign;
+use errors::{Allowance, Analysis, Unbounded};
+use graph::Op;
+use lowering::{Curves, Lowered, lower};
+use sizing::{Planned, Sizing};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct FormulaPlan {
+    curves: Curves,
+    /// Operations of one kind take turns on one unit.
+    shares_units: bool,
+    nodes: Vec<Sizes>,
+}
+
+/// A graph before its nodes have sizes.
+struct Draft {
+    datapath: Datapath,
+    /// For each output its node, and whether that is a core which nothing else reads, and so can round to the port itself.
+    outputs: Vec<(Id, bool)>,
+    invalid: Id,
+}
+
+/// As the user wrote it, so that a refusal can give the line.
+fn formula(request: &Request) -> Result<Formula> {
+    Formula::read(&Spec { expr: request.written_expr.clone(), ..request.spec.clone() })
+}
+
+impl Draft {
+    fn new(formula: &Formula, request: &Request, curves: Curves, shares_units: bool) -> Result<Draft> {
+        let Lowered { graph, outputs, invalid } = lower(formula, request, curves)?;
+        let rounds_itself = |&id: &Id| {
+            let readers = graph.nodes.iter().flat_map(|node| &node.operands).chain(&outputs).filter(|&&it| it == id);
+            (id, operation(&graph[id].op).is_some() && readers.count() == 1)
+        };
+        let outputs: Vec<_> = outputs.iter().map(rounds_itself).collect();
+        let mut names: Vec<String> = Vec::new();
+        for node in &graph.nodes {
+            let stem = || format!("{}_{}", formula.statements[node.statement].name, design::kind(&node.op));
+            let numbered = (1..).map(|number| if number == 1 { stem() } else { format!("{}{number}", stem()) });
+            names.extend(node.name.clone().into_iter().chain(numbered).find(|name| !names.contains(name)));
+        }
+        // A value a little beyond its port must still show as such, for `out_saturated`.
+        let limits = outputs.iter().zip(&request.outputs).map(|(&(id, rounds_itself), port)| {
+            let margin =
+                if rounds_itself || !request.spec.saturation_flag { Real::ZERO } else { port.format.ulp() << 1 };
+            (id, port.format.range().widened(&margin))
+        });
+        let datapath = Datapath {
+            analysis: Analysis::new(graph, limits),
+            names,
+            stages: Vec::new(),
+            shares_units,
+            cores: Vec::new(),
+        };
+        Ok(Draft { datapath, outputs, invalid })
+    }
+
+    fn sized(mut self, formula: &Formula, request: &Request, planned: &mut Planned) -> Result<Vec<Sizes>> {
+        let (analysis, count) = (&self.datapath.analysis, self.datapath.names.len());
+        let (mut ports, mut bounds) = (vec![None; count], Vec::new());
+        for (&(id, rounds_itself), port) in self.outputs.iter().zip(&request.outputs) {
+            // Each term of the budget is rounded up to a millionth.
+            let millionths = Real::new(request.tolerance.millionths(port.format) - IBig::from(count + 40), 0);
+            let whole = millionths.divide(&Real::from(1_000_000), 40) * port.format.ulp();
+            let half = port.format.ulp() >> 1;
+            if whole <= half {
+                refuse!(
+                    "--max-error leaves `{}` no room for errors before its rounding; give 0.501 or more",
+                    port.name
+                );
+            }
+            ports[id] = rounds_itself.then(|| port.format.wires());
+            bounds.push((
+                id,
+                if rounds_itself {
+                    Allowance { whole, own: half }
+                } else {
+                    Allowance { whole: whole - half, own: Real::ZERO }
+                },
+            ));
+        }
+        let allowances = analysis.allowances(bounds.into_iter()).map_err(|Unbounded { node, operand }| {
+            let range = shown(&analysis.graph[operand].values.range);
+            let cause = format!(
+                "its argument is rounded, runs from {range}, and may come as near as it likes to a pole or a jump"
+            );
+            let mend = "keep the argument away from there with --domain, or with a max() such as max(r, 1e-3)";
+            formula
+                .refusal(analysis.graph[node].place, &format!("no precision bounds the error of this: {cause}; {mend}"))
+        })?;
+
+        let mut sizing = Sizing { request, allowances, ports, planned };
+        let (mut all, mut progress) = (Vec::new(), LongRun::new(Some(count as u64), "planning", 0));
+        for id in 0..count {
+            let (place, needed) = (self.datapath.analysis.graph[id].place, self.datapath.analysis.needed(id));
+            let is_held = needed.magnitude().top() < WIDEST as i32;
+            let sizes = if is_held { sizing.sizes(&self.datapath) } else { Ok(None) };
+            let sizes = sizes.map_err(|cause| formula.refusal(place, &format!("this part has no core: {cause}")))?;
+            let Some(sizes) = sizes.filter(|sizes| self.datapath.push(request, sizes).is_some()) else {
+                let (range, error) = (shown(&needed), sizing.allowances[id].whole.decimal(2));
+                let mend = "narrow the inputs with --domain, bound it with clamp(), or give the outputs fewer bits";
+                let need = format!("this runs from {range} and is needed within {error}");
+                return Err(
+                    formula.refusal(place, &format!("{need}, which no core of up to {WIDEST} bits gives; {mend}"))
+                );
+            };
+            all.push(sizes);
+            progress.reach(id as u64);
+        }
+        Ok(all)
+    }
+}
+
+/// What each kept output of a formula lies within, by algebra that intervals alone do not know.
+pub(crate) fn ranges(request: &Request) -> Option<Vec<Interval>> {
+    let Lowered { graph, outputs, .. } = lower(&formula(request).ok()?, request, Curves::Merged).ok()?;
+    let infinite = |end: &Real| if end.abs() < values::unbounded() { end.clone() } else { end << (1 << 16) };
+    Some(outputs.iter().map(|&id| graph[id].values.range.map(infinite)).collect())
+}
+
+impl Plan for FormulaPlan {
+    const NAME: &str = "graph";
+    const OFFERS: &[Offer] = &[Offer::new(&[&FORMULA], &[Method::Composed], Formats::Fixed)];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        // A function of one input has its approximations. Unasked, a graph competes with those only as a core of the catalogue.
+        let (formula, has_rivals) = (formula(request)?, request.function.is_curve() && request.method.is_none());
+        if has_rivals && formula.operations() > 1 {
+            return Ok(Vec::new());
+        }
+        let (mut spaces, mut refusal, mut graphs, mut planned) = (Vec::new(), None, Vec::new(), Planned::default());
+        for curves in [Curves::Merged, Curves::Apart, Curves::Multiplexed] {
+            let draft = |shares_units: bool| Draft::new(&formula, request, curves, shares_units);
+            let ops: Vec<Op> = match draft(false) {
+                Ok(draft) => draft.datapath.analysis.graph.nodes.into_iter().map(|node| node.op).collect(),
+                Err(cause) => {
+                    refusal = Some(cause);
+                    continue;
+                }
+            };
+            let is_named = ops.iter().any(|op| matches!(op, Op::Curve(_, Some(_)) | Op::Circular(..)));
+            if graphs.contains(&ops) || has_rivals && !is_named {
+                continue;
+            }
+            graphs.push(ops);
+            // Separate units come first, and show what a shared one must serve.
+            planned.common.clear();
+            for &shares_units in &[false, true][..1 + usize::from(request.form.arch == Arch::Iterative)] {
+                match draft(shares_units)?.sized(&formula, request, &mut planned) {
+                    Ok(nodes) => {
+                        spaces.push(Space::of_one(Method::Composed, FormulaPlan { curves, shares_units, nodes }))
+                    }
+                    Err(cause) => refusal = Some(cause),
+                }
+            }
+        }
+        refusal.filter(|_| spaces.is_empty() && !has_rivals).map_or(Ok(spaces), Err)
+    }
+
+    fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
+        let formula = formula(request).ok()?;
+        let Draft { mut datapath, outputs, invalid } =
+            Draft::new(&formula, request, self.curves, self.shares_units).ok()?;
+        require(self.nodes.len() == datapath.names.len())?;
+        self.nodes.iter().try_for_each(|sizes| datapath.push(request, sizes))?;
+        let output = |((id, rounds_itself), port): ((Id, bool), &RequestedPort)| {
+            let stage = &datapath.stages[id];
+            let is_rounded = rounds_itself && stage.format.fraction == port.format.wires().fraction;
+            (id, (!is_rounded).then(|| Output::of_port(port, stage.format.fraction, &Real::ZERO, stage.errors.clone())))
+        };
+        let outputs = outputs.into_iter().zip(&request.outputs).map(output).collect();
+        let statement = |node: &graph::Node| {
+            (formula.statements.len() > 1).then(|| interned(&formula.statements[node.statement].name))
+        };
+        let statements = datapath.analysis.graph.nodes.iter().map(statement).collect();
+        Some(Box::new(FormulaDesign { datapath, outputs, invalid, statements, form: request.form.clone() }))
+    }
+}
