@@ -141,12 +141,6 @@ impl Expr {
         if let Node::Number(number) = &*self.0 { Some(number) } else { None }
     }
 
-    /// If it is a fraction as it stands.
-    pub fn as_ratio(&self) -> Option<RBig> {
-        let (numerator, denominator) = self.as_number()?.as_ratio()?;
-        Some(RBig::from_parts(numerator.clone(), denominator.clone()))
-    }
-
     /// Numbers are combined at once, so that an exponent such as 1/2.4 is known for what it is.
     fn combined(a: &Expr, b: &Expr, exact: fn(&Exact, &Exact) -> Option<Exact>, node: fn(Expr, Expr) -> Node) -> Expr {
         let number = a.as_number().zip(b.as_number()).and_then(|(a, b)| exact(a, b));

@@ -7,6 +7,7 @@ use super::{
     rounding::{LIMIT, Rounding},
 };
 use crate::number::{Interval, Real};
+use dashu_ratio::RBig;
 
 /// A value is good enough with so many significant bits, or with so many bits after the point.
 #[derive(Clone, Copy, Debug)]
@@ -78,6 +79,12 @@ impl Expr {
             }
         }
         Err(Undecided)
+    }
+
+    /// The value of an expression that has no input, if it is known to be a fraction.
+    pub fn as_ratio(&self) -> Option<RBig> {
+        let exact = Evaluator::new(64, 1, true).jet(self, &[])?.exact?;
+        exact.as_ratio().map(|(numerator, denominator)| RBig::from_parts(numerator.clone(), denominator.clone()))
     }
 
     /// Encloses the values on a box, where they are defined; `None` if they are nowhere.

@@ -12,6 +12,8 @@ mod data_sheet;
 mod decimal_vectors;
 mod files;
 mod float_vectors;
+#[cfg(test)]
+mod formula_tests;
 mod formula_vectors;
 mod function_plot;
 mod header;

@@ -6,7 +6,7 @@
 use crate::{
     math::Expr,
     methods::{kernels::KERNELS, prelude::*},
-    number::Decimal,
+    number::{Constant, Decimal},
     plan::{self, Proof, SavedPlan, Structure},
     spec::{ErrorUnit, Gain, Spec, Tolerance},
 };
@@ -22,6 +22,8 @@ pub(super) struct Operation {
     min_magnitude: Real,
     angle: AngleUnit,
     gain: Gain,
+    /// As `--scale`.
+    scale: Option<Constant>,
     /// The plans to choose from.
     structures: Vec<&'static Structure>,
 }
@@ -156,7 +158,14 @@ impl Signature {
     /// The request for the inner core. It has the form of the `whole`, and may use any method.
     pub fn request(&self, operation: &Operation, whole: &Request) -> Option<Request> {
         let Operation { angle, gain, .. } = *operation;
-        let spec = Spec { angle: Some(angle), gain: Some(gain), round: None, expr: None, ..whole.spec.clone() };
+        let spec = Spec {
+            angle: Some(angle),
+            gain: Some(gain),
+            round: None,
+            expr: None,
+            scale: operation.scale.clone(),
+            ..whole.spec.clone()
+        };
         let inputs: Vec<Format> = self.inputs.iter().map(|format| format.0).collect();
         let outputs: Vec<_> = self.outputs.iter().map(|(name, format)| (name.as_str(), format.0)).collect();
         let part =
@@ -199,7 +208,15 @@ pub(super) struct Component {
 impl Operation {
     pub fn of(function: &'static Function) -> Operation {
         let (angle, gain) = (AngleUnit::Radians, Gain::Raw);
-        Operation { function, expr: None, min_magnitude: Real::ZERO, angle, gain, structures: KERNELS.iter().collect() }
+        Operation {
+            function,
+            expr: None,
+            min_magnitude: Real::ZERO,
+            angle,
+            gain,
+            scale: None,
+            structures: KERNELS.iter().collect(),
+        }
     }
 
     /// By one type of plan alone.
@@ -216,6 +233,10 @@ impl Operation {
     /// For a formula of one input.
     pub fn of_expr(expr: Expr) -> Operation {
         Operation { expr: Some(expr), ..Operation::of(&formula::FORMULA) }
+    }
+
+    pub fn scaled(self, scale: Option<Constant>) -> Operation {
+        Operation { scale, ..self }
     }
 
     pub fn without_gain_in(self, angle: AngleUnit) -> Operation {

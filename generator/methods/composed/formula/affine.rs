@@ -30,12 +30,8 @@ impl<T: Into<RBig>> From<T> for Coefficient {
 impl Coefficient {
     /// Of an expression that has no input, and is defined.
     pub fn of(expr: Expr) -> Coefficient {
-        let exact = || Expr::from(&expr.over(&[], 4 * BITS).filter(Interval::is_point)?.low).as_ratio();
-        match expr.as_ratio().or_else(exact) {
-            Some(ratio) => ratio.into(),
-            None if expr.at(&[], Accuracy { bits: 16, fraction: 2000 }).ok() == Some(Some(Real::ZERO)) => 0.into(),
-            None => Coefficient { ratio: RBig::ONE, irrationals: [(expr, 1)].into() },
-        }
+        expr.as_ratio()
+            .map_or_else(|| Coefficient { ratio: RBig::ONE, irrationals: [(expr, 1)].into() }, Coefficient::from)
     }
 
     /// The radians in a turn.

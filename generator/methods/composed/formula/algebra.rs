@@ -4,7 +4,7 @@
 
 use super::{
     affine::{Affine, Coefficient, Id},
-    graph::{Circular, Graph, Op},
+    graph::{Circular, Graph, Named, Op},
     values::unbounded,
 };
 use crate::{
@@ -29,8 +29,15 @@ fn is_binary(form: &Affine) -> bool {
     form.coefficients().all(|it| it.as_real().is_some())
 }
 
+fn small_part(form: &Affine) -> Option<(Coefficient, Affine)> {
+    let is_small = |it: &Coefficient| it.as_real().is_some_and(|it| it.abs() <= Real::from(SMALL_COEFFICIENT));
+    form.primitive_part().filter(|(_, part)| part.coefficients().all(is_small))
+}
+
 #[derive(Default)]
 pub(super) struct Algebra {
+    /// Quotients by a divisor of a narrow range are products by its reciprocal, which they then share.
+    pub takes_reciprocals: bool,
     pub graph: Graph,
     /// A curve that stands for several operations, with the node that those gave.
     pub merged: Vec<(Id, Id)>,
@@ -42,27 +49,46 @@ impl Algebra {
         self.graph.form(node)
     }
 
-    /// An angle that is wanted in radians comes so from its core.
+    /// A constant times a node as the result of a core, if that can take the constant in: an angle that is wanted in radians,
+    /// or a logarithm in decibels.
+    fn absorbed(&mut self, id: Id, coefficient: &Coefficient) -> Option<Affine> {
+        let (op, operands) = (self.graph[id].op.clone(), self.graph[id].operands.clone());
+        match op {
+            Op::Circular(Circular::Angle, AngleUnit::Turns) => {
+                let in_radians = Some(coefficient.over(&Coefficient::turn())).filter(|it| it.as_real().is_some())?;
+                Some(self.add(Op::Circular(Circular::Angle, AngleUnit::Radians), operands).times(&in_radians))
+            }
+            Op::Curve(body, Some(Named { function, scale: None })) if [&LN, &LOG2, &LOG10].contains(&function) => {
+                let is_a_shift = coefficient.as_real().is_some_and(|it| it.abs().exact_log2().is_some());
+                let ratio = coefficient.as_ratio().filter(|_| !is_a_shift && coefficient.near(8).top().abs() < 64)?;
+                let scale = format!("{}/{}", ratio.numerator(), ratio.denominator()).parse().ok()?;
+                Some(
+                    self.add(
+                        Op::Curve(body * coefficient.expr(), Some(Named { function, scale: Some(scale) })),
+                        operands,
+                    ),
+                )
+            }
+            _ => None,
+        }
+    }
+
     pub fn node(&mut self, form: &Affine) -> Id {
         let mut sum = Affine::constant(form.constant.clone());
         for (&id, coefficient) in &form.terms {
-            let in_radians = coefficient.over(&Coefficient::turn());
-            sum = sum.plus(&match self.graph[id].op {
-                Op::Circular(Circular::Angle, AngleUnit::Turns) if in_radians.as_real().is_some() => {
-                    let parts = self.graph[id].operands.clone();
-                    self.add(Op::Circular(Circular::Angle, AngleUnit::Radians), parts).times(&in_radians)
-                }
-                _ => Affine::of(id).times(coefficient),
-            });
+            sum = sum.plus(&self.absorbed(id, coefficient).unwrap_or_else(|| Affine::of(id).times(coefficient)));
+        }
+        // A common factor is one product, where each term would need its own.
+        let terms = Affine { constant: 0.into(), ..sum.clone() };
+        if let Some((factor, part)) = small_part(&terms).filter(|_| terms.terms.len() > 1 && !is_binary(&terms)) {
+            sum = Affine { constant: sum.constant, ..Affine::of(self.graph.sum(&part)).times(&factor) };
         }
         self.graph.sum(&sum)
     }
 
     /// As a constant times a node.
     pub fn factors(&mut self, form: &Affine) -> (Coefficient, Id) {
-        let is_small = |it: &Coefficient| it.as_real().is_some_and(|it| it.abs() <= Real::from(SMALL_COEFFICIENT));
-        let part = form.primitive_part().filter(|(_, part)| part.coefficients().all(is_small));
-        let (factor, part) = part.unwrap_or((1.into(), form.clone()));
+        let (factor, part) = small_part(form).unwrap_or((1.into(), form.clone()));
         (factor, self.node(&part))
     }
 
@@ -79,7 +105,7 @@ impl Algebra {
 
     pub fn curve(&mut self, body: Expr, function: Option<&'static Function>, argument: &Affine) -> Affine {
         let argument = self.node(argument);
-        self.add(Op::Curve(body, function), [argument])
+        self.add(Op::Curve(body, function.map(|function| Named { function, scale: None })), [argument])
     }
 
     pub fn select(&mut self, flag: Id, if_set: &Affine, if_clear: &Affine) -> Affine {
@@ -132,7 +158,9 @@ impl Algebra {
     /// What a node is the square root of.
     fn radicand(&mut self, id: Id) -> Option<Affine> {
         match self.unmerged(id) {
-            (Op::Curve(_, Some(function)), argument) if *function == SQRT => Some(self.graph.form(argument[0])),
+            (Op::Curve(_, Some(Named { function, .. })), argument) if *function == SQRT => {
+                Some(self.graph.form(argument[0]))
+            }
             (Op::Circular(Circular::Magnitude, _), parts) => {
                 Some(parts.iter().fold(Affine::default(), |sum, &part| {
                     let form = self.graph.form(part);
@@ -148,7 +176,7 @@ impl Algebra {
     fn exponential_parts(&mut self, id: Id) -> Option<[Affine; 2]> {
         let (form, range) = (self.graph.form(id), self.graph[id].values.range.clone());
         match self.unmerged(id) {
-            (Op::Curve(_, Some(function)), argument) if [&EXP, &EXP2].contains(&function) => {
+            (Op::Curve(_, Some(Named { function, .. })), argument) if [&EXP, &EXP2].contains(&function) => {
                 let unit = if *function == EXP { 1.into() } else { ln(&2.into()) };
                 Some([self.graph.form(argument[0]).times(&unit), Affine::constant(1)])
             }
@@ -227,7 +255,7 @@ impl Algebra {
         for (&(node, divides), parts) in nodes.iter().zip(parts) {
             let under_root = match self.unmerged(node) {
                 _ if nodes.len() == 1 || radicand.is_some() => None,
-                (Op::Curve(_, Some(function)), argument) if *function == RSQRT && !divides => {
+                (Op::Curve(_, Some(Named { function, .. })), argument) if *function == RSQRT && !divides => {
                     Some(self.graph.form(argument[0]))
                 }
                 _ => self.radicand(node).filter(|_| divides),
@@ -263,13 +291,35 @@ impl Algebra {
             return self.call(inverse, below).times(factor);
         }
         let ((factor, above), below) = (self.factors(above), self.node(below));
+        let (size, share) = (self.graph[below].values.range.abs(), self.graph.share(below, |id| id == above));
+        if self.takes_reciprocals && op == Op::Quotient && size.high <= size.low << MOST_OCTAVES {
+            let reciprocal = self.call(inverse, &Affine::of(below));
+            let reciprocal = self.node(&reciprocal);
+            let product = self.graph.add(Op::Product, [above, reciprocal]);
+            self.graph.tighten(product, &Interval::symmetric(share.unwrap_or(unbounded())));
+            return self.graph.form(product).times(&factor);
+        }
         self.add(op, [above, below]).times(&factor)
+    }
+
+    /// The root of two squares is the length of a vector.
+    pub fn sqrt(&mut self, radicand: &Affine) -> Affine {
+        let part = |(&id, weight): (&Id, &Coefficient)| match (&self.graph[id].op, &self.graph[id].operands[..]) {
+            (Op::Product, &[a, b]) if a == b && !weight.is_negative() => {
+                Some(self.graph.form(a).times(&Coefficient::of(weight.expr().sqrt())))
+            }
+            _ => None,
+        };
+        match radicand.terms.iter().map(part).collect::<Option<Vec<_>>>() {
+            Some(parts) if parts.len() == 2 && radicand.constant.is_zero() => self.hypot(&parts),
+            _ => self.call(&SQRT, radicand),
+        }
     }
 
     pub fn constant_power(&mut self, base: &Affine, exponent: &Coefficient) -> Affine {
         let halves = exponent.as_real().map(|it| it << 1).filter(|it| *it == it.floor(0));
         match halves.filter(|it| it.abs() <= Real::from(2 * LARGEST_WHOLE_POWER)).map(|it| it.to_i32()) {
-            Some(1) => self.call(&SQRT, base),
+            Some(1) => self.sqrt(base),
             Some(-1) => self.call(&RSQRT, base),
             Some(halves) if halves % 2 == 0 => {
                 let count = halves.unsigned_abs() / 2;

@@ -2,7 +2,7 @@
 
 use super::{
     affine::{Affine, BITS, Id},
-    graph::{Circular, Graph, Op},
+    graph::{Circular, Graph, Named, Op},
 };
 use crate::{
     catalogue::SQRT,
@@ -168,7 +168,7 @@ impl Graph {
                 Some(Sign { negative, zero: self.selected_flag(flag, a.zero, b.zero) })
             }
             (Op::Abs | Op::Circular(Circular::Magnitude, _), parts) => self.zero_with_all(parts),
-            (Op::Curve(_, Some(function)), parts) if **function == SQRT => self.zero_with_all(parts),
+            (Op::Curve(_, Some(Named { function, .. })), parts) if **function == SQRT => self.zero_with_all(parts),
             (Op::Curve(body, _), &[argument]) => self.sign_along(body, argument),
             _ => None,
         }

@@ -4,7 +4,7 @@ use super::{
     affine::Id,
     arithmetic::{Product, WeightedSum},
     errors::Analysis,
-    graph::{Circular, Op},
+    graph::{Circular, Named, Op},
     over_root::{InverseRoot, OverRoot},
 };
 use crate::methods::{
@@ -80,7 +80,9 @@ pub(super) fn holding(range: &Interval, fraction: i32) -> Fixed {
 pub(super) fn operation(op: &Op) -> Option<(Operation, &'static str)> {
     match op {
         Op::Quotient => Some((Operation::of(&DIV), "y")),
-        Op::Curve(_, Some(function)) => Some((Operation::of(function), function.outputs[0].name)),
+        Op::Curve(_, Some(Named { function, scale })) => {
+            Some((Operation::of(function).scaled(scale.clone()), function.outputs[0].name))
+        }
         Op::Curve(body, None) => Some((Operation::of_expr(body.clone()), "y")),
         Op::Circular(result, unit) => Some((Operation::of(result.function()).without_gain_in(*unit), result.port())),
         _ => None,

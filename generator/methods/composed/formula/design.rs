@@ -33,7 +33,7 @@ pub(super) fn kind(op: &Op) -> &'static str {
         Op::Min => "min",
         Op::Abs => "abs",
         Op::Select => "if",
-        Op::Curve(_, function) => function.map_or("curve", |function| function.name),
+        Op::Curve(_, named) => named.as_ref().map_or("curve", |it| it.function.name),
         Op::Circular(result, _) if *result.function() == ROTATE => "rotate",
         Op::Circular(result, _) => result.port(),
         Op::AtLeast(_) | Op::IsZero | Op::Not | Op::Both => "test",
@@ -159,7 +159,13 @@ impl Design for FormulaDesign {
             let needed = analysis.needed(id);
             NodeReport {
                 name: stage.name.clone(),
-                function: kind(&node.op).to_owned(),
+                function: match &node.op {
+                    Op::AtLeast(limit) => format!("at least {}", limit.decimal(6)),
+                    Op::IsZero => "is zero".to_owned(),
+                    Op::Not => "not".to_owned(),
+                    Op::Both => "and".to_owned(),
+                    op => kind(op).to_owned(),
+                },
                 operands: node.operands.iter().map(|&operand| stages[operand].name.clone()).collect(),
                 method,
                 range: [needed.low, needed.high].map(|end| end.decimal(6)),
@@ -171,7 +177,12 @@ impl Design for FormulaDesign {
                 },
             }
         };
-        stages.iter().enumerate().map(report).collect()
+        let is_never_invalid = |id: Id| {
+            id == self.invalid
+                && analysis.graph.nodes.iter().all(|it| !it.operands.contains(&id))
+                && analysis.graph[id].operands.is_empty()
+        };
+        stages.iter().enumerate().filter(|(id, _)| !is_never_invalid(*id)).map(report).collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {

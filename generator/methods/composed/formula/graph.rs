@@ -7,7 +7,7 @@ use super::{
 use crate::{
     catalogue::{Function, formula::Place},
     math::Expr,
-    number::{AngleUnit, Interval, Real},
+    number::{AngleUnit, Constant, Interval, Real},
 };
 
 /// A wider polynomial is rounded like any other value.
@@ -28,7 +28,7 @@ pub(super) enum Op {
     /// The second operand where the first is 1, else the third.
     Select,
     /// A function of one operand, with its entry if it has a core of its own.
-    Curve(Expr, Option<&'static Function>),
+    Curve(Expr, Option<Named>),
     /// One result of a core that has two. The operands are that core's inputs.
     Circular(Circular, AngleUnit),
     // The rest are flags, of exact operands.
@@ -36,6 +36,14 @@ pub(super) enum Op {
     IsZero,
     Not,
     Both,
+}
+
+/// A function of the catalogue.
+#[derive(Clone, PartialEq)]
+pub(super) struct Named {
+    pub function: &'static Function,
+    /// As `--scale`.
+    pub scale: Option<Constant>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -163,7 +171,7 @@ impl Graph {
     }
 
     /// The most that a term can be as a share of a sum which has no negative term.
-    fn share(&self, sum: Id, is_term: impl Fn(Id) -> bool) -> Option<Real> {
+    pub fn share(&self, sum: Id, is_term: impl Fn(Id) -> bool) -> Option<Real> {
         let form = Some(self.form(sum)).filter(|form| self.has_positive_terms(form))?;
         Some(form.terms.iter().find(|(id, _)| is_term(**id))?.1.inverse().enclosure().magnitude())
     }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     catalogue::{
-        EXP, LN, LOG2, LOG10,
+        EXP, LN, LOG2, LOG10, SQRT,
         formula::{Builtin, Callee, Formula, Operator, Source, Term},
     },
     error::Result,
@@ -35,6 +35,20 @@ pub(super) enum Curves {
     Apart,
     /// It is merged, and so are the arms of an `if` that are curves of one value. They then share their multipliers.
     Multiplexed,
+}
+
+/// The identities that only a plan's cost can decide on.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Rewrites {
+    pub curves: Curves,
+    pub takes_reciprocals: bool,
+}
+
+impl Rewrites {
+    pub fn all() -> impl Iterator<Item = Rewrites> {
+        let with = |curves| [false, true].map(|takes_reciprocals| Rewrites { curves, takes_reciprocals });
+        [Curves::Merged, Curves::Apart, Curves::Multiplexed].into_iter().flat_map(with)
+    }
 }
 
 /// A value as a function of one node.
@@ -80,8 +94,13 @@ struct Lowering<'a> {
     values: Vec<std::result::Result<Value, String>>,
 }
 
-pub(super) fn lower(formula: &Formula, request: &Request, curves: Curves) -> Result<Lowered> {
-    let mut lowering = Lowering { formula, curves, algebra: Algebra::default(), values: Vec::new() };
+pub(super) fn lower(
+    formula: &Formula,
+    request: &Request,
+    Rewrites { curves, takes_reciprocals }: Rewrites,
+) -> Result<Lowered> {
+    let mut lowering =
+        Lowering { formula, curves, algebra: Algebra { takes_reciprocals, ..Algebra::default() }, values: Vec::new() };
     for (at, port) in request.inputs.iter().enumerate() {
         let format = port.format.wires();
         let range = port.domain.clone().unwrap_or(format.range());
@@ -316,6 +335,7 @@ impl Lowering<'_> {
             Builtin::Unary(function) => {
                 self.check_domain(&callee.body, &operands[0], undefined)?;
                 match function {
+                    Some(function) if *function == SQRT => self.algebra.sqrt(&forms[0]),
                     Some(function) if *function == EXP => self.algebra.exp(&forms[0]),
                     Some(function) if [&LN, &LOG2, &LOG10].contains(&function) => {
                         self.algebra.logarithm(function, &forms[0])

@@ -1,7 +1,7 @@
 //! A formula as a graph of sums, products and components, with one bound from its inputs to its outputs.
 //!
 //! `lowering` and `algebra` make the graph, `errors` shares the bound among its nodes, and `sizing` plans each. A saved plan
-//! holds only the sizes, so the graph that a text gives must never change: a new identity needs a new kind of [`Curves`].
+//! holds only the sizes, so the graph that a text gives must never change: a new identity needs a new field in [`Rewrites`].
 
 mod affine;
 mod algebra;
@@ -30,12 +30,15 @@ use datapath::{Datapath, Sizes, WIDEST, operation};
 use design::FormulaDesign;
 use errors::{Allowance, Analysis, Unbounded};
 use graph::Op;
-use lowering::{Curves, Lowered, lower};
+use lowering::{Lowered, Rewrites, lower};
 use sizing::{Planned, Sizing};
+
+/// A formula of one input with more operations than this is no core of the catalogue with a few constants.
+const MOST_AROUND_A_NAME: usize = 4;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct FormulaPlan {
-    curves: Curves,
+    rewrites: Rewrites,
     /// Operations of one kind take turns on one unit.
     shares_units: bool,
     nodes: Vec<Sizes>,
@@ -55,8 +58,8 @@ fn formula(request: &Request) -> Result<Formula> {
 }
 
 impl Draft {
-    fn new(formula: &Formula, request: &Request, curves: Curves, shares_units: bool) -> Result<Draft> {
-        let Lowered { graph, outputs, invalid } = lower(formula, request, curves)?;
+    fn new(formula: &Formula, request: &Request, rewrites: Rewrites, shares_units: bool) -> Result<Draft> {
+        let Lowered { graph, outputs, invalid } = lower(formula, request, rewrites)?;
         let rounds_itself = |&id: &Id| {
             let readers = graph.nodes.iter().flat_map(|node| &node.operands).chain(&outputs).filter(|&&it| it == id);
             (id, operation(&graph[id].op).is_some() && readers.count() == 1)
@@ -142,7 +145,7 @@ impl Draft {
 
 /// What each kept output of a formula lies within, by algebra that intervals alone do not know.
 pub(crate) fn ranges(request: &Request) -> Option<Vec<Interval>> {
-    let Lowered { graph, outputs, .. } = lower(&formula(request).ok()?, request, Curves::Merged).ok()?;
+    let Lowered { graph, outputs, .. } = lower(&formula(request).ok()?, request, Rewrites::all().next()?).ok()?;
     let infinite = |end: &Real| if end.abs() < values::unbounded() { end.clone() } else { end << (1 << 16) };
     Some(outputs.iter().map(|&id| graph[id].values.range.map(infinite)).collect())
 }
@@ -154,12 +157,12 @@ impl Plan for FormulaPlan {
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         // A function of one input has its approximations. Unasked, a graph competes with those only as a core of the catalogue.
         let (formula, has_rivals) = (formula(request)?, request.function.is_curve() && request.method.is_none());
-        if has_rivals && formula.operations() > 1 {
+        if has_rivals && formula.operations() > MOST_AROUND_A_NAME {
             return Ok(Vec::new());
         }
         let (mut spaces, mut refusal, mut graphs, mut planned) = (Vec::new(), None, Vec::new(), Planned::default());
-        for curves in [Curves::Merged, Curves::Apart, Curves::Multiplexed] {
-            let draft = |shares_units: bool| Draft::new(&formula, request, curves, shares_units);
+        for rewrites in Rewrites::all() {
+            let draft = |shares_units: bool| Draft::new(&formula, request, rewrites, shares_units);
             let ops: Vec<Op> = match draft(false) {
                 Ok(draft) => draft.datapath.analysis.graph.nodes.into_iter().map(|node| node.op).collect(),
                 Err(cause) => {
@@ -167,7 +170,8 @@ impl Plan for FormulaPlan {
                     continue;
                 }
             };
-            let is_named = ops.iter().any(|op| matches!(op, Op::Curve(_, Some(_)) | Op::Circular(..)));
+            let cores: Vec<&Op> = ops.iter().filter(|op| operation(op).is_some()).collect();
+            let is_named = matches!(cores[..], [Op::Curve(_, Some(_)) | Op::Circular(..)]);
             if graphs.contains(&ops) || has_rivals && !is_named {
                 continue;
             }
@@ -177,7 +181,7 @@ impl Plan for FormulaPlan {
             for &shares_units in &[false, true][..1 + usize::from(request.form.arch == Arch::Iterative)] {
                 match draft(shares_units)?.sized(&formula, request, &mut planned) {
                     Ok(nodes) => {
-                        spaces.push(Space::of_one(Method::Composed, FormulaPlan { curves, shares_units, nodes }))
+                        spaces.push(Space::of_one(Method::Composed, FormulaPlan { rewrites, shares_units, nodes }))
                     }
                     Err(cause) => refusal = Some(cause),
                 }
@@ -189,7 +193,7 @@ impl Plan for FormulaPlan {
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let formula = formula(request).ok()?;
         let Draft { mut datapath, outputs, invalid } =
-            Draft::new(&formula, request, self.curves, self.shares_units).ok()?;
+            Draft::new(&formula, request, self.rewrites, self.shares_units).ok()?;
         require(self.nodes.len() == datapath.names.len())?;
         self.nodes.iter().try_for_each(|sizes| datapath.push(request, sizes))?;
         let output = |((id, rounds_itself), port): ((Id, bool), &RequestedPort)| {
