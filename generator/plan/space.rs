@@ -76,7 +76,7 @@ impl<P: 'static> Space<P> {
         self.sizes.iter().map(|size| *size.end()).collect()
     }
 
-    pub(super) fn at(&self, point: &[i32]) -> P {
+    pub fn at(&self, point: &[i32]) -> P {
         (self.choose)(point)
     }
 }

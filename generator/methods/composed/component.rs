@@ -300,11 +300,11 @@ impl Instance {
         self.design.model(&inputs).outputs
     }
 
-    pub fn result_signals(&self, inputs: &[Signal]) -> Vec<Signal> {
+    pub fn signals(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
         let inputs: Vec<Signal> =
             inputs.iter().enumerate().map(|(at, it)| it.widened(self.input(at).wires())).collect();
         let _cares = self.request.care.as_ref().map(|care| inputs[0].assumed_in(care));
-        self.design.circuit(&inputs).outputs
+        self.design.circuit(&inputs)
     }
 
     /// The one result, held in its format.

@@ -67,6 +67,13 @@ impl Coefficient {
         self.as_real().unwrap_or_else(value)
     }
 
+    /// To so many bits after the point, and a bound on what that misses.
+    pub fn rounded(&self, fraction: i32) -> (Real, Real) {
+        let near = self.near((self.near(8).top() + fraction).max(0) + BITS);
+        let unknown = if self.as_real().is_some() { Real::ZERO } else { Real::pow2(8 - fraction - BITS) };
+        (near.round(fraction), (near.round(fraction) - near).abs() + unknown)
+    }
+
     pub fn enclosure(&self) -> Interval {
         let around = || {
             let near = self.near(BITS + 8);

@@ -5,6 +5,7 @@
 use super::{
     affine::{Affine, Coefficient, Id},
     graph::{Circular, Graph, Named, Op},
+    rewrites::{Curves, Rewrites},
     values::unbounded,
 };
 use crate::{
@@ -25,7 +26,11 @@ fn ln(base: &Coefficient) -> Coefficient {
     if *base == Coefficient::of(e()) { 1.into() } else { Coefficient::of(base.expr().ln()) }
 }
 
-fn is_binary(form: &Affine) -> bool {
+fn body(function: &Function) -> Expr {
+    (function.math)(&Spec { angle: Some(AngleUnit::Radians), ..Spec::default() }).remove(0)
+}
+
+pub(super) fn is_binary(form: &Affine) -> bool {
     form.coefficients().all(|it| it.as_real().is_some())
 }
 
@@ -36,8 +41,7 @@ fn small_part(form: &Affine) -> Option<(Coefficient, Affine)> {
 
 #[derive(Default)]
 pub(super) struct Algebra {
-    /// Quotients by a divisor of a narrow range are products by its reciprocal, which they then share.
-    pub takes_reciprocals: bool,
+    pub rewrites: Rewrites,
     pub graph: Graph,
     /// A curve that stands for several operations, with the node that those gave.
     pub merged: Vec<(Id, Id)>,
@@ -69,6 +73,12 @@ impl Algebra {
                     ),
                 )
             }
+            Op::Product if self.rewrites.rotates_lengths => {
+                let with_wave = |at: usize| Some((self.wave_of(operands[at])?, Affine::of(operands[1 - at])));
+                let (((wave, angle, unit), length), zero) = (with_wave(1).or(with_wave(0))?, Affine::default());
+                let [u, v] = if wave == Circular::Cos { [length, zero] } else { [zero, length] };
+                Some(self.rotated(&u, &v, angle, unit).times(coefficient))
+            }
             _ => None,
         }
     }
@@ -99,8 +109,7 @@ impl Algebra {
     }
 
     pub fn call(&mut self, function: &'static Function, argument: &Affine) -> Affine {
-        let body = (function.math)(&Spec { angle: Some(AngleUnit::Radians), ..Spec::default() }).remove(0);
-        self.curve(body, Some(function), argument)
+        self.curve(body(function), Some(function), argument)
     }
 
     pub fn curve(&mut self, body: Expr, function: Option<&'static Function>, argument: &Affine) -> Affine {
@@ -214,7 +223,17 @@ impl Algebra {
         let (function, argument) = if is_binary(&in_octaves) { (&EXP2, &in_octaves) } else { (&EXP, exponent) };
         let node = self.node(argument);
         self.graph.tighten(node, &Interval::new(-unbounded(), most.clone()));
-        self.call(function, &Affine::of(node))
+        let named = self.call(function, &Affine::of(node));
+        let (form, Interval { low, high }) = (self.graph.form(node), self.graph[node].values.range.clone());
+        if self.rewrites.curves == Curves::Apart || form.terms.len() < 2 || high > Real::ZERO {
+            return named;
+        }
+        // A difference costs the same either way round, and segments are cheaper on an argument without a sign.
+        let size = self.node(&form.negated());
+        self.graph.tighten(size, &Interval::new(-high, -low));
+        let merged = self.graph.add(Op::Curve(body(function).of([-x()]), None), [size]);
+        self.merged.extend(named.as_term().map(|(first, _)| (merged, first)));
+        self.graph.form(merged)
     }
 
     pub fn exp(&mut self, exponent: &Affine) -> Affine {
@@ -292,7 +311,7 @@ impl Algebra {
         }
         let ((factor, above), below) = (self.factors(above), self.node(below));
         let (size, share) = (self.graph[below].values.range.abs(), self.graph.share(below, |id| id == above));
-        if self.takes_reciprocals && op == Op::Quotient && size.high <= size.low << MOST_OCTAVES {
+        if self.rewrites.takes_reciprocals && op == Op::Quotient && size.high <= size.low << MOST_OCTAVES {
             let reciprocal = self.call(inverse, &Affine::of(below));
             let reciprocal = self.node(&reciprocal);
             let product = self.graph.add(Op::Product, [above, reciprocal]);
@@ -341,101 +360,5 @@ impl Algebra {
         };
         let product = self.times(&logarithm, exponent);
         self.exp(&product)
-    }
-
-    /// An angle that is a fraction of a turn times its nodes is taken in turns, where reducing it costs nothing.
-    pub fn wave(&mut self, wave: Circular, radians: &Affine) -> Affine {
-        let turns = radians.times(&Coefficient::turn().inverse());
-        let is_in_turns = turns.terms.values().all(|it| it.as_ratio().is_some()) || !is_binary(radians);
-        let (angle, unit) = if is_in_turns { (&turns, AngleUnit::Turns) } else { (radians, AngleUnit::Radians) };
-        let angle = self.node(angle);
-        self.add(Op::Circular(wave, unit), [angle])
-    }
-
-    /// Which wave a node is, and of what angle in which unit.
-    fn wave_of(&self, id: Id) -> Option<(Circular, Id, AngleUnit)> {
-        match self.graph[id].op {
-            Op::Circular(wave @ (Circular::Cos | Circular::Sin), unit) => {
-                Some((wave, self.graph[id].operands[0], unit))
-            }
-            _ => None,
-        }
-    }
-
-    /// The same sum, with each pair u cos t + v sin t in it as a part of a rotated vector.
-    pub fn with_rotations(&mut self, mut sum: Affine) -> Affine {
-        loop {
-            let mut products = Vec::new();
-            for (&id, coefficient) in sum.terms.iter().filter(|(id, _)| self.graph[**id].op == Op::Product) {
-                let (a, b) = (self.graph[id].operands[0], self.graph[id].operands[1]);
-                let of = |(wave, other): (Id, Id)| {
-                    Some((self.wave_of(wave)?, id, self.graph.form(other).times(coefficient)))
-                };
-                products.extend([(a, b), (b, a)].into_iter().filter_map(of));
-            }
-            let pair = products.iter().find_map(|((wave, angle, unit), first, u)| {
-                let is_its_sine = |it: &&(_, Id, _)| {
-                    *wave == Circular::Cos && it.0 == (Circular::Sin, *angle, *unit) && it.1 != *first
-                };
-                products.iter().find(is_its_sine).map(|(_, second, v)| ([first, second], u, v, *angle, *unit))
-            });
-            let Some((replaced, u, v, angle, unit)) = pair else { return sum };
-            sum.terms.retain(|id, _| !replaced.contains(&id));
-            sum = sum.plus(&self.rotated(u, v, angle, unit));
-        }
-    }
-
-    /// u cos t + v sin t, from a rotation that is there already if there is one.
-    fn rotated(&mut self, u: &Affine, v: &Affine, angle: Id, unit: AngleUnit) -> Affine {
-        let (forward, first) = (self.graph.form(angle), Op::Circular(Circular::RotatedX, unit));
-        let is_rotation = |id: &Id| self.graph[*id].op == first;
-        for id in (0..self.graph.nodes.len()).filter(is_rotation).collect::<Vec<_>>() {
-            let operands = self.graph[id].operands.clone();
-            let [x, y, turned] = [0, 1, 2].map(|at| self.graph.form(operands[at]));
-            let Some(sense) = [1, -1].map(Coefficient::from).into_iter().find(|it| forward.times(it) == turned) else {
-                continue;
-            };
-            let parts =
-                [(Circular::RotatedX, &x, y.times(&sense).negated()), (Circular::RotatedY, &y, x.times(&sense))];
-            for (part, with_cos, with_sin) in parts {
-                let factor = u.terms.values().zip(with_cos.terms.values()).map(|(a, b)| a.over(b)).next();
-                if let Some(factor) = factor.filter(|it| with_cos.times(it) == *u && with_sin.times(it) == *v) {
-                    return self.add(Op::Circular(part, unit), operands).times(&factor);
-                }
-            }
-        }
-        // Either v or the angle is negated, whichever leaves the other part of the vector with its usual sign.
-        let is_forward = v.terms.values().next().is_some_and(Coefficient::is_negative);
-        let parts =
-            if is_forward { [u.clone(), v.negated(), forward] } else { [u.clone(), v.clone(), forward.negated()] };
-        let operands = parts.map(|part| self.node(&part));
-        self.add(first, operands)
-    }
-
-    pub fn hypot(&mut self, parts: &[Affine]) -> Affine {
-        let ([_, ..], [_, ..]) = parts.split_at(parts.len() / 2) else { return parts[0].clone() };
-        let (left, right) = parts.split_at(parts.len() / 2);
-        let operands = [left, right].map(|half| self.hypot(half)).map(|half| self.node(&half));
-        self.add(Op::Circular(Circular::Magnitude, AngleUnit::Turns), operands)
-    }
-
-    /// The angle jumps where y changes its sign left of the origin, and at the origin. If a part is inexact, flags must
-    /// tell those places; `None` if they cannot.
-    pub fn atan2(&mut self, y: &Affine, x: &Affine) -> Option<Affine> {
-        let (x, y, op) = (self.node(x), self.node(y), Op::Circular(Circular::Angle, AngleUnit::Turns));
-        let [of_x, of_y] = [x, y].map(|part| self.graph[part].values.clone());
-        let mut angle = if of_y.fraction.is_none() && of_x.range.low.is_negative() {
-            let (size, below) = (self.graph.add(Op::Abs, [y]), self.graph.sign(y)?.negative);
-            let upper = self.add(op, [x, size]);
-            self.select(below, &upper.negated(), &upper)
-        } else {
-            self.add(op, [x, y])
-        };
-        if [&of_x, &of_y].iter().all(|it| it.range.holds_zero()) && of_x.fraction.and(of_y.fraction).is_none() {
-            let (x_sign, y_sign) = (self.graph.sign(x)?, self.graph.sign(y)?);
-            let at_origin = self.graph.both(x_sign.zero, y_sign.zero);
-            angle = self.select(at_origin, &Affine::default(), &angle);
-        }
-        Some(angle.times(&Coefficient::turn()))
     }
 }

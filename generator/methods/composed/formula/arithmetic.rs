@@ -20,6 +20,16 @@ fn signed_digits(mut value: Real) -> Vec<(i32, bool)> {
 enum Multiple {
     Shifted { exponent: i32, is_negative: bool },
     ByTables(ConstantProduct, Fixed),
+    /// With the rounded coefficient.
+    ByMultiplier(Product, Real),
+}
+
+/// What multiplies by a coefficient of many digits.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Multipliers {
+    Logic,
+    Hard,
+    Shared,
 }
 
 pub(super) struct WeightedSum {
@@ -44,7 +54,7 @@ impl WeightedSum {
         constant: &Coefficient,
         formats: &[Fixed],
         fraction: i32,
-        hard: bool,
+        multipliers: Multipliers,
     ) -> WeightedSum {
         let is_exact =
             WeightedSum::exact_fraction(coefficients, constant, formats).is_some_and(|exact| exact <= fraction);
@@ -58,33 +68,47 @@ impl WeightedSum {
                         multiples.push((at, Multiple::Shifted { exponent, is_negative }));
                     }
                 }
+                None if multipliers == Multipliers::Shared => {
+                    let size = format.range().magnitude();
+                    let (rounded, missed) = coefficient.rounded(fraction + size.top());
+                    let its_format = Fixed::holding(&Interval::point(rounded.clone()), rounded.fraction().unwrap_or(0));
+                    let product = Product::new([format, its_format], fraction, true);
+                    error = error + product.error() + size * missed;
+                    multiples.push((at, Multiple::ByMultiplier(product, rounded)));
+                }
                 None => {
                     let product =
                         ConstantProduct::new(&format.range(), format.fraction, |bits| coefficient.near(bits), fraction);
-                    let product = product.in_multiplier(hard);
+                    let product = product.in_multiplier(multipliers == Multipliers::Hard);
                     error = error + product.error();
                     multiples.push((at, Multiple::ByTables(product, format)));
                 }
             }
         }
-        let near = constant.near((constant.near(8).top() + fraction).max(0) + GUARD_BITS);
-        let rounded = near.round(fraction);
-        let missed = if constant.as_real().is_some() { Real::ZERO } else { Real::pow2(8 - fraction - GUARD_BITS) };
-        WeightedSum { multiples, error: error + (near - &rounded).abs() + missed, constant: rounded, fraction }
+        let (constant, missed) = constant.rounded(fraction);
+        WeightedSum { multiples, error: error + missed, constant, fraction }
+    }
+
+    /// Those that a shared multiplier gives, each with the place of its operand and with its coefficient.
+    pub fn products(&self) -> impl Iterator<Item = (usize, &Product, &Real)> {
+        self.multiples.iter().filter_map(|(at, multiple)| match multiple {
+            Multiple::ByMultiplier(product, coefficient) => Some((*at, product, coefficient)),
+            _ => None,
+        })
     }
 
     /// The bits after the point that the sum has.
     pub fn fraction(&self) -> i32 {
         let of = |(_, multiple): &(usize, Multiple)| match multiple {
             Multiple::ByTables(product, _) => product.fraction(),
-            Multiple::Shifted { .. } => self.fraction,
+            _ => self.fraction,
         };
         self.multiples.iter().map(of).fold(self.fraction, i32::max)
     }
 
     pub fn summary(&self) -> String {
-        let by_tables = self.multiples.iter().filter(|(_, it)| matches!(it, Multiple::ByTables(..))).count();
-        let counted = [(self.multiples.len() - by_tables, "shifted term"), (by_tables, "constant product")];
+        let shifted = self.multiples.iter().filter(|(_, it)| matches!(it, Multiple::Shifted { .. })).count();
+        let counted = [(shifted, "shifted term"), (self.multiples.len() - shifted, "constant product")];
         let words = counted
             .iter()
             .filter(|it| it.0 > 0)
@@ -101,10 +125,12 @@ impl WeightedSum {
                 (&operands[*at] << *exponent).floor(self.fraction).negated_if(*is_negative)
             }
             Multiple::ByTables(product, _) => product.model(&operands[*at]),
+            Multiple::ByMultiplier(product, coefficient) => product.model(&[operands[*at].clone(), coefficient.clone()]),
         };
         self.multiples.iter().map(of).sum::<Real>() + &self.constant
     }
 
+    /// The [`products`](Self::products) stand in the places of their operands.
     pub fn circuit(&self, circuit: &Circuit, name: &str, operands: &[Signal]) -> Signal {
         let (mut added, mut subtracted) = (Sum::new(circuit).plus_constant(&self.constant), None);
         for (at, multiple) in &self.multiples {
@@ -119,6 +145,7 @@ impl WeightedSum {
                 Multiple::ByTables(product, format) => {
                     added = added.plus_sum(product.circuit(&operands[*at].widened(*format)))
                 }
+                Multiple::ByMultiplier(..) => added = added.plus(&operands[*at]),
             }
         }
         match subtracted {

@@ -4,7 +4,7 @@ use super::{
     affine::Id,
     arithmetic::Product,
     datapath::{Stage, Unit},
-    design::FormulaDesign,
+    design::{FormulaDesign, OutputNode},
     graph::Op,
 };
 use crate::{
@@ -88,7 +88,7 @@ impl<'a> Builder<'a> {
         if self.time_sharing.is_none() {
             return product.circuit(name, operands, hard);
         }
-        let all: Vec<&Product> = self.design.datapath.stages.iter().filter_map(|stage| stage.unit.product()).collect();
+        let all: Vec<&Product> = self.design.datapath.stages.iter().flat_map(|stage| stage.unit.products()).collect();
         let holding_all = |at: usize| {
             let codes = all.iter().map(|it| &it.factor_formats()[at].range() << it.factor_formats()[at].fraction);
             Fixed::holding(&codes.reduce(|a, b| a.hull(&b)).expect("this product"), 0)
@@ -113,7 +113,14 @@ impl<'a> Builder<'a> {
             Unit::Exact => {
                 self.run_alone(name, operands, &|_, it| exact(&design.datapath.analysis.graph[id].op, name, it))
             }
-            Unit::Sum(sum) => self.run_alone(name, operands, &|circuit, operands| sum.circuit(circuit, name, operands)),
+            Unit::Sum(sum) => {
+                let mut terms = operands.to_vec();
+                for (at, product, coefficient) in sum.products() {
+                    let factors = [operands[at].clone(), self.circuit.constant(coefficient.clone())];
+                    terms[at] = self.product(&format!("{name}_term{at}"), product, &factors);
+                }
+                self.run_alone(name, &terms, &|circuit, terms| sum.circuit(circuit, name, terms))
+            }
             Unit::Product(product) => self.product(name, product, operands),
             Unit::Core(core, at, limits) => {
                 if shared.is_empty() {
@@ -125,13 +132,14 @@ impl<'a> Builder<'a> {
                     });
                     *shared =
                         self.run(name, unit, &held.map_or(operands.to_vec(), |it| vec![it]), &|circuit, inputs| {
-                            let results = circuit.prefixed(&format!("{name}_"), || core.result_signals(inputs));
+                            let Outcome { outputs, invalid } = circuit.prefixed(&format!("{name}_"), || core.signals(inputs));
                             // A port that reports saturation must see it.
                             let keeps_overflow = core.request.spec.saturation_flag;
                             let held = |(at, it): (usize, Signal)| {
                                 if keeps_overflow { it } else { it.saturate(core.output(at)) }
                             };
-                            results.into_iter().enumerate().map(held).collect()
+                            let flag = (design.tells_invalid == Some(id)).then_some(invalid);
+outputs.into_iter().enumerate().map(held).chain(flag).collect()
                         });
                 }
                 shared[*at].clone()
@@ -178,14 +186,15 @@ pub(super) fn circuit(design: &FormulaDesign, inputs: &[Signal]) -> Outcome<Sign
             builder.narrowed(id, value)
         }));
     }
-    let invalid = values[design.invalid].clone();
-    let results: Vec<Signal> =
-        design.outputs.iter().map(|(node, _)| values[*node].clone()).chain([invalid.clone()]).collect();
+    let invalid = design.tells_invalid.map_or(&values[design.invalid], |id| &shared[id][1]).clone();
+    let results: Vec<Signal> = design.outputs.iter().map(|it| values[it.id].clone()).chain([invalid.clone()]).collect();
     builder.time_sharing.into_iter().for_each(|it| it.close("timetable", &results));
-    let output = |(node, rounding): &(Id, Option<Output>)| {
-        let (name, value) = (format!("{}_rounded", stages[*node].name), values[*node].clone());
-        circuit.in_statement(design.statements[*node], || {
-            rounding.as_ref().map_or(value.clone(), |it| it.circuit(&name, value)).keep_if(&!&invalid)
+    let output = |OutputNode { id, shift, rounding }: &OutputNode| {
+        let (name, value) = (format!("{}_rounded", stages[*id].name), &values[*id] << *shift);
+        circuit.in_statement(design.statements[*id], || match rounding {
+            // A core blanks its own result.
+            None if design.tells_invalid == Some(*id) => value,
+            _ => rounding.as_ref().map_or(value.clone(), |it| it.circuit(&name, value)).keep_if(&!&invalid),
         })
     };
     Outcome { outputs: design.outputs.iter().map(output).collect(), invalid }

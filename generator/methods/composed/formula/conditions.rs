@@ -87,7 +87,31 @@ impl Graph {
         Some(any)
     }
 
-    /// The same for any node, if the function's domain ends only at zero.
+    /// Where the core of a named function raises its own `out_invalid`, if it ever does.
+    pub fn flag_of_core(&mut self, id: Id) -> Option<Id> {
+        let Op::Curve(body, Some(_)) = self[id].op.clone() else { return None };
+        let defined = self.where_defined(&body, self[id].operands[0]).filter(|&flag| self.known(flag).is_none())?;
+        Some(self.not(defined))
+    }
+
+    /// The value of a sum of choices and flags where an input has a given value; `None` if that does not settle it.
+    pub fn value_where(&self, form: &Affine, (input, value): (Id, &Real)) -> Option<Real> {
+        let of_node = |id: Id| {
+            let of = |at: usize| self.value_where(&self.form(self[id].operands[at]), (input, value));
+            Some(match &self[id].op {
+                _ if id == input => value.clone(),
+                Op::Sum(..) => self.value_where(&self.form(id), (input, value))?,
+                Op::Select => of(if of(0)?.is_zero() { 2 } else { 1 })?,
+                Op::AtLeast(limit) => i32::from(of(0)? >= *limit).into(),
+                Op::IsZero | Op::Not => i32::from(of(0)?.is_zero()).into(),
+                Op::Both => of(0)? * of(1)?,
+                _ => return None,
+            })
+        };
+        form.terms.iter().try_fold(form.constant.as_real()?, |sum, (&id, it)| Some(sum + it.as_real()? * of_node(id)?))
+    }
+
+    /// Where a function of any node is defined, if its domain ends only at zero.
     pub fn where_defined_by_sign(&mut self, body: &Expr, node: Id) -> Option<Id> {
         let is_defined = |side: Option<Interval>| {
             let off_zero = |side: Interval| {

@@ -2,7 +2,7 @@
 
 use super::{
     affine::Id,
-    arithmetic::{Product, WeightedSum},
+    arithmetic::{Multipliers, Product, WeightedSum},
     errors::Analysis,
     graph::{Circular, Named, Op},
     over_root::{InverseRoot, OverRoot},
@@ -38,10 +38,12 @@ pub(super) enum Unit {
 }
 
 impl Unit {
-    pub fn product(&self) -> Option<&Product> {
+    /// Those that may take turns on one multiplier.
+    pub fn products(&self) -> Vec<&Product> {
         match self {
-            Unit::Product(product) | Unit::OverRoot(_, OverRoot { product, .. }) => Some(product),
-            _ => None,
+            Unit::Product(product) | Unit::OverRoot(_, OverRoot { product, .. }) => vec![product],
+            Unit::Sum(sum) => sum.products().map(|(_, product, _)| product).collect(),
+            _ => Vec::new(),
         }
     }
 }
@@ -133,7 +135,13 @@ impl Datapath {
             Some((range, _)) => holding(range, format.fraction.max(0)),
             None => Fixed { width: format.width.max(2), ..format },
         };
-        self.operand_formats(id).into_iter().map(|format| of(format).into()).collect()
+        let (node, mut formats) = (&self.analysis.graph[id], self.operand_formats(id));
+        // A part of a vector that is zero must not widen the core.
+        let is_zero = |&at: &usize| self.analysis.graph[node.operands[at]].values.range.magnitude().is_zero();
+        if let Some(at) = (0..2).filter(|_| formats.len() > 1 && matches!(node.op, Op::Circular(..))).find(is_zero) {
+            formats[at] = formats[1 - at];
+        }
+        formats.into_iter().map(|format| of(format).into()).collect()
     }
 
     /// Whether a node's limits, rather than its range, may be what bounds it.
@@ -158,13 +166,17 @@ impl Datapath {
             .map(Arc::new)
     }
 
-    pub fn has_whole_products(&self, request: &Request) -> bool {
-        request.form.dsp || self.shares_units
+    pub fn multipliers(&self, request: &Request) -> Multipliers {
+        match (self.shares_units, request.form.dsp) {
+            (true, _) => Multipliers::Shared,
+            (false, true) => Multipliers::Hard,
+            (false, false) => Multipliers::Logic,
+        }
     }
 
     /// Builds the next node; `None` if the sizes do not suit it.
     pub fn push(&mut self, request: &Request, sizes: &Sizes) -> Option<()> {
-        let (id, is_whole) = (self.stages.len(), self.has_whole_products(request));
+        let (id, is_whole) = (self.stages.len(), self.multipliers(request) != Multipliers::Logic);
         let (node, leader) = (self.analysis.graph.nodes.get(id)?, self.analysis.graph.siblings(id)[0]);
         let (formats, inherited, needed) = (self.operand_formats(id), self.inherited(id), self.analysis.needed(id));
         let saved_fraction =
@@ -176,7 +188,7 @@ impl Datapath {
                     constant,
                     &formats,
                     saved_fraction()?,
-                    request.form.dsp && !self.shares_units,
+                    self.multipliers(request),
                 );
                 let (fraction, error) = (sum.fraction(), sum.error.clone());
                 (Unit::Sum(sum), fraction, error)

@@ -11,11 +11,20 @@ use super::{
 };
 use crate::{dsl::Circuit, methods::prelude::*, plan::NodeReport, schedule::Schedule, spec::Form};
 
+pub(super) struct OutputNode {
+    pub id: Id,
+    /// The places by which the node's value is shifted up.
+    pub shift: i32,
+    /// Unless the node's core has done that.
+    pub rounding: Option<Output>,
+}
+
 pub(super) struct FormulaDesign {
     pub datapath: Datapath,
-    /// For each output its node, and its rounding unless the node's core has done that.
-    pub outputs: Vec<(Id, Option<Output>)>,
+    pub outputs: Vec<OutputNode>,
     pub invalid: Id,
+    /// A node whose core has that same flag, which the circuit then takes for nothing.
+    pub tells_invalid: Option<Id>,
     /// For each node, if the formula has several.
     pub statements: Vec<Option<&'static str>>,
     pub form: Form,
@@ -73,7 +82,7 @@ impl FormulaDesign {
 
     /// A core that rounds to a port leaves saturating to the port, which has a flag for it.
     pub fn is_at_port(&self, id: Id) -> bool {
-        self.outputs.iter().any(|(node, rounding)| *node == id && rounding.is_none())
+        self.outputs.iter().any(|output| output.id == id && output.rounding.is_none())
     }
 
     pub fn operands<T: Clone>(&self, id: Id, inputs: &[T], values: &[T]) -> Vec<T> {
@@ -131,8 +140,8 @@ impl Design for FormulaDesign {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        let of = |(node, rounding): &(Id, Option<Output>)| {
-            let Stage { errors, format, .. } = &self.datapath.stages[*node];
+        let of = |OutputNode { id, rounding, .. }: &OutputNode| {
+            let Stage { errors, format, .. } = &self.datapath.stages[*id];
             rounding.as_ref().map_or_else(|| errors.times(&Real::pow2(format.fraction)), Output::budget)
         };
         self.outputs.iter().map(of).collect()
@@ -196,9 +205,9 @@ impl Design for FormulaDesign {
             });
         }
         let invalid = !values[self.invalid].is_zero();
-        let output = |(node, rounding): &(Id, Option<Output>)| match invalid {
-            true => Real::ZERO,
-            false => rounding.as_ref().map_or(values[*node].clone(), |rounding| rounding.model(&values[*node])),
+        let output = |OutputNode { id, shift, rounding }: &OutputNode| {
+            let value = &values[*id] << *shift;
+            if invalid { Real::ZERO } else { rounding.as_ref().map_or(value.clone(), |it| it.model(&value)) }
         };
         Outcome { outputs: self.outputs.iter().map(output).collect(), invalid }
     }

@@ -158,6 +158,20 @@ impl Graph {
         }
     }
 
+    /// The same form with no sum among its terms.
+    pub fn expanded(&self, form: &Affine) -> Affine {
+        form.terms.iter().fold(Affine::constant(form.constant.clone()), |all, (&id, coefficient)| {
+            let term = if matches!(self[id].op, Op::Sum(..)) { self.expanded(&self.form(id)) } else { Affine::of(id) };
+            all.plus(&term.times(coefficient))
+        })
+    }
+
+    /// As a node that is shifted up by some places.
+    pub fn unshifted(&self, id: Id) -> (Id, i32) {
+        let shifted = |(node, factor): (Id, &Coefficient)| Some((node, factor.as_real()?.exact_log2()?));
+        self.form(id).as_term().filter(|(_, factor)| !factor.is_negative()).and_then(shifted).unwrap_or((id, 0))
+    }
+
     /// Takes in what algebra knows of a node, and intervals have lost.
     pub fn tighten(&mut self, id: Id, limits: &Interval) {
         let Values { range, least, fraction } = self[id].values.clone();

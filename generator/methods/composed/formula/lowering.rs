@@ -5,6 +5,7 @@ use super::{
     algebra::Algebra,
     conditions::Sign,
     graph::{Circular, Graph, Op},
+    rewrites::{Curves, Rewrites},
     values::Values,
 };
 use crate::{
@@ -17,39 +18,12 @@ use crate::{
     number::{Fixed, Real},
     request::Request,
 };
-use serde::{Deserialize, Serialize};
 
 /// The operations of one curve, with its names written out.
 const LARGEST_CURVE: usize = 100;
 const MOST_ARMS: usize = 16;
 /// A constant lies between 2 to this power and its inverse.
 const FARTHEST_CONSTANT: i32 = 500;
-
-/// What becomes of a part that has several operations and depends on one value, such as sqrt(-2*ln(u)).
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Curves {
-    /// It is one approximation.
-    Merged,
-    /// Each of its operations is a node.
-    Apart,
-    /// It is merged, and so are the arms of an `if` that are curves of one value. They then share their multipliers.
-    Multiplexed,
-}
-
-/// The identities that only a plan's cost can decide on.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Rewrites {
-    pub curves: Curves,
-    pub takes_reciprocals: bool,
-}
-
-impl Rewrites {
-    pub fn all() -> impl Iterator<Item = Rewrites> {
-        let with = |curves| [false, true].map(|takes_reciprocals| Rewrites { curves, takes_reciprocals });
-        [Curves::Merged, Curves::Apart, Curves::Multiplexed].into_iter().flat_map(with)
-    }
-}
 
 /// A value as a function of one node.
 #[derive(Clone)]
@@ -79,28 +53,25 @@ struct Value {
     arms: Option<Arms>,
 }
 
-/// A graph, with the node of each kept output and that of `out_invalid`.
 pub(super) struct Lowered {
     pub graph: Graph,
-    pub outputs: Vec<Id>,
+    /// Each kept output is a node, shifted up by so many places.
+    pub outputs: Vec<(Id, i32)>,
+    /// The node of `out_invalid`.
     pub invalid: Id,
+    /// An output whose core has the same flag.
+    pub tells_invalid: Option<Id>,
 }
 
 struct Lowering<'a> {
     formula: &'a Formula,
-    curves: Curves,
     algebra: Algebra,
     /// Of the statements so far. A refusal waits until an output needs the value.
     values: Vec<std::result::Result<Value, String>>,
 }
 
-pub(super) fn lower(
-    formula: &Formula,
-    request: &Request,
-    Rewrites { curves, takes_reciprocals }: Rewrites,
-) -> Result<Lowered> {
-    let mut lowering =
-        Lowering { formula, curves, algebra: Algebra { takes_reciprocals, ..Algebra::default() }, values: Vec::new() };
+pub(super) fn lower(formula: &Formula, request: &Request, rewrites: Rewrites) -> Result<Lowered> {
+    let mut lowering = Lowering { formula, algebra: Algebra { rewrites, ..Algebra::default() }, values: Vec::new() };
     for (at, port) in request.inputs.iter().enumerate() {
         let format = port.format.wires();
         let range = port.domain.clone().unwrap_or(format.range());
@@ -122,10 +93,12 @@ pub(super) fn lower(
         roots.push(lowering.algebra.node(&value.form));
         invalid = lowering.graph().either(invalid, value.undefined);
     }
-    let (mut graph, mut outputs) = lowering.graph().pruned(&[roots, vec![invalid]].concat());
+    let (roots, shifts): (Vec<Id>, Vec<i32>) = roots.into_iter().map(|id| lowering.graph().unshifted(id)).unzip();
+    let tells_invalid = roots.iter().position(|&id| lowering.graph().flag_of_core(id) == Some(invalid));
+    let (mut graph, mut roots) = lowering.graph().pruned(&[roots, vec![invalid]].concat());
     graph.pair_lengths_with_angles();
-    let invalid = outputs.pop().expect("the last root");
-    Ok(Lowered { graph, outputs, invalid })
+    let (invalid, tells_invalid) = (roots.pop().expect("the last root"), tells_invalid.map(|at| roots[at]));
+    Ok(Lowered { graph, outputs: roots.into_iter().zip(shifts).collect(), invalid, tells_invalid })
 }
 
 impl Lowering<'_> {
@@ -228,8 +201,24 @@ impl Lowering<'_> {
         is_alike.then(|| Arms { curves, index: self.algebra.select(flag, &first.index, &later) })
     }
 
+    /// The same arms in the order of an input's codes, if that alone picks them. It is then the index, and needs no decoding.
+    fn by_selector(&self, Arms { curves, index }: &Arms) -> Option<Arms> {
+        let graph = &self.algebra.graph;
+        (0..self.formula.inputs.len()).find_map(|input| {
+            let Values { range, fraction, .. } = &graph[input].values;
+            let (step, most) = (Real::pow2(-(*fraction)?), curves.len().next_power_of_two());
+            let values = std::iter::successors(Some(range.low.clone()), |value| Some(value + &step));
+            let values: Vec<Real> = values.take_while(|value| *value <= range.high).take(most + 1).collect();
+            let arm = |value| curves.get(graph.value_where(index, (input, value))?.to_i32() as usize).cloned();
+            let curves = values.iter().map(arm).collect::<Option<Vec<_>>>().filter(|all| all.len() <= most)?;
+            let [low, step] = [&range.low, &step].map(|value| Coefficient::of(value.into()));
+            Some(Arms { curves, index: Affine::of(input).minus(&Affine::constant(low)).times(&step.inverse()) })
+        })
+    }
+
     /// One curve that has each arm on a stretch of its own: the index stands above the bits of the argument.
-    fn side_by_side(&mut self, Arms { curves, index }: &Arms) -> Option<Affine> {
+    fn side_by_side(&mut self, arms: &Arms) -> Option<Affine> {
+        let Arms { curves, index } = &self.by_selector(arms).unwrap_or_else(|| arms.clone());
         let Values { range, fraction, .. } = self.algebra.graph[curves[0].argument].values.clone();
         let format = Fixed::holding(&range, fraction.filter(|_| curves.iter().filter(|it| it.calls > 0).count() > 1)?);
         let (low, span) = (format.range().low, Real::pow2(format.span()));
@@ -272,7 +261,7 @@ impl Lowering<'_> {
                 let holds = self.graph().holds(sign, [true, false, true]);
                 let in_arm = self.graph().selected_flag(holds, operands[1].undefined, operands[2].undefined);
                 undefined = self.graph().either(operands[0].undefined, in_arm);
-                let is_multiplexed = self.curves == Curves::Multiplexed && curve.is_none();
+                let is_multiplexed = self.algebra.rewrites.curves == Curves::Multiplexed && curve.is_none();
                 arms = is_multiplexed.then(|| self.joined_arms(holds, &operands[1..])).flatten();
                 let side_by_side = arms.as_ref().and_then(|arms| self.side_by_side(arms));
                 side_by_side.unwrap_or_else(|| self.algebra.select(holds, &forms[1], &forms[2]))
@@ -299,7 +288,7 @@ impl Lowering<'_> {
             (Operator::Call(callee), _) => self.called(callee, operands, &forms, &mut undefined)?,
             _ => self.power(&operands[0], &operands[1], &mut undefined)?,
         };
-        let is_merged = |curve: &&Curve| self.curves != Curves::Apart && self.is_worth_merging(curve, &form);
+        let is_merged = |curve: &&Curve| self.algebra.rewrites.curves != Curves::Apart && self.is_worth_merging(curve, &form);
         if let Some(Curve { body, argument, .. }) = curve.as_ref().filter(is_merged) {
             let merged = self.graph().add(Op::Curve(body.clone(), None), [*argument]);
             self.algebra

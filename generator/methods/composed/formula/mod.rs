@@ -5,6 +5,7 @@
 
 mod affine;
 mod algebra;
+mod angles;
 mod arithmetic;
 mod circuit;
 mod conditions;
@@ -14,6 +15,7 @@ mod errors;
 mod graph;
 mod lowering;
 mod over_root;
+mod rewrites;
 mod sizing;
 mod values;
 
@@ -27,10 +29,11 @@ use crate::{
 };
 use affine::Id;
 use datapath::{Datapath, Sizes, WIDEST, operation};
-use design::FormulaDesign;
+use design::{OutputNode, FormulaDesign};
 use errors::{Allowance, Analysis, Unbounded};
 use graph::Op;
-use lowering::{Lowered, Rewrites, lower};
+use lowering::{Lowered, lower};
+use rewrites::Rewrites;
 use sizing::{Planned, Sizing};
 
 /// A formula of one input with more operations than this is no core of the catalogue with a few constants.
@@ -47,9 +50,19 @@ pub(super) struct FormulaPlan {
 /// A graph before its nodes have sizes.
 struct Draft {
     datapath: Datapath,
-    /// For each output its node, and whether that is a core which nothing else reads, and so can round to the port itself.
-    outputs: Vec<(Id, bool)>,
+    outputs: Vec<Root>,
     invalid: Id,
+    tells_invalid: Option<Id>,
+}
+
+/// The node that gives an output once it is shifted up.
+struct Root {
+    id: Id,
+    shift: i32,
+    /// The port's, as the node sees it.
+    format: Fixed,
+    /// It is a core which nothing else reads, and so can round to the port itself.
+    rounds_itself: bool,
 }
 
 /// As the user wrote it, so that a refusal can give the line.
@@ -59,12 +72,14 @@ fn formula(request: &Request) -> Result<Formula> {
 
 impl Draft {
     fn new(formula: &Formula, request: &Request, rewrites: Rewrites, shares_units: bool) -> Result<Draft> {
-        let Lowered { graph, outputs, invalid } = lower(formula, request, rewrites)?;
-        let rounds_itself = |&id: &Id| {
-            let readers = graph.nodes.iter().flat_map(|node| &node.operands).chain(&outputs).filter(|&&it| it == id);
-            (id, operation(&graph[id].op).is_some() && readers.count() == 1)
+        let Lowered { graph, outputs, invalid, tells_invalid } = lower(formula, request, rewrites)?;
+        let root = |(&(id, shift), port): (&(Id, i32), &RequestedPort)| {
+            let read = graph.nodes.iter().flat_map(|node| &node.operands).chain(outputs.iter().map(|(id, _)| id));
+            let rounds_itself = operation(&graph[id].op).is_some() && read.filter(|&&it| it == id).count() == 1;
+            let wires = port.format.wires();
+            Root { id, shift, format: Fixed { fraction: wires.fraction + shift, ..wires }, rounds_itself }
         };
-        let outputs: Vec<_> = outputs.iter().map(rounds_itself).collect();
+        let outputs: Vec<Root> = outputs.iter().zip(&request.outputs).map(root).collect();
         let mut names: Vec<String> = Vec::new();
         for node in &graph.nodes {
             let stem = || format!("{}_{}", formula.statements[node.statement].name, design::kind(&node.op));
@@ -72,10 +87,9 @@ impl Draft {
             names.extend(node.name.clone().into_iter().chain(numbered).find(|name| !names.contains(name)));
         }
         // A value a little beyond its port must still show as such, for `out_saturated`.
-        let limits = outputs.iter().zip(&request.outputs).map(|(&(id, rounds_itself), port)| {
-            let margin =
-                if rounds_itself || !request.spec.saturation_flag { Real::ZERO } else { port.format.ulp() << 1 };
-            (id, port.format.range().widened(&margin))
+        let limits = outputs.iter().map(|&Root { id, format, rounds_itself, .. }| {
+            let margin = if rounds_itself || !request.spec.saturation_flag { Real::ZERO } else { format.ulp() << 1 };
+            (id, format.range().widened(&margin))
         });
         let datapath = Datapath {
             analysis: Analysis::new(graph, limits),
@@ -84,24 +98,24 @@ impl Draft {
             shares_units,
             cores: Vec::new(),
         };
-        Ok(Draft { datapath, outputs, invalid })
+        Ok(Draft { datapath, outputs, invalid, tells_invalid: tells_invalid.filter(|_| !shares_units) })
     }
 
     fn sized(mut self, formula: &Formula, request: &Request, planned: &mut Planned) -> Result<Vec<Sizes>> {
         let (analysis, count) = (&self.datapath.analysis, self.datapath.names.len());
         let (mut ports, mut bounds) = (vec![None; count], Vec::new());
-        for (&(id, rounds_itself), port) in self.outputs.iter().zip(&request.outputs) {
+        for (&Root { id, format, rounds_itself, .. }, port) in self.outputs.iter().zip(&request.outputs) {
             // Each term of the budget is rounded up to a millionth.
             let millionths = Real::new(request.tolerance.millionths(port.format) - IBig::from(count + 40), 0);
-            let whole = millionths.divide(&Real::from(1_000_000), 40) * port.format.ulp();
-            let half = port.format.ulp() >> 1;
+            let whole = millionths.divide(&Real::from(1_000_000), 40) * format.ulp();
+            let half = format.ulp() >> 1;
             if whole <= half {
                 refuse!(
                     "--max-error leaves `{}` no room for errors before its rounding; give 0.501 or more",
                     port.name
                 );
             }
-            ports[id] = rounds_itself.then(|| port.format.wires());
+            ports[id] = rounds_itself.then_some(format);
             bounds.push((
                 id,
                 if rounds_itself {
@@ -145,9 +159,9 @@ impl Draft {
 
 /// What each kept output of a formula lies within, by algebra that intervals alone do not know.
 pub(crate) fn ranges(request: &Request) -> Option<Vec<Interval>> {
-    let Lowered { graph, outputs, .. } = lower(&formula(request).ok()?, request, Rewrites::all().next()?).ok()?;
+    let Lowered { graph, outputs, .. } = lower(&formula(request).ok()?, request, Rewrites::default()).ok()?;
     let infinite = |end: &Real| if end.abs() < values::unbounded() { end.clone() } else { end << (1 << 16) };
-    Some(outputs.iter().map(|&id| graph[id].values.range.map(infinite)).collect())
+    Some(outputs.iter().map(|&(id, shift)| &graph[id].values.range.map(infinite) << shift).collect())
 }
 
 impl Plan for FormulaPlan {
@@ -181,7 +195,8 @@ impl Plan for FormulaPlan {
             for &shares_units in &[false, true][..1 + usize::from(request.form.arch == Arch::Iterative)] {
                 match draft(shares_units)?.sized(&formula, request, &mut planned) {
                     Ok(nodes) => {
-                        spaces.push(Space::of_one(Method::Composed, FormulaPlan { rewrites, shares_units, nodes }))
+                        let space = Space::of_one(Method::Composed, FormulaPlan { rewrites, shares_units, nodes });
+                        spaces.push(if shares_units { space.spending_cycles() } else { space })
                     }
                     Err(cause) => refusal = Some(cause),
                 }
@@ -192,20 +207,21 @@ impl Plan for FormulaPlan {
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let formula = formula(request).ok()?;
-        let Draft { mut datapath, outputs, invalid } =
+        let Draft { mut datapath, outputs, invalid, tells_invalid } =
             Draft::new(&formula, request, self.rewrites, self.shares_units).ok()?;
         require(self.nodes.len() == datapath.names.len())?;
         self.nodes.iter().try_for_each(|sizes| datapath.push(request, sizes))?;
-        let output = |((id, rounds_itself), port): ((Id, bool), &RequestedPort)| {
-            let stage = &datapath.stages[id];
-            let is_rounded = rounds_itself && stage.format.fraction == port.format.wires().fraction;
-            (id, (!is_rounded).then(|| Output::of_port(port, stage.format.fraction, &Real::ZERO, stage.errors.clone())))
+        let output = |(Root { id, shift, format, rounds_itself }, port): (Root, &RequestedPort)| {
+            let (fraction, errors) = (datapath.stages[id].format.fraction, &datapath.stages[id].errors);
+            let rounding = || Output::of_port(port, fraction - shift, &Real::ZERO, errors.times(&Real::pow2(shift)));
+            OutputNode { id, shift, rounding: (!rounds_itself || fraction != format.fraction).then(rounding) }
         };
         let outputs = outputs.into_iter().zip(&request.outputs).map(output).collect();
         let statement = |node: &graph::Node| {
             (formula.statements.len() > 1).then(|| interned(&formula.statements[node.statement].name))
         };
         let statements = datapath.analysis.graph.nodes.iter().map(statement).collect();
-        Some(Box::new(FormulaDesign { datapath, outputs, invalid, statements, form: request.form.clone() }))
+        let form = request.form.clone();
+ Some(Box::new(FormulaDesign { datapath, outputs, invalid, tells_invalid, statements, form }))
     }
 }

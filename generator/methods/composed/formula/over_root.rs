@@ -64,7 +64,7 @@ impl InverseRoot {
         let ([shifted], pairs) = self.normaliser.circuit([("radicand", s.wrap(self.radicand))]);
         let m = (shifted >> self.radicand.top()).wrap(self.core.input(0).wires()).named("significand");
         vec![
-            self.core.result_signals(&[m])[0].saturate(self.core.output(0)).named("inverse_root"),
+            self.core.signals(&[m]).outputs[0].saturate(self.core.output(0)).named("inverse_root"),
             pairs.named("pairs"),
         ]
     }

@@ -2,7 +2,7 @@
 
 use super::{
     affine::Id,
-    arithmetic::{Product, WeightedSum},
+    arithmetic::{Multipliers, Product, WeightedSum},
     datapath::{Datapath, Sizes, WIDEST, holding, operation},
     errors::Allowance,
     graph::{Circular, Op},
@@ -103,7 +103,7 @@ impl Sizing<'_> {
     /// Those of the next node; `None` if none keep its allowance.
     pub fn sizes(&mut self, datapath: &Datapath) -> Result<Option<Sizes>> {
         let (id, graph, is_whole) =
-            (datapath.stages.len(), &datapath.analysis.graph, datapath.has_whole_products(self.request));
+            (datapath.stages.len(), &datapath.analysis.graph, datapath.multipliers(self.request) != Multipliers::Logic);
         let (formats, siblings, op) = (datapath.operand_formats(id), graph.siblings(id), &graph[id].op);
         let with_fraction = |fraction: Option<i32>| fraction.map(|it| Sizes { fraction: Some(it), core: None });
         Ok(match (op, operation(op)) {
@@ -114,7 +114,7 @@ impl Sizing<'_> {
                         constant,
                         &formats,
                         fraction,
-                        self.request.form.dsp && !datapath.shares_units,
+                        datapath.multipliers(self.request),
                     )
                     .error
                 };
