@@ -6,6 +6,7 @@ mod arithmetic;
 mod circular;
 mod decimal;
 mod elementary;
+mod formulas;
 mod kepler;
 mod measure;
 mod reduce;
@@ -19,6 +20,7 @@ const TABLES: &[Table] = &[
     ("defaults", circular::defaults),
     ("targets", circular::targets),
     ("division", arithmetic::peers),
+    ("formulas", formulas::recipes),
     ("widths", circular::widths),
     ("clocks", circular::clocks),
     ("hard-blocks", circular::hard_blocks),

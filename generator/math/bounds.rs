@@ -232,7 +232,8 @@ mod tests {
     #[test]
     fn the_library_is_well_within_what_is_allowed_for_it() {
         let (erf, power) = ((catalogue::find("erf").unwrap().math)(&crate::Spec::default()).remove(0), -2.37);
-        let functions: [(fn(f64) -> f64, Expr); 16] = [
+        type Reference = fn(f64) -> f64;
+        let functions: [(Reference, Expr); 16] = [
             (libm::exp, x().exp()),
             (libm::log, x().ln()),
             (libm::log2, x().log2()),

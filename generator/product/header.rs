@@ -45,6 +45,9 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         lines.push(format!("{}, error at most {} ulp", row("out", port), stated.error_bound_ulp));
     }
     lines.push(String::new());
+    if let Some(text) = &request.spec.expr {
+        lines.extend(listed(text).map(|statement| format!("  {statement}")).chain([String::new()]));
+    }
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
     lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(request.form.priced_technology().cell.unit)));
     let lanes = request.lanes();
@@ -70,7 +73,6 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
             }
         });
     }
-    lines.extend(request.spec.expr.iter().flat_map(|text| listed(text)));
     lines.extend(request.spec.domain.iter().map(|domain| format!("out_invalid rises outside the domain {domain}.")));
     if let Some(least) = request.spec.min_magnitude.as_ref().filter(|_| !request.min_magnitude.is_zero()) {
         lines.push(format!("The angle's bound holds where hypot(x, y) >= {least}."));

@@ -9,7 +9,7 @@ use crate::{
         Circuit, Signal, Style,
         graph::{Bit, Bits, Gate, Label, Loop, NodeId, Op, Pace, sources},
     },
-    number::{Fixed, Interval, UBig},
+    number::{Fixed, Interval},
     spec::{Form, Interface},
 };
 use std::collections::BTreeMap;
@@ -90,14 +90,28 @@ impl TimeSharing {
         self.circuit.graph().gate(gate, &[vec![a], vec![b]], "next")[0]
     }
 
-    /// A table of the whole number that some bits hold.
-    fn table(&self, index: Bits, width: usize, entry: impl Fn(usize) -> usize) -> Bits {
+    /// Whether a counter has one of some values.
+    fn is_at(&self, counter: &[Bit], values: impl IntoIterator<Item = usize>) -> Bit {
+        let equals = |value: usize| {
+            let mut graph = self.circuit.graph();
+            let differences = counter.iter().enumerate().map(|(at, bit)| bit.inverted_if(value >> at & 1 == 1));
+            let node = graph.share(Op::Any, vec![differences.collect()], 1, "");
+            let stem = graph.nodes[counter[0].source().expect("a register").0].label.name.clone().unwrap_or_default();
+            graph.nodes[node].label = named(format!("{stem}_is_not_{value}"));
+            !graph.bits(node)[0]
+        };
+        let flags: Bits = values.into_iter().filter(|value| value >> counter.len() == 0).map(equals).collect();
+        if flags.len() < 2 {
+            return flags.first().copied().unwrap_or(Bit::ZERO);
+        }
         let mut graph = self.circuit.graph();
-        let entries = (0..1 << index.len()).map(|at| UBig::from(entry(at)));
-        let node = graph.push(Op::Table(entries.collect()), vec![index], width, "next");
-        graph.nodes[node].label.values =
-            (0..1 << graph.nodes[node].operands[0].len()).map(|at| (entry(at) as i32).into()).collect();
-        graph.bits(node)
+        let any = graph.share(Op::Any, vec![flags], 1, "due");
+        graph.bits(any)[0]
+    }
+
+    /// One more where a flag is set.
+    fn counted(&self, count: &[Bit], flag: Bit) -> Bits {
+        self.circuit.graph().add(count, &vec![Bit::ZERO; count.len()], flag, Style::PLAIN)
     }
 
     fn cue(&mut self, name: String, cue: Cue) -> Bit {
@@ -215,21 +229,20 @@ impl TimeSharing {
             graph.bits(self.counter)
         };
         for (register, cue) in &self.cues {
-            let is_set = |cycle: usize| match *cue {
-                Cue::At(at) => cycle == at,
-                Cue::AfterEachStart { unit, delay } => {
-                    self.units[unit].starts.iter().any(|start| start + delay == cycle)
-                }
+            let cycles: Vec<usize> = match *cue {
+                Cue::At(at) => vec![at],
+                Cue::AfterEachStart { unit, delay } => self.units[unit].starts.iter().map(|it| it + delay).collect(),
             };
-            self.circuit.graph().nodes[*register].operands[0] = vec![Bit::Const(is_set(0))];
-            self.set_next(*register, self.table(counter.clone(), 1, |cycle| usize::from(is_set(cycle + 1))));
+            self.circuit.graph().nodes[*register].operands[0] = vec![Bit::Const(cycles.contains(&0))];
+            self.set_next(*register, vec![self.is_at(&counter, cycles.iter().filter_map(|at| at.checked_sub(1)))]);
         }
         for Unit { starts, operands, first, .. } in self.units.iter().filter(|unit| unit.starts.len() > 1) {
             let stem = self.circuit.graph().nodes[*first].label.name.clone().unwrap_or_default();
             let width = starts.len().next_power_of_two().ilog2() as usize;
             let (register, turn) = self.register(width, named(stem.replace("operand0", "turn")));
-            let turn_before = |cycle: usize| starts[1..].iter().filter(|&&start| start <= cycle + 2).count();
-            self.set_next(register, self.table(counter.clone(), width, turn_before));
+            // The operands' registers take a cycle, and so does this one.
+            let moves_on = self.is_at(&counter, starts[1..].iter().map(|start| start - 2));
+            self.set_next(register, self.counted(&turn, moves_on));
             for (register, options) in operands {
                 let options: Vec<Bits> = (0..1 << width).map(|at| options[at.min(options.len() - 1)].clone()).collect();
                 let chosen = self.circuit.graph().select(&turn, &options, "next");
@@ -337,11 +350,10 @@ impl<'a> Copy<'a> {
             let (flag, runs) = into.register(1, named(format!("{name}_runs")));
             let (count, runs) = (self.wires[*counter].clone(), runs[0]);
             let node = |bits: &[Bit]| bits[0].source().expect("a register").0;
-            let goes_on = into.table(count.clone(), 1, |cycle| usize::from(cycle + 1 < *cycles))[0];
+            let goes_on = !into.is_at(&count, [cycles - 1]);
             into.set_next(flag, vec![into.gate(Gate::Or, loads, into.gate(Gate::And, runs, goes_on))]);
             let zero = vec![Bit::ZERO; count.len()];
-            let raised = into.circuit.graph().add(&count, &zero, Bit::ONE, Style::PLAIN);
-            into.set_next(node(&count), into.select(runs, raised, zero));
+            into.set_next(node(&count), into.select(runs, into.counted(&count, Bit::ONE), zero));
 
             let changes = into.gate(Gate::Or, loads, runs);
             for id in

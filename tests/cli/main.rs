@@ -13,6 +13,7 @@ mod flows;
 mod formal;
 mod forms;
 mod formula;
+mod graphs;
 mod kepler;
 mod long_runs;
 mod looped;

@@ -48,6 +48,17 @@ impl Formula {
         };
         let mut formula = Formula { statements: parse(&text)?, text, inputs: Vec::new(), outputs: Vec::new() };
         let used = formula.find_inputs(spec)?;
+        if let Some(unused) = spec.inputs.keys().find(|name| place_among(&formula.inputs, name).is_none()) {
+            let (name, inputs) = (excerpt(unused), formula.inputs.join(", "));
+            let Some(at) = formula.statement(unused) else {
+                refuse!(
+                    "the formula never uses the input `{name}`; use it, or drop its --input. The inputs are: {inputs}"
+                );
+            };
+            let message =
+                format!("`{name}` is assigned here, so it is no input; drop its --input, or rename this value");
+            return Err(formula.refusal(formula.statements[at].place, &message));
+        }
         let asked = || spec.port_order.iter().chain(spec.outputs.keys()).chain(&spec.fitted).chain(&spec.only);
         let is_picked = formula.statements.iter().any(|it| place_among(asked(), &it.name).is_some());
         for (Statement { name, place, .. }, is_used) in formula.statements.iter().zip(used) {

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::{
-    dsl::graph::{Bit, Gate, NodeId, Op, inverted},
+    dsl::graph::{Bit, Gate, NodeId, Op, inverted, runs},
     emit::{
         simplify::Choice,
         tree::{
@@ -12,6 +12,10 @@ use crate::{
     },
     number::Fixed,
 };
+
+fn upright(bits: &[Bit]) -> Vec<Bit> {
+    bits.iter().map(|bit| bit.inverted_if(bit.is_inverted())).collect()
+}
 
 impl Builder<'_> {
     /// The comment on a node: its format, its own note and further ones.
@@ -65,6 +69,12 @@ impl Builder<'_> {
             Op::Add => self.chains(operands[0], operands[1], operands[2][0], stage, notes),
             Op::Any if operands[0].iter().all(|bit| bit.is_inverted()) => {
                 Expr::AnyClear(self.wiring.read(&inverted(operands[0]), stage).into())
+            }
+            // Some bits of one vector, inverted here and there, are a comparison with a number.
+            Op::Any if operands[0].iter().any(|bit| bit.is_inverted()) && runs(&upright(operands[0])).len() == 1 => {
+                let number = operands[0].iter().map(|bit| Bit::Const(bit.is_inverted())).collect();
+                let [vector, number] = [upright(operands[0]), number].map(|bits| self.wiring.read(&bits, stage));
+                Expr::AnySet(vector.with(Xor, number).into())
             }
             Op::Any => Expr::AnySet(self.wiring.read(operands[0], stage).into()),
             Op::Table(_) => self.lookup(id, notes),

@@ -225,7 +225,7 @@ impl Operation {
     }
 
     /// With other mathematics of the same singularities. Only plans for any curve follow that.
-    pub fn as_curve(self, expr: Expr) -> Operation {
+    pub fn with_curve(self, expr: Expr) -> Operation {
         let is_general = |structure: &&Structure| structure.offers.iter().all(|it| it.is_general() && !it.stands_back);
         Operation { expr: Some(expr), structures: self.structures.into_iter().filter(is_general).collect(), ..self }
     }

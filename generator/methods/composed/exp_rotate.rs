@@ -78,7 +78,7 @@ impl Length {
 
     fn scaled_exponential(&self) -> Operation {
         let factor = Real::ONE.divide(&self.gain, self.format.width as i32 + GUARD_BITS);
-        Operation::of(&EXP).as_curve(x().exp() * Expr::from(&factor))
+        Operation::of(&EXP).with_curve(x().exp() * Expr::from(&factor))
     }
 
     /// The ulps of a port by which an ulp of the length moves it.

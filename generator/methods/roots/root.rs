@@ -45,6 +45,11 @@ fn largest(request: &Request) -> Real {
     radical.of(&x, 4 * Format::WIDEST as i32).up()
 }
 
+fn largest_on_domain(request: &Request) -> Option<Real> {
+    let least = request.care.as_ref().map(|care| &care.low).filter(|least| **least > Real::ZERO)?;
+    request.is(&RSQRT).then(|| Radical::ReciprocalSquare.of(least, 4 * Format::WIDEST as i32).up())
+}
+
 fn unpack(request: &Request) -> Unpack {
     Unpack::new(request.inputs[0].format, radical(request) == Radical::Cube)
 }
@@ -97,6 +102,10 @@ pub(crate) enum RootPlan {
     Direct {
         fraction: i32,
     },
+    /// The same, without the leading digits of a reciprocal root that no x of the domain has.
+    DirectOnDomain {
+        fraction: i32,
+    },
     Digits {
         fraction: i32,
     },
@@ -136,9 +145,10 @@ impl Plan for RootPlan {
         let bits = request.relative_precision(&largest.clone().min(output.range().high), output)?.max(3);
         // One bit below the last rounds correctly, however tight the bound.
         let enough = output.wires().fraction + 1;
+        let is_on_domain = largest_on_domain(request).is_some();
         let direct = direct.map(|bits| {
-            Space::new(Method::Digit, [(bits - largest.top() - 3).min(enough)..=enough], |[fraction]| {
-                RootPlan::Direct { fraction }
+            Space::new(Method::Digit, [(bits - largest.top() - 3).min(enough)..=enough], move |[fraction]| {
+                if is_on_domain { RootPlan::DirectOnDomain { fraction } } else { RootPlan::Direct { fraction } }
             })
         });
         let normalised = [
@@ -166,7 +176,12 @@ impl Plan for RootPlan {
         let is_reciprocal = radical == Radical::ReciprocalSquare;
         let (half, below_one) = (Real::pow2(-1), i32::from(is_reciprocal));
         let (kernel, least, errors) = match *self {
-            RootPlan::Direct { fraction } => {
+            RootPlan::Direct { fraction } | RootPlan::DirectOnDomain { fraction } => {
+                let largest = if matches!(self, RootPlan::Direct { .. }) {
+                    largest(request)
+                } else {
+                    largest_on_domain(request)?
+                };
                 require(request.inputs[0].format.ieee().or(format.ieee()).is_none())?;
                 let final_rounding = FinalRounding::Bounded(Box::new(Output::of_signed_floor(
                     format.wires(),
@@ -175,7 +190,7 @@ impl Plan for RootPlan {
                 )));
                 return Some(Box::new(Direct {
                     radical,
-                    root: Root::new(radical, &largest(request), fraction),
+                    root: Root::new(radical, &largest, fraction),
                     final_rounding,
                 }));
             }

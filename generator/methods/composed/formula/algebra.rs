@@ -256,14 +256,20 @@ impl Algebra {
 
     /// Of factors, each with whether it divides.
     pub fn product(&mut self, factors: &[(Affine, bool)]) -> Affine {
-        let (mut scale, mut nodes) = (Coefficient::from(1), Vec::new());
-        for (form, divides) in factors {
-            let factor = form.as_constant().cloned().unwrap_or_else(|| {
-                let (factor, node) = self.factors(form);
-                nodes.push((node, *divides));
-                factor
-            });
-            scale = if *divides { scale.over(&factor) } else { scale.times(&factor) };
+        let scaled = |scale: Coefficient, factor: &Coefficient, divides: bool| {
+            if divides { scale.over(factor) } else { scale.times(factor) }
+        };
+        let (constants, varying): (Vec<_>, Vec<_>) = factors.iter().partition(|(form, _)| form.terms.is_empty());
+        let mut scale =
+            constants.iter().fold(1.into(), |scale, (form, divides)| scaled(scale, &form.constant, *divides));
+        if let ([(sum, false)], true) = (&varying[..], self.rewrites.distributes_constants) {
+            return sum.times(&scale);
+        }
+        let mut nodes = Vec::new();
+        for (form, divides) in varying {
+            let (factor, node) = self.factors(form);
+            nodes.push((node, *divides));
+            scale = scaled(scale, &factor, *divides);
         }
 
         // Exponents are added, so that large terms cancel before they are made.

@@ -63,7 +63,8 @@ impl Algebra {
             let parts =
                 [(Circular::RotatedX, &x, y.times(&sense).negated()), (Circular::RotatedY, &y, x.times(&sense))];
             for (part, with_cos, with_sin) in parts {
-                let pairs = [(u, with_cos), (v, &with_sin)].map(|(own, its)| own.terms.values().zip(its.terms.values()));
+                let pairs =
+                    [(u, with_cos), (v, &with_sin)].map(|(own, its)| own.terms.values().zip(its.terms.values()));
                 let factor = pairs.into_iter().flatten().map(|(own, its)| own.over(its)).next();
                 if let Some(factor) = factor.filter(|it| with_cos.times(it) == *u && with_sin.times(it) == *v) {
                     return self.add(Op::Circular(part, unit), operands).times(&factor);

@@ -18,8 +18,11 @@ fn signed_digits(mut value: Real) -> Vec<(i32, bool)> {
 }
 
 enum Multiple {
-    Shifted { exponent: i32, is_negative: bool },
-    ByTables(ConstantProduct, Fixed),
+    Shifted {
+        exponent: i32,
+        is_negative: bool,
+    },
+    ByTables(Box<ConstantProduct>, Fixed),
     /// With the rounded coefficient.
     ByMultiplier(Product, Real),
 }
@@ -81,7 +84,7 @@ impl WeightedSum {
                         ConstantProduct::new(&format.range(), format.fraction, |bits| coefficient.near(bits), fraction);
                     let product = product.in_multiplier(multipliers == Multipliers::Hard);
                     error = error + product.error();
-                    multiples.push((at, Multiple::ByTables(product, format)));
+                    multiples.push((at, Multiple::ByTables(product.into(), format)));
                 }
             }
         }
@@ -125,7 +128,9 @@ impl WeightedSum {
                 (&operands[*at] << *exponent).floor(self.fraction).negated_if(*is_negative)
             }
             Multiple::ByTables(product, _) => product.model(&operands[*at]),
-            Multiple::ByMultiplier(product, coefficient) => product.model(&[operands[*at].clone(), coefficient.clone()]),
+            Multiple::ByMultiplier(product, coefficient) => {
+                product.model(&[operands[*at].clone(), coefficient.clone()])
+            }
         };
         self.multiples.iter().map(of).sum::<Real>() + &self.constant
     }

@@ -132,14 +132,15 @@ impl<'a> Builder<'a> {
                     });
                     *shared =
                         self.run(name, unit, &held.map_or(operands.to_vec(), |it| vec![it]), &|circuit, inputs| {
-                            let Outcome { outputs, invalid } = circuit.prefixed(&format!("{name}_"), || core.signals(inputs));
+                            let Outcome { outputs, invalid } =
+                                circuit.prefixed(&format!("{name}_"), || core.signals(inputs));
                             // A port that reports saturation must see it.
                             let keeps_overflow = core.request.spec.saturation_flag;
                             let held = |(at, it): (usize, Signal)| {
                                 if keeps_overflow { it } else { it.saturate(core.output(at)) }
                             };
                             let flag = (design.tells_invalid == Some(id)).then_some(invalid);
-outputs.into_iter().enumerate().map(held).chain(flag).collect()
+                            outputs.into_iter().enumerate().map(held).chain(flag).collect()
                         });
                 }
                 shared[*at].clone()

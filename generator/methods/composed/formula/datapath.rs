@@ -183,13 +183,8 @@ impl Datapath {
             || sizes.fraction.filter(|it| (it.abs() + needed.magnitude().top().max(0)) as usize <= 2 * WIDEST);
         let (unit, fraction, own) = match (&node.op, operation(&node.op)) {
             (Op::Sum(coefficients, constant), _) => {
-                let sum = WeightedSum::new(
-                    coefficients,
-                    constant,
-                    &formats,
-                    saved_fraction()?,
-                    self.multipliers(request),
-                );
+                let sum =
+                    WeightedSum::new(coefficients, constant, &formats, saved_fraction()?, self.multipliers(request));
                 let (fraction, error) = (sum.fraction(), sum.error.clone());
                 (Unit::Sum(sum), fraction, error)
             }

@@ -95,7 +95,8 @@ pub(super) fn lower(formula: &Formula, request: &Request, rewrites: Rewrites) ->
     }
     let (roots, shifts): (Vec<Id>, Vec<i32>) = roots.into_iter().map(|id| lowering.graph().unshifted(id)).unzip();
     let tells_invalid = roots.iter().position(|&id| lowering.graph().flag_of_core(id) == Some(invalid));
-    let (mut graph, mut roots) = lowering.graph().pruned(&[roots, vec![invalid]].concat());
+    let (graph, roots) = lowering.graph().pruned(&[roots, vec![invalid]].concat());
+    let (mut graph, mut roots) = graph.with_common_multiples(&roots);
     graph.pair_lengths_with_angles();
     let (invalid, tells_invalid) = (roots.pop().expect("the last root"), tells_invalid.map(|at| roots[at]));
     Ok(Lowered { graph, outputs: roots.into_iter().zip(shifts).collect(), invalid, tells_invalid })
@@ -288,7 +289,8 @@ impl Lowering<'_> {
             (Operator::Call(callee), _) => self.called(callee, operands, &forms, &mut undefined)?,
             _ => self.power(&operands[0], &operands[1], &mut undefined)?,
         };
-        let is_merged = |curve: &&Curve| self.algebra.rewrites.curves != Curves::Apart && self.is_worth_merging(curve, &form);
+        let is_merged =
+            |curve: &&Curve| self.algebra.rewrites.curves != Curves::Apart && self.is_worth_merging(curve, &form);
         if let Some(Curve { body, argument, .. }) = curve.as_ref().filter(is_merged) {
             let merged = self.graph().add(Op::Curve(body.clone(), None), [*argument]);
             self.algebra

@@ -8,6 +8,7 @@ mod algebra;
 mod angles;
 mod arithmetic;
 mod circuit;
+mod common_multiples;
 mod conditions;
 mod datapath;
 mod design;
@@ -29,7 +30,7 @@ use crate::{
 };
 use affine::Id;
 use datapath::{Datapath, Sizes, WIDEST, operation};
-use design::{OutputNode, FormulaDesign};
+use design::{FormulaDesign, OutputNode};
 use errors::{Allowance, Analysis, Unbounded};
 use graph::Op;
 use lowering::{Lowered, lower};
@@ -222,6 +223,6 @@ impl Plan for FormulaPlan {
         };
         let statements = datapath.analysis.graph.nodes.iter().map(statement).collect();
         let form = request.form.clone();
- Some(Box::new(FormulaDesign { datapath, outputs, invalid, tells_invalid, statements, form }))
+        Some(Box::new(FormulaDesign { datapath, outputs, invalid, tells_invalid, statements, form }))
     }
 }

@@ -41,7 +41,7 @@ impl InverseRoot {
         let cares = core.request.care.as_ref().is_none_or(|care| care.contains(&InverseRoot::significands(m.fraction)));
         require(cares && m.fraction >= 2 && core.takes(0, &InverseRoot::significands(m.fraction), m.fraction))?;
         require(*least > Real::ZERO && core.output(0).range().contains(&Interval::new(1, 2)))?;
-        let normaliser = Normaliser::new(top - 1, Normaliser::levels_for(top, least)).in_pairs();
+        let normaliser = Normaliser::new(top - 1, Normaliser::levels_for(top - 1, least)).in_pairs();
         Some(InverseRoot {
             radicand: Fixed::unsigned((top + format.fraction).max(1) as usize, format.fraction),
             normaliser,

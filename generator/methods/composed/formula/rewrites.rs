@@ -22,13 +22,19 @@ pub(super) struct Rewrites {
     pub takes_reciprocals: bool,
     /// r cos t and r sin t come from rotating (r, 0).
     pub rotates_lengths: bool,
+    /// A constant times a sum is a sum of constants times its terms.
+    pub distributes_constants: bool,
 }
 
 impl Rewrites {
     pub fn all() -> impl Iterator<Item = Rewrites> {
         let with = |curves| {
-            [(false, false), (true, false), (false, true), (true, true)]
-                .map(|(takes_reciprocals, rotates_lengths)| Rewrites { curves, takes_reciprocals, rotates_lengths })
+            (0..8).map(move |bits: u8| Rewrites {
+                curves,
+                takes_reciprocals: bits & 1 > 0,
+                rotates_lengths: bits & 2 > 0,
+                distributes_constants: bits & 4 > 0,
+            })
         };
         [Curves::Merged, Curves::Apart, Curves::Multiplexed].into_iter().flat_map(with)
     }

@@ -109,14 +109,8 @@ impl Sizing<'_> {
         Ok(match (op, operation(op)) {
             (Op::Sum(coefficients, constant), _) => {
                 let error = |fraction| {
-                    WeightedSum::new(
-                        coefficients,
-                        constant,
-                        &formats,
-                        fraction,
-                        datapath.multipliers(self.request),
-                    )
-                    .error
+                    WeightedSum::new(coefficients, constant, &formats, fraction, datapath.multipliers(self.request))
+                        .error
                 };
                 let exact = WeightedSum::exact_fraction(coefficients, constant, &formats);
                 with_fraction(fewest_bits(&self.left(datapath, id), exact, error))

@@ -91,7 +91,8 @@ impl Values {
 
     /// Those of a function of these.
     pub fn through(&self, body: &Expr) -> Values {
-        let greatest = |of: fn(Interval) -> Option<Real>| self.greatest(|cell| of(body.over(&[cell.clone()], BITS)?));
+        let greatest =
+            |of: fn(Interval) -> Option<Real>| self.greatest(|cell| of(body.over(std::slice::from_ref(cell), BITS)?));
         let [low, high, least] = [
             |image: Interval| Some(-image.low),
             |image: Interval| Some(image.high),
@@ -116,7 +117,7 @@ impl Values {
                 (Image::Everywhere(_), _) => true,
                 (Image::Nowhere, _) => false,
                 (Image::Partly, None) => {
-                    body.at(&[cell.low.clone()], Accuracy { bits: 8, fraction: 8 }).ok()?.is_some()
+                    body.at(std::slice::from_ref(&cell.low), Accuracy { bits: 8, fraction: 8 }).ok()?.is_some()
                 }
                 (Image::Partly, Some(halves)) => {
                     cells.extend(halves.into_iter().rev());
