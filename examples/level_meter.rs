@@ -38,7 +38,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut samples = String::new();
     for number in 0..500u32 {
         let inputs =
-            [number * 2731 % 4096 >> (number % 11), number * number % 4096 >> (number % 7), 256 - number % 70 - 1];
+            [(number * 2731 % 4096) >> (number % 11), (number * number % 4096) >> (number % 7), 256 - number % 70 - 1];
         let [i, q, reference] = inputs.map(UBig::from);
         let [level, alarm] = model(SAMPLE.decode(&i), SAMPLE.decode(&q), REFERENCE.decode(&reference));
         samples += &format!("{i:x} {q:x} {reference:x} {level:x} {alarm:x}\n");
