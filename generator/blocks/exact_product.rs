@@ -12,7 +12,7 @@ pub(crate) fn exact_product(name: &str, a: &Signal, b: &Signal, hard: bool) -> S
     let product = match () {
         () if hard => a.hard_product(&whole),
         () if a.circuit().folds() => by_steps(name, a, &whole),
-        () => by_rows(name, a, &whole),
+        () => a.product_by_rows(name, &whole),
     };
     (product >> fraction).within(&(a.range() * b.range())).named(name)
 }
@@ -27,37 +27,6 @@ fn by_steps(name: &str, a: &Signal, b: &Signal) -> Signal {
         [(&sum >> 1).floor(0), (sum.bit(0) << last).join(&low.field(1, width - 1))]
     });
     (high << (last + 1)).join(&low) >> fraction
-}
-
-/// Digits of radix 4 from -1 to 2, so that a row takes one LUT a bit; only the top digit may also be -2. A negative row is
-/// a complement, and the last bits that those lack make one more row.
-fn by_rows(name: &str, a: &Signal, b: &Signal) -> Signal {
-    let (circuit, fraction) = (a.circuit(), a.format().fraction);
-    let top = (b.format().width as i32 - i32::from(b.format().signed)) / 2 * 2;
-    let raised =
-        (b + circuit.constant((0..top).step_by(2).map(Real::pow2).sum::<Real>())).named(format!("{name}_digits"));
-    let (mut sum, mut lacking) = (Sum::new(circuit), circuit.constant(0));
-    for weight in (0..=top).step_by(2) {
-        let upper = (&raised >> weight).floor(0);
-        let (code, digits): (Signal, Vec<i32>) = match weight < top {
-            true => (upper.field(0, 2), vec![-1, 0, 1, 2]),
-            false => {
-                let format = Fixed::holding(upper.range(), 0);
-                let digit = |code: u8| upper.range().clamp(&format.decode(&code.into())).to_i32();
-                (upper.field(0, format.width), (0..1 << format.width).map(digit).collect())
-            }
-        };
-        let multiple = |&digit: &i32| match digit {
-            0 => circuit.constant(0),
-            1.. => a << (digit - 1),
-            _ => (a << (-digit - 1)).complement(fraction),
-        };
-        let row = code.choose(&digits.iter().map(multiple).collect::<Vec<_>>());
-        let is_negative = code.lookup(&digits.iter().map(|&digit| i32::from(digit < 0).into()).collect::<Vec<_>>());
-        sum = sum.plus(&(row << weight).named(format!("{name}_row{}", weight / 2)));
-        lacking = (is_negative << (weight - fraction)).join(&lacking);
-    }
-    sum.plus(&lacking).total(name)
 }
 
 /// Booth-folding, after De Caro and Strollo. With a = 4q + d and a Booth digit d, a² = 16q² + 8dq + d². The bits above d,

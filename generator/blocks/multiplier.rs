@@ -158,7 +158,7 @@ impl Multiplier {
     /// Being the narrower, that one is also what Yosys feeds to the carry chain as it is.
     pub fn raised_circuit(&self, name: &str, a: &Signal, b: &Signal, proved: &Interval) -> (Signal, Real) {
         let range = Interval::new(&proved.low - self.error(), proved.high.clone());
-        if self.hard || Multiplier::is_stepped(a) {
+        if self.hard || Multiplier::is_stepped(a) || a.circuit().compresses() {
             return (self.circuit(name, a, b).within(&range), Real::ZERO);
         }
         let _part = a.part(Part::Products);

@@ -92,7 +92,7 @@ fn applies(flag: &str, arch: Arch) -> bool {
     match flag {
         "unroll" | "digit-serial" => arch == Arch::Iterative,
         "latency" => arch == Arch::Pipelined,
-        "mhz" | "interface" | "reset" | "clock-enable" | "user-width" | "bram" | "serial" => {
+        "mhz" | "interface" | "reset" | "clock-enable" | "user-width" | "bram" | "max-rams" | "serial" => {
             arch != Arch::Combinational
         }
         _ => true,

@@ -158,7 +158,7 @@ pub(super) struct CoreOptions {
     /// Place registers to reach this clock on --target, instead of --latency
     #[arg(long, value_name = "F", allow_negative_numbers = true, help_heading = "Architecture")]
     mhz: Option<f64>,
-    /// The family of FPGAs, whose area and delays the plan is chosen by [default: ice40, with a core that suits xc7 too]
+    /// The family of devices, whose area and delays the plan is chosen by [default: ice40, with a core that suits xc7 too]
     #[arg(long, ignore_case = true, help_heading = "Architecture")]
     target: Option<Target>,
     /// What the choice of a plan favours [default: area]
@@ -170,6 +170,12 @@ pub(super) struct CoreOptions {
     /// Spend block RAM where it saves logic
     #[arg(long, help_heading = "Architecture")]
     bram: bool,
+    /// Use at most N hard multipliers, and the fewest LUTs with those
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Architecture")]
+    max_dsps: Option<usize>,
+    /// Use at most N blocks of RAM, and the fewest LUTs with those; on xc7 a block has 18 kilobits
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Architecture")]
+    max_rams: Option<usize>,
 }
 
 fn set_ports(ports: &mut BTreeMap<String, Format>, given: &[Port]) -> Result<()> {
@@ -234,6 +240,8 @@ impl CoreOptions {
             ($($option:ident),*) => { $(spec.$option = self.$option.or(spec.$option.take());)* };
         }
         lay_over!(
+            max_dsps,
+            max_rams,
             angle,
             interface,
             method,

@@ -27,6 +27,7 @@ use std::path::{Path, PathBuf};
 Examples:
   shiftadd verify out/sincos16.json
   shiftadd verify out/sincos16.json --hdl vhdl
+  shiftadd verify out/sincos16.json --netlist --target xc7
   shiftadd verify out/sincos16.json --vectors 200 --trace wave.vcd
   shiftadd verify out/polar16.json --exhaustive --formal --certificate
   shiftadd verify out/polar16.json --exhaustive --slurm 16")]
@@ -75,7 +76,9 @@ impl Verify {
             check_certifiable(&verification.text)?;
         }
         let report = verification.run()?;
-        if let Err(error) = bring_up_to_date(&manifest, folder_of(&self.manifest), &report) {
+        // A certificate speaks of the text, and a netlist may fail by a fault of synthesis.
+        let update = report.netlist.is_none().then(|| bring_up_to_date(&manifest, folder_of(&self.manifest), &report));
+        if let Some(Err(error)) = update {
             eprintln!("warning: the certificate or the data sheet is out of date: {error}");
         }
         // A file that cannot be written must not cost the verdict of a long run.
@@ -110,7 +113,11 @@ fn simulation_lines(report: &Report) -> Vec<String> {
         let [max, rms] = [errors.max_ulp, errors.rms_ulp].map(|figure| format!("{figure:.4}"));
         row![errors.name, max, rms, format!("{:+.4}", errors.mean_ulp), errors.worst_input]
     }));
-    let hdl = report.hdl.title();
+    let hdl = report.netlist.as_ref().map_or(report.hdl.title().to_owned(), |it| format!("netlist for {}", it.target));
+    let unmapped = report.netlist.iter().flat_map(|netlist| &netlist.unmapped);
+    let unmapped = unmapped.map(|block| {
+        format!("Yosys has no working model of this family's {block} blocks, so those were left unmapped.")
+    });
     let verdict =
         format!("PASSED {name}: the {hdl} matches the model on {scope}, within the bound of {error_bound_ulp} ulp");
     let spectrum = report.sfdr_db.zip(report.spectrum.as_ref());
@@ -119,13 +126,14 @@ fn simulation_lines(report: &Report) -> Vec<String> {
         .into_iter()
         .chain(spectrum)
         .chain(report.balance.as_ref().map(ToString::to_string))
+        .chain(unmapped)
         .chain([verdict])
         .collect()
 }
 
 /// Prints a report. With a manifest and its path, one that has passed gets a certificate first.
 pub(super) fn publish(report: &Report, certified: Option<(&Manifest, &Path)>, console: &mut Console) -> Verdict {
-    let certified = certified.filter(|_| report.passed);
+    let certified = certified.filter(|_| report.passed && report.netlist.is_none());
     let written = certified.map(|(manifest, path)| certify(manifest, folder_of(path), report)).transpose();
     console.report(report, || {
         let (Report { name, vectors, .. }, verdicts) = (report, report.formal.iter().flat_map(|it| &it.properties));

@@ -2,7 +2,7 @@
 
 use super::{
     Signal,
-    graph::{Bit, Bits, Gate, Op, inverted},
+    graph::{Bit, Bits, Gate, inverted},
 };
 use crate::number::{Interval, Real, binary_operator};
 
@@ -82,18 +82,6 @@ impl Signal {
             let mut bits = [self.columns(self.fraction(), below), sum.columns(fraction, width)].concat();
             bits.truncate(width);
             bits
-        })
-    }
-
-    /// The exact product, left to synthesis as `*`, which takes hard multipliers.
-    pub fn hard_product(&self, other: &Signal) -> Signal {
-        self.derive(self.fraction() + other.fraction(), self.range() * other.range(), |width| {
-            let signed = |factor: &Signal| {
-                factor.columns(factor.fraction(), factor.format().width + usize::from(!factor.format().signed))
-            };
-            let mut graph = self.circuit.graph();
-            let node = graph.share(Op::Multiply, vec![signed(self), signed(other)], width, "product");
-            graph.bits(node)
         })
     }
 

@@ -59,6 +59,32 @@ impl CarrySave {
         (self.words[0].floor(fraction) + self.words[1].floor(fraction)).wrap(self.format)
     }
 
+    /// The values of some that have one format, by Ercegovac and Lang's on-the-fly conversion. The digits come from the top
+    /// down, and are appended both to the value so far and to one more than that, so a carry only chooses between the two.
+    pub(crate) fn converted<const N: usize>(name: &str, all: [(&str, CarrySave); N]) -> [Signal; N] {
+        const DIGIT_BITS: usize = 3;
+        let (format, circuit) = (all[0].1.format, all[0].1.words[0].circuit());
+        let (steps, shift) = (format.width.div_ceil(DIGIT_BITS), DIGIT_BITS as i32);
+        let word = Fixed::unsigned(steps * DIGIT_BITS, 0);
+        let names =
+            all.each_ref().map(|(name, _)| ["sums", "carries", "so_far", "one_more"].map(|it| format!("{name}_{it}")));
+        let starts = all.iter().flat_map(|(_, CarrySave { words: [sums, carries], .. })| {
+            [sums << format.fraction, carries << format.fraction, circuit.constant(0), circuit.constant(1)]
+        });
+        let step = |state: &[Signal]| {
+            let top = |word: &Signal| word.field(((steps - 1) * DIGIT_BITS) as i32, DIGIT_BITS);
+            let appended = |digit: Signal| {
+                (digit.bit(shift).select(&state[3], &state[2]) << shift).wrap(word).join(&digit.field(0, DIGIT_BITS))
+            };
+            let [digit, one_more] = [top(&state[0]) + top(&state[1]), top(&state[0]) - top(&state[1]).complement(0)];
+            [(&state[0] << shift).wrap(word), (&state[1] << shift).wrap(word), appended(digit), appended(one_more)]
+        };
+        let starts = names.as_flattened().iter().map(String::as_str).zip(starts).collect();
+        let ends =
+            circuit.recurrence_of(name, 0..steps as i32, starts, |_, state| state.chunks(4).flat_map(step).collect());
+        std::array::from_fn(|at| (&ends[4 * at + 2] >> format.fraction).wrap(format))
+    }
+
     /// The value, through one carry-propagating adder.
     pub fn resolve(&self) -> Signal {
         self.estimate(self.format.fraction)

@@ -1,6 +1,7 @@
 //! The circuit under construction.
 
 use super::graph::Graph;
+use crate::technology::{BlockRam, HardMultiplier};
 use std::{
     cell::{Cell, RefCell, RefMut},
     rc::Rc,
@@ -13,13 +14,29 @@ pub(crate) struct Style {
     pub unroll: Option<usize>,
     /// Longer adders are split, so that registers can go between their parts. The second is for one with an inverted operand.
     pub longest_carry_chain: [usize; 2],
-    /// Large tables go into block RAM.
-    pub block_ram: bool,
+    /// Large tables go into so many of these blocks.
+    pub ram: Option<(&'static BlockRam, usize)>,
+    /// Hard products are cut to fit so many of these.
+    pub multiplier: Option<(&'static HardMultiplier, usize)>,
+    /// Of a sum that a hard multiplier makes of its product.
+    pub post_adder_bits: usize,
+    /// A hard multiplier is two steps, so that a register can go between them.
+    pub splits_multipliers: bool,
+    /// Sums of many terms are trees of full adders.
+    pub compresses: bool,
 }
 
 impl Style {
-    /// Steps are laid out, adders are whole, and tables are logic.
-    pub const PLAIN: Style = Style { unroll: None, longest_carry_chain: [usize::MAX; 2], block_ram: false };
+    /// Steps are laid out, adders and products are whole, and tables are logic.
+    pub const PLAIN: Style = Style {
+        unroll: None,
+        longest_carry_chain: [usize::MAX; 2],
+        ram: None,
+        multiplier: None,
+        post_adder_bits: 0,
+        splits_multipliers: false,
+        compresses: false,
+    };
 }
 
 /// A handle on the circuit being described.
@@ -51,6 +68,10 @@ impl Circuit {
         let names = graph.nodes[first..].iter_mut().filter_map(|node| node.label.name.as_mut());
         names.for_each(|name| name.insert_str(0, prefix));
         result
+    }
+
+    pub(crate) fn compresses(&self) -> bool {
+        self.style.get().compresses
     }
 
     /// From here on, splits adders into carry chains of at most `longest` bits, so that none of them sets the clock.

@@ -155,6 +155,11 @@ impl Graph {
             sum.push(third);
             carry = pair;
         }
+        if let Some(rest) =
+            (carry == Bit::ZERO).then(|| self.post_add(&a[sum.len()..], &b[sum.len()..], style)).flatten()
+        {
+            return [sum, rest].concat();
+        }
         let inverts = a.iter().chain(b).filter(|bit| bit.is_inverted()).collect::<BTreeSet<_>>().len() > 1;
         let longest = style.longest_carry_chain[usize::from(inverts)];
         let mut follows_compressor = self.reads_compressor(a);

@@ -49,7 +49,7 @@ pub(crate) enum Op {
     Table(Arc<[UBig]>),
     /// A table in block RAM. Its entry appears a stage later.
     Memory(Arc<[UBig]>),
-    /// The operand itself, as slow as the way out of a block RAM.
+    /// The operand itself, as slow as the way out of the block RAM or hard multiplier that makes it.
     Buffer,
     /// A loop's register: its start and its next value.
     State,
@@ -88,6 +88,8 @@ pub(crate) struct Node {
     /// The statement of a formula that it was made for.
     pub statement: Option<&'static str>,
     pub packing: Option<PackingConstraint>,
+    /// It is an adder inside a hard multiplier, or a product that goes on inside its block.
+    pub is_in_block: bool,
 }
 
 /// Logic that is to stay in the stage of an adder.
@@ -184,6 +186,8 @@ pub(crate) struct Graph {
     pub may_end_in_loop: bool,
     /// The value that the serial port has brought, once it is whole.
     pub serial: Option<Bits>,
+    /// Tables that are the two ports of one block RAM.
+    pub dual_ports: Vec<[NodeId; 2]>,
     /// While set, every new node belongs to the open loop, whatever it reads.
     pub all_in_loop: bool,
     /// The steps of all recurrences, if they are being followed.
@@ -214,6 +218,7 @@ impl Graph {
             part: self.part,
             statement: None,
             packing: None,
+            is_in_block: false,
         });
         self.nodes.len() - 1
     }

@@ -22,6 +22,7 @@ mod packing;
 mod part;
 mod ports;
 mod probe;
+mod product;
 mod recurrence;
 mod sequencer;
 mod serial;

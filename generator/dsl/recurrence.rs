@@ -229,7 +229,7 @@ impl Fold<'_> {
         let Recurrence { circuit, name, numbers, step } = self.recurrence;
         let style = circuit.style.get();
         // No register can go inside a loop's body, so splitting its adders would gain nothing.
-        circuit.style.set(Style::PLAIN);
+        circuit.style.set(Style { multiplier: style.multiplier, ..Style::PLAIN });
         circuit.graph().stop_sharing();
         circuit.graph().all_in_loop = pace != Pace::Cycle;
         let index = circuit.graph().loops.len();

@@ -1,7 +1,7 @@
 //! Sums of many terms, added in the order that keeps the adders few in depth and narrow.
 
-use super::{Circuit, Signal};
-use crate::number::{Fixed, Real};
+use super::{Circuit, Compressor, Signal};
+use crate::number::{Fixed, Interval, Real};
 
 /// A sum that is still open. Its value does not depend on the order of adding, so that is chosen last,
 /// and a constant such as a rounding offset can join it late and often for nothing.
@@ -85,7 +85,13 @@ impl Sum {
 
     /// Builds the adders. Tables and partial sums are named after `name`.
     pub fn total(mut self, name: &str) -> Signal {
-        let may_hide = self.is_compact && self.tables.is_empty() && !self.constant.is_zero();
+        // Each hard multiplier adds what the one before it gives.
+        if let Some(last) = self.terms.iter().rposition(Signal::has_post_adder) {
+            let product = self.terms.remove(last);
+            return self.total(&format!("{name}_part")) + product;
+        }
+        let compresses = self.circuit.style.get().compresses;
+        let may_hide = self.is_compact && !compresses && self.tables.is_empty() && !self.constant.is_zero();
         let mut carries = may_hide.then(|| self.hide_constant()).flatten().unwrap_or(0);
         let mut add = |large: &Signal, small: &Signal| {
             carries -= 1;
@@ -100,6 +106,11 @@ impl Sum {
         }
         for (place, (index, values)) in self.tables.iter().enumerate() {
             self.terms.push(index.lookup(values).named(format!("{name}_table{place}")));
+        }
+        if compresses && self.terms.iter().filter(|term| term.as_constant().is_none()).count() > 2 {
+            let range = self.terms.iter().fold(Interval::new(0, 0), |sum, term| sum + term.range());
+            let format = Fixed::holding(&range, self.terms.iter().map(Signal::fraction).max().expect("three terms"));
+            return Compressor::Dadda.sum(name, &self.terms, format).resolve().within(&range);
         }
         // A constant waits for the earliest term, so that it pairs with the narrowest of that level.
         let first = self.terms.iter().filter(|term| term.as_constant().is_none()).map(Signal::depth).min().unwrap_or(0);

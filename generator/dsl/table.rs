@@ -1,7 +1,16 @@
 //! Tables of constants.
 
-use super::{Signal, gates::without_idle_bits, graph::Op};
-use crate::number::{Fixed, Interval, Real};
+use super::{
+    Signal, Style,
+    gates::without_idle_bits,
+    graph::{Bits, Graph, NodeId, Op},
+};
+use crate::{
+    number::{Fixed, Interval, Real, UBig},
+    technology::BlockRam,
+};
+use dashu_base::BitTest;
+use std::{ops::Range, sync::Arc};
 
 /// A smaller table is not worth a block.
 const LEAST_RAM_ADDRESS_BITS: usize = 7;
@@ -9,7 +18,7 @@ const LEAST_RAM_ADDRESS_BITS: usize = 7;
 impl Signal {
     /// A constant from each column, for the same index. In block RAM they share a word, and so the blocks.
     pub fn lookup_each(&self, columns: &[Vec<Real>]) -> Vec<Signal> {
-        if !self.circuit.style.get().block_ram || self.as_index(columns[0].len()).0.len() < LEAST_RAM_ADDRESS_BITS {
+        if self.circuit.style.get().ram.is_none() || self.as_index(columns[0].len()).0.len() < LEAST_RAM_ADDRESS_BITS {
             return columns.iter().map(|column| self.lookup(column)).collect();
         }
         let (mut words, mut fields, mut lowest) = (vec![Real::ZERO; columns[0].len()], Vec::new(), 0);
@@ -39,17 +48,53 @@ impl Signal {
         let range = Interval::around(values.iter().copied());
         let format = Fixed::holding(&range, fraction);
         self.derive(fraction, range, |width| {
-            let entries = values.iter().map(|value| format.bits(value)).collect();
-            let in_ram = self.circuit.style.get().block_ram && index.len() >= LEAST_RAM_ADDRESS_BITS;
+            let entries: Arc<[UBig]> = values.iter().map(|value| format.bits(value)).collect();
             let mut graph = self.circuit.graph();
-            let op = if in_ram { Op::Memory(entries) } else { Op::Table(entries) };
-            let mut node = graph.share(op, vec![index], width, if in_ram { "ram" } else { "table" });
+            let memory = graph.memory(&entries, &index, width, self.circuit.style.get());
+            let mut node = memory.unwrap_or_else(|| graph.share(Op::Table(entries), vec![index], width, "table"));
             graph.nodes[node].label.values = values.into_iter().cloned().collect();
-            if in_ram {
+            if memory.is_some() {
                 let entry = graph.bits(node);
                 node = graph.share(Op::Buffer, vec![entry], width, "entry");
             }
             graph.bits(node)
         })
+    }
+}
+
+/// Synthesis stores no column that is constant.
+fn blocks_of(entries: &[UBig], columns: Range<usize>, ram: &BlockRam, is_read_twice: bool) -> Option<usize> {
+    let changes = entries.iter().fold(UBig::ZERO, |changes, entry| changes | (entry ^ &entries[0]));
+    ram.blocks(entries.len(), columns.filter(|&at| changes.bit(at)).count(), is_read_twice)
+}
+
+impl Graph {
+    /// Those that the tables take, of each of which some columns are used.
+    pub fn ram_blocks(&self, ram: &BlockRam, used: impl Fn(NodeId) -> Range<usize>) -> usize {
+        let of = |id: NodeId| {
+            let Op::Memory(entries) = &self.nodes[id].op else { return None };
+            let pair =
+                self.dual_ports.iter().find(|pair| pair.contains(&id) && pair.iter().all(|&it| !used(it).is_empty()));
+            blocks_of(entries, used(id), ram, pair.is_some()).filter(|_| pair.is_none_or(|pair| pair[0] == id))
+        };
+        (0..self.nodes.len()).filter_map(of).sum()
+    }
+
+    /// A table in RAM, if it is large and there are blocks left for it. It is the second port of an equal one if that saves any.
+    fn memory(&mut self, entries: &Arc<[UBig]>, index: &Bits, width: usize, style: Style) -> Option<NodeId> {
+        let (ram, most) = style.ram.filter(|_| index.len() >= LEAST_RAM_ADDRESS_BITS)?;
+        let op = Op::Memory(entries.clone());
+        let equals: Vec<NodeId> = (0..self.nodes.len()).filter(|&id| self.nodes[id].op == op).collect();
+        let alone = blocks_of(entries, 0..width, ram, false)?;
+        let second = blocks_of(entries, 0..width, ram, true).map(|both| both - alone).filter(|&more| more < alone);
+        let first = equals.iter().find(|id| !self.dual_ports.as_flattened().contains(id)).zip(second);
+        let is_new = equals.iter().all(|&id| self.nodes[id].operands[0] != *index);
+        let taken = self.ram_blocks(ram, |id| 0..self.nodes[id].width);
+        if is_new && taken + first.map_or(alone, |(_, more)| more) > most {
+            return None;
+        }
+        let node = self.share(op, vec![index.clone()], width, "ram");
+        self.dual_ports.extend(first.filter(|_| is_new).map(|(&first, _)| [first, node]));
+        Some(node)
     }
 }

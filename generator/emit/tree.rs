@@ -1,7 +1,7 @@
 //! A module in no particular language: what `rtl` builds, and what `verilog` and `vhdl` print.
 
 use super::simplify::Table;
-use crate::number::UBig;
+use crate::{number::UBig, technology::TableStyle};
 use std::ops::{Not, Range};
 
 /// A port, wire or register. All are unsigned.
@@ -186,15 +186,26 @@ pub(super) struct Process {
 pub(super) struct Rom<'a> {
     pub name: String,
     pub table: Table<'a>,
+    pub style: &'static TableStyle,
     pub is_in_loop: bool,
     /// How many low bits of the index come straight from registers.
     pub registered_bits: usize,
+}
+
+/// The first of two ports declares the table that they share.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ReadPort {
+    Only,
+    First,
+    Second,
 }
 
 /// A table in block RAM, with the register that it is read into.
 pub(super) struct Memory<'a> {
     pub name: String,
     pub table: Table<'a>,
+    pub style: &'static TableStyle,
+    pub port: ReadPort,
     pub index: Expr,
     pub register: Signal,
     pub enable: Option<Expr>,

@@ -123,15 +123,16 @@ pub(super) fn shares(module: &Value, packed: Option<&Value>, source: &Source, de
     for (name, cell) in entries(&module["cells"]) {
         let (part, is) = (&parts[name.as_str()], |prefix: &str| u64::from(kind(cell).starts_with(prefix)));
         let share = shares.entry(part.clone()).or_insert_with(|| empty(part));
-        share.luts += device.luts.iter().map(|(prefix, each)| is(prefix) * each).sum::<u64>();
+        let counted = |types: &[(&str, u64)]| types.iter().map(|(prefix, each)| is(prefix) * each).sum::<u64>();
+        share.luts += counted(device.luts);
         share.ffs += is(device.flip_flops);
         share.carries += is(device.carries);
-        share.rams += device.rams.iter().map(|prefix| is(prefix)).sum::<u64>();
-        share.dsps += is(device.dsps);
+        share.rams += counted(device.rams);
+        share.dsps += counted(device.dsps);
     }
-    if let Some((packed, router)) = packed.zip(device.router.as_ref()) {
+    if let Some((packed, router)) = packed.zip(device.router()) {
         let cells = entries(&packed["modules"]).flat_map(|(_, module)| entries(&module["cells"]));
-        for (name, _) in cells.filter(|(_, cell)| kind(cell) == router.cell) {
+        for (name, _) in cells.filter(|(_, cell)| router.cell_types.iter().any(|it| kind(cell).starts_with(it))) {
             let part = packed_part(name, &parts);
             *shares.entry(part.clone()).or_insert_with(|| empty(&part)).cells.get_or_insert(0) += 1;
         }

@@ -2,6 +2,7 @@
 
 use super::{
     breakdown::{Share, Source, shares},
+    standard_cells::{self, CONSTRAINTS, LIBERTY, MAPPING, OPENSTA},
     tool::{Tool, scratch},
     yosys::yosys,
 };
@@ -9,7 +10,7 @@ use crate::{
     dsl::{Owner, Part},
     emit::{render, rtl::signal_parts},
     error::Result,
-    files::read_report,
+    files::{read_report, read_text},
     product::{Manifest, Model, regenerate},
     spec::Arch,
     technology::{Device, Router, Target},
@@ -17,7 +18,10 @@ use crate::{
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use std::{collections::BTreeSet, path::Path};
+use std::{
+    collections::BTreeSet,
+    path::{Path, PathBuf},
+};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Report {
@@ -31,6 +35,9 @@ pub(crate) struct Report {
     pub dsps: u64,
     /// Logic cells after packing.
     pub cells: Option<u64>,
+    /// Of standard cells, in the unit of their library. `luts` then counts the gates.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub area: Option<f64>,
     pub fits: Option<bool>,
     /// What the part has too few of.
     pub shortage: Vec<String>,
@@ -43,7 +50,7 @@ pub(crate) struct Report {
     pub tools: Vec<String>,
 }
 
-#[derive(clap::Args, Clone, Copy)]
+#[derive(clap::Args, Clone)]
 pub(crate) struct Effort {
     /// Placements to try, of which the median counts; 0 gives area alone
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..=100))]
@@ -51,6 +58,9 @@ pub(crate) struct Effort {
     /// Seconds after which a run of a tool is stopped
     #[arg(long, value_name = "SECONDS", default_value_t = 900, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
+    /// The standard cells of --target asic
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
 }
 
 /// The tools for one part, found and ready.
@@ -59,24 +69,38 @@ pub(crate) struct Synthesiser {
     part: &'static Device,
     yosys: Tool,
     nextpnr: Option<(&'static Router, Tool)>,
+    /// The text of their library, and OpenSTA.
+    standard_cells: Option<(Vec<u8>, Tool)>,
     versions: Vec<String>,
     effort: Effort,
 }
 
 impl Synthesiser {
-    pub fn new(target: Target, multiplies: bool, effort: Effort) -> Result<Synthesiser> {
+    pub fn new(target: Target, multiplies: bool, effort: &Effort) -> Result<Synthesiser> {
         let part = &target.technology(multiplies).device;
-        let nextpnr = part.router.as_ref().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
+        let library = standard_cells::library(part, effort.liberty.as_deref())?;
+        let standard_cells = library.map(|text| Ok((text, OPENSTA.find()?))).transpose()?;
+        let nextpnr = part.router().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
         let yosys = yosys(nextpnr.as_ref().is_some_and(|(_, tool)| tool.is_yowasp())).find()?;
         let tools = std::iter::once(&yosys).chain(nextpnr.as_ref().map(|(_, tool)| tool));
-        let versions = tools.map(|tool| tool.version(effort.timeout)).collect::<Result<_>>()?;
-        Ok(Synthesiser { target, part, yosys, nextpnr, versions, effort })
+        let sta =
+            standard_cells.iter().map(|(_, sta)| Ok(format!("OpenSTA {}", sta.banner(&["-version"], effort.timeout)?)));
+        let versions = tools.map(|tool| tool.version(effort.timeout)).chain(sta).collect::<Result<_>>()?;
+        Ok(Synthesiser { target, part, yosys, nextpnr, standard_cells, versions, effort: effort.clone() })
     }
 
     /// All that a result depends on, beside the Verilog.
     pub fn fingerprint(&self) -> String {
-        json!([self.part.name, self.part.synthesis, self.versions, self.effort.seeds, env!("CARGO_PKG_VERSION")])
-            .to_string()
+        let library = self.standard_cells.as_ref().map(|(text, _)| super::sha256(text));
+        json!([
+            self.part.name,
+            self.part.synthesis,
+            self.versions,
+            self.effort.seeds,
+            env!("CARGO_PKG_VERSION"),
+            library
+        ])
+        .to_string()
     }
 
     /// `signals` gives the part of each signal in the Verilog.
@@ -92,17 +116,27 @@ impl Synthesiser {
         let clock = (model.request.form.arch != Arch::Combinational).then(|| ports.remove(0).name);
         let pins: usize = ports.iter().map(|pin| pin.width).sum();
         let values = json!({"name": manifest.name, "top": top, "ports": ports, "clock": clock});
-        let scratch = scratch(&[("core.v", verilog), ("measured.v", render("measured.v", &values).as_bytes())])?;
+        let [clock_pin, pad] = self.part.router().and_then(|router| router.clock_pin).unwrap_or_default();
+        let (measured, library) =
+            (render("measured.v", &values), self.standard_cells.as_ref().map(|(text, _)| &text[..]));
+        let sources = [("core.v", verilog), ("measured.v", measured.as_bytes()), ("clock_pin", clock_pin.as_bytes())];
+        let scratch = scratch(&[&sources[..], &[(LIBERTY, library.unwrap_or_default()), CONSTRAINTS]].concat())?;
         let folder = scratch.path();
 
-        // Ports are taken off only after synthesis, so the logic is the same with too few pins as with enough.
-        let too_many_pins = self.nextpnr.as_ref().is_some_and(|(router, _)| pins >= router.pins);
-        let unpin = if too_many_pins { format!("delete -port {top}/x:* {top}/clk %d;") } else { String::new() };
-        let synthesis = self.part.synthesis;
-        let script = format!("read_verilog measured.v core.v; {synthesis} -top {top}; {unpin} write_json netlist.json");
+        let finish = match &self.nextpnr {
+            // Ports are taken off only after synthesis, so the logic is the same with too few pins as with enough.
+            Some((router, _)) if pins >= router.pins => format!("delete -port {top}/x:* {top}/clk %d; {pad};"),
+            None if library.is_some() => format!(
+                "{MAPPING} tee -o area.txt stat -liberty {LIBERTY}; write_verilog -noattr cells.v; read_liberty -lib {LIBERTY};"
+            ),
+            _ => String::new(),
+        };
+        let (synthesis, finish) = (self.part.synthesis, finish.replace("; ;", ";"));
+        let script =
+            format!("read_verilog measured.v core.v; {synthesis} -top {top}; {finish} write_json netlist.json");
         self.yosys.succeed(folder, &["-q", "-p", &script], self.effort.timeout)?;
 
-        let netlist = read_report(&folder.join("netlist.json"))?;
+        let mut netlist = read_report(&folder.join("netlist.json"))?;
         let mut report = Report {
             name: manifest.name.clone(),
             target: self.target,
@@ -114,6 +148,15 @@ impl Synthesiser {
         if let Some((router, nextpnr)) = &self.nextpnr {
             self.place(router, nextpnr, folder, &verilog, &mut report)?;
             packed = Some(read_report(&folder.join("cells.json"))?);
+        }
+        if let Some((_, sta)) = &self.standard_cells {
+            standard_cells::classify(&mut netlist["modules"][top]);
+            report.area = standard_cells::area(&read_text(&folder.join("area.txt"))?);
+            if self.effort.seeds > 0 {
+                let (mhz, nets) = standard_cells::timing(sta, folder, top, self.effort.timeout)?;
+                report.fmax_mhz = Some((mhz * 10.0).round() / 10.0);
+                report.critical_path = signals_on(nets.iter().map(String::as_str), None, &verilog);
+            }
         }
         let registers = ports.iter().flat_map(|pin| match pin.is_input {
             true => vec![format!("{}_core", pin.name), format!("core.{}", pin.name)],
@@ -146,7 +189,8 @@ impl Synthesiser {
         let packed = run("packed.json", &["--pack-only", "--write", "cells.json"])?;
         report.cells = packed["utilization"][router.cell]["used"].as_u64();
         for (resource, usage) in packed["utilization"].as_object().into_iter().flatten() {
-            if usage["used"].as_u64() > usage["available"].as_u64() {
+            // nextpnr's own placeholders are listed with none available.
+            if usage["used"].as_u64() > usage["available"].as_u64() && usage["available"] != 0 {
                 report.shortage.push(format!("{} of {} {resource}", usage["used"], usage["available"]));
             }
         }
@@ -168,9 +212,9 @@ impl Synthesiser {
     }
 }
 
-/// The signals of the core along the slowest path between registers. Yosys names the nets and cells that it makes
-/// after a signal nearby, so those in the middle count only if they are a signal itself.
-fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
+/// The signals of the core along a path. Yosys names the nets and cells that it makes after a signal nearby, so those in the
+/// middle count only if they are a signal itself.
+fn signals_on<'a>(nets: impl Iterator<Item = &'a str>, last_cell: Option<&str>, verilog: &str) -> Vec<String> {
     let words = verilog.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
     let known: BTreeSet<&str> = words.filter(|word| !word.is_empty()).collect();
     let signal = |name: &str, nearby: bool| {
@@ -180,16 +224,20 @@ fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
             std::iter::once(stem).chain(stem.rmatch_indices('_').map(|(at, _)| &stem[..at]).filter(|_| nearby));
         prefixes.find(|prefix| known.contains(prefix)).map(str::to_owned)
     };
+    let nets = nets.enumerate().filter_map(|(at, net)| signal(net, at == 0));
+    let mut names: Vec<String> = nets.chain(last_cell.and_then(|cell| signal(cell, true))).collect();
+    names.dedup();
+    names
+}
+
+/// The slowest one between registers, in a report of nextpnr.
+fn critical_path(run: &Value, verilog: &str) -> Vec<String> {
     let clocked =
         |path: &&Value| ["from", "to"].iter().all(|end| path[end].as_str().is_some_and(|edge| edge.contains("edge")));
     let path = run["critical_paths"].as_array().into_iter().flatten().find(clocked);
     let hops = path.and_then(|path| path["path"].as_array()).map_or(&[][..], Vec::as_slice);
-    let nets =
-        hops.iter().filter_map(|hop| hop["net"].as_str()).enumerate().filter_map(|(at, net)| signal(net, at == 0));
-    let mut names: Vec<String> =
-        nets.chain(hops.last().and_then(|hop| signal(hop["to"]["cell"].as_str()?, true))).collect();
-    names.dedup();
-    names
+    let last_cell = hops.last().and_then(|hop| hop["to"]["cell"].as_str());
+    signals_on(hops.iter().filter_map(|hop| hop["net"].as_str()), last_cell, verilog)
 }
 
 /// The words of some Verilog, without its comments.
@@ -198,7 +246,7 @@ fn code(verilog: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Measures the Verilog that stands beside a manifest, by default on the family that it was generated for.
-pub(crate) fn synthesise(path: &Path, target: Option<Target>, effort: Effort) -> Result<Report> {
+pub(crate) fn synthesise(path: &Path, target: Option<Target>, effort: &Effort) -> Result<Report> {
     let (manifest, model) = Manifest::load(path)?;
     let (form, verilog) = (&model.request.form, manifest.read_verilog(crate::files::folder_of(path))?);
     let synthesiser = Synthesiser::new(target.unwrap_or(form.target), form.dsp, effort)?;

@@ -7,6 +7,7 @@ pub(crate) static KERNELS: &[Structure] = &[
     Structure::of::<circular::approximate::parabolic::ParabolicPlan>(),
     Structure::of::<circular::sincos::SincosPlan>(),
     Structure::of::<circular::rotation::rotate::RotatePlan>(),
+    Structure::of::<circular::rotation::predicted::PredictedPlan>(),
     Structure::of::<circular::floating::rotate::FloatRotatePlan>(),
     Structure::of::<circular::approximate::rational::RationalPlan>(),
     Structure::of::<circular::vectoring::datapath::PolarPlan>(),

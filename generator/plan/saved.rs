@@ -2,7 +2,7 @@
 
 use super::{
     design::{Design, meets},
-    structure::{Builder, Built, Structure},
+    structure::{Builder, Built, Designs, Structure, offered_by},
     trial::Trial,
 };
 use crate::{
@@ -16,6 +16,9 @@ use std::collections::BTreeMap;
 /// Marks a plan whose bound is not derived. Its trial is run again whenever it is loaded.
 const BY_TRIAL: &str = "proved_by_trial";
 
+/// Marks a plan that was made as if there were no hard multipliers.
+const IN_LOGIC: &str = "without_multipliers";
+
 /// Holds the centring of each output that has one.
 const CENTRING: &str = "centring";
 
@@ -26,6 +29,7 @@ pub(crate) struct SavedPlan {
     pub structure: &'static Structure,
     builder: Builder,
     is_by_trial: bool,
+    is_in_logic: bool,
     centring: BTreeMap<String, Centring>,
 }
 
@@ -77,6 +81,14 @@ impl Built {
     }
 }
 
+/// Within a limit on multipliers, a plan that needs none can be smaller than one that has too few.
+pub(crate) fn offered_without_multipliers(structures: &[&Structure], request: &Request) -> Vec<Designs> {
+    let mut in_logic = request.clone();
+    let is_limited = std::mem::take(&mut in_logic.form.dsp) && request.form.max_dsps.is_some();
+    let offered = is_limited.then(|| offered_by(structures, &in_logic)).flatten().unwrap_or_default();
+    offered.spaces.into_iter().map(|space| space.map(|built| Some(built?.marked(IN_LOGIC, true.into())))).collect()
+}
+
 fn kind(structures: &[&'static Structure], json: &Value) -> Result<&'static Structure> {
     let found = structures.iter().copied().find(|structure| json.get(structure.name).is_some());
     found.ok_or_else(|| Error::Request("its plan is of no kind that this release knows".to_owned()))
@@ -89,11 +101,13 @@ impl SavedPlan {
             refuse!("its plan has a number beyond the limit of {LARGEST_NUMBER}");
         }
         let (mut written, builder) = (structure.read)(&json[structure.name]).map_err(unreadable)?;
-        let is_by_trial = json.get(BY_TRIAL).map_or(Ok(false), bool::deserialize).map_err(unreadable)?;
+        let mark = |field: &str| json.get(field).map_or(Ok(false), bool::deserialize).map_err(unreadable);
+        let (is_by_trial, is_in_logic) = (mark(BY_TRIAL)?, mark(IN_LOGIC)?);
+        written[IN_LOGIC] = is_in_logic.into();
         let centring = json.get(CENTRING).map_or(Ok(BTreeMap::new()), BTreeMap::deserialize).map_err(unreadable)?;
         (written[BY_TRIAL], written[CENTRING]) = (is_by_trial.into(), json!(centring));
         refuse_unread_fields(json, &written)?;
-        Ok(SavedPlan { structure, builder, is_by_trial, centring })
+        Ok(SavedPlan { structure, builder, is_by_trial, is_in_logic, centring })
     }
 
     pub fn without_unread_fields(structures: &[&'static Structure], json: &Value) -> Result<Value> {
@@ -111,6 +125,7 @@ impl SavedPlan {
     /// Builds it for `core`, and proves its bound for `whole`, which is what `around` makes of that.
     pub fn build(self, whole: &Request, core: &Request, around: impl FnOnce(Built) -> Built) -> Result<Built> {
         let mut core = core.clone();
+        core.form.dsp &= !self.is_in_logic;
         for (name, &centring) in &self.centring {
             let Some(port) = core.outputs.iter_mut().find(|port| port.name == name) else {
                 refuse!("its plan has the unknown field `{}`", excerpt(name));
@@ -119,8 +134,9 @@ impl SavedPlan {
         }
         let centred =
             |built: Built| if self.centring.is_empty() { built } else { built.marked(CENTRING, json!(self.centring)) };
+        let marked = |built: Built| if self.is_in_logic { built.marked(IN_LOGIC, true.into()) } else { built };
         let suits = self.structure.offers.iter().any(|offer| offer.suits(&core));
-        let Some(built) = suits.then(|| (self.builder)(&core)).flatten().map(centred).map(around) else {
+        let Some(built) = suits.then(|| (self.builder)(&core)).flatten().map(marked).map(centred).map(around) else {
             refuse!("its plan does not meet its spec: its sizes do not suit the function and the formats");
         };
         if self.is_by_trial {

@@ -14,7 +14,6 @@ use crate::{
     request::Request,
     schedule::Schedule,
     spec::{Arch, Form, Goal, Method},
-    technology::Target,
 };
 use rayon::prelude::*;
 
@@ -124,6 +123,10 @@ pub(crate) fn cheapest(
                 .then(|| choice.shrunk(method, request.spec.goal.unwrap_or_default(), shrunk.cells)),
         }));
     }
+    // With no rival it was not retimed, and the estimate that the user reads would count needless registers.
+    if let ([only], Proof::Exhaustive, ..LARGEST_RETIMED) = (&mut choice.candidates[..], proof, best.cells) {
+        only.estimated_cells = search.retimed(&best).map_or(best.cells, |it| it.cells);
+    }
     let choice = request.method.is_none().then_some(choice);
     Ok(best.space.at(&best.point).map(|built| Chosen { method: best.space.method, built, choice }))
 }
@@ -151,14 +154,15 @@ fn in_twos_complement(request: &Request) -> Request {
 fn costed_form(request: &Request) -> Form {
     let form = &request.form;
     let is_fixed = request.method == Some(Method::Cordic) && request.spec.goal.unwrap_or_default() == Goal::Area;
-    let target = if is_fixed { Target::default() } else { form.priced_target() };
     let arch = match form.arch {
         _ if is_fixed => Arch::Pipelined,
         _ if form.mhz.is_some() => return form.clone(),
         Arch::Iterative => Arch::Iterative,
         Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
     };
-    Form { target, dsp: form.dsp, bram: form.bram, ..Form::new(arch) }
+    let Form { target, is_portable, dsp, bram, max_dsps, max_rams, .. } =
+        if is_fixed { form.portable() } else { form.priced() };
+    Form { target, is_portable, dsp, bram, max_dsps, max_rams, ..Form::new(arch) }
 }
 
 /// The cells and the latency of a draft, in the form in which plans are ranked.

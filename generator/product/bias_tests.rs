@@ -34,7 +34,7 @@ fn the_errors_of_every_function_average_out() {
 
 #[test]
 fn roundings_that_leaned_are_centred() {
-    [r#""hypot""#, r#""mul""#, r#""log2""#, r#""silu""#, r#""acosh""#].into_par_iter().for_each(|request| {
+    [r#""hypot""#, r#""mul""#, r#""ln""#, r#""silu""#, r#""acosh""#].into_par_iter().for_each(|request| {
         let mean = means(&generate(&spec(request)).unwrap())[0];
         assert!(mean.abs() < 0.09, "{request} leans by {mean}");
     });

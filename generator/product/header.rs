@@ -6,6 +6,7 @@ use crate::{
     emit::fill,
     number::Real,
     request::RequestedPort,
+    schedule::Resources,
 };
 
 pub(super) fn lines(core: &Core) -> Vec<String> {
@@ -49,7 +50,17 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         lines.extend(listed(text).map(|statement| format!("  {statement}")).chain([String::new()]));
     }
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
-    lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(request.form.priced_technology().cell.unit)));
+    let (form, has_blocks) = (&request.form, request.form.dsp || request.form.bram);
+    let priced = format!(
+        "{}{}",
+        form.priced().technology().cell.unit,
+        if has_blocks { ", with a price for each block" } else { "" }
+    );
+    lines.extend(manifest.choice.iter().flat_map(|choice| choice.lines(&priced)));
+    if let Some(Resources { logic, dsps, rams }) = manifest.resources.filter(|_| has_blocks) {
+        let unit = form.technology().cell.unit;
+        lines.push(format!("It takes about {logic} {unit}; DSP blocks: {dsps}; RAM blocks: {rams}."));
+    }
     let lanes = request.lanes();
     if lanes > 1 {
         lines.push(core.datapath.timing().replace("a sample", &format!("{lanes} samples")));

@@ -14,6 +14,7 @@ use crate::{
     number::{Format, IBig},
     plan::{Choice, NodeReport, Proof},
     request::RequestedPort,
+    schedule::Resources,
     spec::{Interface, Method, Spec},
 };
 use serde::{Deserialize, Serialize};
@@ -44,6 +45,9 @@ pub(crate) struct Manifest {
     pub latency: usize,
     pub interval: usize,
     pub variable_latency: bool,
+    /// Manifests of earlier releases lack it.
+    #[serde(default)]
+    pub resources: Option<Resources>,
     /// The samples in a transfer, if the request gives that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lanes: Option<usize>,
@@ -163,6 +167,7 @@ impl Manifest {
             latency: datapath.latency(),
             interval: datapath.interval(),
             variable_latency: false,
+            resources: Some(datapath.schedule.resources()),
             lanes: request.spec.lanes,
             warnings: Vec::new(),
             notes: Vec::new(),

@@ -6,7 +6,10 @@ use crate::{
     catalogue::{self, Function, formula::Formula},
     error::{Result, refuse},
     layers::{self, Layers},
-    methods::{composed::COMPOSED, kernels::KERNELS},
+    methods::{
+        composed::{BY_PRODUCTS, COMPOSED},
+        kernels::KERNELS,
+    },
     plan::{self, Built, Chosen, Formats, Offer, Offered, Proof, SavedPlan, Structure},
     request::{Request, RequestedPort, Support},
     spec::{FunctionOption, Method, Spec},
@@ -15,7 +18,8 @@ use serde_json::Value;
 use std::sync::{Arc, LazyLock};
 
 /// Of two plans that cost the same, the earlier is taken.
-pub(crate) static REGISTRY: LazyLock<Vec<&Structure>> = LazyLock::new(|| KERNELS.iter().chain(COMPOSED).collect());
+pub(crate) static REGISTRY: LazyLock<Vec<&Structure>> =
+    LazyLock::new(|| KERNELS.iter().chain(BY_PRODUCTS).chain(COMPOSED).collect());
 
 fn offers(function: &Function) -> impl Iterator<Item = &'static Offer> + Clone {
     REGISTRY.iter().flat_map(|structure| structure.offers).filter(|offer| offer.serves(function))
@@ -90,9 +94,10 @@ pub(crate) fn offered(request: &Request) -> Offered {
         Ok(layers) => Arc::new(layers),
         Err(refusal) => return Offered { spaces: Vec::new(), refusal: Some(refusal) },
     };
-    let Some(Offered { spaces, refusal }) = plan::offered_by(&REGISTRY, &layers.core) else {
+    let Some(Offered { mut spaces, refusal }) = plan::offered_by(&REGISTRY, &layers.core) else {
         return Offered { spaces: Vec::new(), refusal: objection(&layers.core).err() };
     };
+    spaces.extend(plan::offered_without_multipliers(&REGISTRY, &layers.core));
     let layered = spaces.into_iter().map(|space| {
         let layers = layers.clone();
         space.map(move |built| Some(layers.around(built?)))

@@ -3,12 +3,21 @@
 use super::{
     Schedule,
     mapping::{Tally, tally},
-    operands::multipliers,
 };
 use crate::{
-    dsl::graph::{Node, Op},
+    dsl::graph::Op,
     technology::{SpareInputs, Technology},
 };
+use serde::{Deserialize, Serialize};
+
+/// What a circuit is expected to take.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Resources {
+    /// An estimate, in the unit of the technology's cell.
+    pub logic: usize,
+    pub dsps: usize,
+    pub rams: usize,
+}
 
 fn area(tally: &Tally, Technology { cell, carry_chain, register, .. }: &Technology) -> usize {
     let [logic_before, tied_logic] = match carry_chain.spare_inputs {
@@ -30,32 +39,32 @@ fn area(tally: &Tally, Technology { cell, carry_chain, register, .. }: &Technolo
         (tally.after_sums, carry_chain.logic_after),
         (tally.before_sums, logic_before),
         (tally.tied_addends, tied_logic),
+        (tally.registers, register.each),
         (tally.lone_registers, register.lone),
         (tally.shift_registers, register.shift_register),
     ];
     priced.into_iter().map(|(count, price)| count * price).sum::<usize>().div_ceil(100)
 }
 
-/// What a node takes that is not mapped to LUTs bit by bit.
-fn whole(node: &Node, width: usize, Technology { multiplier, ram, .. }: &Technology) -> usize {
-    match &node.op {
-        Op::Multiply => {
-            let count = multipliers(node, multiplier);
-            multiplier.worth * count + (count - 1) * width / 2
-        }
-        Op::Memory(entries) => ram.worth_of(entries.len(), width),
-        Op::Counter => width + 4,
-        _ => 0,
-    }
-}
-
 impl Schedule {
-    /// The estimated area, in the unit of the technology's cell.
+    pub fn resources(&self) -> Resources {
+        let (technology, nodes) = (self.technology, &self.graph.nodes);
+        let of_kind = |op: Op| self.live_nodes().filter(move |&id| nodes[id].op == op);
+        let counters: usize = of_kind(Op::Counter).map(|id| self.live[id].len() + 4).sum();
+        let valid_bits = if technology.register.lone + technology.register.each > 0 { self.ranks } else { 1 };
+        if std::env::var_os("TALLY").is_some() {
+            eprintln!("{:?} {}", tally(self), counters + valid_bits);
+        }
+        Resources {
+            logic: area(&tally(self), technology) + counters + valid_bits,
+            dsps: of_kind(Op::Multiply).count(),
+            rams: self.graph.ram_blocks(&technology.ram, |id| self.live[id].clone()),
+        }
+    }
+
+    /// The estimated area with its blocks, in the unit of the technology's cell.
     pub fn cells(&self) -> usize {
-        let technology = self.technology;
-        let blocks: usize =
-            self.live_nodes().map(|id| whole(&self.graph.nodes[id], self.live[id].len(), technology)).sum();
-        let valid_bits = if technology.register.lone > 0 { self.ranks } else { 1 };
-        area(&tally(self), technology) + blocks + valid_bits
+        let (Resources { logic, dsps, rams }, [dsp, ram]) = (self.resources(), self.block_prices);
+        logic + dsps * dsp + rams * ram
     }
 }

@@ -29,6 +29,12 @@ pub(super) fn live_bits(graph: &Graph) -> Vec<Range<usize>> {
             let columns = live[id].clone();
             node.operands_for(&columns).for_each(|operand| mark(&mut live, operand));
         }
+        for &[first, second] in &graph.dual_ports {
+            if !live[first].is_empty() && !live[second].is_empty() {
+                let both = live[first].start.min(live[second].start)..live[first].end.max(live[second].end);
+                (live[first], live[second]) = (both.clone(), both);
+            }
+        }
         if graph.loops.is_empty() || live == before {
             return live;
         }

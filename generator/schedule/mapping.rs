@@ -32,7 +32,8 @@ pub(super) struct Tally {
     /// The LUTs that hold the entries of larger tables, and the two-way choices between those.
     pub table_leaves: usize,
     pub table_joins: usize,
-    /// Flip-flops that share no cell with a LUT.
+    /// Flip-flops, and those that share no cell with a LUT.
+    pub registers: usize,
     pub lone_registers: usize,
     /// Runs of three flip-flops or more.
     pub shift_registers: usize,
@@ -91,8 +92,9 @@ struct Mapped {
     /// Reads within its own stage, before and after mapping.
     reads: u32,
     uses: u32,
-    /// The registers that follow it.
+    /// The registers that follow it, and the last of those that are a hard multiplier's own.
     registers: u32,
+    absorbed: u32,
 }
 
 struct Mapper<'a> {
@@ -226,6 +228,7 @@ impl Mapper<'_> {
     fn count_loads(&mut self, id: NodeId) {
         let (node, stage) = (&self.schedule.graph.nodes[id], self.schedule.stage[id]);
         let before = stage.saturating_sub(1);
+        self.tally.registers += self.schedule.live[id].len();
         for at in self.schedule.live[id].clone() {
             match [0, 1].map(|place| self.wire(node.operands[place][at])) {
                 [Some(start), Some(next)] if start != next => {
@@ -264,6 +267,9 @@ impl Mapper<'_> {
         if let Op::Table(entries) = &node.op {
             columns = self.count_table(entries, &columns);
         }
+        if node.op == Op::Multiply || node.is_in_block {
+            return self.count_block(id);
+        }
         if node.op == Op::Add {
             self.tally.adders += 1;
             self.tally.inverters += needs_inverters(&schedule.graph, node, &schedule.live[id]);
@@ -297,11 +303,28 @@ impl Mapper<'_> {
         }
     }
 
+    /// A block that takes in registers has two before each factor, and one before its addend.
+    fn count_block(&mut self, id: NodeId) {
+        let (schedule, first) = (self.schedule, self.first[id] as usize);
+        let (node, stage) = (&schedule.graph.nodes[id], schedule.stage[id]);
+        let own = schedule.technology.multiplier.registered_delay.map_or(0, |_| 1 + u32::from(node.op == Op::Multiply));
+        for wire in self.wires(&node.operands.concat()) {
+            self.read(wire, stage);
+            let bit = &mut self.bits[wire as usize];
+            if schedule.stage[bit.node as usize] + bit.registers as usize == stage {
+                bit.absorbed = own.min(bit.registers);
+            }
+        }
+        self.tally.inverters += needs_inverters(&schedule.graph, node, &schedule.live[id]);
+        schedule.live[id].clone().for_each(|at| self.count_registers(&self.bits[first + at].clone()));
+    }
+
     fn count_registers(&mut self, bit: &Mapped) {
         // A flip-flop shares a cell only with a LUT that feeds nothing else.
         let shares = self.is_logic(bit) && bit.uses == 0;
         self.tally.lone_registers += (bit.registers as usize).saturating_sub(usize::from(shares));
-        self.tally.shift_registers += usize::from(bit.registers >= 3);
+        self.tally.shift_registers += usize::from(bit.registers - bit.absorbed >= 3);
+        self.tally.registers += bit.registers as usize;
     }
 
     fn count_sum(&mut self, id: NodeId, at: usize) {

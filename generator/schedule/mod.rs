@@ -5,6 +5,7 @@
 
 mod area;
 mod groups;
+mod inner_adders;
 mod liveness;
 mod mapping;
 mod min_cut;
@@ -24,6 +25,7 @@ use crate::{
     spec::{Arch, Form, Interface},
     technology::{Picoseconds, SpareInputs, Technology},
 };
+pub(crate) use area::Resources;
 use groups::Room;
 use std::ops::Range;
 use tasks::Tasks;
@@ -42,6 +44,8 @@ pub(crate) struct Schedule {
     /// Ranks of registers; 0 if combinational.
     pub ranks: usize,
     technology: &'static Technology,
+    /// What a hard multiplier and a block of RAM count for, in units of area.
+    block_prices: [usize; 2],
     tasks: Tasks,
     placed: Vec<usize>,
     /// The logic delay allowed in a stage.
@@ -66,14 +70,19 @@ fn ends_in_loop(graph: &Graph, live: &[Range<usize>]) -> bool {
 impl Schedule {
     /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
     pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
-        let delays = Delays(form.technology());
-        let asked = form.mhz.filter(|_| form.arch != Arch::Combinational).map(|mhz| delays.budget(mhz));
+        let Technology { multiplier, ram, carry_chain, .. } = form.technology();
+        let delays = Delays::new(form.technology(), form.mhz.filter(|_| form.arch != Arch::Combinational));
+        let (asked, most) = (delays.asked, |limit: Option<usize>| limit.unwrap_or(usize::MAX));
         let style = Style {
             unroll: (form.arch == Arch::Iterative).then_some(form.unroll),
             longest_carry_chain: asked.map_or([usize::MAX; 2], |budget| delays.longest_carry_chain(budget)),
-            block_ram: form.bram && form.arch != Arch::Combinational,
+            ram: (form.bram && form.arch != Arch::Combinational).then_some((ram, most(form.max_rams))),
+            multiplier: Some((multiplier, most(form.max_dsps))),
+            post_adder_bits: multiplier.post_adder_bits,
+            splits_multipliers: multiplier.registered_delay.and(asked).is_some_and(|budget| budget < multiplier.delay),
+            compresses: carry_chain.prefers_compressors,
         };
-        let graph = Circuit::elaborate(style, |circuit| {
+        let mut graph = Circuit::elaborate(style, |circuit| {
             describe(circuit);
             form.side_bands().for_each(|(name, format)| circuit.output(name, format, &circuit.input(name, format)));
         });
@@ -81,7 +90,8 @@ impl Schedule {
             refuse!("a serial input or an accumulator needs a clock; use --arch pipelined");
         }
         let live = liveness::live_bits(&graph);
-        let completes_sums = form.technology().carry_chain.spare_inputs == SpareInputs::AfterSum;
+        inner_adders::mark(&mut graph, &live, multiplier);
+        let completes_sums = carry_chain.spare_inputs == SpareInputs::AfterSum;
         let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums });
 
         let spared = usize::from(graph.may_end_in_loop && ends_in_loop(&graph, &live));
@@ -111,6 +121,7 @@ impl Schedule {
             stage,
             ranks,
             technology: form.technology(),
+            block_prices: form.block_prices(),
             tasks,
             placed,
             budget,

@@ -1,9 +1,6 @@
 //! What the operands of a node mean for its area and its delay.
 
-use crate::{
-    dsl::graph::{Graph, Node, Op},
-    technology::HardMultiplier,
-};
+use crate::dsl::graph::{Graph, Node, Op};
 use std::{collections::BTreeSet, ops::Range};
 
 /// The distinct wires that one column of a multiplexer reads.
@@ -20,9 +17,4 @@ pub(super) fn needs_inverters(graph: &Graph, adder: &Node, columns: &Range<usize
     let from_lut = |node: usize| matches!(graph.nodes[node].op, Op::Gate(_) | Op::Select | Op::Table(_) | Op::Any);
     let inverted = adder.operands_for(columns).flatten().filter(|bit| bit.is_inverted()).filter_map(|bit| bit.source());
     inverted.filter(|&(node, _)| !from_lut(node)).collect::<BTreeSet<_>>().len()
-}
-
-/// The hard multipliers that a product takes.
-pub(super) fn multipliers(product: &Node, block: &HardMultiplier) -> usize {
-    product.operands.iter().map(|factor| (factor.len().max(2) - 1).div_ceil(block.operand_bits - 1)).product()
 }

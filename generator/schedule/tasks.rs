@@ -223,10 +223,14 @@ fn natural_budget(graph: &Graph, live: &[Range<usize>], delays: Delays, own_dela
     let step = |(id, node): (NodeId, &Node)| {
         let after_compressor = || node.operands.iter().any(|operand| graph.reads_compressor(operand));
         let row = || delays.row(if after_compressor() { 1 } else { node.width + 1 });
-        own_delays[id].max(if node.op == Op::Add { row() + delays.carry_chain(live[id].len()) } else { 0 })
+        match node.op {
+            Op::Multiply => delays.technology.multiplier.delay,
+            Op::Add if !node.is_in_block => own_delays[id].max(row() + delays.carry_chain(live[id].len())),
+            _ => own_delays[id],
+        }
     };
     let laid_out = graph.nodes.iter().enumerate().filter(|(id, node)| !live[*id].is_empty() && node.in_loop.is_none());
-    laid_out.map(step).max().unwrap_or(0)
+    laid_out.map(step).fold(delays.technology.register.least_stage, Picoseconds::max)
 }
 
 /// The stage and time at which a delay ends, moving to the next stage if it does not fit.

@@ -198,7 +198,8 @@ impl TimeSharing {
             })
         };
         // If a unit is too slow for the clock, the schedule of the whole will say so.
-        let schedule = draft(&self.form).or_else(|_| draft(&Form { mhz: None, ..self.form.clone() }));
+        let form = self.form.with_share_of_blocks(self.circuit.graph().multipliers(), 1);
+        let schedule = draft(&form).or_else(|_| draft(&Form { mhz: None, ..form.clone() }));
         let (schedule, first) = (schedule.expect("a form without limits").retimed(), self.circuit.graph().nodes.len());
         let mut copy = Copy::new(&schedule, operands);
         copy.logic(self);

@@ -5,7 +5,7 @@ use crate::{
     choice::choice,
     error::{Result, refuse},
     number::{Fixed, Format},
-    technology::{Target, Technology},
+    technology::{Target, Technology, portable},
 };
 
 choice! {
@@ -83,6 +83,11 @@ pub struct Form {
     pub dsp: bool,
     /// Large tables may use block RAM.
     pub bram: bool,
+    /// Limits on those two. Blocks within a limit cost nothing, and what exceeds it is built in logic.
+    pub max_dsps: Option<usize>,
+    pub max_rams: Option<usize>,
+    /// The default target stands for several families, since none was named.
+    pub(crate) is_portable: bool,
 }
 
 impl Form {
@@ -107,8 +112,12 @@ impl Form {
             clock_enable: spec.clock_enable,
             user_width: spec.user_width.unwrap_or(0),
             tuser_flags: spec.tuser_flags,
-            dsp: spec.dsp,
-            bram: spec.bram,
+            dsp: spec.max_dsps.map_or(spec.dsp, |most| most > 0),
+            bram: spec.max_rams.map_or(spec.bram, |most| most > 0),
+            max_dsps: spec.max_dsps,
+            max_rams: spec.max_rams,
+            // A limit counts the blocks of one family.
+            is_portable: spec.target.is_none() && spec.max_dsps.or(spec.max_rams).is_none(),
         }
     }
 
@@ -127,17 +136,32 @@ impl Form {
     }
 
     pub(crate) fn technology(&self) -> &'static Technology {
-        self.target.technology(self.dsp)
+        match self.is_portable && self.target == Target::default() {
+            true => portable(self.dsp),
+            false => self.target.technology(self.dsp),
+        }
     }
 
-    /// The target by whose prices plans are ranked. Those of the others are fitted to pipelines, and rank loops worse than
-    /// those of the default one do.
-    pub(crate) fn priced_target(&self) -> Target {
-        if self.arch == Arch::Iterative { Target::default() } else { self.target }
+    /// The same form with no target named.
+    pub(crate) fn portable(&self) -> Form {
+        Form { target: Target::default(), is_portable: true, ..self.clone() }
     }
 
-    pub(crate) fn priced_technology(&self) -> &'static Technology {
-        self.priced_target().technology(self.dsp)
+    /// With the target by whose prices plans are ranked.
+    pub(crate) fn priced(&self) -> Form {
+        if self.arch == Arch::Iterative && !self.technology().ranks_loops { self.portable() } else { self.clone() }
+    }
+
+    /// What a hard multiplier and a block of RAM count for. Within a limit, they only break ties.
+    pub(crate) fn block_prices(&self) -> [usize; 2] {
+        let Technology { multiplier, ram, .. } = self.technology();
+        [self.max_dsps.map_or(multiplier.worth, |_| 1), self.max_rams.map_or(ram.worth, |_| 1)]
+    }
+
+    /// For one of some `parts`, once so many multipliers are set aside.
+    pub(crate) fn with_share_of_blocks(&self, set_aside: usize, parts: usize) -> Form {
+        let max_dsps = self.max_dsps.map(|most| most.saturating_sub(set_aside) / parts.max(1));
+        Form { max_dsps, max_rams: self.max_rams.map(|most| most / parts.max(1)), ..self.clone() }
     }
 
     pub(crate) fn stalls(&self) -> bool {
@@ -194,8 +218,12 @@ impl Form {
         if self.unroll > 1 && self.arch != Arch::Iterative {
             refuse!("--unroll applies to --arch iterative; add that, or drop --unroll");
         }
+        if (self.dsp || self.bram) && self.technology().ram.shapes.is_empty() {
+            refuse!("--target {} has no hard blocks; drop --dsp, --bram, --max-dsps and --max-rams", self.target);
+        }
         if self.bram && self.arch == Arch::Combinational {
-            refuse!("block RAM needs a clock; drop --bram, or use --arch pipelined");
+            let option = if self.max_rams.is_some() { "--max-rams" } else { "--bram" };
+            refuse!("block RAM needs a clock; drop {option}, or use --arch pipelined");
         }
         match self.mhz {
             Some(mhz) if !(0.001..=2000.0).contains(&mhz) => refuse!("--mhz {mhz} is out of range; give 0.001 to 2000"),

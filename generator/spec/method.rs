@@ -26,7 +26,7 @@ choice! {
         Markley = "markley",
         /// A logarithm, a product and an exponential
         LogExp = "log-exp",
-        /// A real exponential and a rotation, or vectoring and a real logarithm
+        /// Other cores, and products of their results
         Composed = "composed",
         /// A constant added to the halved bits
         Magic = "magic",
@@ -58,6 +58,10 @@ choice! {
         PayneHanek = "payne-hanek",
         /// Remainders summed a bit a step
         OnTheFly = "on-the-fly",
+        /// The same in carry-save form, and converted from the top down with no long carry
+        OnTheFlyConversion = "on-the-fly-conversion",
+        /// CORDIC on carry-save adders, with its directions read from the bits of the angle
+        Predicted = "predicted",
     }
 }
 

@@ -142,6 +142,8 @@ pub struct Spec {
     pub lanes: Option<usize>,
     pub dsp: bool,
     pub bram: bool,
+    pub max_dsps: Option<usize>,
+    pub max_rams: Option<usize>,
     pub emit: Vec<Emit>,
 }
 

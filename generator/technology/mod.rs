@@ -1,15 +1,19 @@
 //! What a family of devices is made of: its logic cell, carry chain, register, multiplier and RAM, with their prices and
 //! delays, and how its tools are run. Other code reads these records, and never asks which family it has.
 
+mod asic;
+mod blocks;
 mod ecp5;
+mod gowin;
 mod ice40;
 mod xc7;
 
 use crate::choice::choice;
+pub(crate) use blocks::{BlockRam, HardMultiplier, TableStyle};
 use serde::{Deserialize, Serialize};
 
 choice! {
-    /// A family of FPGAs.
+    /// A family of devices.
     Target {
         /// Lattice iCE40 HX
         #[default] Ice40 = "ice40",
@@ -17,18 +21,44 @@ choice! {
         Ecp5 = "ecp5",
         /// AMD 7-series
         Xc7 = "xc7",
+        /// Lattice iCE40 UltraPlus
+        Up5k = "up5k",
+        /// Gowin, as on the Tang Nano boards
+        Gowin = "gowin",
+        /// Standard cells
+        Asic = "asic",
     }
 }
 
 impl Target {
     pub(crate) fn technology(self, needs_multipliers: bool) -> &'static Technology {
         match self {
-            Target::Ice40 if needs_multipliers => &ice40::UP5K,
-            Target::Ice40 => &ice40::HX8K,
+            Target::Ice40 if !needs_multipliers => &ice40::HX8K,
+            Target::Ice40 | Target::Up5k => &ice40::UP5K,
             Target::Ecp5 => &ecp5::ECP5,
             Target::Xc7 => &xc7::XC7,
+            Target::Gowin => &gowin::GW2A,
+            Target::Asic => &asic::OSU018,
         }
     }
+}
+
+/// For a core that names no target: iCE40's logic, with the blocks that most larger families have.
+pub(crate) fn portable(needs_multipliers: bool) -> &'static Technology {
+    const fn like(own: Technology) -> Technology {
+        Technology {
+            multiplier: HardMultiplier { delay: own.multiplier.delay, takes_unsigned: false, ..ecp5::ECP5.multiplier },
+            ram: BlockRam { delay: own.ram.delay, ..ecp5::ECP5.ram },
+            tables: TableStyle {
+                in_logic: &[("romstyle", "logic"), ("syn_romstyle", "logic")],
+                in_ram: &[("rom_style", "block"), ("syn_romstyle", "EBR")],
+                ..own.tables
+            },
+            ..own
+        }
+    }
+    static BOTH: [Technology; 2] = [like(ice40::HX8K), like(ice40::UP5K)];
+    &BOTH[usize::from(needs_multipliers)]
 }
 
 /// Routing included.
@@ -44,6 +74,9 @@ pub(crate) struct Technology {
     pub register: Register,
     pub multiplier: HardMultiplier,
     pub ram: BlockRam,
+    pub tables: TableStyle,
+    /// Its prices rank iterative cores well. Those that are fitted to pipelines do not.
+    pub ranks_loops: bool,
     pub device: Device,
 }
 
@@ -83,6 +116,8 @@ pub(crate) struct CarryChain {
     pub spare_inputs: SpareInputs,
     /// Where synthesis makes the fewest LUTs of the XORs between two adders.
     pub xor_place: XorPlace,
+    /// Carries are no faster than other logic, so a sum of many terms is a tree of full adders and one adder.
+    pub prefers_compressors: bool,
 }
 
 /// What the LUT of an adder's column has room for.
@@ -105,33 +140,10 @@ pub(crate) struct Register {
     /// Of a flip-flop that shares no cell with a LUT, and of a run of three or more.
     pub lone: Price,
     pub shift_register: Price,
-}
-
-#[derive(Debug)]
-pub(crate) struct HardMultiplier {
-    /// The bits of each operand, sign included, that planning counts one block for.
-    pub operand_bits: usize,
-    pub delay: Picoseconds,
-    /// In whole units of area, once the user has offered such blocks.
-    pub worth: usize,
-}
-
-#[derive(Debug)]
-pub(crate) struct BlockRam {
-    /// The bits that planning counts one block for, and its words at the greatest width.
-    pub bits: usize,
-    pub fewest_words: usize,
-    /// How much later than a register it gives its output.
-    pub delay: Picoseconds,
-    /// In whole units of area, once the user has offered such blocks.
-    pub worth: usize,
-}
-
-impl BlockRam {
-    /// Of the blocks that hold a table.
-    pub fn worth_of(&self, words: usize, width: usize) -> usize {
-        self.worth * (words.max(self.fewest_words) * width).div_ceil(self.bits)
-    }
+    /// Of any flip-flop.
+    pub each: Price,
+    /// Unless a clock is asked for, a stage may have this much logic even if an adder takes less.
+    pub least_stage: Picoseconds,
 }
 
 /// On which side of their register the XORs between two steps of a pipeline stand. It changes no result.
@@ -163,9 +175,36 @@ pub(crate) struct Device {
     pub luts: &'static [(&'static str, u64)],
     pub flip_flops: &'static str,
     pub carries: &'static str,
-    pub rams: &'static [&'static str],
-    pub dsps: &'static str,
-    pub router: Option<Router>,
+    pub rams: &'static [(&'static str, u64)],
+    pub dsps: &'static [(&'static str, u64)],
+    pub models: Models,
+    pub timer: Timer,
+}
+
+/// How the cells of a netlist are simulated.
+#[derive(Debug)]
+pub(crate) struct Models {
+    /// In Yosys's library. Standard cells have theirs in their Liberty file.
+    pub file: Option<&'static str>,
+    /// For synthesis, so that it makes no cell that lacks a working model.
+    pub options: &'static str,
+    pub has_rams: bool,
+    pub has_dsps: bool,
+}
+
+/// What tells the clock that a netlist reaches.
+#[derive(Debug)]
+pub(crate) enum Timer {
+    None,
+    Router(Router),
+    /// With the cells of a Liberty file, and no wires.
+    OpenSta,
+}
+
+impl Device {
+    pub fn router(&self) -> Option<&Router> {
+        if let Timer::Router(router) = &self.timer { Some(router) } else { None }
+    }
 }
 
 #[derive(Debug)]
@@ -173,8 +212,11 @@ pub(crate) struct Router {
     pub nextpnr: Program,
     pub device: &'static [&'static str],
     pub pins: usize,
-    /// What nextpnr calls a logic cell.
+    /// What nextpnr calls a logic cell, and the types of cell that take one up.
     pub cell: &'static str,
+    pub cell_types: &'static [&'static str],
+    /// If it cannot choose a pin itself: the constraint for the clock's, and the commands of Yosys that give it a pad.
+    pub clock_pin: Option<[&'static str; 2]>,
 }
 
 /// An outside program, where to look for it, and how to get it.

@@ -1,7 +1,8 @@
 //! AMD 7-series. Flip-flops are plentiful, so area is LUTs. The prices are a least-squares fit to Yosys's results for
-//! cores of 8 to 16 bits, but those of tables, joined LUTs and tied logic are chosen. The delays are estimates.
+//! cores of 8 to 16 bits, but those of tables, joined LUTs and tied logic are chosen. The delays of logic are estimates.
+//! The blocks are as in Yosys's `xilinx/brams_xc4v.txt`, `xc7_dsp_map.v` and the timings of `cells_sim.v`.
 
-use super::*;
+use super::{blocks::SHAPES_OF_18K, *};
 
 pub(super) const XC7: Technology = Technology {
     cell: LogicCell {
@@ -26,11 +27,28 @@ pub(super) const XC7: Technology = Technology {
         logic_after: 117,
         spare_inputs: SpareInputs::BeforeSum { logic: 27, tied_logic: 15 },
         xor_place: XorPlace::BeforeSums,
+        prefers_compressors: false,
     },
-    register: Register { delay: 600, lone: 0, shift_register: 75 },
-    // Of a DSP48E1's 25 by 18 bits, planning counts on 18 by 18.
-    multiplier: HardMultiplier { operand_bits: 18, delay: 4200, worth: 24 },
-    ram: BlockRam { bits: 18 * 1024, fewest_words: 512, delay: 2000, worth: 60 },
+    register: Register { delay: 600, lone: 0, shift_register: 75, each: 0, least_stage: 0 },
+    // A DSP48E1 takes 1.42 ns up to its register M, and 1.67 ns from there to its output.
+    multiplier: HardMultiplier {
+        factor_bits: [25, 18],
+        takes_unsigned: false,
+        has_pre_adder: true,
+        post_adder_bits: 48,
+        delay: 4200,
+        registered_delay: Some(1400),
+        worth: 24,
+    },
+    ram: BlockRam { shapes: SHAPES_OF_18K, dual_port_width: 18, delay: 2000, registered_delay: Some(1400), worth: 60 },
+    // These are values of Vivado's guide UG901. Yosys has no distributed ROM, and takes the first of the two to mean logic.
+    tables: TableStyle {
+        in_logic: &[("ram_style", "registers"), ("rom_style", "distributed")],
+        in_ram: &[("rom_style", "block")],
+        inverts_index: true,
+        passes_on_unknowns: true,
+    },
+    ranks_loops: false,
     device: Device {
         name: "7-series",
         synthesis: "synth_xilinx -flatten",
@@ -38,8 +56,14 @@ pub(super) const XC7: Technology = Technology {
         luts: &[("LUT", 1), ("SRL", 1), ("INV", 1)],
         flip_flops: "FD",
         carries: "CARRY4",
-        rams: &["RAMB"],
-        dsps: "DSP48",
-        router: None,
+        rams: &[("RAMB18", 1), ("RAMB36", 2)],
+        dsps: &[("DSP48", 1)],
+        models: Models {
+            file: Some("+/xilinx/cells_sim.v"),
+            options: "-nobram -noiopad -noclkbuf",
+            has_rams: false,
+            has_dsps: true,
+        },
+        timer: Timer::None,
     },
 };

@@ -41,7 +41,8 @@ fn a_domain_has_both_its_ends_in_every_kind_of_format() {
 
 #[test]
 fn the_domain_that_a_refusal_offers_is_met() {
-    let (folder, request) = (Folder::new(), "generate formula --expr sin(1e9*x) --input x=ufix32_32");
+    let (folder, request) =
+        (Folder::new(), "generate formula --expr sin(1e9*x) --input x=ufix32_32 --method polynomial");
     let refusal = crate::support::text(&folder.run(request).stderr);
     assert!(refusal.contains("for x from 0 to 1 "), "{refusal}");
     let domain = refusal.rsplit_once("; ").unwrap().1.trim().strip_suffix(" would be met").unwrap();

@@ -122,7 +122,7 @@ fn names_that_are_keywords_break_no_language() {
          --width 6 --output clk=fix8_2 --output advance=fix8_2 --interface axis --emit vhdl,c,python",
     );
     folder.lint_and_verify(500);
-    folder.ok("verify core.json --vhdl --vectors 200");
+    folder.ok("verify core.json --hdl vhdl --vectors 200");
     succeed(&mut folder.tool("cc", "-Wall -Werror -fsyntax-only -x c core.h"));
     succeed(&mut folder.tool(python(), "core.py"));
 }

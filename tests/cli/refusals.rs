@@ -166,7 +166,7 @@ fn a_floating_output_is_not_sent_to_an_absolute_bound() {
 fn messages_name_what_is_there_and_what_to_write() {
     let folder = Folder::new();
     folder.fails("generate formula --expr np.tanh(x)", 2, "drop `np.`, and write `tanh`");
-    folder.fails("generate mul --input a=fix12_0 --input b=fix12_0", 0, "every result exactly with --output y=fix24_0");
+    folder.fails("generate mul --input a=fix12_0 --input b=fix12_0", 0, "use --output y=fix24_0");
     folder.fails("generate ln --target xc7", 0, "Estimated 7-series LUTs");
     folder.fails("generate ln", 0, "Estimated iCE40 logic cells");
     folder.fails("generate sqrt --width 6 --method table --round nearest", 0, "the rounding checked on every input");

@@ -162,7 +162,7 @@ fn a_field_that_no_release_knows_is_named() {
         ("v2_composed_cexp.json", "coefficients"),
         ("v3_pow.json", "coefficients"),
         ("v3_centred_hypot.json", "centring"),
-        ("v1_polar_cordic.json", "x_steps"),
+        ("v1_polar.json", "x_steps"),
     ] {
         let folder = with_released(name);
         folder.edit("core.json", &format!("\"{field}\""), "\"renamed\"");

@@ -19,13 +19,15 @@ use crate::{
 };
 pub(crate) use boundary::{Padding, plain_ports};
 pub(crate) use parts::signal_parts;
+use std::collections::BTreeMap;
 use wiring::Wiring;
 
 /// `header` holds the lines of the opening comment.
 pub(crate) fn module<'a>(name: &str, header: &[String], schedule: &'a Schedule, form: &'a Form) -> Module<'a> {
     let pins = Pins::of_graph(form, &schedule.graph);
     let (wiring, twins) = (Wiring::new(name, schedule), Twins::new(schedule));
-    let mut builder = Builder { schedule, form, wiring, twins, reset: pins.reset(), items: Vec::new() };
+    let (items, shared_tables) = Default::default();
+    let mut builder = Builder { schedule, form, wiring, twins, reset: pins.reset(), items, shared_tables };
     (0..schedule.graph.loops.len()).for_each(|index| builder.serial_loop(index));
     (0..schedule.ranks.max(1)).for_each(|stage| builder.stage(stage));
     builder.results();
@@ -53,6 +55,8 @@ struct Builder<'a> {
     twins: Twins,
     reset: Reset,
     items: Vec<Item<'a>>,
+    /// The name of each table with two ports that has been declared.
+    shared_tables: BTreeMap<[NodeId; 2], String>,
 }
 
 impl Builder<'_> {

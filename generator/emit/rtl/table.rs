@@ -5,7 +5,7 @@ use crate::{
     dsl::graph::{Bit, NodeId, Op},
     emit::{
         simplify::Table,
-        tree::{Expr, Item, Memory, Rom},
+        tree::{Expr, Item, Memory, ReadPort, Rom},
     },
 };
 
@@ -36,7 +36,13 @@ impl Builder<'_> {
         let registered_bits = table.index.iter().take_while(is_registered).count();
         let (name, width) = (self.table_name(id), table.width);
         let is_in_loop = schedule.graph.nodes[id].in_loop.is_some();
-        self.items.push(Item::Rom(Rom { name: name.clone(), table, is_in_loop, registered_bits }));
+        self.items.push(Item::Rom(Rom {
+            name: name.clone(),
+            table,
+            style: &self.form.technology().tables,
+            is_in_loop,
+            registered_bits,
+        }));
         Expr::Entry(name, index.into(), width)
     }
 
@@ -48,8 +54,16 @@ impl Builder<'_> {
             self.items.push(Item::Register(register.clone(), remark));
             return self.clocked(enable, vec![(register, Expr::Literal(table.entries[0].clone(), table.width))]);
         }
-        let (name, index) = (self.table_name(id), self.wiring.read(&table.index, stage - 1));
-        self.items.push(Item::Memory(Memory { name, table, index, register, enable, remark }));
+        let (index, style) = (self.wiring.read(&table.index, stage - 1), &self.form.technology().tables);
+        let is_shared =
+            |pair: &&[NodeId; 2]| pair.contains(&id) && pair.iter().all(|&it| !self.schedule.live[it].is_empty());
+        let pair = self.schedule.graph.dual_ports.iter().find(is_shared);
+        let (name, port) = match pair.and_then(|pair| self.shared_tables.remove(pair)) {
+            Some(name) => (name, ReadPort::Second),
+            None => (self.table_name(id), pair.map_or(ReadPort::Only, |_| ReadPort::First)),
+        };
+        self.shared_tables.extend(pair.map(|&pair| (pair, name.clone())));
+        self.items.push(Item::Memory(Memory { name, table, style, port, index, register, enable, remark }));
     }
 
     fn table_name(&mut self, id: NodeId) -> String {

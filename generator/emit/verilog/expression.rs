@@ -36,7 +36,9 @@ pub(super) fn text(expr: &Expr) -> String {
                 0 => text(factor),
                 more => text(&Expr::Concat(vec![factor.sign().repeated(more), factor.clone()])),
             });
-            format!("$signed({a}) * $signed({b})")
+            // Without their signs, two factors may fit a block that they would otherwise overflow.
+            let is_unsigned = |factor: &Expr| matches!(factor.sign(), Expr::Literal(sign, _) if sign.is_zero());
+            if factors.iter().all(is_unsigned) { format!("{a} * {b}") } else { format!("$signed({a}) * $signed({b})") }
         }
         Expr::Mux(parts) => {
             let arm = |arm: &Expr| if matches!(arm, Expr::Mux(_)) { format!("({})", text(arm)) } else { text(arm) };

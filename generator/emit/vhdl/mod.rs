@@ -7,8 +7,9 @@ use super::{
     render,
     simplify::Table,
     text::Code,
-    tree::{Expr, Item, Loads, Memory, Module, Process, Remark, Signal},
+    tree::{Expr, Item, Loads, Memory, Module, Process, ReadPort, Remark, Signal},
 };
+use crate::technology::TableStyle;
 use names::Names;
 use serde_json::json;
 use std::{cell::Cell, collections::HashSet};
@@ -28,15 +29,21 @@ pub(crate) fn print(module: &Module) -> String {
     };
     module.items.iter().for_each(|item| printer.item(item));
     let port = |(signal, is_input): &(Signal, bool)| json!({"name": signal.name, "type": printer.type_of(signal), "is_input": is_input});
-    let has_memory = module.items.iter().any(|item| matches!(item, Item::Memory(_)));
+    let style = module.items.iter().find_map(|item| if let Item::Memory(it) = item { Some(it.style) } else { None });
+    let attributes: Vec<&str> = style.into_iter().flat_map(valued).map(|(name, _)| name).collect();
     let values = json!({
         "name": module.name, "header": module.header, "ports": module.ports.iter().map(port).collect::<Vec<_>>(),
         "longest": module.ports.iter().map(|(signal, _)| signal.name.len()).max(),
-        "repeats": printer.repeats.get(), "has_memory": has_memory,
-        "has_table": has_memory || module.items.iter().any(|item| matches!(item, Item::Rom(_))),
+        "repeats": printer.repeats.get(), "attributes": attributes,
+        "has_table": style.is_some() || module.items.iter().any(|item| matches!(item, Item::Rom(_))),
         "declarations": printer.declarations.lines.join("\n"), "body": printer.body.lines.join("\n"),
     });
     render("module.vhd", &values)
+}
+
+/// The attributes of a table in RAM that are strings.
+fn valued(style: &'static TableStyle) -> impl Iterator<Item = (&'static str, &'static str)> {
+    style.in_ram.iter().copied().filter(|(_, value)| !value.is_empty())
 }
 
 /// The names that an item brings in.
@@ -45,6 +52,7 @@ fn declared<'a>(item: &'a Item) -> Vec<&'a str> {
         Item::Wire(signal, ..) | Item::Alias(signal, _) | Item::Register(signal, _) => vec![&signal.name],
         Item::Block(block) => block.wires.iter().map(|(signal, ..)| signal.name.as_str()).collect(),
         Item::Rom(rom) => vec![&rom.name],
+        Item::Memory(memory) if memory.port == ReadPort::Second => vec![&memory.register.name],
         Item::Memory(memory) => vec![&memory.name, &memory.register.name],
         _ => Vec::new(),
     }
@@ -177,13 +185,15 @@ impl<'a> Printer<'a> {
         self.declare(");", &None);
     }
 
-    fn memory(&mut self, Memory { name, table, index, register, enable, remark }: &Memory) {
-        self.table(name, table);
+    fn memory(&mut self, Memory { name, table, style, port, index, register, enable, remark }: &Memory) {
+        if *port != ReadPort::Second {
+            self.table(name, table);
+        }
         self.signal(register, remark);
-        self.declare(
-            &format!("attribute rom_style of {} : signal is \"block\";", self.names.of(&register.name)),
-            &None,
-        );
+        for (attribute, value) in valued(style) {
+            let signal = self.names.of(&register.name);
+            self.declare(&format!("attribute {attribute} of {signal} : signal is \"{value}\";"), &None);
+        }
         let load = (register.clone(), Expr::Entry(name.clone(), index.clone().into(), table.width));
         self.process(&Process { reset: None, branches: vec![(enable.clone(), vec![load])] });
     }

@@ -16,7 +16,7 @@ use super::{
     statistics::measure,
     synth::{Effort, Synthesiser},
 };
-use crate::{Spec, Target, emit::rtl::signal_parts, error::Result, progress};
+use crate::{Spec, Target, emit::rtl::signal_parts, error::Result, progress, spec::Form};
 use cache::Cache;
 use rayon::prelude::*;
 use std::{collections::BTreeMap, path::Path};
@@ -42,13 +42,13 @@ pub(crate) struct Options<'a> {
 type Synthesisers = BTreeMap<(Target, bool), Synthesiser>;
 
 fn part_of(spec: &Spec) -> (Target, bool) {
-    (spec.target.unwrap_or_default(), spec.dsp)
+    (spec.target.unwrap_or_default(), Form::of(spec).dsp)
 }
 
 pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
     // A missing tool is reported once, before any work.
     let mut synthesisers = Synthesisers::new();
-    for (job, effort) in jobs.iter().filter_map(|job| Some((job, options.effort?))) {
+    for (job, effort) in jobs.iter().filter_map(|job| Some((job, options.effort.as_ref()?))) {
         if let std::collections::btree_map::Entry::Vacant(entry) = synthesisers.entry(part_of(&job.spec)) {
             let (target, multiplies) = *entry.key();
             entry.insert(Synthesiser::new(target, multiplies, effort)?);
@@ -67,7 +67,7 @@ pub(crate) fn sweep(jobs: &[Job], options: &Options) -> Result<Report> {
     let points = own.par_iter().with_max_len(1).map(run).collect();
     let specs: Vec<&Spec> = jobs.iter().map(|job| &job.spec).collect();
     let settings =
-        serde_json::json!([specs, options.vectors, options.effort.map(|effort| effort.seeds), options.limits]);
+        serde_json::json!([specs, options.vectors, options.effort.as_ref().map(|effort| effort.seeds), options.limits]);
     let (function, run) = (jobs[0].spec.function.clone(), digest(&[settings.to_string().as_bytes()]));
     Ok(Report { function, shard: options.shard, run, limits: options.limits, best: None, points }.ranked())
 }

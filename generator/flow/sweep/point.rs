@@ -20,7 +20,7 @@ pub(crate) struct Point {
     /// The largest error of any output, in its own unit rather than in ulps, so that widths compare.
     pub max_error: Option<f64>,
     pub synth: Option<synth::Report>,
-    /// No other point of its accuracy and target is as good in area, latency, interval and speed, and better in one.
+    /// No other point of its accuracy and target is as good in logic, DSPs, RAMs, latency, interval and speed, and better in one.
     pub pareto: bool,
     /// The name and value of each swept option.
     #[serde(default)]
@@ -41,14 +41,14 @@ impl Point {
 
     /// Among points of one accuracy the measured error is no merit, since all keep the same promise.
     pub(super) fn beats(&self, rival: &Point) -> bool {
-        let counted = if self.accuracy.is_some() { 4 } else { 5 };
+        let counted = if self.accuracy.is_some() { 6 } else { 7 };
         let (own, other) = (&self.costs()[..counted], &rival.costs()[..counted]);
         self.is_usable() && own != other && own.iter().zip(other).all(|(a, b)| a <= b)
     }
 
-    /// Logic cells where nextpnr packs them, otherwise LUTs.
+    /// That of standard cells, logic cells where nextpnr packs them, or else LUTs.
     pub fn area(&self) -> Option<f64> {
-        self.synth.as_ref().map(|report| report.cells.unwrap_or(report.luts) as f64)
+        self.synth.as_ref().map(|report| report.area.unwrap_or(report.cells.unwrap_or(report.luts) as f64))
     }
 
     pub fn mhz(&self) -> Option<f64> {
@@ -60,10 +60,12 @@ impl Point {
     }
 
     /// Lower is better in each.
-    pub(super) fn costs(&self) -> [f64; 5] {
+    pub(super) fn costs(&self) -> [f64; 7] {
         let cycles = |count: Option<usize>| count.map(|count| count as f64);
         let per_sample = cycles(self.interval).map(|cycles| cycles / self.lanes.unwrap_or(1) as f64);
-        [self.area(), cycles(self.latency), per_sample, self.mhz().map(|mhz| -mhz), self.max_error]
+        let [dsps, rams] = [|it: &synth::Report| it.dsps, |it: &synth::Report| it.rams]
+            .map(|count| Some(count(self.synth.as_ref()?) as f64));
+        [self.area(), dsps, rams, cycles(self.latency), per_sample, self.mhz().map(|mhz| -mhz), self.max_error]
             .map(Option::unwrap_or_default)
     }
 
@@ -86,6 +88,7 @@ impl Point {
             ("rams", counted(|report| Some(report.rams))),
             ("dsps", counted(|report| Some(report.dsps))),
             ("fmax_mhz", text(self.mhz().map(|mhz| format!("{mhz:.1}")))),
+            ("area", counted(|report| Some(report.area?.round() as u64))),
         ]
     }
 

@@ -10,12 +10,13 @@ mod workers;
 use super::{
     Shard, Vectors, formal, ghdl,
     harness::{Hdl, Simulator},
+    netlist,
     spectrum::Balance,
     statistics::Errors,
     verilator,
 };
 use crate::{
-    Model,
+    Model, Target,
     error::{Result, refuse},
     files::{Samples, copy_file, folder_of, write_all},
     product::{Manifest, PROGRAM},
@@ -41,7 +42,7 @@ pub(crate) struct Options {
     /// Try every input, up to 40 input bits
     #[arg(long, conflicts_with_all = ["vectors", "file"])]
     exhaustive: bool,
-    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000; in VHDL, 13 bits and 10000]
+    /// Try at most this many inputs [default: all up to 20 bits, otherwise 100000; in VHDL or a netlist, 13 bits and 10000]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), conflicts_with = "file")]
     vectors: Option<u64>,
     /// Try the samples of a CSV file or of columns of text
@@ -50,6 +51,15 @@ pub(crate) struct Options {
     /// Prove the handshake for all time, with Yosys and ABC. Simulates too only with --exhaustive, --vectors or --file
     #[arg(long)]
     formal: bool,
+    /// Run the netlist that Yosys makes of the Verilog, with its hard blocks where Yosys has models of them
+    #[arg(long, conflicts_with_all = ["hdl", "formal", "certificate"])]
+    netlist: bool,
+    /// The family of that netlist [default: the core's own --target]
+    #[arg(long, ignore_case = true, requires = "netlist")]
+    target: Option<Target>,
+    /// The standard cells of --target asic
+    #[arg(long, value_name = "FILE", requires = "netlist")]
+    liberty: Option<PathBuf>,
     /// Seed of the random inputs, gaps and initial state
     #[arg(long, default_value_t = 1)]
     seed: u32,
@@ -79,8 +89,8 @@ impl Options {
     /// Those of all shards, unless they come from a file.
     fn vectors(&self, model: &Model) -> Result<Option<Vectors>> {
         let bits = Vectors::input_bits(model);
-        // GHDL is far slower than Verilator.
-        let (all_up_to, otherwise) = if self.hdl == Hdl::Vhdl { (13, 10_000) } else { (20, 100_000) };
+        // GHDL is far slower than Verilator, and so is a netlist.
+        let (all_up_to, otherwise) = if self.hdl == Hdl::Vhdl || self.netlist { (13, 10_000) } else { (20, 100_000) };
         Ok(match self.vectors {
             _ if self.file.is_some() || !self.simulates() => None,
             _ if self.exhaustive && bits > EXHAUSTIVE_AT_MOST => refuse!(
@@ -123,7 +133,15 @@ impl<'a> Verification<'a> {
     pub fn run(mut self) -> Result<Report> {
         let (vectors, Verification { manifest, options, text, .. }) = (self.vectors.take(), &self);
         let exhaustive = vectors.as_ref().is_some_and(Vectors::is_exhaustive);
-        let settings = serde_json::json!([manifest, options.seed, options.vectors, options.file, exhaustive]);
+        let settings = serde_json::json!([
+            manifest,
+            options.seed,
+            options.vectors,
+            options.file,
+            exhaustive,
+            options.netlist,
+            options.target
+        ]);
         let mut report = Report {
             name: manifest.name.clone(),
             hdl: options.hdl,
@@ -165,6 +183,13 @@ impl<'a> Verification<'a> {
         };
         let building = progress::bar(None, "building");
         let built = match hdl {
+            _ if options.netlist => {
+                let form = &model.request.form;
+                let (device, liberty) = ((form, options.target.unwrap_or(form.target)), options.liberty.as_deref());
+                let (netlist, flat) = netlist::synthesised(&manifest.name, text, device, liberty, options.timeout)?;
+                report.netlist = Some(netlist);
+                verilator::build(manifest, model, &flat, count, traces, options.timeout)?
+            }
             Hdl::Verilog => verilator::build(manifest, model, text, count, traces, options.timeout)?,
             Hdl::Vhdl => ghdl::build(manifest, model, text, traces, options.timeout)?,
         };
@@ -206,7 +231,12 @@ impl<'a> Verification<'a> {
         if let Some((waveform, wanted)) = simulator.waveform().filter(|it| it.exists()).zip(options.trace_file(path)) {
             copy_file(&waveform, &wanted)?;
         }
-        if model.accumulates() && hdl == Hdl::Verilog && report.failure.is_none() && options.shard.index == 1 {
+        if model.accumulates()
+            && hdl == Hdl::Verilog
+            && !options.netlist
+            && report.failure.is_none()
+            && options.shard.index == 1
+        {
             self.measure_tone(&simulator, report)?;
         }
         Ok(())

@@ -9,6 +9,9 @@ pub(crate) struct Report {
     pub name: String,
     #[serde(default)]
     pub hdl: Hdl,
+    /// If that ran in place of the text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub netlist: Option<crate::flow::netlist::Netlist>,
     /// Of the Verilog or VHDL file.
     #[serde(default)]
     pub sha256: String,

@@ -13,6 +13,10 @@ use crate::{
 use serde_json::Value;
 use std::collections::BTreeMap;
 
+fn structures() -> Vec<&'static Structure> {
+    KERNELS.iter().chain(super::BY_PRODUCTS).collect()
+}
+
 /// What a component computes. Unless it is told otherwise, its angles are radians, and it leaves CORDIC's gain in its lengths.
 pub(super) struct Operation {
     function: &'static Function,
@@ -63,7 +67,7 @@ impl TryFrom<Value> for InnerPlan {
     type Error = crate::Error;
 
     fn try_from(json: Value) -> Result<InnerPlan> {
-        SavedPlan::read(&Vec::from_iter(KERNELS), &json).map(|_| InnerPlan(json))
+        SavedPlan::read(&structures(), &json).map(|_| InnerPlan(json))
     }
 }
 
@@ -198,6 +202,13 @@ pub(super) fn cost_of_a_bit(words: i32, bits: i32) -> i32 {
     2 * words * bits
 }
 
+/// What a composed core is made of.
+#[derive(Clone, Copy)]
+pub(super) struct Parts {
+    pub components: usize,
+    pub products: usize,
+}
+
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Component {
     #[serde(flatten)]
@@ -215,7 +226,7 @@ impl Operation {
             angle,
             gain,
             scale: None,
-            structures: KERNELS.iter().collect(),
+            structures: structures(),
         }
     }
 
@@ -247,10 +258,12 @@ impl Operation {
         Operation { min_magnitude, ..self }
     }
 
-    /// The cheapest component with a signature, if there is one.
-    pub fn plan(&self, whole: &Request, signature: Signature) -> Result<Option<Component>> {
-        let Some(request) = signature.request(self, whole) else { return Ok(None) };
-        let offered = plan::offered_by(&self.structures, &request).unwrap_or_default();
+    /// The cheapest component with a signature, if there is one. It is one of some `parts` that share a limit on blocks.
+    pub fn plan(&self, whole: &Request, parts: Parts, signature: Signature) -> Result<Option<Component>> {
+        let Some(mut request) = signature.request(self, whole) else { return Ok(None) };
+        request.form = request.form.with_share_of_blocks(parts.products, parts.components);
+        let mut offered = plan::offered_by(&self.structures, &request).unwrap_or_default();
+        offered.spaces.extend(plan::offered_without_multipliers(&self.structures, &request));
         let chosen = plan::cheapest(&request, offered, Proof::Derived)?;
         Ok(chosen.map(|chosen| Component { signature, plan: InnerPlan((chosen.built.save)()) }))
     }

@@ -3,11 +3,13 @@
 //! The rotation keeps its gain, and the exponential is that much too small. An error in the length reaches either part
 //! of the result times the gain at most.
 
-use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit, fraction_for, shares};
+use super::component::{Component, Instance, Operation, Parts, Signature, cost_of_a_bit, fraction_for, shares};
 use crate::{
     math::{Expr, x},
     methods::{complex::cexp::saturating_exponent, prelude::*},
 };
+
+const PARTS: Parts = Parts { components: 2, products: 0 };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct ExpRotatePlan {
@@ -102,7 +104,7 @@ fn plan_rotation(request: &Request, fraction: i32, gain: Real) -> Result<Option<
     let left = request.outputs.iter().map(left).min().expect("an output");
     let inputs = [format.into(), Fixed::unsigned(1, fraction).into(), request.inputs[1].format];
     let signature = Signature::new(&inputs, &parts(request), &left).up_to(&largest.min(format.range().high));
-    let rotation = Operation::of(&ROTATE).plan(request, signature)?;
+    let rotation = Operation::of(&ROTATE).plan(request, PARTS, signature)?;
     Ok(rotation.and_then(|it| Operation::of(&ROTATE).build(request, &it).map(|instance| (it, instance))))
 }
 
@@ -132,14 +134,16 @@ impl Plan for ExpRotatePlan {
         // A curve that runs into saturation has a corner, which the reduction by ln 2 avoids.
         let scaled = match length.saturates {
             true => None,
-            false => length.scaled_exponential().plan(request, Signature::new(&[re.into()], &outputs, &left))?,
+            false => length.scaled_exponential().plan(request, PARTS, Signature::new(&[re.into()], &outputs, &left))?,
         };
         let offset = Length::offset(length.format, &length.gain);
         let fraction = re.fraction.max(offset.fraction().unwrap_or(re.fraction));
         let lowered = Fixed::holding(&re.range().map(|end| end + &offset), fraction);
         let lowered = Signature::new(&[lowered.into()], &outputs, &(left - Length::offset_error()));
-        let lengths =
-            [scaled.map(LengthPlan::Scaled), Operation::of(&EXP).plan(request, lowered)?.map(LengthPlan::Lowered)];
+        let lengths = [
+            scaled.map(LengthPlan::Scaled),
+            Operation::of(&EXP).plan(request, PARTS, lowered)?.map(LengthPlan::Lowered),
+        ];
         let plans = lengths.into_iter().flatten().map(|length| ExpRotatePlan { length, rotation: rotation.clone() });
         Ok(plans.map(|plan| Space::of_one(Method::Composed, plan)).collect())
     }

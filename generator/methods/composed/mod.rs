@@ -4,12 +4,18 @@ mod component;
 mod exp_rotate;
 pub(crate) mod formula;
 mod markley;
+mod polar;
 mod polar_log;
 mod pow;
 mod pow_float;
 mod released;
+mod rotate;
 
 use crate::plan::Structure;
+
+/// These hold kernels alone, and can be components themselves.
+pub(crate) static BY_PRODUCTS: &[Structure] =
+    &[Structure::of::<rotate::ProductsPlan>(), Structure::of::<polar::SlopePlan>()];
 
 pub(crate) static COMPOSED: &[Structure] = &[
     Structure::of::<pow::PowPlan>(),

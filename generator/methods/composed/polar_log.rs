@@ -3,7 +3,7 @@
 //! One shift normalises the vector for both parts. Vectoring keeps its gain, which the logarithm's tables take off
 //! again, and a multiple of ln 2 makes up for the shift.
 
-use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit, fraction_for, shares};
+use super::component::{Component, Instance, Operation, Parts, Signature, cost_of_a_bit, fraction_for, shares};
 use crate::{
     math::{Expr, Singular, x},
     methods::{
@@ -17,6 +17,8 @@ use crate::{
         prelude::*,
     },
 };
+
+const PARTS: Parts = Parts { components: 2, products: 0 };
 
 /// The lengths are cut into 2 to this power pieces, which their bits pick with no subtraction.
 const PIECE_BITS: i32 = 3;
@@ -123,7 +125,7 @@ impl Plan for PolarLogPlan {
         let outputs = [request.output("re").map(length), request.output("im").map(|format| ("angle", format))];
         let outputs: Vec<_> = outputs.into_iter().flatten().collect();
         let signature = Signature::in_millionths(&normalised_formats(request), &outputs, &bound);
-        let Some(polar) = vectoring().plan(request, signature)? else { return Ok(Vec::new()) };
+        let Some(polar) = vectoring().plan(request, PARTS, signature)? else { return Ok(Vec::new()) };
         let Some(format) = request.output("re") else {
             return Ok(vec![Space::of_one(Method::Composed, PolarLogPlan { polar, log: None })]);
         };

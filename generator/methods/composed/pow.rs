@@ -2,8 +2,10 @@
 //!
 //! An error d of at most 1/2 in the exponent moves a result by less than d times the largest that the port holds.
 
-use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit, shares};
+use super::component::{Component, Instance, Operation, Parts, Signature, cost_of_a_bit, shares};
 use crate::methods::prelude::*;
+
+const PARTS: Parts = Parts { components: 2, products: 1 };
 
 /// The exponent is held this many octaves beyond the results that the port tells apart.
 const SPARE_OCTAVES: i32 = 12;
@@ -62,7 +64,8 @@ impl Plan for PowPlan {
         let [for_log, for_product, _] = shares(&allowed, costs);
 
         let error = for_log.divide(&b.range().magnitude(), 32).min(Real::pow2(-1));
-        let log = Operation::of(&LOG2).plan(request, Signature::within(&[ports.base], &ports.logarithms, &error))?;
+        let log =
+            Operation::of(&LOG2).plan(request, PARTS, Signature::within(&[ports.base], &ports.logarithms, &error))?;
         let fraction = Real::from(rows).div_ceil(&for_product).top();
         let Some(errors) = log.as_ref().and_then(|log| {
             let instance = Operation::of(&LOG2).build(request, log)?;
@@ -72,8 +75,11 @@ impl Plan for PowPlan {
         };
         // The exponential gets all that the others have really left.
         let (exponent, left) = (Fixed::holding(&ports.exponents, fraction), ulps - errors.total() - Real::pow2(-17));
-        let exp =
-            Operation::of(&EXP2).plan(request, Signature::new(&[exponent.into()], &[("y", ports.size)], &left))?;
+        let exp = Operation::of(&EXP2).plan(
+            request,
+            PARTS,
+            Signature::new(&[exponent.into()], &[("y", ports.size)], &left),
+        )?;
         Ok(Vec::from_iter(log.zip(exp).map(|(log, exp)| Space::of_one(Method::LogExp, PowPlan { log, exp }))))
     }
 

@@ -4,7 +4,7 @@
 //! or vanishes, so a b matters only up to that limit over the least logarithm. That sets the bits of a fixed-point
 //! logarithm, which is faithful, and so exactly 0 for a = 1. Normalised, it multiplies the significand of b.
 
-use super::component::{Component, Instance, Operation, Signature, cost_of_a_bit, shares};
+use super::component::{Component, Instance, Operation, Parts, Signature, cost_of_a_bit, shares};
 use crate::methods::{
     exponential::{
         exp::{Exp, ExpPlan},
@@ -12,6 +12,8 @@ use crate::methods::{
     },
     prelude::*,
 };
+
+const PARTS: Parts = Parts { components: 2, products: 2 };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct FloatPowPlan {
@@ -102,7 +104,7 @@ impl Plan for FloatPowPlan {
         let left = (allowed - taken) * ulps * Real::new(7, 3) + Real::pow2(-1);
         let exponent = Fixed::holding(&Interval::symmetric(ports.limit), exponent_fraction);
         let exp = Signature::new(&[exponent.into()], &[("y", request.outputs[0].format)], &(left + Real::pow2(-19)));
-        let both = Operation::of(&LOG2).plan(request, log)?.zip(exponential().plan(request, exp)?);
+        let both = Operation::of(&LOG2).plan(request, PARTS, log)?.zip(exponential().plan(request, PARTS, exp)?);
         let plan = both.map(|(log, exp)| FloatPowPlan { log, product_fraction, exp });
         Ok(Vec::from_iter(plan.map(|plan| Space::of_one(Method::LogExp, plan))))
     }

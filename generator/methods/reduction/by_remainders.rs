@@ -37,6 +37,7 @@ enum Remainders {
     /// A table for each group of so many bits.
     Tables(i32),
     OnTheFly,
+    OnTheFlyConversion,
 }
 
 impl Plan for RemaindersPlan {
@@ -45,7 +46,8 @@ impl Plan for RemaindersPlan {
         Offer::new(&[&REDUCE], &[Method::Wallace, Method::Dadda, Method::Array], Formats::Binary)
             .with(&[FunctionOption::Booth]),
         Offer::new(&[&REDUCE], &[Method::Tables], Formats::FloatingOutput),
-        Offer::new(&[&REDUCE], &[Method::OnTheFly], Formats::FloatingOutput).with(&[FunctionOption::Redundant]),
+        Offer::new(&[&REDUCE], &[Method::OnTheFly, Method::OnTheFlyConversion], Formats::FloatingOutput)
+            .with(&[FunctionOption::Redundant]),
     ];
 
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
@@ -55,13 +57,16 @@ impl Plan for RemaindersPlan {
             request.remainder_format().ieee().map_or(0..=0, |_| precision.significands()),
         ];
         let tiny_bits = request.inputs[0].format.is_floating().then_some(precision.tiny_bits);
-        // Auto keeps to what works while the bits arrive, or makes the best loop; and compressors cost more than carry chains.
+        // Auto keeps to what works while the bits arrive, or makes the best loop; and on an FPGA compressors cost more
+        // than carry chains.
+        let prefers_compressors = request.form.technology().carry_chain.prefers_compressors && !spec.serial;
         let is_wanted = |method: Method| match method {
             _ if request.method.is_some() => true,
             // A window on 1/C is smaller than a remainder for every exponent.
             _ if tiny_bits.is_some() => false,
             _ if spec.booth => true,
             Method::OnTheFly => true,
+            Method::OnTheFlyConversion | Method::Wallace | Method::Dadda if prefers_compressors => true,
             Method::Array => !spec.serial,
             Method::Tables => !spec.serial && request.form.arch != Arch::Iterative,
             _ => false,
@@ -73,12 +78,15 @@ impl Plan for RemaindersPlan {
         for (method, summing) in trees
             .into_iter()
             .chain(tables)
-            .chain([(Method::OnTheFly, Remainders::OnTheFly)])
+            .chain([
+                (Method::OnTheFly, Remainders::OnTheFly),
+                (Method::OnTheFlyConversion, Remainders::OnTheFlyConversion),
+            ])
             .filter(|(method, _)| is_wanted(*method))
         {
-            for uses_slack in
-                [false, true].into_iter().filter(|&uses| !uses || method != Method::OnTheFly && !slack(spec).is_zero())
-            {
+            for uses_slack in [false, true].into_iter().filter(|&uses| {
+                !uses || matches!(summing, Remainders::Tree(_) | Remainders::Tables(_)) && !slack(spec).is_zero()
+            }) {
                 spaces.push(Space::new(method, sizes.clone(), move |[fraction, product_fraction]| RemaindersPlan {
                     summing,
                     uses_slack,
@@ -115,9 +123,10 @@ impl Plan for RemaindersPlan {
         let least = format.ieee().map(|_| least_remainder(&constant, input, raised) * &modulus.value);
         let early = least.as_ref().map_or(format.ulp(), Real::clone) >> 2;
 
-        let reducer: Box<dyn Reducer> = if matches!(self.summing, Remainders::OnTheFly) {
+        let converts = matches!(self.summing, Remainders::OnTheFlyConversion);
+        let reducer: Box<dyn Reducer> = if converts || matches!(self.summing, Remainders::OnTheFly) {
             require(raising.is_none())?;
-            Box::new(OnTheFly::new(modulus, spec.redundant, &early)?)
+            Box::new(OnTheFly::new(modulus, spec.redundant || converts, &early)?.converting(converts))
         } else {
             let terms = match self.summing {
                 Remainders::Tree(tree) if spec.booth => Terms::Booth(tree.compressor()),

@@ -14,6 +14,8 @@ use crate::{
 pub(crate) struct OnTheFly {
     modulus: Modulus,
     redundant: bool,
+    /// The carry-save remainder is converted on the fly too, rather than by an adder.
+    converts: bool,
     /// For each bit of x from the top, the quotient and the remainder of its weight.
     terms: Vec<(Real, Real)>,
     error: Real,
@@ -34,9 +36,13 @@ impl OnTheFly {
             + subtractions * (&rounded - &modulus.value).abs();
         let boundary = modulus.boundary(&error, early).min(Real::ZERO);
         let terms = terms.into_iter().map(|(quotient, remainder, _)| (quotient, remainder)).collect();
-        let kernel = OnTheFly { modulus, redundant, terms, error: error.up(), boundary };
+        let kernel = OnTheFly { modulus, redundant, converts: false, terms, error: error.up(), boundary };
         (kernel.estimate_fraction() < kernel.modulus.fraction && -&kernel.boundary < kernel.modulus.rounded)
             .then_some(kernel)
+    }
+
+    pub fn converting(self, converts: bool) -> OnTheFly {
+        OnTheFly { converts, ..self }
     }
 
     /// With C scaled into [1/2, 1), the estimate has the positions 1, 1/2 and 1/4.
@@ -115,7 +121,7 @@ impl Reducer for OnTheFly {
         } else {
             "two sums in parallel"
         };
-        format!("a bit a step, with {kind}")
+        format!("a bit a step, with {kind}{}", if self.converts { ", converted on the fly" } else { "" })
     }
 
     fn error(&self) -> Real {
@@ -171,9 +177,15 @@ impl Reducer for OnTheFly {
         }
         // The accumulator is below C + 1/2, so one more subtraction may be due. Both results are converted at once.
         let sum = CarrySave::new(&sums, &carries, Fixed { signed: true, ..self.accumulator() });
-        let plus = |name: &str, constant: Real| sum.plus(&circuit.constant(constant)).resolve().named(name);
-        let too_large = !plus("excess", -&self.modulus.rounded).is_negative();
-        let remainder = too_large.select(&plus("lowered", &shift - &self.modulus.rounded), &plus("kept", shift));
+        let constants =
+            [("excess", -&self.modulus.rounded), ("lowered", &shift - &self.modulus.rounded), ("kept", shift)];
+        let sums = constants.map(|(name, constant)| (name, sum.plus(&circuit.constant(constant))));
+        let [excess, lowered, kept] = match self.converts {
+            true => CarrySave::converted("conversion", sums),
+            false => sums.map(|(name, sum)| sum.resolve().named(name)),
+        };
+        let too_large = !excess.is_negative();
+        let remainder = too_large.select(&lowered, &kept);
         (remainder.within(&self.range().map(|end| end + offset)), quotient + too_large)
     }
 }

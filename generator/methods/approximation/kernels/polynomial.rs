@@ -55,7 +55,7 @@ impl Horner {
 pub(crate) fn cells(problem: &ApproximationProblem, segments: usize, widths: &[f64]) -> f64 {
     let product = |width: &f64| {
         let block = &problem.technology().multiplier;
-        let blocks = (width / (block.operand_bits - 1) as f64).ceil().powi(2);
+        let blocks = block.magnitude_bits(false).map(|bits| (width / bits as f64).ceil()).iter().product::<f64>();
         if problem.request.form.dsp { block.worth as f64 * blocks + width } else { width * (0.5 * width + 3.0) }
     };
     problem.table_cells(segments, widths.iter().sum()) + widths[1..].iter().map(product).sum::<f64>()

@@ -33,16 +33,16 @@ impl ApproximationProblem<'_> {
     }
 
     pub fn technology(&self) -> &'static Technology {
-        self.request.form.priced_technology()
+        self.request.form.priced().technology()
     }
 
     /// Roughly the cells of a table. Like all the figures in `f64`, it only chooses among sizes.
     pub fn table_cells(&self, segments: usize, width: f64) -> f64 {
-        let Technology { cell, ram, .. } = self.technology();
-        if self.request.form.bram && segments >= 128 {
-            ram.worth as f64 * (width * segments.max(ram.fewest_words) as f64 / ram.bits as f64).ceil()
-        } else {
-            width * (segments as f64 / cell.entries_like_a_product_bit).max(1.0)
+        let (Technology { cell, ram, .. }, form) = (self.technology(), &self.request.form);
+        let blocks = ram.blocks(segments, width as usize, false).filter(|_| form.bram && segments >= 128);
+        match blocks.filter(|&blocks| form.max_rams.is_none_or(|most| blocks * self.functions.len() <= most + 1)) {
+            Some(blocks) => (blocks * if form.max_rams.is_some() { 1 } else { ram.worth }) as f64,
+            None => width * (segments as f64 / cell.entries_like_a_product_bit).max(1.0),
         }
     }
 }

@@ -4,6 +4,7 @@ mod cordic;
 pub(crate) mod error_growth;
 mod linear_tail;
 mod mixed_radix;
+pub(crate) mod predicted;
 mod radix4;
 pub(crate) mod rotate;
 pub(crate) mod rotator;

@@ -97,7 +97,10 @@ pub(crate) fn spaces(request: &Request) -> Vec<Space<CirclePlan>> {
         let problem = ApproximationProblem { request, functions, allowance: allowance(request), rounded_to };
         Some(CurvePlan::offers(&problem, move |curve| CirclePlan { fold, complement: by_complement, curve }))
     };
-    let offers = [(Fold::Turn, false), (fold, false), (fold, true)].into_iter().filter_map(variant).flatten().collect();
+    // In RAM, both parts can read one table of a quadrant through its two ports.
+    let shared = (request.form.bram && fold == Fold::Octant).then_some((Fold::Quadrant, true));
+    let variants = [(Fold::Turn, false), (fold, false), (fold, true)].into_iter().chain(shared);
+    let offers = variants.filter_map(variant).flatten().collect();
     shortlist(offers)
 }
 

@@ -8,7 +8,7 @@ use super::{
     over_root::{InverseRoot, OverRoot},
 };
 use crate::methods::{
-    composed::component::{Component, Instance, Operation},
+    composed::component::{Component, Instance, Operation, Parts},
     prelude::*,
 };
 use std::sync::Arc;
@@ -164,6 +164,23 @@ impl Datapath {
         let least = &self.analysis.graph[radicand].values.least - self.stages[radicand].errors.total();
         InverseRoot::new(self.stages[radicand].format, &least, InverseRoot::operation().build(request, core?)?)
             .map(Arc::new)
+    }
+
+    /// Roughly, since a product by a constant may need no multiplier and a wide one several.
+    pub fn parts(&self) -> Parts {
+        let graph = &self.analysis.graph;
+        let has_core = |&id: &Id| {
+            graph.siblings(id)[0] == id && (graph[id].op == Op::OverRoot || operation(&graph[id].op).is_some())
+        };
+        let products = graph.nodes.iter().map(|node| match &node.op {
+            Op::Sum(coefficients, _) => coefficients.iter().filter(|it| it.as_real().is_none()).count(),
+            op => usize::from(matches!(op, Op::Product | Op::OverRoot)),
+        });
+        let most = if self.shares_units { 1 } else { usize::MAX };
+        Parts {
+            components: (0..graph.nodes.len()).filter(has_core).count(),
+            products: products.sum::<usize>().min(most),
+        }
     }
 
     pub fn multipliers(&self, request: &Request) -> Multipliers {

@@ -104,11 +104,14 @@ impl Draft {
 
     fn sized(mut self, formula: &Formula, request: &Request, planned: &mut Planned) -> Result<Vec<Sizes>> {
         let (analysis, count) = (&self.datapath.analysis, self.datapath.names.len());
-        let (mut ports, mut bounds) = (vec![None; count], Vec::new());
+        let (mut ports, mut port_bounds, mut bounds) = (vec![None; count], vec![None; count], Vec::new());
         for (&Root { id, format, rounds_itself, .. }, port) in self.outputs.iter().zip(&request.outputs) {
             // Each term of the budget is rounded up to a millionth.
-            let millionths = Real::new(request.tolerance.millionths(port.format) - IBig::from(count + 40), 0);
-            let whole = millionths.divide(&Real::from(1_000_000), 40) * format.ulp();
+            let less = |millionths: usize| {
+                Real::new(request.tolerance.millionths(port.format) - millionths, format.fraction)
+                    .divide(&1_000_000.into(), 40)
+            };
+            let whole = less(count + 40);
             let half = format.ulp() >> 1;
             if whole <= half {
                 refuse!(
@@ -116,7 +119,7 @@ impl Draft {
                     port.name
                 );
             }
-            ports[id] = rounds_itself.then_some(format);
+            (ports[id], port_bounds[id]) = rounds_itself.then(|| (format, less(0))).unzip();
             bounds.push((
                 id,
                 if rounds_itself {
@@ -136,7 +139,7 @@ impl Draft {
                 .refusal(analysis.graph[node].place, &format!("no precision bounds the error of this: {cause}; {mend}"))
         })?;
 
-        let mut sizing = Sizing { request, allowances, ports, planned };
+        let mut sizing = Sizing { request, parts: self.datapath.parts(), allowances, ports, port_bounds, planned };
         let (mut all, mut progress) = (Vec::new(), LongRun::new(Some(count as u64), "planning", 0));
         for id in 0..count {
             let (place, needed) = (self.datapath.analysis.graph[id].place, self.datapath.analysis.needed(id));

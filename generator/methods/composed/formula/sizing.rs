@@ -9,7 +9,7 @@ use super::{
     over_root::InverseRoot,
 };
 use crate::methods::{
-    composed::component::{Component, Operation, Signature, fraction_for},
+    composed::component::{Component, Operation, Parts, Signature, fraction_for},
     prelude::*,
 };
 
@@ -24,9 +24,11 @@ pub(super) struct Planned {
 
 pub(super) struct Sizing<'a> {
     pub request: &'a Request,
+    pub parts: Parts,
     pub allowances: Vec<Allowance>,
-    /// For a node whose core rounds straight to a port, that port's format.
+    /// For a node whose core rounds straight to a port, that port's format, and its whole bound.
     pub ports: Vec<Option<Fixed>>,
+    pub port_bounds: Vec<Option<Real>>,
     pub planned: &'a mut Planned,
 }
 
@@ -47,7 +49,7 @@ impl Sizing<'_> {
         if let Some((_, known)) = cores.iter().find(|(known, core)| *known == kind && core.signature == signature) {
             return Ok(Some(known.clone()));
         }
-        let core = operation.plan(self.request, signature)?;
+        let core = operation.plan(self.request, self.parts, signature)?;
         cores.extend(core.clone().map(|core| (kind, core)));
         Ok(core)
     }
@@ -72,8 +74,9 @@ impl Sizing<'_> {
     }
 
     fn left(&self, datapath: &Datapath, id: Id) -> Real {
-        let whole = &self.allowances[id].whole;
-        whole - datapath.inherited(id).total() - (whole >> 16)
+        let (whole, inherited) = (&self.allowances[id].whole, datapath.inherited(id).total());
+        // A core that is all of an output needs no margin for the rounding of other terms, and so is that of its name.
+        self.port_bounds[id].clone().filter(|_| inherited.is_zero()).unwrap_or(whole - inherited - (whole >> 16))
     }
 
     /// That of the core which gives a node and its siblings. They have one bound in ulps, so the strictest counts.

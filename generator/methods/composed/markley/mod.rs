@@ -8,7 +8,7 @@ mod starter;
 #[cfg(test)]
 mod starter_tests;
 
-use super::component::{Component, Operation, Signature};
+use super::component::{Component, Operation, Parts, Signature};
 use crate::methods::{
     orbits::{
         equation::{Results, check_limits, domain, most_fraction},
@@ -23,6 +23,8 @@ pub(super) use differences::SineAndCosine;
 use differences::{Differences, SERIES_FROM};
 use scale::{Sample, octaves};
 use starter::{LEAST_FRACTION, Starter};
+
+const PARTS: Parts = Parts { components: 1, products: 12 };
 
 /// The bound of one correction is about 2^-this, however many bits it works with.
 const MOST_BITS: i32 = 42;
@@ -83,7 +85,7 @@ impl Plan for MarkleyPlan {
                 (Differences::angle(finest_start, SERIES_FROM), Fixed::signed(fraction as usize + 2, fraction));
             let signature =
                 Signature::new(&[angle.into()], &[("cos", value.into()), ("sin", value.into())], &Real::new(3, 1));
-            planned.get(fraction, || Operation::of(&SINCOS).plan(&whole, signature).ok().flatten())
+            planned.get(fraction, || Operation::of(&SINCOS).plan(&whole, PARTS, signature).ok().flatten())
         };
         let plan = move |[fraction, cubic_fraction, start_fraction, terms, reduced_fraction, sine_fraction]: [i32;
                              6]| {

@@ -1,0 +1,50 @@
+//! Standard cells, by the OSU library for 0.18 µm. Logic is counted in pieces of three inputs, whose prices are a
+//! least-squares fit to Yosys's results for cores of 8 to 24 bits. The delays are fitted to OpenSTA's, without wires.
+
+use super::*;
+
+pub(super) const OSU018: Technology = Technology {
+    cell: LogicCell {
+        unit: "area in 100 square micrometres",
+        lut_inputs: 3,
+        delay: 220,
+        fanout_delay: 40,
+        lut: 60,
+        tree_lut: 60,
+        table_leaf: 30,
+        table_join: 35,
+        joined_luts: None,
+        entries_like_a_product_bit: 20.0,
+    },
+    carry_chain: CarryChain {
+        delay: 500,
+        bit_delay: 50,
+        adder: 0,
+        full_column: 220,
+        half_column: 80,
+        inverter: 0,
+        logic_after: 60,
+        spare_inputs: SpareInputs::None,
+        xor_place: XorPlace::AfterSums,
+        prefers_compressors: true,
+    },
+    // A flip-flop costs about half as much as a full adder with its share of the carry logic.
+    register: Register { delay: 350, lone: 0, shift_register: 0, each: 96, least_stage: 2800 },
+    // There are no blocks. A `*` in a user's own datapath is left whole to synthesis.
+    multiplier: HardMultiplier { factor_bits: [128, 128], delay: 3500, worth: 700, ..ecp5::ECP5.multiplier },
+    ram: BlockRam { shapes: &[], ..ecp5::ECP5.ram },
+    tables: TableStyle { in_logic: &[], in_ram: &[], inverts_index: false, passes_on_unknowns: false },
+    ranks_loops: true,
+    device: Device {
+        name: "standard cells",
+        synthesis: "synth -flatten",
+        fusesoc_family: "",
+        luts: &[("GATE", 1)],
+        flip_flops: "DFF",
+        carries: "CARRY",
+        rams: &[],
+        dsps: &[],
+        models: Models { file: None, options: "", has_rams: true, has_dsps: true },
+        timer: Timer::OpenSta,
+    },
+};
