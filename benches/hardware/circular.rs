@@ -158,6 +158,15 @@ pub fn clocks() -> Vec<String> {
         ("polar --arch iterative", "ice40", 70.0),
         ("sincos", "ecp5", 200.0),
         ("polar", "ecp5", 150.0),
+        ("rotate --dsp --bram", "ecp5", 125.0),
+        ("nco --input frequency=ufix48_48", "ice40", 190.0),
+        ("sincos --bram", "ice40", 150.0),
+        ("sincos", "up5k", 60.0),
+        ("rotate --dsp --bram", "up5k", 45.0),
+        ("polar", "gowin", 200.0),
+        ("sincos --dsp --bram", "gowin", 150.0),
+        ("exp", "asic", 400.0),
+        ("polar", "asic", 200.0),
     ];
     rows("core | target | `--mhz` | reached | share | latency | cells", &jobs, |(request, target, mhz)| {
         let core = Core::new(&format!("{request} --target {target} --mhz {mhz}"));
@@ -167,30 +176,7 @@ pub fn clocks() -> Vec<String> {
             "`{request}` | {target} | {mhz} | {reached} | {:.0} % | {} | {}",
             100.0 * reached / mhz,
             core.stated("latency"),
-            report["cells"]
-        )
-    })
-}
-
-pub fn hard_blocks() -> Vec<String> {
-    let jobs = [
-        "sincos",
-        "sincos --dsp",
-        "sincos --bram",
-        "sincos --dsp --bram",
-        "sincos --width 24 --dsp --bram",
-        "rotate",
-        "rotate --dsp",
-    ];
-    rows("core | xc7 LUTs | DSPs | RAMs | latency", &jobs, |request| {
-        let core = Core::new(&format!("{request} --interface valid --target xc7"));
-        let report = core.synth("xc7", 0);
-        format!(
-            "`{request}` | {} | {} | {} | {}",
-            report["luts"],
-            report["dsps"],
-            report["rams"],
-            core.stated("latency")
+            report["cells"].as_u64().map_or("-".to_owned(), |cells| cells.to_string())
         )
     })
 }

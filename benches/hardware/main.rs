@@ -5,6 +5,7 @@ mod approximate;
 mod arithmetic;
 mod circular;
 mod decimal;
+mod devices;
 mod elementary;
 mod formulas;
 mod kepler;
@@ -23,7 +24,8 @@ const TABLES: &[Table] = &[
     ("formulas", formulas::recipes),
     ("widths", circular::widths),
     ("clocks", circular::clocks),
-    ("hard-blocks", circular::hard_blocks),
+    ("hard-blocks", devices::hard_blocks),
+    ("standard-cells", devices::standard_cells),
     ("reduce-methods", reduce::methods),
     ("reduce-delay", reduce::delay),
     ("reduce-floating", reduce::floating),

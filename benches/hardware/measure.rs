@@ -1,6 +1,8 @@
 use serde_json::Value;
 use std::process::Command;
 
+const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+
 /// A generated core.
 pub struct Core {
     folder: tempfile::TempDir,
@@ -50,7 +52,7 @@ impl Core {
     }
 
     pub fn synth(&self, target: &str, seeds: u32) -> Value {
-        report(&self.folder, &format!("synth core.json --target {target} --seeds {seeds}"))
+        report(&self.folder, &format!("synth core.json --target {target} --seeds {seeds} --liberty {LIBERTY}"))
     }
 }
 

@@ -16,6 +16,8 @@ pub(crate) struct Normaliser {
     levels: i32,
     /// So many of the smallest are left out, and the amount is counted in the next.
     skipped: i32,
+    /// No value is larger than the first, so only that is tested.
+    is_sorted: bool,
 }
 
 /// A value as its sign, and its bits inverted so that they have the sign that is wanted: a negation without its carry.
@@ -113,7 +115,11 @@ impl SignAndSize {
 
 impl Normaliser {
     pub fn new(top: i32, levels: i32) -> Normaliser {
-        Normaliser { top, levels, skipped: 0 }
+        Normaliser { top, levels, skipped: 0, is_sorted: false }
+    }
+
+    pub fn of_sorted(self) -> Normaliser {
+        Normaliser { is_sorted: true, ..self }
     }
 
     /// Shifts by even amounts alone, into a range twice as large.
@@ -162,12 +168,27 @@ impl Normaliser {
     pub fn circuit<const N: usize>(&self, values: [(&str, Signal); N]) -> ([Signal; N], Signal) {
         let names = values.each_ref().map(|(name, _)| *name);
         let mut values = values.map(|(_, value)| value);
-        let mut amount = values[0].circuit().constant(0);
-        for shift in self.shifts() {
-            let fits = values.iter().map(|value| value.fits(self.top - shift));
-            let small = fits.reduce(|a, b| a & b).expect("a value").named(format!("shift_by_{shift}"));
-            values = self.level(names, &values, &small, shift);
-            amount = (amount << 1).join(&small);
+        let (mut amount, shifts) = (values[0].circuit().constant(0), Vec::from_iter(self.shifts()));
+        for levels in shifts.chunks(1 + usize::from(amount.circuit().has_wide_multiplexers())) {
+            let tested = if self.is_sorted { &values[..1] } else { &values[..] };
+            let fit =
+                |shift: i32| tested.iter().map(|it| it.fits(self.top - shift)).reduce(|a, b| a & b).expect("a value");
+            let first = fit(levels[0]).named(format!("shift_by_{}", levels[0]));
+            amount = (amount << 1).join(&first);
+            let &[long, short] = levels else {
+                values = self.level(names, &values, &first, levels[0]);
+                continue;
+            };
+            let second = first.select(&fit(long + short), &fit(short)).named(format!("shift_by_{short}"));
+            amount = (amount << 1).join(&second);
+            values = std::array::from_fn(|at| {
+                let (value, count) = (&values[at], (&first << 1).join(&second));
+                let range = self.range(value.range(), value.fraction());
+                let is_taken = |option: i32| count.lookup(&[0, 1, 2, 3].map(|it| i32::from(it == option).into()));
+                let options =
+                    [0, 1, 2, 3].map(|option| (value << (option * short)).within_where(&is_taken(option), &range));
+                count.choose(&options).named(format!("{}_shifted_{short}", names[at]))
+            });
         }
         (values, amount)
     }

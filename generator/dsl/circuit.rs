@@ -24,6 +24,8 @@ pub(crate) struct Style {
     pub splits_multipliers: bool,
     /// Sums of many terms are trees of full adders.
     pub compresses: bool,
+    /// A choice of four is one LUT, or a stage has time for two.
+    pub wide_multiplexers: bool,
 }
 
 impl Style {
@@ -36,6 +38,7 @@ impl Style {
         post_adder_bits: 0,
         splits_multipliers: false,
         compresses: false,
+        wide_multiplexers: false,
     };
 }
 
@@ -68,6 +71,10 @@ impl Circuit {
         let names = graph.nodes[first..].iter_mut().filter_map(|node| node.label.name.as_mut());
         names.for_each(|name| name.insert_str(0, prefix));
         result
+    }
+
+    pub(crate) fn has_wide_multiplexers(&self) -> bool {
+        self.style.get().wide_multiplexers
     }
 
     pub(crate) fn compresses(&self) -> bool {

@@ -205,9 +205,18 @@ impl Signal {
 
     /// Divided by 2^(`amount` · `stride`), exactly: a barrel shifter. `amount` is an unsigned whole number.
     pub fn shift_right_by(&self, amount: &Signal, stride: i32) -> Signal {
-        (0..amount.format().top().max(0)).rev().fold(self.clone(), |value, place| {
-            amount.bit(place).select(&(&value >> (stride << place)), &value).with_role("shifted")
-        })
+        let places = Vec::from_iter(0..amount.format().top().max(0));
+        places.chunks(1 + usize::from(self.circuit.has_wide_multiplexers())).rev().fold(
+            self.clone(),
+            |value, places| {
+                let shifted = |count: i32| &value >> ((count * stride) << places[0]);
+                match places {
+                    [_, _] => amount.field(places[0], 2).choose(&[0, 1, 2, 3].map(shifted)),
+                    _ => amount.bit(places[0]).select(&shifted(1), &value),
+                }
+                .with_role("shifted")
+            },
+        )
     }
 
     fn flag_gate(&self, other: &Signal, gate: Gate) -> Signal {

@@ -4,7 +4,10 @@ use super::{
     Signal, Style, Sum,
     graph::{Bit, Bits, Graph, NodeId, Op},
 };
-use crate::number::{Fixed, Real};
+use crate::{
+    number::{Fixed, Real},
+    technology::HardMultiplier,
+};
 
 /// Synthesis leaves a narrower product in logic.
 const LEAST_HARD_BITS: usize = 11;
@@ -16,13 +19,13 @@ impl Signal {
         let [wide, narrow] = block.magnitude_bits(!self.format().signed && !other.format().signed);
         let cuts = [[wide, narrow], [narrow, wide]].map(|[own, its]| [self.slices(own), other.slices(its)]);
         let blocks = |[own, its]: &&[Vec<Signal>; 2]| {
-            own.iter().flat_map(|a| its.iter().filter(|b| a.is_worth_a_block_with(b))).count()
+            own.iter().flat_map(|a| its.iter().filter(|b| a.is_worth_a_block_with(b, block))).count()
         };
         let [own, its] = cuts.iter().min_by_key(blocks).expect("two ways");
         let mut tiles: Vec<[&Signal; 2]> = own.iter().flat_map(|a| its.iter().map(move |b| [a, b])).collect();
         tiles.sort_by_key(|[a, b]| -a.fraction() - b.fraction());
         let tile = |[a, b]: [&Signal; 2]| {
-            if a.is_worth_a_block_with(b) && self.circuit.graph().multipliers() < most {
+            if a.is_worth_a_block_with(b, block) && self.circuit.graph().multipliers() < most {
                 return a.block_product(b);
             }
             let [a, b] =
@@ -49,17 +52,19 @@ impl Signal {
         slices.into_iter().chain([rest]).filter(|slice| !slice.range().magnitude().is_zero()).collect()
     }
 
-    fn is_worth_a_block_with(&self, other: &Signal) -> bool {
+    fn is_worth_a_block_with(&self, other: &Signal, block: &HardMultiplier) -> bool {
         let is_a_shift = |factor: &Signal| factor.as_constant().is_some_and(|it| it.abs().exact_log2().is_some());
         let width = Fixed::holding(&(self.range() * other.range()), self.fraction() + other.fraction()).width;
         let are_constants = self.as_constant().and(other.as_constant()).is_some();
         width >= LEAST_HARD_BITS
             && !are_constants
-            && [self, other].iter().all(|it| it.magnitude_bits() > 1 && !is_a_shift(it))
+            && [self, other].iter().all(|it| it.magnitude_bits() >= block.least_bits && !is_a_shift(it))
     }
 
     fn block_product(&self, other: &Signal) -> Signal {
-        self.derive(self.fraction() + other.fraction(), self.range() * other.range(), |width| {
+        let is_square = self.wires() == other.wires() && self.format() == other.format();
+        let range = if is_square { self.range().abs().map(Real::square) } else { self.range() * other.range() };
+        self.derive(self.fraction() + other.fraction(), range, |width| {
             let signed = |factor: &Signal| factor.columns(factor.fraction(), factor.magnitude_bits() + 1);
             let mut graph = self.circuit.graph();
             let mut node = graph.share(Op::Multiply, vec![signed(self), signed(other)], width, "product");

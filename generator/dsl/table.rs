@@ -3,7 +3,7 @@
 use super::{
     Signal, Style,
     gates::without_idle_bits,
-    graph::{Bits, Graph, NodeId, Op},
+    graph::{Bit, Bits, Graph, NodeId, Op},
 };
 use crate::{
     number::{Fixed, Interval, Real, UBig},
@@ -49,6 +49,10 @@ impl Signal {
         let format = Fixed::holding(&range, fraction);
         self.derive(fraction, range, |width| {
             let entries: Arc<[UBig]> = values.iter().map(|value| format.bits(value)).collect();
+            let wires: Vec<Option<Bit>> = (0..width).map(|column| as_wire(&entries, column, &index)).collect();
+            if wires.iter().flatten().filter(|bit| bit.source().is_some()).count() > 2 {
+                return self.circuit.graph().mostly_wired(&entries, &index, &wires);
+            }
             let mut graph = self.circuit.graph();
             let memory = graph.memory(&entries, &index, width, self.circuit.style.get());
             let mut node = memory.unwrap_or_else(|| graph.share(Op::Table(entries), vec![index], width, "table"));
@@ -60,6 +64,15 @@ impl Signal {
             graph.bits(node)
         })
     }
+}
+
+/// A column that is constant, or only repeats a bit of the index.
+fn as_wire(entries: &[UBig], column: usize, index: &[Bit]) -> Option<Bit> {
+    let first = entries[0].bit(column);
+    let follows =
+        |mask: usize| entries.iter().enumerate().all(|(at, entry)| entry.bit(column) == (first != (at & mask > 0)));
+    let wires = index.iter().enumerate().map(|(place, bit)| (1 << place, bit.inverted_if(first)));
+    wires.chain([(0, Bit::Const(first))]).find(|&(mask, _)| follows(mask)).map(|(_, bit)| bit)
 }
 
 /// Synthesis stores no column that is constant.
@@ -78,6 +91,15 @@ impl Graph {
             blocks_of(entries, used(id), ram, pair.is_some()).filter(|_| pair.is_none_or(|pair| pair[0] == id))
         };
         (0..self.nodes.len()).filter_map(of).sum()
+    }
+
+    /// A table whose columns are mostly wires, as when it numbers equal segments. The others often depend on few bits.
+    fn mostly_wired(&mut self, entries: &[UBig], index: &[Bit], wires: &[Option<Bit>]) -> Bits {
+        let others: UBig = (0..wires.len()).filter(|&at| wires[at].is_none()).map(|at| UBig::ONE << at).sum();
+        let (index, entries) =
+            without_idle_bits(index, &entries.iter().map(|entry| entry & &others).collect::<Vec<_>>());
+        let table = self.share(Op::Table(entries.into()), vec![index], wires.len(), "table");
+        wires.iter().zip(self.bits(table)).map(|(wire, column)| wire.unwrap_or(column)).collect()
     }
 
     /// A table in RAM, if it is large and there are blocks left for it. It is the second port of an equal one if that saves any.

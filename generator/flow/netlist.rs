@@ -1,7 +1,7 @@
 //! What Yosys makes of a core, as one module in which every cell is replaced by its model.
 
 use super::{
-    standard_cells::{CONSTRAINTS, LIBERTY, MAPPING, library},
+    standard_cells::{LIBERTY, MAPPING, library},
     tool::{Seconds, scratch},
     yosys::yosys,
 };
@@ -33,7 +33,8 @@ pub(super) fn synthesised(
     let (library, Models { file, options, has_rams, has_dsps }) = (library(device, liberty)?, &device.models);
     let router = device.router().and_then(|router| router.nextpnr.find().ok());
     let yosys = yosys(router.is_some_and(|tool| tool.is_yowasp())).find()?;
-    let folder = scratch(&[("core.v", verilog), (LIBERTY, library.as_deref().unwrap_or_default()), CONSTRAINTS])?;
+    let library = library.iter().map(|(name, text)| (*name, text.as_bytes()));
+    let folder = scratch(&library.chain([("core.v", verilog)]).collect::<Vec<_>>())?;
 
     // An attribute would ask for RAM whatever the options say.
     let unmark = if *has_rams { "" } else { "proc; setattr -unset rom_block -unset rom_style -unset syn_romstyle;" };

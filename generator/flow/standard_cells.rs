@@ -14,23 +14,32 @@ pub(super) const OPENSTA: Program =
 /// Under this name the user's file stands in a scratch folder, so that its path never enters a script.
 pub(super) const LIBERTY: &str = "cells.lib";
 
-/// With a load at the outputs, ABC buffers and sizes its gates.
-pub(super) const CONSTRAINTS: (&str, &[u8]) = ("abc.constr", b"set_load 0.02\n");
-pub(super) const MAPPING: &str =
-    "dfflibmap -liberty cells.lib; abc -liberty cells.lib -constr abc.constr; opt_clean; splitnets;";
+pub(super) const MAPPING: &str = "dfflibmap -liberty cells.lib; abc -liberty cells.lib -constr abc.constr; opt_clean;";
+/// OpenSTA reads no concatenation, and no second name for a net.
+pub(super) const FOR_TIMING: &str = "splitnets -ports; opt_clean -purge; write_verilog -noattr cells.v";
 
 /// In nanoseconds. The slack against it gives the period that is reached.
 const PERIOD: f64 = 1000.0;
 
-/// The text of `--liberty`, which a device has if and only if it is standard cells.
-pub(super) fn library(device: &Device, path: Option<&Path>) -> Result<Option<Vec<u8>>> {
-    match (&device.timer, path) {
-        (Timer::OpenSta, Some(path)) => std::fs::read(path).map(Some).map_err(Error::file("read", path)),
+/// The files that [`MAPPING`] reads. A device that is not standard cells has none.
+pub(super) fn library(device: &Device, path: Option<&Path>) -> Result<Vec<(&'static str, String)>> {
+    let text = match (&device.timer, path) {
+        (Timer::OpenSta, Some(path)) => std::fs::read_to_string(path).map_err(Error::file("read", path))?,
         (Timer::OpenSta, None) => refuse!(
             "standard cells need their library; add --liberty FILE, such as osu018_stdcells.lib of Debian's qflow-tech-osu018"
         ),
-        _ => Ok(None),
-    }
+        _ => return Ok(Vec::new()),
+    };
+    // ABC buffers a flip-flop's output only if it knows how weak that is, so the library's first buffer stands for it.
+    let words: Vec<&str> =
+        text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').filter(|it| !it.is_empty()).collect();
+    let Some([_, buffer]) = words.windows(2).find(|pair| pair[0] == "cell" && pair[1].to_lowercase().contains("buf"))
+    else {
+        refuse!(
+            "the file of --liberty has no cell whose name says that it is a buffer; give the .lib file of a cell library"
+        );
+    };
+    Ok(vec![("abc.constr", format!("set_driving_cell {buffer}\nset_load 0.02\n")), (LIBERTY, text)])
 }
 
 /// Yosys's statistics end with the area of the whole.

@@ -2,7 +2,7 @@
 
 use super::{
     breakdown::{Share, Source, shares},
-    standard_cells::{self, CONSTRAINTS, LIBERTY, MAPPING, OPENSTA},
+    standard_cells::{self, FOR_TIMING, LIBERTY, MAPPING, OPENSTA},
     tool::{Tool, scratch},
     yosys::yosys,
 };
@@ -69,8 +69,9 @@ pub(crate) struct Synthesiser {
     part: &'static Device,
     yosys: Tool,
     nextpnr: Option<(&'static Router, Tool)>,
-    /// The text of their library, and OpenSTA.
-    standard_cells: Option<(Vec<u8>, Tool)>,
+    /// For standard cells.
+    library: Vec<(&'static str, String)>,
+    sta: Option<Tool>,
     versions: Vec<String>,
     effort: Effort,
 }
@@ -79,19 +80,18 @@ impl Synthesiser {
     pub fn new(target: Target, multiplies: bool, effort: &Effort) -> Result<Synthesiser> {
         let part = &target.technology(multiplies).device;
         let library = standard_cells::library(part, effort.liberty.as_deref())?;
-        let standard_cells = library.map(|text| Ok((text, OPENSTA.find()?))).transpose()?;
+        let sta = (!library.is_empty()).then(|| OPENSTA.find()).transpose()?;
         let nextpnr = part.router().map(|router| Ok((router, router.nextpnr.find()?))).transpose()?;
         let yosys = yosys(nextpnr.as_ref().is_some_and(|(_, tool)| tool.is_yowasp())).find()?;
         let tools = std::iter::once(&yosys).chain(nextpnr.as_ref().map(|(_, tool)| tool));
-        let sta =
-            standard_cells.iter().map(|(_, sta)| Ok(format!("OpenSTA {}", sta.banner(&["-version"], effort.timeout)?)));
-        let versions = tools.map(|tool| tool.version(effort.timeout)).chain(sta).collect::<Result<_>>()?;
-        Ok(Synthesiser { target, part, yosys, nextpnr, standard_cells, versions, effort: effort.clone() })
+        let timer = sta.iter().map(|sta| Ok(format!("OpenSTA {}", sta.banner(&["-version"], effort.timeout)?)));
+        let versions = tools.map(|tool| tool.version(effort.timeout)).chain(timer).collect::<Result<_>>()?;
+        Ok(Synthesiser { target, part, yosys, nextpnr, library, sta, versions, effort: effort.clone() })
     }
 
     /// All that a result depends on, beside the Verilog.
     pub fn fingerprint(&self) -> String {
-        let library = self.standard_cells.as_ref().map(|(text, _)| super::sha256(text));
+        let library = self.library.last().map(|(_, text)| super::sha256(text.as_bytes()));
         json!([
             self.part.name,
             self.part.synthesis,
@@ -117,23 +117,22 @@ impl Synthesiser {
         let pins: usize = ports.iter().map(|pin| pin.width).sum();
         let values = json!({"name": manifest.name, "top": top, "ports": ports, "clock": clock});
         let [clock_pin, pad] = self.part.router().and_then(|router| router.clock_pin).unwrap_or_default();
-        let (measured, library) =
-            (render("measured.v", &values), self.standard_cells.as_ref().map(|(text, _)| &text[..]));
+        let measured = render("measured.v", &values);
         let sources = [("core.v", verilog), ("measured.v", measured.as_bytes()), ("clock_pin", clock_pin.as_bytes())];
-        let scratch = scratch(&[&sources[..], &[(LIBERTY, library.unwrap_or_default()), CONSTRAINTS]].concat())?;
+        let library = self.library.iter().map(|(name, text)| (*name, text.as_bytes()));
+        let scratch = scratch(&library.chain(sources).collect::<Vec<_>>())?;
         let folder = scratch.path();
 
+        let written = "write_json netlist.json";
         let finish = match &self.nextpnr {
             // Ports are taken off only after synthesis, so the logic is the same with too few pins as with enough.
-            Some((router, _)) if pins >= router.pins => format!("delete -port {top}/x:* {top}/clk %d; {pad};"),
-            None if library.is_some() => format!(
-                "{MAPPING} tee -o area.txt stat -liberty {LIBERTY}; write_verilog -noattr cells.v; read_liberty -lib {LIBERTY};"
+            Some((router, _)) if pins >= router.pins => format!("delete -port {top}/x:* {top}/clk %d; {pad} {written}"),
+            None if self.sta.is_some() => format!(
+                "{MAPPING} tee -o area.txt stat -liberty {LIBERTY}; read_liberty -lib {LIBERTY}; {written}; {FOR_TIMING}"
             ),
-            _ => String::new(),
+            _ => written.to_owned(),
         };
-        let (synthesis, finish) = (self.part.synthesis, finish.replace("; ;", ";"));
-        let script =
-            format!("read_verilog measured.v core.v; {synthesis} -top {top}; {finish} write_json netlist.json");
+        let script = format!("read_verilog measured.v core.v; {} -top {top}; {finish}", self.part.synthesis);
         self.yosys.succeed(folder, &["-q", "-p", &script], self.effort.timeout)?;
 
         let mut netlist = read_report(&folder.join("netlist.json"))?;
@@ -149,7 +148,7 @@ impl Synthesiser {
             self.place(router, nextpnr, folder, &verilog, &mut report)?;
             packed = Some(read_report(&folder.join("cells.json"))?);
         }
-        if let Some((_, sta)) = &self.standard_cells {
+        if let Some(sta) = &self.sta {
             standard_cells::classify(&mut netlist["modules"][top]);
             report.area = standard_cells::area(&read_text(&folder.join("area.txt"))?);
             if self.effort.seeds > 0 {

@@ -13,7 +13,7 @@ use crate::{
     memo::Memo,
     request::Request,
     schedule::Schedule,
-    spec::{Arch, Form, Goal, Method},
+    spec::{Arch, Form, Goal, Interface, Method},
 };
 use rayon::prelude::*;
 
@@ -156,13 +156,13 @@ fn costed_form(request: &Request) -> Form {
     let is_fixed = request.method == Some(Method::Cordic) && request.spec.goal.unwrap_or_default() == Goal::Area;
     let arch = match form.arch {
         _ if is_fixed => Arch::Pipelined,
-        _ if form.mhz.is_some() => return form.clone(),
+        _ if form.mhz.is_some() => return Form { interface: Interface::Valid, clock_enable: false, ..form.clone() },
         Arch::Iterative => Arch::Iterative,
         Arch::Pipelined | Arch::Combinational => Arch::Pipelined,
     };
     let Form { target, is_portable, dsp, bram, max_dsps, max_rams, .. } =
         if is_fixed { form.portable() } else { form.priced() };
-    Form { target, is_portable, dsp, bram, max_dsps, max_rams, ..Form::new(arch) }
+    Form { target, is_portable, dsp, bram, max_dsps, max_rams, interface: Interface::Valid, ..Form::new(arch) }
 }
 
 /// The cells and the latency of a draft, in the form in which plans are ranked.

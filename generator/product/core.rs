@@ -64,6 +64,13 @@ fn generate_as(spec: &Spec, saved: Option<&Result<Manifest>>) -> Result<Core> {
             .warnings
             .push(format!("{kept}; generate it from its options to get the {own_latency} cycles for that"));
     }
+    let limit = form.technology().register.enable_mhz.filter(|_| form.stalls() || form.clock_enable);
+    if let Some((mhz, limit)) = form.mhz.zip(limit).filter(|&(mhz, limit)| mhz > limit.into()) {
+        let cause =
+            format!("above about {limit} MHz the enable of all registers is the slowest path on {}", form.target);
+        let mend = "check it with `shiftadd synth`, or use --interface valid without --clock-enable";
+        manifest.warnings.push(format!("the core may miss {mhz} MHz: {cause}; {mend}"));
+    }
     let mut departures = saved.map(|saved| saved.departures(&manifest, &measured.model)).unwrap_or_default();
     departures.extend(lost.map(|cause| {
         format!(

@@ -2,7 +2,7 @@
 //! `SHIFTADD_CASES` sets how many there are.
 
 use super::{Manifest, generate, property_tests::check_core, regenerate};
-use crate::{Arch, Fixed, Format, Spec, registry};
+use crate::{Arch, Fixed, Format, Spec, Target, registry};
 use fastrand::Rng;
 use rayon::prelude::*;
 
@@ -78,6 +78,7 @@ fn random_spec(rng: &mut Rng) -> Spec {
         arch: rng.choice([None, Some(Arch::Iterative)]).unwrap(),
         saturation_flag: rng.bool(),
         dsp: rng.u8(..4) == 0,
+        target: rng.bool().then_some(Target::Xc7),
         ..Spec::new("formula")
     }
 }

@@ -60,6 +60,8 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     if let Some(Resources { logic, dsps, rams }) = manifest.resources.filter(|_| has_blocks) {
         let unit = form.technology().cell.unit;
         lines.push(format!("It takes about {logic} {unit}; DSP blocks: {dsps}; RAM blocks: {rams}."));
+        let sizes = "With no --target, a DSP block counts as 18 by 18 bits, and a RAM block as 18 kilobits.";
+        lines.extend(form.is_portable.then(|| sizes.to_owned()));
     }
     let lanes = request.lanes();
     if lanes > 1 {

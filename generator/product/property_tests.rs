@@ -2,6 +2,7 @@
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
 use super::{Core, Vectors};
+use crate::Target;
 use crate::{
     AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Goal, Ieee, Remainder, Round, Spec, Target,
     catalogue::{CATALOGUE, Function, Port},
@@ -125,6 +126,12 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     }
     (spec.saturation_flag, spec.symmetric) = (rng.bool(), rng.u8(..6) == 0);
     (spec.dsp, spec.bram) = (rng.u8(..4) == 0, rng.u8(..8) == 0);
+    spec.target = rng.choice([None, None, None, Some(Target::Xc7), Some(Target::Up5k), Some(Target::Asic)]).unwrap();
+    if spec.target == Some(Target::Asic) {
+        (spec.dsp, spec.bram) = (false, false);
+    }
+    (spec.max_dsps, spec.max_rams) =
+        (spec.dsp.then(|| rng.usize(1..9)).filter(|&most| most < 5), spec.bram.then_some(2));
     let (widest, reach) = (rng.choice([5, 10, 18, 40]).unwrap(), rng.choice([0, 2, 6, 24]).unwrap());
     let points = Points::new(Format::FARTHEST_POINT as i32, reach, rng);
     let mut port = |rule: &Port| {

@@ -22,7 +22,12 @@ fn released() -> Vec<Value> {
 #[test]
 fn every_kind_of_plan_has_a_saved_manifest() {
     let plans: Vec<Value> = released().into_iter().map(|json| Manifest::parse(json).unwrap().plan).collect();
-    let kinds = REGISTRY.iter().map(|structure| structure.name).chain(["patched", "proved_by_trial", "centring"]);
+    let kinds = REGISTRY.iter().map(|structure| structure.name).chain([
+        "patched",
+        "proved_by_trial",
+        "centring",
+        "without_multipliers",
+    ]);
     let missing: Vec<_> = kinds.filter(|kind| plans.iter().all(|plan| plan.get(kind).is_none())).collect();
     assert!(missing.is_empty(), "add a manifest and its results to tests/released for each of {missing:?}");
 }

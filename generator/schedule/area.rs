@@ -19,7 +19,7 @@ pub(crate) struct Resources {
     pub rams: usize,
 }
 
-fn area(tally: &Tally, Technology { cell, carry_chain, register, .. }: &Technology) -> usize {
+fn area(tally: &Tally, has_enable: bool, Technology { cell, carry_chain, register, .. }: &Technology) -> usize {
     let [logic_before, tied_logic] = match carry_chain.spare_inputs {
         SpareInputs::BeforeSum { logic, tied_logic } => [logic, tied_logic],
         SpareInputs::None | SpareInputs::AfterSum => [0, 0],
@@ -39,7 +39,7 @@ fn area(tally: &Tally, Technology { cell, carry_chain, register, .. }: &Technolo
         (tally.after_sums, carry_chain.logic_after),
         (tally.before_sums, logic_before),
         (tally.tied_addends, tied_logic),
-        (tally.registers, register.each),
+        (tally.registers, register.each + usize::from(has_enable) * register.enable),
         (tally.lone_registers, register.lone),
         (tally.shift_registers, register.shift_register),
     ];
@@ -52,11 +52,8 @@ impl Schedule {
         let of_kind = |op: Op| self.live_nodes().filter(move |&id| nodes[id].op == op);
         let counters: usize = of_kind(Op::Counter).map(|id| self.live[id].len() + 4).sum();
         let valid_bits = if technology.register.lone + technology.register.each > 0 { self.ranks } else { 1 };
-        if std::env::var_os("TALLY").is_some() {
-            eprintln!("{:?} {}", tally(self), counters + valid_bits);
-        }
         Resources {
-            logic: area(&tally(self), technology) + counters + valid_bits,
+            logic: area(&tally(self), self.has_enable, technology) + counters + valid_bits,
             dsps: of_kind(Op::Multiply).count(),
             rams: self.graph.ram_blocks(&technology.ram, |id| self.live[id].clone()),
         }

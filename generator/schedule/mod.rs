@@ -23,7 +23,7 @@ use crate::{
     },
     error::{Result, refuse},
     spec::{Arch, Form, Interface},
-    technology::{Picoseconds, SpareInputs, Technology},
+    technology::{Picoseconds, Technology},
 };
 pub(crate) use area::Resources;
 use groups::Room;
@@ -46,6 +46,7 @@ pub(crate) struct Schedule {
     technology: &'static Technology,
     /// What a hard multiplier and a block of RAM count for, in units of area.
     block_prices: [usize; 2],
+    has_enable: bool,
     tasks: Tasks,
     placed: Vec<usize>,
     /// The logic delay allowed in a stage.
@@ -70,7 +71,7 @@ fn ends_in_loop(graph: &Graph, live: &[Range<usize>]) -> bool {
 impl Schedule {
     /// Runs a description in the wanted form and puts every node as late as it can go: a quick, valid schedule.
     pub fn draft(form: &Form, describe: impl FnOnce(&Circuit)) -> Result<Schedule> {
-        let Technology { multiplier, ram, carry_chain, .. } = form.technology();
+        let Technology { cell, multiplier, ram, carry_chain, .. } = form.technology();
         let delays = Delays::new(form.technology(), form.mhz.filter(|_| form.arch != Arch::Combinational));
         let (asked, most) = (delays.asked, |limit: Option<usize>| limit.unwrap_or(usize::MAX));
         let style = Style {
@@ -81,6 +82,7 @@ impl Schedule {
             post_adder_bits: multiplier.post_adder_bits,
             splits_multipliers: multiplier.registered_delay.and(asked).is_some_and(|budget| budget < multiplier.delay),
             compresses: carry_chain.prefers_compressors,
+            wide_multiplexers: cell.lut_inputs >= 6 || form.dsp && asked.is_none(),
         };
         let mut graph = Circuit::elaborate(style, |circuit| {
             describe(circuit);
@@ -91,8 +93,7 @@ impl Schedule {
         }
         let live = liveness::live_bits(&graph);
         inner_adders::mark(&mut graph, &live, multiplier);
-        let completes_sums = carry_chain.spare_inputs == SpareInputs::AfterSum;
-        let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums });
+        let tasks = Tasks::new(&graph, &live, delays, Room { asked, completes_sums: delays.completes_sums() });
 
         let spared = usize::from(graph.may_end_in_loop && ends_in_loop(&graph, &live));
         let (budget, ranks) = match (form.arch, form.latency, asked) {
@@ -112,7 +113,6 @@ impl Schedule {
                 (budget, tasks.fewest_ranks(budget))
             }
         };
-        let is_fast = asked.is_some_and(|budget| budget < delays.stall());
         let placed = tasks.latest(budget, ranks.max(1));
         let (stage, ranks) = (tasks.node_stages(&placed), ranks - spared);
         Ok(Schedule {
@@ -122,11 +122,12 @@ impl Schedule {
             ranks,
             technology: form.technology(),
             block_prices: form.block_prices(),
+            has_enable: form.stalls() || form.clock_enable,
             tasks,
             placed,
             budget,
             period: delays.period(budget),
-            is_fast,
+            is_fast: delays.is_fast(),
         })
     }
 

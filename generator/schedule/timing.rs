@@ -3,7 +3,7 @@
 use super::operands::{column_inputs, needs_inverters};
 use crate::{
     dsl::graph::{Gate, Graph, Node, Op, Tie, sources},
-    technology::{Picoseconds, Technology},
+    technology::{Picoseconds, SpareInputs, Technology},
 };
 use std::ops::Range;
 
@@ -41,7 +41,7 @@ impl Delays {
     /// Without and with inverters before it.
     pub fn longest_carry_chain(self, budget: Picoseconds) -> [usize; 2] {
         // One place is kept for the carry out.
-        [0, self.technology.cell.delay].map(|before| {
+        [0, self.inverter()].map(|before| {
             ((budget.saturating_sub(self.technology.carry_chain.delay + before) / self.technology.carry_chain.bit_delay)
                 as usize)
                 .saturating_sub(1)
@@ -49,9 +49,19 @@ impl Delays {
         })
     }
 
-    /// From out_ready through a gate and a global buffer to the enable of every register.
-    pub fn stall(self) -> Picoseconds {
-        4 * self.technology.cell.delay
+    /// The clock leaves no time from out_ready through a gate and a global buffer to the enable of every register.
+    pub fn is_fast(self) -> bool {
+        self.asked.is_some_and(|budget| budget < 4 * self.technology.cell.delay)
+    }
+
+    /// Before an adder, unless the adder's own LUTs have room for it.
+    fn inverter(self) -> Picoseconds {
+        let has_room = matches!(self.technology.carry_chain.spare_inputs, SpareInputs::BeforeSum { .. });
+        if has_room { 0 } else { self.technology.cell.delay }
+    }
+
+    pub fn completes_sums(self) -> bool {
+        self.technology.carry_chain.spare_inputs == SpareInputs::AfterSum
     }
 
     /// The multiplexer that loads a loop's registers, which mostly hides in the LUT before it.
@@ -91,14 +101,13 @@ impl Delays {
                 let shared = node.operands_for(columns).any(|operand| operand.iter().all(|&bit| bit == operand[0]));
                 if shared { self.row(width) } else { self.technology.cell.delay }
             }
-            // Where it has no room in its sum's LUTs, it is the set or reset of a register.
-            Op::Select if node.tie() == Some(Tie::InSum) => 0,
+            // Where it has no room in its sum's LUTs, it is the set or reset of a register, unless the clock is too fast for that.
+            Op::Select if node.tie() == Some(Tie::InSum) && (self.completes_sums() || !self.is_fast()) => 0,
             Op::Select => {
                 tree(columns.clone().map(|at| column_inputs(node, at)).max().unwrap_or(0)) + self.broadcast(width)
             }
             Op::Add => {
-                self.carry_chain(width)
-                    + if needs_inverters(graph, node, columns) > 1 { self.technology.cell.delay } else { 0 }
+                self.carry_chain(width) + if needs_inverters(graph, node, columns) > 1 { self.inverter() } else { 0 }
             }
             Op::Multiply => multiplier.delay,
             Op::Memory(_) => self.technology.cell.delay,

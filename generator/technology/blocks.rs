@@ -8,6 +8,8 @@ pub(crate) struct HardMultiplier {
     pub factor_bits: [usize; 2],
     /// Two unsigned factors may use the places of the signs.
     pub takes_unsigned: bool,
+    /// Synthesis leaves a product in logic if a factor has fewer bits beside its sign.
+    pub least_bits: usize,
     /// It adds two values to make its wider factor.
     pub has_pre_adder: bool,
     /// Of a sum of its product and another value, which may be the result of its neighbour; 0 if it has no such adder.
@@ -59,7 +61,8 @@ pub(crate) struct TableStyle {
     /// Without these, synthesis would move a large table into RAM that the user has not offered.
     pub in_logic: &'static [(&'static str, &'static str)],
     pub in_ram: &'static [(&'static str, &'static str)],
-    /// Yosys moves the register before a table to its far side, unless there is logic between them.
+    /// Yosys moves the register before a table to its far side, unless there is logic between them. That is measured
+    /// to cost up to a tenth of the LUTs on the 7-series, and nothing on the other families.
     pub inverts_index: bool,
     /// An unknown index gives an unknown entry in simulation.
     pub passes_on_unknowns: bool,
@@ -69,6 +72,6 @@ pub(crate) struct TableStyle {
 pub(super) const LATTICE_TABLES: TableStyle = TableStyle {
     in_logic: &[("syn_romstyle", "logic")],
     in_ram: &[("syn_romstyle", "EBR")],
-    inverts_index: true,
+    inverts_index: false,
     passes_on_unknowns: true,
 };

@@ -41,11 +41,20 @@ pub(super) const HX8K: Technology = Technology {
         xor_place: XorPlace::AfterSums,
         prefers_compressors: false,
     },
-    register: Register { delay: 900, lone: 100, shift_register: 0, each: 0, least_stage: 0 },
+    register: Register {
+        delay: 900,
+        lone: 100,
+        shift_register: 0,
+        each: 0,
+        enable: 0,
+        enable_mhz: Some(175),
+        least_stage: 0,
+    },
     // Only the UltraPlus has it.
     multiplier: HardMultiplier {
         factor_bits: [16, 16],
         takes_unsigned: true,
+        least_bits: 2,
         has_pre_adder: false,
         post_adder_bits: 0,
         delay: 5000,
@@ -79,7 +88,7 @@ pub(super) const HX8K: Technology = Technology {
 pub(super) const UP5K: Technology = Technology {
     cell: LogicCell { delay: 3400, fanout_delay: 330, ..HX8K.cell },
     carry_chain: CarryChain { delay: 3300, bit_delay: 350, ..HX8K.carry_chain },
-    register: Register { delay: 2400, ..HX8K.register },
+    register: Register { delay: 2400, enable_mhz: Some(70), ..HX8K.register },
     multiplier: HardMultiplier { delay: 11000, ..HX8K.multiplier },
     ram: BlockRam { delay: 2000, ..HX8K.ram },
     device: Device {

@@ -52,7 +52,7 @@ pub(crate) fn portable(needs_multipliers: bool) -> &'static Technology {
             tables: TableStyle {
                 in_logic: &[("romstyle", "logic"), ("syn_romstyle", "logic")],
                 in_ram: &[("rom_style", "block"), ("syn_romstyle", "EBR")],
-                ..own.tables
+                ..xc7::XC7.tables
             },
             ..own
         }
@@ -140,8 +140,11 @@ pub(crate) struct Register {
     /// Of a flip-flop that shares no cell with a LUT, and of a run of three or more.
     pub lone: Price,
     pub shift_register: Price,
-    /// Of any flip-flop.
+    /// Of any flip-flop, and of its enable.
     pub each: Price,
+    pub enable: Price,
+    /// Above this clock, one enable for all of them may be too slow, where that has been measured.
+    pub enable_mhz: Option<u32>,
     /// Unless a clock is asked for, a stage may have this much logic even if an adder takes less.
     pub least_stage: Picoseconds,
 }

@@ -29,11 +29,20 @@ pub(super) const XC7: Technology = Technology {
         xor_place: XorPlace::BeforeSums,
         prefers_compressors: false,
     },
-    register: Register { delay: 600, lone: 0, shift_register: 75, each: 0, least_stage: 0 },
+    register: Register {
+        delay: 600,
+        lone: 0,
+        shift_register: 75,
+        each: 0,
+        enable: 0,
+        enable_mhz: None,
+        least_stage: 0,
+    },
     // A DSP48E1 takes 1.42 ns up to its register M, and 1.67 ns from there to its output.
     multiplier: HardMultiplier {
         factor_bits: [25, 18],
         takes_unsigned: false,
+        least_bits: 2,
         has_pre_adder: true,
         post_adder_bits: 48,
         delay: 4200,

@@ -4,6 +4,7 @@ mod approximate;
 mod circular;
 mod complex;
 mod decimal;
+mod devices;
 mod dsl;
 mod elementary;
 mod files;

@@ -156,8 +156,13 @@ impl Builder<'_> {
             ]);
         }
         let (room, offered) = if self.schedule.skids(self.form) {
+            let why = "the opposite, so that no gate stands before the enable of every register".to_owned();
             self.items.push(Item::Register(spare_valid.clone(), None));
-            (Some(!spare_valid.whole()), spare_valid.whole().with(Either, done))
+            self.items.extend(self.spare_is_empty().map(|flag| Item::Register(flag, Some(why))));
+            (
+                Some(self.spare_is_empty().map_or(!spare_valid.whole(), |flag| flag.whole())),
+                spare_valid.whole().with(Either, done),
+            )
         } else {
             (self.form.stalls().then(|| Expr::flag("out_ready").with(Either, !out_valid.whole())), done)
         };
@@ -182,6 +187,10 @@ impl Builder<'_> {
         }
     }
 
+    fn spare_is_empty(&self) -> Option<Signal> {
+        (self.schedule.is_fast && !self.form.clock_enable).then(|| self.wiring.has_room.clone())
+    }
+
     /// Drives the outputs, given the name and value of each.
     pub(super) fn skid_buffer(&mut self, results: Vec<(&str, Expr)>) {
         self.heading("Skid buffer");
@@ -196,7 +205,10 @@ impl Builder<'_> {
             loads.push((spare, value));
         }
         self.clocked(self.advance(), loads);
-        let step = vec![(full.clone(), Expr::flag("out_valid").with(Both, !Expr::flag("out_ready")))];
-        self.items.push(Item::with_reset(self.reset.clone(), vec![cleared(&full)], vec![(self.clock_enable(), step)]));
+        let fills = Expr::flag("out_valid").with(Both, !Expr::flag("out_ready"));
+        let (mut starts, mut step) = (vec![cleared(&full)], vec![(full, fills.clone())]);
+        starts.extend(self.spare_is_empty().map(|empty| (empty, Expr::number(1, 1))));
+        step.extend(self.spare_is_empty().map(|empty| (empty, !fills)));
+        self.items.push(Item::with_reset(self.reset.clone(), starts, vec![(self.clock_enable(), step)]));
     }
 }

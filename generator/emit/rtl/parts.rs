@@ -6,8 +6,19 @@ use crate::{
     schedule::Schedule,
 };
 
-const HANDSHAKE: [&str; 10] =
-    ["valid", "advance", "accept", "take", "busy", "beat", "last_beat", "spare_valid", "in_ready", "out_valid"];
+const HANDSHAKE: [&str; 11] = [
+    "valid",
+    "advance",
+    "accept",
+    "take",
+    "busy",
+    "beat",
+    "last_beat",
+    "spare_valid",
+    "has_room",
+    "in_ready",
+    "out_valid",
+];
 
 /// Signals stand before those that read them, so the first of several names for one net says where it is made.
 pub(crate) fn signal_parts(name: &str, schedule: &Schedule) -> Vec<(String, Owner)> {

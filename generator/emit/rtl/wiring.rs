@@ -28,6 +28,8 @@ pub(super) struct Wiring<'a> {
     running: Vec<String>,
     idle: Vec<String>,
     stepping: Vec<String>,
+    /// The opposite of a skid buffer's valid bit.
+    pub has_room: Signal,
     /// The nodes read since this was last emptied.
     pub sources: BTreeSet<NodeId>,
 }
@@ -38,7 +40,7 @@ impl<'a> Wiring<'a> {
         let [running, idle, stepping] = ["running", "idle", "steps"].map(|state| {
             schedule.graph.loops.iter().map(|folded| names.claim(&format!("{}_{state}", folded.name))).collect()
         });
-        let last = schedule.last_reads();
+        let (last, has_room) = (schedule.last_reads(), Signal::flag(&names.claim("has_room")));
         let mut vectors = BTreeMap::new();
         for (id, name) in names.of_nodes(schedule).into_iter().enumerate().filter(|(_, name)| !name.is_empty()) {
             let (node, born) = (&schedule.graph.nodes[id], schedule.stage[id]);
@@ -58,7 +60,7 @@ impl<'a> Wiring<'a> {
             let own = stem(&span);
             vectors.insert((born, id), vector(if own == name { own } else { names.claim(&own) }, span));
         }
-        Wiring { schedule, names, vectors, running, idle, stepping, sources: BTreeSet::new() }
+        Wiring { schedule, names, vectors, running, idle, stepping, has_room, sources: BTreeSet::new() }
     }
 
     pub fn signal(&self, node: NodeId, stage: usize) -> Signal {

@@ -142,7 +142,8 @@ impl Plan for SlopePlan {
         };
         let outputs = request.outputs.iter().zip(&self.curves).map(output).collect::<Option<_>>()?;
         // The size of the most negative part needs one more bit.
-        let normaliser = Normaliser::new(domain.top + 1, Normaliser::levels_for(domain.top + 1, &domain.least_part));
+        let normaliser =
+            Normaliser::new(domain.top + 1, Normaliser::levels_for(domain.top, &domain.least_part)).of_sorted();
         let (top, slope) = (domain.top, unit_interval(self.slope_fraction));
         Some(Box::new(BySlope { normaliser, top, reciprocal, slope, dsp: request.form.dsp, outputs }))
     }

@@ -40,9 +40,13 @@ impl ApproximationProblem<'_> {
     pub fn table_cells(&self, segments: usize, width: f64) -> f64 {
         let (Technology { cell, ram, .. }, form) = (self.technology(), &self.request.form);
         let blocks = ram.blocks(segments, width as usize, false).filter(|_| form.bram && segments >= 128);
-        match blocks.filter(|&blocks| form.max_rams.is_none_or(|most| blocks * self.functions.len() <= most + 1)) {
-            Some(blocks) => (blocks * if form.max_rams.is_some() { 1 } else { ram.worth }) as f64,
-            None => width * (segments as f64 / cell.entries_like_a_product_bit).max(1.0),
+        let in_logic = width * (segments as f64 / cell.entries_like_a_product_bit).max(1.0);
+        match (blocks, form.max_rams.map(|most| most / self.functions.len().max(1))) {
+            (Some(blocks), None) => (blocks * ram.worth) as f64,
+            (Some(blocks), Some(most)) if blocks <= most => blocks as f64,
+            // The widths are generous, so it may fit after all.
+            (Some(blocks), Some(most)) if blocks == most + 1 => in_logic.min(ram.worth as f64),
+            _ => in_logic,
         }
     }
 }

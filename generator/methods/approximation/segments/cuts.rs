@@ -55,7 +55,9 @@ pub(super) fn cuts(
             // Fewer lengths take more segments, but a smaller shifter.
             let [shortest, longest] = Decoder::new(&free, &vec![0; free.len()]).lengths;
             let even = [0, 1, 3].into_iter().filter(|more| shortest + more < longest && longest - shortest - more <= 4);
-            for segments in even.filter_map(|more| cut(shortest + more).ok()).chain([free]) {
+            // In RAM further rows are free, and make the products narrower.
+            let finer = [-1, -2, -3].into_iter().filter(|less| problem.request.form.bram && shortest + less > 0);
+            for segments in even.chain(finer).filter_map(|more| cut(shortest + more).ok()).chain([free]) {
                 cuts.push(Cut { cells: estimate(problem, tree, &segments, degree), degree, segments });
             }
         }

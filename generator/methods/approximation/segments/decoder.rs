@@ -54,7 +54,8 @@ impl Decoder {
 
     /// Roughly the LUTs for each bit of a row's number or of a shift.
     pub fn cost(&self) -> usize {
-        if self.leaves.len() > 1 { cost(&self.leaves, &Vec::from_iter(1..=LONGEST_STRIDE)).0 } else { 0 }
+        let is_even = self.leaves.iter().all(|leaf| leaf.block.bits == self.lengths[0]);
+        if self.leaves.len() > 1 && !is_even { cost(&self.leaves, &Vec::from_iter(1..=LONGEST_STRIDE)).0 } else { 0 }
     }
 
     fn bits(&self, leaf: &Leaf) -> i32 {

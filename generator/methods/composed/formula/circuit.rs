@@ -180,10 +180,11 @@ pub(super) fn circuit(design: &FormulaDesign, inputs: &[Signal]) -> Outcome<Sign
     let time_sharing =
         (design.datapath.shares_units && circuit.folds()).then(|| TimeSharing::open(circuit, &design.form));
     let mut builder = Builder { design, circuit, time_sharing };
-    let (mut values, mut shared) = (Vec::new(), vec![Vec::new(); stages.len()]);
+    let (mut values, mut whole, mut shared) = (Vec::new(), Vec::new(), vec![Vec::new(); stages.len()]);
     for (id, stage) in stages.iter().enumerate() {
         values.push(circuit.in_statement(design.statements[id], || {
             let value = builder.node(id, &design.operands(id, inputs, &values), &mut shared[stage.leader]);
+            whole.push(value.clone());
             builder.narrowed(id, value)
         }));
     }
@@ -195,6 +196,14 @@ pub(super) fn circuit(design: &FormulaDesign, inputs: &[Signal]) -> Outcome<Sign
         circuit.in_statement(design.statements[*id], || match rounding {
             // A core blanks its own result.
             None if design.tells_invalid == Some(*id) => value,
+            Some(rounding) if !stages[*id].saturates => {
+                // A hard multiplier adds the offset itself, if it still has all its bits.
+                let is_hard = design.form.dsp && !design.datapath.shares_units;
+                let rounded = rounding.circuit(&name, if is_hard { &whole[*id] << *shift } else { value });
+                let values = design.datapath.analysis.needed(*id).widened(&stages[*id].errors.total());
+                let range = (&values << *shift).map(|end| rounding.model(end));
+                rounded.wrap(Fixed::holding(&range, rounding.format().fraction)).keep_if(&!&invalid)
+            }
             _ => rounding.as_ref().map_or(value.clone(), |it| it.circuit(&name, value)).keep_if(&!&invalid),
         })
     };
