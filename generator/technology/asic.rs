@@ -36,7 +36,7 @@ pub(super) const OSU018: Technology = Technology {
         each: 102,
         enable: 58,
         enable_mhz: None,
-        least_stage: 4200,
+        least_stage: 4300,
     },
     // There are no blocks. A `*` in a user's own datapath is left whole to synthesis.
     multiplier: HardMultiplier { factor_bits: [128, 128], delay: 3500, worth: 700, ..ecp5::ECP5.multiplier },

@@ -62,7 +62,7 @@ pub(crate) struct TableStyle {
     pub in_logic: &'static [(&'static str, &'static str)],
     pub in_ram: &'static [(&'static str, &'static str)],
     /// Yosys moves the register before a table to its far side, unless there is logic between them. That is measured
-    /// to cost up to a tenth of the LUTs on the 7-series, and nothing on the other families.
+    /// to cost up to a tenth of the area on the iCE40 and the 7-series, and nothing on the others.
     pub inverts_index: bool,
     /// An unknown index gives an unknown entry in simulation.
     pub passes_on_unknowns: bool,

@@ -68,7 +68,7 @@ pub(super) const HX8K: Technology = Technology {
         registered_delay: None,
         worth: 30,
     },
-    tables: LATTICE_TABLES,
+    tables: TableStyle { inverts_index: true, ..LATTICE_TABLES },
     ranks_loops: true,
     device: Device {
         name: "iCE40 HX8K",

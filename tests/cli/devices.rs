@@ -119,7 +119,7 @@ fn tables_carry_the_attributes_of_their_target() {
         let request = format!("erf --format fix9_7 --method table --target {target}");
         let folder = Folder::with_core(&request);
         assert!(folder.read("core.v").contains(in_logic) && synthesised(&folder)[2] == 0, "{target}");
-        assert_eq!(folder.read("core.v").contains("~index"), target == "xc7");
+        assert_eq!(folder.read("core.v").contains("~index"), target == "xc7", "{target}");
         assert!(Folder::with_core(&format!("{request} --max-rams 1")).read("core.v").contains(in_ram), "{target}");
     }
 }

@@ -31,6 +31,10 @@ impl Limit {
         Limit { format: if saturates { format } else { reach }, reach }
     }
 
+    pub fn span(&self) -> Real {
+        Real::pow2(self.reach.span())
+    }
+
     pub fn model(&self, value: Real) -> Real {
         self.format.wrap(&self.reach.wrap(&value).min(self.format.range().high))
     }

@@ -40,6 +40,7 @@ struct LoopedPolynomial {
     tables: OnceLock<Vec<Vec<Real>>>,
     parts: Vec<&'static str>,
     output: Output,
+    budget: Budget,
     limit: Limit,
 }
 
@@ -120,11 +121,24 @@ impl Plan for LoopedPolynomialPlan {
             .with("polynomial", error * &length)
             .with("angle reduction", (phase.error() * AngleUnit::Radians.turn(64) + phase.raised_angle()) * &length);
         let output = Output::new(format, fraction, &horner.bias(), errors);
-        let limit = Limit::new(request, format, &length);
+        let (limit, budget) = (Limit::new(request, format, &length), output.budget());
+        // The result's register only has room for the error that the request allows.
+        let may_wrap = budget.total_millionths() >= request.max_error();
+        let budget = budget.with("overflow", if may_wrap { limit.span() << format.fraction } else { Real::ZERO });
         let parts = PARTS.into_iter().filter(|name| request.output(name).is_some()).collect();
         let (amplitude, tables) =
             (request.spec.amplitude((fraction + length.top()).max(0) + GUARD_BITS), OnceLock::new());
-        Some(Box::new(LoopedPolynomial { phase, segment_bits, amplitude, horner, tables, parts, output, limit }))
+        Some(Box::new(LoopedPolynomial {
+            phase,
+            segment_bits,
+            amplitude,
+            horner,
+            tables,
+            parts,
+            output,
+            budget,
+            limit,
+        }))
     }
 }
 
@@ -163,7 +177,7 @@ impl Design for LoopedPolynomial {
     }
 
     fn budgets(&self) -> Vec<Budget> {
-        self.parts.iter().map(|_| self.output.budget()).collect()
+        self.parts.iter().map(|_| self.budget.clone()).collect()
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
