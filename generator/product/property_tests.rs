@@ -2,7 +2,6 @@
 //! `SHIFTADD_CASES` sets how many requests a function gets, and `SHIFTADD_FUNCTION` picks one function.
 
 use super::{Core, Vectors};
-use crate::Target;
 use crate::{
     AngleUnit, Arch, Bcd, ErrorUnit, Fixed, Form, Format, Gain, Goal, Ieee, Remainder, Round, Spec, Target,
     catalogue::{CATALOGUE, Function, Port},
