@@ -54,5 +54,7 @@ pub use datapath::Datapath;
 pub use error::{Error, Result};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, Round, UBig};
 pub use product::{Core, Model, Response, Results, generate};
-pub use spec::{Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials};
+pub use spec::{
+    Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials, Subnormals,
+};
 pub use technology::Target;

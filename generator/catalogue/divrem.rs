@@ -34,7 +34,7 @@ fn whole(mode: Round) -> &'static Primitive {
             )*}
         };
     }
-    of_mode!(Nearest, Away, Zero, Down, Up)
+    of_mode!(Nearest, Away, Zero, Down, Up, Dynamic)
 }
 
 const fn integer(name: &'static str) -> Port {

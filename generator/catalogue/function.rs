@@ -30,6 +30,8 @@ pub(crate) struct Function {
     pub specials: fn(&Spec) -> Vec<Rules>,
     /// Why a port cannot float and what to do about it, where there is more to say than to use fixed point.
     pub stays_fixed: Option<&'static str>,
+    /// IEEE 754 defines every bit of its outputs, so it has neither `math` nor `specials`.
+    pub is_operation: bool,
 }
 
 impl Function {
@@ -46,6 +48,7 @@ impl Function {
         asymptote: None,
         specials: specials::plain,
         stays_fixed: None,
+        is_operation: false,
     };
 
     /// Its name and its aliases.
@@ -69,7 +72,7 @@ impl Function {
 
 impl PartialEq for Function {
     fn eq(&self, other: &Function) -> bool {
-        self.name == other.name
+        self.name == other.name && self.is_operation == other.is_operation
     }
 }
 

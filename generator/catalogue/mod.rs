@@ -12,6 +12,7 @@ mod function;
 mod hyperbolic;
 mod kepler;
 mod normal;
+pub(crate) mod operations;
 pub(crate) mod specials;
 mod unified;
 
@@ -58,6 +59,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &DIV,
     &RECIP,
     &DIVREM,
+    &operations::DIVSQRT,
     &CEXP,
     &CLOG,
     &UNIFIED,

@@ -91,6 +91,12 @@ pub(super) struct CoreOptions {
     /// What floating ports do with zeros, infinities, NaNs and poles [default: invalid]
     #[arg(long, ignore_case = true, help_heading = "Arithmetic")]
     specials: Option<crate::Specials>,
+    /// Whether floating ports keep subnormal numbers, or take them as zero [default: keep]
+    #[arg(long, ignore_case = true, help_heading = "Arithmetic")]
+    subnormals: Option<crate::Subnormals>,
+    /// Add out_flags, IEEE 754's five exceptions, to a floating div, sqrt, mul or divsqrt
+    #[arg(long, help_heading = "Arithmetic")]
+    flags: bool,
     /// Make an odd or even function so bit for bit; signed outputs then saturate at plus and minus their largest value
     #[arg(long, help_heading = "Arithmetic")]
     symmetric: bool,
@@ -223,6 +229,7 @@ impl CoreOptions {
         spec.fitted.retain(|fitted| self.output.iter().all(|(name, _)| !fitted.trim().eq_ignore_ascii_case(name)));
         spec.fitted.extend(self.output.into_iter().filter(|(_, format)| format.is_none()).map(|(name, _)| name));
         spec.fit |= self.fit;
+        spec.flags |= self.flags;
         spec.symmetric |= self.symmetric;
         if !self.only.is_empty() {
             spec.only = self.only;
@@ -246,6 +253,7 @@ impl CoreOptions {
             interface,
             method,
             specials,
+            subnormals,
             gain,
             min_magnitude,
             reset,

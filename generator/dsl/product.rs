@@ -2,7 +2,7 @@
 
 use super::{
     Signal, Style, Sum,
-    graph::{Bit, Bits, Graph, NodeId, Op},
+    graph::{Bit, Bits, Gate, Graph, NodeId, Op},
 };
 use crate::{
     number::{Fixed, Real},
@@ -67,7 +67,8 @@ impl Signal {
         self.derive(self.fraction() + other.fraction(), range, |width| {
             let signed = |factor: &Signal| factor.columns(factor.fraction(), factor.magnitude_bits() + 1);
             let mut graph = self.circuit.graph();
-            let mut node = graph.share(Op::Multiply, vec![signed(self), signed(other)], width, "product");
+            let factors = [self, other].map(|factor| graph.kept_from_pre_adder(signed(factor)));
+            let mut node = graph.share(Op::Multiply, factors.into(), width, "product");
             if self.circuit.style.get().splits_multipliers {
                 let product = graph.bits(node);
                 node = graph.share(Op::Buffer, vec![product], width, "result");
@@ -116,6 +117,24 @@ impl Signal {
 impl Graph {
     pub fn multipliers(&self) -> usize {
         self.nodes.iter().filter(|node| node.op == Op::Multiply).count()
+    }
+
+    /// Yosys's `xilinx_dsp` moves the adder that makes a factor into the block, whose pre-adder is wider and does not wrap.
+    /// So a sum that may wrap gets its last bit from a gate, and is then no longer the whole factor.
+    fn kept_from_pre_adder(&mut self, mut factor: Bits) -> Bits {
+        let Some((sum, 0)) = factor[0].source().filter(|_| !factor[0].is_inverted()) else { return factor };
+        let (node, own) = (&self.nodes[sum], self.bits(sum));
+        let never_wraps = || {
+            node.operands[..2].iter().all(|addend| addend.last() == Some(&Bit::ZERO))
+                && node.operands[2][0] != Bit::ONE
+                && factor.starts_with(&own)
+                && factor.last() == Some(&Bit::ZERO)
+        };
+        if node.op == Op::Add && !never_wraps() {
+            let lowest: Vec<Bits> = node.operands.iter().map(|operand| vec![operand[0]]).collect();
+            factor[0] = self.gate(Gate::Xor, &lowest, "last_bit")[0];
+        }
+        factor
     }
 
     /// If these bits are the upper part of a product that no adder has yet: that product from its lowest bit, as high as they go.

@@ -98,7 +98,9 @@ pub(super) fn read_value_in(unit: AngleUnit, text: &str, port: &RequestedPort, r
     let (value, range) = (number(&text, unit, port.unit)?, format.range());
     // A decimal tie such as 1.005 is held a little short in binary, and must still go up like any other.
     let lifted = if format.bcd().is_some() { &value + (value.abs() >> 500) } else { value.clone() };
-    let bits = format.ieee().map_or_else(|| format.encode(&lifted), |ieee| ieee.rounded(&value, Round::Nearest));
+    let bits = format
+        .ieee()
+        .map_or_else(|| format.encode(&lifted), |ieee| ieee.flushing(false).rounded(&value, Round::Nearest));
     match format.ieee() {
         Some(ieee) if ieee.is_finite(&bits) && ieee.is_within_reach(&value) => Ok(ieee.with_sign(&bits, negative)),
         // The very top, such as 1 in fix16_15, is what people type for the largest code.

@@ -34,6 +34,7 @@ pub(crate) static KERNELS: &[Structure] = &[
     Structure::of::<arithmetic::signed_div::SignedDivPlan>(),
     Structure::of::<arithmetic::quotient::QuotientPlan>(),
     Structure::of::<arithmetic::product::ProductPlan>(),
+    Structure::of::<arithmetic::operation::OperationPlan>(),
     Structure::of::<arithmetic::rounded_div::RoundedDivPlan>(),
     Structure::of::<arithmetic::divrem::DivRemPlan>(),
     Structure::of::<reduction::by_remainders::RemaindersPlan>(),

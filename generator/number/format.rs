@@ -45,6 +45,11 @@ impl Format {
         if let Format::Offset(fixed) = self { Format::Fixed(fixed) } else { self }
     }
 
+    /// The format with its subnormals flushed to zero, or kept, if it has any.
+    pub(crate) fn flushing(self, flushes: bool) -> Format {
+        self.ieee().map_or(self, |ieee| Format::Ieee(ieee.flushing(flushes)))
+    }
+
     /// Turns a pattern of the port into one of the plain format, or back.
     pub(crate) fn recoded(self, bits: &UBig) -> UBig {
         if let Format::Offset(fixed) = self { bits ^ (UBig::ONE << (fixed.width - 1)) } else { bits.clone() }
@@ -148,7 +153,7 @@ impl Format {
 
     /// The size of a value in ulps, once it is saturated.
     pub(crate) fn in_ulps(self, value: &Real) -> Real {
-        self.plain().error(&UBig::ZERO, value).abs()
+        self.plain().flushing(false).error(&UBig::ZERO, value).abs()
     }
 
     /// The step between neighbouring values; in a floating format, from 1 up.

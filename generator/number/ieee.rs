@@ -11,6 +11,8 @@ pub struct Ieee {
     fraction_bits: i32,
     /// There is no infinity: the top exponent holds numbers, and only all ones is NaN.
     saturates: bool,
+    /// A subnormal pattern stands for zero, and no result is one. A request sets this; it is no part of the name.
+    flushes: bool,
 }
 
 impl Ieee {
@@ -39,7 +41,7 @@ impl Ieee {
     pub(super) const FRACTION_BITS: RangeInclusive<i32> = 1..=52;
 
     const fn with_fields(exponent_bits: i32, fraction_bits: i32) -> Ieee {
-        Ieee { exponent_bits, fraction_bits, saturates: false }
+        Ieee { exponent_bits, fraction_bits, saturates: false, flushes: false }
     }
 
     /// `fpE_M`, if it has 3 to 11 bits of exponent and 1 to 52 of fraction.
@@ -51,6 +53,23 @@ impl Ieee {
     /// Whether the largest number stands in for infinity.
     pub(crate) fn saturates(self) -> bool {
         self.saturates
+    }
+
+    pub(crate) fn flushes(self) -> bool {
+        self.flushes
+    }
+
+    pub(crate) fn flushing(self, flushes: bool) -> Ieee {
+        Ieee { flushes, ..self }
+    }
+
+    pub(crate) fn least_normal(self) -> Real {
+        Real::pow2(self.min_exponent())
+    }
+
+    /// Whether a value becomes zero for lying below the normal numbers.
+    pub(crate) fn is_flushed(self, value: &Real) -> bool {
+        self.flushes && value.top() <= self.min_exponent()
     }
 
     pub(crate) fn exponent_bits(self) -> i32 {
@@ -142,6 +161,9 @@ impl Ieee {
     /// The same, of a pattern as a number.
     pub(crate) fn value_on(self, wires: &Real) -> Real {
         let field = wires.field(self.fraction_bits, self.exponent_bits as usize).to_i32();
+        if self.flushes && field == 0 {
+            return Real::ZERO;
+        }
         let significand = (wires >> self.fraction_bits).modulo(0) + Real::from(i32::from(field > 0));
         (significand << (field.max(1) - self.bias())).negated_if(wires.bit(self.sign_place() as i32))
     }
@@ -185,8 +207,14 @@ impl Ieee {
         value.abs() <= self.range().high + Real::pow2(self.max_exponent() - self.fraction_bits - 1)
     }
 
-    /// In ulps of the exact value.
+    /// In ulps of the exact value. Where subnormals are flushed, zero is right for them, and one of them is never.
     pub(crate) fn error(self, bits: &UBig, exact: &Real) -> Real {
+        if self.is_flushed(&self.value(bits)) && !self.magnitude_bits(bits).is_zero() {
+            return Real::pow2(self.wires().top());
+        }
+        if self.is_flushed(exact) && self.value(bits).is_zero() {
+            return Real::ZERO;
+        }
         let exact = Interval::symmetric(self.value(&self.infinity())).clamp(exact);
         (self.value(bits) - &exact) << (self.fraction_bits - self.binade(&exact))
     }
@@ -194,7 +222,7 @@ impl Ieee {
 
 impl fmt::Display for Ieee {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match Ieee::NAMED.iter().find(|(_, format)| format == self) {
+        match Ieee::NAMED.iter().find(|(_, format)| *format == self.flushing(false)) {
             Some((name, _)) => out.write_str(name),
             None => write!(out, "fp{}_{}", self.exponent_bits, self.fraction_bits),
         }

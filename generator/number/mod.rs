@@ -15,6 +15,7 @@ mod hexadecimal;
 mod ieee;
 mod interval;
 mod ladder;
+mod operation;
 mod real;
 mod round;
 mod spelling;
@@ -35,6 +36,7 @@ pub(crate) use format::Binary;
 pub use format::Format;
 pub use ieee::Ieee;
 pub use interval::Interval;
+pub(crate) use operation::{Answer, Operation, exception};
 pub use real::Real;
 pub use round::Round;
 

@@ -16,15 +16,22 @@ choice! {
         Down = "down",
         /// The higher one
         Up = "up",
+        /// As the input `rounding` says: 0 nearest, 1 zero, 2 down, 3 up, 4 away
+        Dynamic = "dynamic",
     }
 }
 
 impl Round {
+    /// The mode for a code on the input `rounding`, as RISC-V numbers them.
+    pub(crate) fn of_code(code: usize) -> Round {
+        *[Round::Nearest, Round::Zero, Round::Down, Round::Up, Round::Away].get(code).unwrap_or(&Round::Nearest)
+    }
+
     /// The value with `fraction` bits after the point.
     pub(crate) fn apply(self, value: &Real, fraction: i32) -> Real {
         let of_size = |rounded: Real| rounded.negated_if(value.sign());
         match self {
-            Round::Nearest => {
+            Round::Nearest | Round::Dynamic => {
                 let is_tie = value.abs().modulo(-fraction).equals(&Real::pow2(-fraction - 1));
                 is_tie.select(&value.round(fraction - 1), &value.round(fraction))
             }
@@ -39,7 +46,7 @@ impl Round {
     #[inline(always)]
     pub(crate) fn of_double(self, value: f64) -> f64 {
         match self {
-            Round::Nearest => value.round_ties_even(),
+            Round::Nearest | Round::Dynamic => value.round_ties_even(),
             Round::Away => value.round(),
             Round::Zero => value.trunc(),
             Round::Down => value.floor(),
@@ -71,7 +78,7 @@ impl Ieee {
     /// The same pattern as a number.
     pub(crate) fn rounded_wires(self, value: &Real, mode: Round) -> Real {
         let (binade, negative) = ((value.top() - 1).max(self.min_exponent()), value.is_negative());
-        let near = mode.apply(value, self.fraction_bits() - binade);
+        let near = if self.is_flushed(value) { Real::ZERO } else { mode.apply(value, self.fraction_bits() - binade) };
         let held = if mode.is_inward(negative) { self.range().clamp(&near) } else { near };
         self.nearest_size(&held) + (Real::from(i32::from(negative)) << self.sign_place() as i32)
     }

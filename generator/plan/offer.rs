@@ -25,7 +25,7 @@ impl Formats {
         match self {
             Formats::FloatingAngle => port.role == Role::Angle,
             Formats::FloatingOutput => is_output && port.role != Role::Count,
-            Formats::Binary => port.role != Role::Count,
+            Formats::Binary => !matches!(port.role, Role::Count | Role::Mode),
             Formats::Fixed | Formats::Patterns | Formats::Decimal => false,
         }
     }

@@ -1,6 +1,6 @@
 //! A fixed-point result with an absolute error, on its way into a port of any binary format.
 
-use super::{Output, Scaled, float::FloatOutput, small::SmallValue};
+use super::{Output, Scaled, float_output::FloatOutput, small::SmallValue};
 use crate::{
     blocks::product::ConstantProduct,
     budget::Budget,

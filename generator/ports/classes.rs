@@ -45,6 +45,11 @@ impl Classes {
         (self.is_not_finite() & !self.has_no_fraction()).named(format!("{}_is_nan", self.name))
     }
 
+    /// A NaN whose first fraction bit is 0.
+    pub fn is_signalling(&self) -> Signal {
+        self.format.ieee().map_or(self.never(), |ieee| self.is_nan() & !self.wires.bit(ieee.fraction_bits() - 1))
+    }
+
     pub fn is_infinite(&self) -> Signal {
         (self.is_not_finite() & self.has_no_fraction()).named(format!("{}_is_infinite", self.name))
     }
@@ -61,8 +66,9 @@ impl Classes {
                 _ if self.format.decode(&bits).as_ref() != Some(value) => self.never(),
                 // The same gates as unpack the number.
                 Some(ieee) if value.is_zero() => {
+                    let counted = if ieee.flushes() { 0 } else { ieee.fraction_bits() as usize };
                     self.wires.field(ieee.fraction_bits(), ieee.exponent_bits() as usize).is_zero()
-                        & self.wires.field(0, ieee.fraction_bits() as usize).is_zero()
+                        & self.wires.field(0, counted).is_zero()
                 }
                 Some(_) => has_bits(&self.wires, &bits, width - 1),
                 None => has_bits(&self.wires.field(-wires.fraction, width), &bits, width),

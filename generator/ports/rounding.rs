@@ -64,7 +64,7 @@ impl Rounder {
         let (last, half) = (value.bit(-self.fraction), value.bit(-self.fraction - 1));
         let sticky = has_bits_beyond(value, self.fraction + 1);
         match self.mode {
-            Round::Nearest => half & (sticky | last),
+            Round::Nearest | Round::Dynamic => half & (sticky | last),
             Round::Away => half & (sticky | outward),
             Round::Zero => (half | sticky) & !outward,
             Round::Down => (half | sticky) & !upward,

@@ -1,7 +1,8 @@
 //! Between a port of any binary format and a significand with an exponent.
 
 use super::{
-    float::{FloatInput, FloatOutput, Scaled},
+    float::{FloatInput, Scaled},
+    float_output::FloatOutput,
     rounding::Rounder,
 };
 use crate::{
@@ -87,7 +88,7 @@ impl Unpack {
         }
     }
 
-    /// By how much `raised_circuit` gives too high an exponent. It is even.
+    /// By how much `raised_circuit` gives too high an exponent.
     pub fn raise(&self) -> i32 {
         if let Unpack::Float(input) = self { input.raise() } else { 0 }
     }

@@ -123,7 +123,7 @@ impl Manifest {
         let port = |side: &str, RequestedPort { name, format, serial, .. }: &RequestedPort| Port {
             name: (*name).to_owned(),
             port: format!("{side}_{name}"),
-            format: *format,
+            format: format.flushing(false),
             width: if *serial { 1 } else { format.width() },
             beats: if *serial { format.width() } else { 1 },
         };

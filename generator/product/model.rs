@@ -4,10 +4,11 @@ use super::Manifest;
 use crate::{
     catalogue::{NCO, Role},
     emit::pins::Pins,
-    number::{Fixed, Flag, Format, Real, UBig, batch},
+    number::{Fixed, Flag, Format, Real, UBig, batch, exception},
     plan::{Design, Outcome},
     request::{Request, RequestedPort, SpecialValues},
 };
+use dashu_base::UnsignedAbs;
 use std::path::Path;
 
 /// Gives the same bits as a core's Verilog, by integer arithmetic.
@@ -179,6 +180,14 @@ impl Model {
     /// The error of each output that has a bound, or the promise that a response breaks.
     pub(crate) fn errors_of(&self, inputs: &[UBig], response: &Response) -> Result<Vec<Option<f64>>, &'static str> {
         let (wires, finite) = (self.input_wires(inputs), self.judge_finite(inputs, response));
+        if let Some(answer) = self.request.answer(&wires) {
+            let wanted = [answer.wires, answer.exceptions.into()].map(|it| it.code(0).unsigned_abs());
+            let is_nan = self.request.outputs[0].format.ieee().is_some_and(|ieee| ieee.is_nan(&wanted[0]));
+            return match wanted.starts_with(&response.outputs) && response.invalid == is_nan {
+                true => Ok(finite.into_iter().flatten().map(|it| it.map(|judged| judged.error.to_f64())).collect()),
+                false => Err("a result or an exception is not as IEEE 754 has it"),
+            };
+        }
         let (is_undefined, judged) = (finite.is_none(), self.without_specials(&wires, finite));
         let outputs: Vec<Real> =
             self.outputs().zip(&response.outputs).map(|((_, it), bits)| it.on_wires(bits)).collect();
@@ -203,6 +212,13 @@ impl Model {
 
     /// Like `judge`, but without special values.
     pub(super) fn judge_finite(&self, inputs: &[UBig], response: &Response) -> Option<Vec<Option<Judgement>>> {
+        if let Some(answer) = self.request.answer(&self.input_wires(inputs)) {
+            let error = |exact: &Real| self.request.outputs[0].format.error(&response.outputs[0], exact);
+            // An overflow is as far from the exact value as that happens to be.
+            let exact = answer.exact.filter(|_| answer.exceptions & exception::OVERFLOW == 0);
+            let judged = [exact.map(|exact| Judgement { error: error(&exact), exact }), None];
+            return (!response.invalid).then(|| judged.into_iter().take(response.outputs.len()).collect());
+        }
         let values: Vec<Real> =
             self.inputs().zip(inputs).map(|((_, format), bits)| format.decode(bits)).collect::<Option<_>>()?;
         let exact = match self.request.math.is_empty() {

@@ -53,6 +53,9 @@ pub(crate) fn support(function: &'static Function) -> Support {
 
 pub(crate) fn request(spec: &Spec) -> Result<Request> {
     let function = catalogue::find(&spec.function)?;
+    if let Some((function, spec)) = catalogue::operations::operation_of(function, spec)? {
+        return Request::new(&spec, function, &support(function));
+    }
     let function = if function.takes(FunctionOption::Expr) { Formula::read(spec)?.function() } else { function };
     Request::new(spec, function, &support(function))
 }

@@ -23,6 +23,8 @@ enum Ulps {
         per_unit: f64,
         binades: [f64; 2],
         largest: f64,
+        /// A smaller result is flushed to zero.
+        least_kept: f64,
     },
 }
 
@@ -137,7 +139,11 @@ impl ErrorChecker {
                 Binary::Ieee(ieee) => {
                     let (end, largest) = (ieee.value(&ieee.infinity()).to_f64(), ieee.range().high.to_f64());
                     let binades = [ieee.min_exponent(), ieee.max_exponent()].map(power);
-                    ([-end, end], Ulps::Floating { per_unit: power(ieee.fraction_bits()), binades, largest })
+                    let least_kept = if ieee.flushes() { binades[0] } else { 0.0 };
+                    (
+                        [-end, end],
+                        Ulps::Floating { per_unit: power(ieee.fraction_bits()), binades, largest, least_kept },
+                    )
                 }
             };
             let expr = expr * if port.rule.role == Role::Length { gain.into() } else { Expr::from(1) };
@@ -156,11 +162,15 @@ impl ErrorChecker {
     pub fn inputs(&self, patterns: &[Vec<i64>]) -> Vec<Vec<Bounds>> {
         let column = |(&format, patterns): (&Format, &Vec<i64>)| {
             let (mut points, largest) = (vec![Bounds::UNSURE; patterns.len()], format.range().magnitude().to_f64());
+            let least = format.least_positive().to_f64();
             update(
                 &mut points,
                 &doubles(format, patterns),
                 #[inline(always)]
-                |_, value| Bounds::point(value).or_if(value.abs() > largest, Bounds::UNDEFINED),
+                |_, value| {
+                    let point = Bounds::point(if value.abs() < least { 0.0 } else { value });
+                    point.or_if(value.abs() > largest, Bounds::UNDEFINED)
+                },
             );
             points
         };
@@ -203,7 +213,7 @@ impl ErrorChecker {
                     error.or_if(exact.abs().high > limits[1], Bounds::UNSURE).given([exact; 2])
                 },
             ),
-            Ulps::Floating { per_unit, binades, .. } => update(
+            Ulps::Floating { per_unit, binades, least_kept, .. } => update(
                 &mut errors,
                 values,
                 #[inline(always)]
@@ -211,7 +221,11 @@ impl ErrorChecker {
                     let Bounds { low, high } = held(exact, limits).abs();
                     let per_unit =
                         [floating_per_unit(high, per_unit, binades), floating_per_unit(low, per_unit, binades)];
-                    difference(value, held(exact, limits), per_unit).given([exact; 2])
+                    let is_tiny = value.abs() < least_kept;
+                    difference(value, held(exact, limits), per_unit)
+                        .or_if(is_tiny & (low < least_kept), Bounds::UNSURE)
+                        .or_if((value == 0.0) & (high < least_kept), Bounds::point(0.0))
+                        .given([exact; 2])
                 },
             ),
         }
@@ -230,7 +244,8 @@ impl ErrorChecker {
         let &Output { limits, ulps, .. } = &self.outputs[output];
         let rounded = |end: f64| match ulps {
             Ulps::Fixed { per_unit } | Ulps::Wrapping { per_unit, .. } => mode.of_double(end * per_unit) / per_unit,
-            Ulps::Floating { per_unit, binades, largest } => {
+            Ulps::Floating { least_kept, .. } if end.abs() < least_kept => 0.0,
+            Ulps::Floating { per_unit, binades, largest, .. } => {
                 let per_unit = floating_per_unit(end.abs(), per_unit, binades);
                 let near = mode.of_double(end * per_unit) / per_unit;
                 if mode.is_inward(end < 0.0) { least(greatest(near, -largest), largest) } else { near }

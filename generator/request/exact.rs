@@ -3,7 +3,7 @@
 use super::{Request, RequestedPort};
 use crate::{
     math::{Accuracy, Bounds, Expr, Unbounded, Undecided},
-    number::{Format, IBig, Interval, Real, Round, UBig},
+    number::{Answer, Format, Interval, Real, Round, UBig},
 };
 
 pub(crate) fn undecided(x: &Real) -> crate::Error {
@@ -14,6 +14,14 @@ pub(crate) fn undecided(x: &Real) -> crate::Error {
 }
 
 impl Request {
+    /// What IEEE 754 defines for a sample as on the wires, if the function is one of its operations.
+    pub fn answer(&self, sample: &[Real]) -> Option<Answer> {
+        let (operations, format) = (self.function.operations()?, self.outputs[0].format.ieee()?);
+        let code = |name: &str| Some(sample[self.input_place(name)?].to_i32() as usize);
+        let mode = code("rounding").map(Round::of_code).or(self.round())?;
+        Some(operations[code("op").unwrap_or(0)].apply(format, [&sample[0], sample.get(1).unwrap_or(&sample[0])], mode))
+    }
+
     /// The exact value of each kept output; `None` outside the domain.
     pub fn exact(&self, inputs: &[Real]) -> Option<Vec<Real>> {
         self.decided(inputs).ok()?
@@ -29,7 +37,7 @@ impl Request {
         let value = |(port, expr): (&RequestedPort, &Expr)| {
             let accuracy = Accuracy {
                 bits: port.format.width() as i32 + guard,
-                fraction: guard - port.format.on_rung(&IBig::ONE).top(),
+                fraction: guard - port.format.least_positive().top(),
             };
             let is_settled = |Interval { low, high }: &Interval| {
                 self.round().is_none_or(|mode| {

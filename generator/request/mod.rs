@@ -18,8 +18,8 @@ use crate::{
     math::Expr,
     number::{AngleUnit, Bcd, Format, IBig, Interval, Real, Round},
     spec::{
-        Arch, Emit, Form, FunctionOption, Gain, Method, Spec, Tolerance, check_entity_name, check_module_name,
-        is_vhdl_name,
+        Arch, Emit, Form, FunctionOption, Gain, Method, Spec, Subnormals, Tolerance, check_entity_name,
+        check_module_name, is_vhdl_name,
     },
 };
 use ports::{kept_outputs, ports, tidy};
@@ -158,7 +158,15 @@ impl Request {
         spec.digit_serial.map_or(Ok(()), |bits| form.check_digit(bits))?;
         let emit = emitted(spec, &name)?;
 
-        let formats = |ports: &[RequestedPort]| ports.iter().map(|port| (port.name.to_owned(), port.format)).collect();
+        let flushes = spec.subnormals == Some(Subnormals::Flush);
+        if flushes && inputs.iter().chain(&outputs).all(|port| port.format.ieee().is_none()) {
+            refuse!("--subnormals flush needs a floating port; drop it, or add one, as in --format binary32");
+        }
+        inputs.iter_mut().chain(&mut outputs).for_each(|port| port.format = port.format.flushing(flushes));
+
+        let formats = |ports: &[RequestedPort]| {
+            ports.iter().map(|port| (port.name.to_owned(), port.format.flushing(false))).collect()
+        };
         let full = Spec {
             function: function.name.to_owned(),
             name: Some(name.clone()),
@@ -288,6 +296,10 @@ impl Request {
     pub fn has_decimal_core(&self) -> bool {
         let floats = |port: &RequestedPort| port.format.bcd().is_some_and(Bcd::is_float);
         self.inputs.iter().any(|port| port.format.bcd().is_some()) || self.outputs.iter().any(floats)
+    }
+
+    pub fn input_place(&self, name: &str) -> Option<usize> {
+        self.inputs.iter().position(|port| port.name == name)
     }
 
     /// The format of an output, if it is kept.

@@ -80,8 +80,10 @@ pub(super) fn ports(
         if formats.insert(name, *format).is_some() {
             refuse!("the {side} `{name}` is given twice; remove one");
         }
-        // A quotient's parity is the one useful single bit.
-        if format.width() < 2 && rules.iter().all(|rule| rule.name != name || rule.role != Role::Count) {
+        // Only a quotient's parity and a choice of two operations are useful as single bits.
+        if format.width() < 2
+            && rules.iter().all(|rule| rule.name != name || !matches!(rule.role, Role::Count | Role::Mode))
+        {
             refuse!("{name}={format} is too narrow; a port has 2 to {} bits", Format::WIDEST);
         }
     }

@@ -32,7 +32,7 @@ pub(crate) struct SpecialValues {
 impl Request {
     /// `None` without `--specials ieee`.
     pub fn special_values(&self) -> Option<SpecialValues> {
-        self.spec.specials.filter(|specials| *specials == Specials::Ieee)?;
+        self.spec.specials.filter(|specials| *specials == Specials::Ieee && !self.function.is_operation)?;
         let (table, has_signed_zero) = ((self.function.specials)(&self.spec), self.inputs[0].format.ieee().is_some());
         // Only a floating output can be given its sign afterwards.
         let can_fold = has_signed_zero && self.outputs.iter().all(|port| port.format.ieee().is_some());

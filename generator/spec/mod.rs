@@ -42,6 +42,16 @@ choice! {
 }
 
 choice! {
+    /// What floating ports do with the numbers below the least normal one.
+    Subnormals {
+        /// They are read and written as IEEE 754 has them
+        #[default] Keep = "keep",
+        /// They are read as zero, and a result among them is zero
+        Flush = "flush",
+    }
+}
+
+choice! {
     /// A file to write beside the Verilog and the manifest.
     Emit {
         /// The clock constraint for Vivado
@@ -111,6 +121,8 @@ pub struct Spec {
     pub max_error_unit: Option<ErrorUnit>,
     pub round: Option<Round>,
     pub specials: Option<Specials>,
+    pub subnormals: Option<Subnormals>,
+    pub flags: bool,
     pub symmetric: bool,
     pub gain: Option<Gain>,
     pub min_magnitude: Option<Decimal>,

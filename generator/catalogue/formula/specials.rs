@@ -35,7 +35,7 @@ fn poles(expr: &Expr, input: Format) -> Vec<Real> {
 
 /// The sign of a result that may become zero, for the inputs of one sign. `None` if it changes too often.
 fn sign_of_zeros(expr: &Expr, [input, output]: [Format; 2], negative: bool) -> Option<Test> {
-    let (least, [low, high]) = (output.on_rung(&IBig::ONE).to_f64(), input.rungs());
+    let (least, [low, high]) = (output.least_positive().to_f64(), input.rungs());
     let sign = |rung: i32| {
         let x = input.on_rung(&IBig::from(if negative { -rung } else { rung }));
         let y = expr.in_doubles(&[x.to_f64()]);
@@ -61,14 +61,15 @@ fn sign(expr: &Expr, formats: [Format; 2]) -> Test {
 
 pub(super) fn rules(spec: &Spec) -> Vec<Rules> {
     let Ok(formula) = Formula::read(spec) else { return Vec::new() };
-    let (expr, input) = (formula.math().remove(0), spec.inputs[formula.inputs[0]]);
-    let output = spec.outputs[formula.outputs[0]];
+    let flushes = spec.subnormals == Some(crate::Subnormals::Flush);
+    let (expr, input) = (formula.math().remove(0), spec.inputs[formula.inputs[0]].flushing(flushes));
+    let output = spec.outputs[formula.outputs[0]].flushing(flushes);
     let side = |x: f64| if x.is_sign_negative() { Test::Minus(X) } else { !Test::Minus(X) };
     let is_zero_special = is_undefined(&expr, &Real::ZERO);
     let zeros = [0.0, -0.0].map(|x| (zero(X), x, is_zero_special));
     let infinities = [f64::INFINITY, f64::NEG_INFINITY].map(|x| (Test::Infinite(X), x, true));
     let poles = poles(&expr, input).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
-    let least = output.on_rung(&IBig::ONE).to_f64();
+    let least = output.least_positive().to_f64();
     let mut rules = Rules::negative_if(sign(&expr, [input, output]));
     for (size, x, is_special) in zeros.into_iter().chain(infinities).chain(poles) {
         let (test, y) = (size & side(x), expr.in_doubles(&[x]));

@@ -17,7 +17,9 @@ impl Whole {
             let (port, value) = (&request.outputs[at], exact.as_ref().map(|values| &values[at]));
             let wires = port.format.wires();
             match (port.format.ieee(), value.map(|value| value.round(wires.fraction))) {
-                (Some(ieee), _) => Real::new(value.map_or(ieee.quiet_nan(), |value| ieee.encode(value)), 0),
+                (Some(ieee), _) => {
+                    Real::new(value.map_or(ieee.quiet_nan(), |value| ieee.rounded(value, crate::Round::Away)), 0)
+                }
                 (_, None) => Real::ZERO,
                 (_, Some(rounded)) if request.wraps(port) => wires.wrap(&rounded),
                 (_, Some(rounded)) if request.spec.saturation_flag => {

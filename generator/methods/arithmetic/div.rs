@@ -5,7 +5,7 @@ use crate::methods::prelude::*;
 /// The size of the largest result.
 pub(super) fn largest(request: &Request) -> Real {
     let dividend = if request.is(&RECIP) { Real::ONE } else { request.inputs[0].format.range().magnitude() };
-    let least = request.inputs[request.inputs.len() - 1].format.decode(&1u8.into()).unwrap_or_default().abs();
+    let least = request.inputs[request.inputs.len() - 1].format.least_positive();
     dividend >> (least.top() - 1)
 }
 

@@ -1,48 +1,84 @@
-//! Restoring division in a loop that leaves the quotient where a floating result needs it, so no shifter follows.
+//! One restoring recurrence for quotients and square roots of significands.
 //!
-//! Each digit enters a register from below and takes 1 off the exponent. That stops once the leading 1 is at the top, or
-//! the exponent is that of the subnormals. The steps that remain only tell whether the quotient is exact.
+//! A step doubles the remainder and tries to take the divisor from it. For a root the divisor is the root so far, with a
+//! 1 at half the weight of the digit sought, and the first remainder is half the radicand.
+//!
+//! A loop can leave the result where a floating format needs it, so that no shifter follows. Each digit enters a register
+//! from below and takes 1 off the exponent. That stops once the leading 1 is at the top, or the exponent is that of the
+//! subnormals. The steps that remain only tell whether the result is exact.
 
-use crate::{methods::prelude::*, ports::float::FloatOutput};
+use crate::methods::prelude::*;
 
-/// The rounded and packed `dividend` / `divisor`, of which `digits` bits decide the rounding.
-/// The dividend's magnitude is in [1, 2) or 0, and the divisor is in [1, 2). The exponent is the quotient's, biased,
-/// plus `digits`.
-pub(super) fn packed_quotient(
-    dividend: &Scaled,
-    divisor: &Signal,
-    digits: i32,
-    output: &FloatOutput,
-    invalid: &Signal,
-) -> Signal {
-    let (circuit, point) = (divisor.circuit(), divisor.fraction().max(0));
-    let (zero, one) = (circuit.constant(0), circuit.constant(1));
+pub(super) struct Operands {
+    /// A dividend in [1, 2), half of a radicand in [1, 4), or 0.
+    pub first: Signal,
+    /// In [1, 2), or 0 for a root.
+    pub divisor: Signal,
+    pub is_root: Signal,
+}
+
+/// The jammed result, of which `digits` bits decide the rounding, and its exponent. With no `exponent` given, the result
+/// is in [1/2, 2). Otherwise that is the biased exponent plus `digits`, and the result is in its place.
+pub(super) fn restoring(operands: &Operands, digits: i32, exponent: Option<&Signal>) -> (Signal, Signal) {
+    let Operands { first, divisor, is_root } = operands;
+    let circuit = divisor.circuit();
+    let (zero, has_roots) = (circuit.constant(0), !is_root.as_constant().is_some_and(Real::is_zero));
+    let point = if has_roots { digits } else { divisor.fraction().max(0) };
     // A subtractor needs the divisor's complement, which the normaliser gives for nothing.
-    let flipped = |bits: &Signal| bits.complement(0).field(0, point as usize);
+    let flipped = |value: &Signal| value.complement(point).field(-point, point as usize + 1) >> point;
+    let leading = |flipped: Signal| if has_roots { flipped } else { flipped.after_point() };
     let start = [
-        ("remainder", dividend.magnitude.clone()),
-        ("not_divisor", flipped(&(divisor << point))),
+        ("remainder", first.clone()),
+        ("not_divisor", leading(flipped(divisor))),
+        ("marker", if circuit.folds() { is_root >> 1 } else { zero.clone() }),
+        ("last_digit", zero.clone()),
         ("digits", zero.clone()),
-        ("field", dividend.exponent.clone()),
+        ("field", exponent.unwrap_or(&zero).clone()),
         ("dropped", zero.clone()),
-        ("inexact", zero),
+        ("inexact", zero.clone()),
     ];
-    // The first digit is 0 if the quotient is below 1, so there is one step more.
-    let [remainder, _, found, field, dropped, inexact] =
-        circuit.recurrence("division", 0..digits + 1, start, |step, [remainder, held, found, field, dropped, _]| {
-            let trial = (&remainder - one.join(&(flipped(&held) >> point))).with_role("trial");
+    let rests = Fixed::unsigned(point.max(first.fraction()) as usize + 1, point.max(first.fraction()));
+    // The first digit is 0 if a quotient is below 1, so there is one step more.
+    let [remainder, _, _, _, found, field, dropped, inexact] = circuit.recurrence(
+        "division",
+        0..digits + 1,
+        start,
+        |step, [remainder, held, marker, last, found, field, dropped, _]| {
+            // A loop shifts the marker along, which takes fewer cells than to decode its counter.
+            let place = match circuit.folds() {
+                true => marker.clone(),
+                false => step.constant(|k| Real::pow2(-k - 1).floor(point)).keep_if(is_root),
+            };
+            let known = flipped(&held).flipped_by(&(&place << 2).keep_if(&last).below(-1), point);
+            let trial = (&remainder - known.flipped_by(&place, point).with_role("cost")).with_role("trial");
             let fits = !trial.is_negative();
             step.chooses("digit", &fits);
-            let rest = fits.select(&trial, &remainder).within(&Interval::new(0, divisor.range().high.clone()));
-            let has_room = (field.reaches(1) & !found.bit(digits - 1)).named("has_room");
-            let found = has_room.select(&(found.field(0, digits as usize - 1) << 1).join(&fits), &found);
+            let rest = fits.select(&trial, &remainder).wrap(rests);
+            let has_room = match exponent {
+                Some(_) => (field.reaches(1) & !found.bit(digits - 1)).named("has_room"),
+                None => circuit.constant(1),
+            };
+            let kept = (digits - i32::from(exponent.is_some())) as usize;
+            let found = has_room.select(&(found.field(0, kept) << 1).join(&fits), &found);
             let is_left = !remainder.is_zero();
-            [rest << 1, held, found, field - &has_room, &dropped | &is_left & !has_room, dropped | is_left]
-        });
-    // An exact quotient has no more significant bits than the dividend. If those are fewer than the digits, the last
+            let field = if exponent.is_some() { field - &has_room } else { field };
+            let [marker, last] = [(marker >> 1).floor(point), fits & circuit.constant(i32::from(has_roots))];
+            [
+                rest << 1,
+                leading(flipped(&known)),
+                marker,
+                last,
+                found,
+                field,
+                &dropped | &is_left & !has_room,
+                dropped | is_left,
+            ]
+        },
+    );
+    // An exact result has no more significant bits than the first operand. If those are fewer than the digits, the last
     // step cannot clear the remainder, and the loop's own test of it is the final one.
-    let inexact = if dividend.magnitude.fraction() + 1 < digits { inexact } else { dropped | !remainder.is_zero() };
-    let significand = (found >> (digits - 1)).jammed(digits - 1, &inexact);
-    let placed = Scaled { negative: dividend.negative.clone(), magnitude: significand, exponent: field };
-    output.placed_circuit("y", &placed, &dividend.magnitude.bit(0), invalid)
+    let is_settled = has_roots || first.fraction() + 1 < digits;
+    let inexact = if is_settled { inexact } else { dropped | !remainder.is_zero() };
+    let fraction = digits - i32::from(exponent.is_some());
+    ((found >> fraction).jammed(fraction, &inexact), field)
 }

@@ -7,6 +7,7 @@ mod float_division;
 pub(crate) mod linear;
 mod long_division;
 pub(crate) mod mul;
+pub(crate) mod operation;
 pub(crate) mod product;
 pub(crate) mod quotient;
 pub(crate) mod rounded_div;

@@ -1,6 +1,10 @@
 //! Quotients and reciprocals of significands, between ports of any binary format. The exponents are subtracted.
 
-use super::{div::largest, float_division::packed_quotient, long_division::LongDivision};
+use super::{
+    div::largest,
+    float_division::{Operands, restoring},
+    long_division::LongDivision,
+};
 use crate::{
     methods::{
         approximation::kernels::{
@@ -13,7 +17,7 @@ use crate::{
             radical::root_curve,
         },
     },
-    ports::{float::FloatOutput, rounding::deciding_bits},
+    ports::{float_output::FloatOutput, rounding::deciding_bits},
 };
 
 enum Kernel {
@@ -195,8 +199,9 @@ impl Design for Quotient {
         let negative = (&a.negative ^ &b.negative).named("negative");
         let exponent = || (&a.exponent - &b.exponent).named("exponent");
         if let Some((digits, output)) = placing {
-            let dividend = Scaled { negative, magnitude: a.magnitude.clone(), exponent: exponent() };
-            let y = packed_quotient(&dividend, &one.join(&f), digits, output, &invalid);
+            let operands = Operands { first: a.magnitude.clone(), divisor: one.join(&f), is_root: zero };
+            let (quotient, field) = restoring(&operands, digits, Some(&exponent()));
+            let y = output.packed("y", output.placed(&quotient, &field, &a.magnitude.bit(0)), &negative, &invalid);
             return Outcome { outputs: vec![y], invalid };
         }
         let magnitude = match &self.kernel {

@@ -56,7 +56,7 @@ struct Ports {
 impl Ports {
     fn of(request: &Request) -> Ports {
         let ([a, b], y) = ([0, 1].map(|at| request.inputs[at].format), request.outputs[0].format);
-        let smallest = y.decode(&1u8.into()).unwrap_or_default();
+        let smallest = y.least_positive();
         let limit = Real::from(y.range().magnitude().top().abs().max(smallest.top().abs()) + 4);
         Ports {
             base: if let Format::Fixed(fixed) = a { Fixed { signed: false, ..fixed }.into() } else { a },

@@ -105,7 +105,7 @@ impl FloatPow {
         };
         let allowed = allowed.divide(&ulps, 32).min(Real::pow2(-5));
         let bits_for = |size: &Real, share: i32| (size.div_ceil(&allowed).top() + share).max(1);
-        let limit = Real::from(y.range().magnitude().top().abs().max(y.decode(&1u8.into())?.top().abs()) + 4);
+        let limit = Real::from(y.range().magnitude().top().abs().max(y.least_positive().top().abs()) + 4);
         let largest_b = b.range().magnitude().min(limit.div_ceil(&(least_logarithm(a) << 1)));
         let octaves = Unpack::new(a, true).exponents().magnitude() + Real::from(2);
         let logarithm = Fixed::holding(&Interval::symmetric(octaves), bits_for(&largest_b, 2));

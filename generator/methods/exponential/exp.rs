@@ -60,7 +60,7 @@ fn largest(request: &Request) -> Real {
 
 fn exponent(request: &Request, fraction: i32, hard: bool) -> Exponent {
     let (format, base) = (request.outputs[0].format, Base::of(request));
-    let smallest = format.decode(&1u8.into()).unwrap_or_default();
+    let smallest = format.least_positive();
     let limit = format.range().high.top().abs().max(smallest.top().abs()) + 3;
     Exponent::new(request.inputs[0].format, |bits| base.to_binary(bits), limit, fraction, hard)
 }

@@ -49,7 +49,7 @@ pub(crate) fn closest_approach(constant: &Constant, format: Format) -> Option<Ap
 /// In units of C, the least that a remainder other than 0 can be, once tiny inputs are scaled up to `raised`.
 pub(crate) fn least_remainder(constant: &Constant, input: Format, raised: Option<Real>) -> Real {
     let large = closest_approach(constant, input).map_or(Real::ONE, |approach| approach.distance);
-    let smallest = input.decode(&1u8.into()).unwrap_or_default().abs() * constant.reciprocal(64);
+    let smallest = input.least_positive() * constant.reciprocal(64);
     let least = large.min(raised.map_or(smallest, |raised| raised >> 1));
     &least - (&least >> 40)
 }

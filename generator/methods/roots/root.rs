@@ -39,7 +39,7 @@ fn largest(request: &Request) -> Real {
     let (radical, input) = (radical(request), request.inputs[0].format);
     let x = match radical {
         Radical::Square => input.range().high,
-        Radical::ReciprocalSquare => input.decode(&1u8.into()).unwrap_or_default().abs(),
+        Radical::ReciprocalSquare => input.least_positive(),
         Radical::Cube => input.range().magnitude(),
     };
     radical.of(&x, 4 * Format::WIDEST as i32).up()
@@ -77,7 +77,7 @@ fn outside(radical: Radical, negative: &Signal, is_zero: &Signal) -> Signal {
 /// A square root that lies half way between two normal numbers of p bits has a square of over 2p bits. Where no input
 /// is that long, nothing is a tie, and the cheaper rule for ties serves.
 fn cheapest_mode(request: &Request, mode: Round) -> Round {
-    let least = request.inputs[0].format.on_rung(&IBig::ONE);
+    let least = request.inputs[0].format.least_positive();
     let never_ties = request.outputs[0].format.ieee().is_some_and(|output| {
         unpack(request).fraction() < 2 * (output.fraction_bits() + 1) && least >= Real::pow2(2 * output.min_exponent())
     });
@@ -204,7 +204,7 @@ impl Plan for RootPlan {
                 let mode = cheapest_mode(request, request.round()?);
                 let fraction = deciding_bits(format, &largest(request), mode) - 1 + below_one;
                 let kernel = Kernel::Exact(Root::new(radical, &Real::ONE, fraction));
-                let raise = if radical == Radical::Cube { 0 } else { unpack(request).raise() / radical.power() };
+                let raise = if radical == Radical::Cube { 0 } else { (unpack(request).raise() + 1) / radical.power() };
                 let pack = Pack::rounding(format, Real::pow2(-below_one), mode, raise);
                 return Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }));
             }
@@ -359,7 +359,7 @@ impl Design for Normalised {
     }
 
     fn circuit(&self, inputs: &[Signal]) -> Outcome<Signal, Signal> {
-        // The raise is even, but need not be a multiple of 3.
+        // The raise need not be a multiple of 3.
         let is_raised = self.is_correctly_rounded() && self.radical != Radical::Cube;
         let ((x, not_finite), is_radicand) = match self.unpack {
             Unpack::Float(input) if is_raised && input.shifts_in_pairs() => {

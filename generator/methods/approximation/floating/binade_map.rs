@@ -99,11 +99,12 @@ impl Half {
 /// The error that a zone's value may have.
 pub(super) fn allowance(request: &Request) -> Real {
     let format = request.outputs[0].format;
-    match (format.ieee(), request.tolerance.share()) {
-        (None, _) => request.slack(format),
-        (_, None) => request.slack(format).min(Real::pow2(-3)),
-        (_, Some(_)) => request.relative_slack(&Real::ONE, format).min(Real::pow2(-3)),
-    }
+    let Some(ieee) = format.ieee() else { return request.slack(format) };
+    let is_relative = request.tolerance.share().is_some();
+    let slack = if is_relative { request.relative_slack(&Real::ONE, format) } else { request.slack(format) };
+    // Next to flushed results an error of over half an ulp counts twice.
+    let usable = if ieee.flushes() { (&slack >> 1).max(format.ulp() >> 1).min(slack) } else { slack };
+    usable.min(Real::pow2(-3))
 }
 
 pub(super) fn too_wild(stretch: Option<Interval>) -> crate::Error {
@@ -166,7 +167,7 @@ impl BinadeMap {
                 "beside a floating port, the limit for this function's input is {WIDEST_INPUT} bits; give it fewer"
             );
         }
-        let (least, reach) = (input.on_rung(&IBig::ONE), Reach::of(output));
+        let (least, reach) = (input.least_positive(), Reach::of(output));
         let least = fold.as_ref().map_or(least.clone(), |fold| least.min(Real::pow2(fold.page)));
         let margin = fold.as_ref().map_or(Real::ZERO, |fold| fold.errors.total());
         let side = |function| Side { function, reach, margin: margin.clone() };

@@ -61,9 +61,12 @@ impl FinalRounding {
         // Each value then stays within a factor of 2, and inside what the normaliser reaches.
         require(errors.total() <= Real::pow2(-2))?;
         // A value is at least 1, so its error is no more ulps than half that share of a significand of 2.
-        let pack = Pack::new(format, Real::pow2(-1), &largest_value(), &errors.times(&Real::pow2(-1)));
+        // Lifting to the least normal number allows for half an ulp; beyond that it must know the whole share.
+        let is_lifted_far = format.ieee()?.flushes() && errors.total() > format.ulp() >> 1;
+        let counted = errors.times(&Real::pow2(i32::from(is_lifted_far) - 1));
+        let pack = Pack::new(format, Real::pow2(-1), &largest_value(), &counted);
         let mut budget = pack.budget();
-        budget.share = Some(errors.total());
+        budget.share = budget.share.max(Some(errors.total()));
         Some(FinalRounding::Float(pack, budget))
     }
 }

@@ -60,7 +60,7 @@ pub(super) struct Reach {
 
 impl Reach {
     pub fn of(format: Format) -> Option<Reach> {
-        format.ieee().map(|_| Reach { floor: format.on_rung(&IBig::ONE).top() - 2, ceiling: format.range().high.top() })
+        format.ieee().map(|_| Reach { floor: format.least_positive().top() - 2, ceiling: format.range().high.top() })
     }
 
     /// If all of some values round to zero, or all overflow: one that still does so after any error.

@@ -12,7 +12,7 @@ use crate::{
             phase::{Phase, Reduced},
         },
     },
-    ports::{float::FloatOutput, small::SmallValue},
+    ports::{float_output::FloatOutput, small::SmallValue},
 };
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
