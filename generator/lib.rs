@@ -55,6 +55,7 @@ pub use error::{Error, Result};
 pub use number::{AngleUnit, Bcd, Constant, Decimal, Fixed, Format, IBig, Ieee, Real, Round, UBig};
 pub use product::{Core, Model, Response, Results, generate};
 pub use spec::{
-    Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Remainder, Reset, Spec, Specials, Subnormals,
+    Arch, Domain, Emit, ErrorUnit, Form, Gain, Goal, Interface, Interpolation, Points, Remainder, Reset, Spec,
+    Specials, Subnormals,
 };
 pub use technology::Target;

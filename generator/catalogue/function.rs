@@ -62,6 +62,11 @@ impl Function {
         self.inputs.len() == 1 && is_one_value && self.outputs.iter().all(|port| port.role != Role::Count)
     }
 
+    /// Whether the spec says what it is, in a text or by points.
+    pub fn is_defined_by_user(&self) -> bool {
+        self.takes(FunctionOption::Expr) || self.takes(FunctionOption::Points)
+    }
+
     pub fn takes(&self, option: FunctionOption) -> bool {
         let has_angle = || self.inputs.iter().chain(self.outputs).any(|port| port.role == Role::Angle);
         self.options.contains(&option)

@@ -4,6 +4,7 @@ mod activations;
 mod algebraic;
 mod asymptote;
 mod circular;
+mod curve;
 mod divrem;
 mod erf;
 mod exponential;
@@ -52,6 +53,7 @@ pub(crate) static CATALOGUE: &[&Function] = &[
     &activations::SOFTPLUS,
     &activations::ELU,
     &formula::FORMULA,
+    &curve::CURVE,
     &SQRT,
     &RSQRT,
     &CBRT,
@@ -75,4 +77,18 @@ pub(crate) fn find(name: &str) -> Result<&'static Function> {
     let all = || CATALOGUE.iter().copied();
     let found = all().find(|function| function.names().any(|known| known.eq_ignore_ascii_case(name.trim())));
     found.ok_or_else(|| Error::unknown("function", name, all().flat_map(Function::names)))
+}
+
+#[cfg(test)]
+impl crate::Spec {
+    /// A request for a function, with a text or points where it needs them.
+    pub(crate) fn with_samples(function: &Function) -> crate::Spec {
+        use crate::spec::FunctionOption;
+        let points = serde_json::json!([[-3, 1], [-0.5, 0.3], [0.1, -2], [1, 0.7], [2.5, 0.8]]);
+        crate::Spec {
+            expr: function.takes(FunctionOption::Expr).then(|| "x^2/(1 + abs(x))".to_owned()),
+            points: function.takes(FunctionOption::Points).then(|| serde_json::from_value(points).unwrap()),
+            ..crate::Spec::new(function.name)
+        }
+    }
 }

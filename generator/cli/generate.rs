@@ -20,7 +20,7 @@ pub(super) struct Generate {
     /// What to compute; `shiftadd list` names the functions
     #[arg(required_unless_present = "spec")]
     function: Option<String>,
-    /// Take the request from a spec in JSON or TOML, or a manifest, of up to 1 MB; flags override it
+    /// Take the request from a spec in JSON or TOML, or a manifest, of up to 32 MB; flags override it
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
     /// With a manifest as --spec: fail, and write nothing, unless the core is exactly the saved one

@@ -35,6 +35,15 @@ pub(super) struct CoreOptions {
     /// Take that text from a file, with a statement on each line
     #[arg(long, value_name = "FILE", conflicts_with = "expr", help_heading = "Function")]
     expr_file: Option<PathBuf>,
+    /// curve's table: a file with rows of x and y, such as CSV
+    #[arg(long, value_name = "FILE", help_heading = "Function")]
+    points: Option<PathBuf>,
+    /// The columns of that file that hold x and y, by name or by number from 1; one alone holds y at x = 0, 1, 2 and so on
+    #[arg(long, value_name = "X,Y", requires = "points", help_heading = "Function")]
+    columns: Option<String>,
+    /// How curve joins its points [default: linear]
+    #[arg(long, ignore_case = true, help_heading = "Function")]
+    interpolate: Option<crate::Interpolation>,
     /// A formula or a function of one input need only serve A <= PORT <= B, and raises out_invalid elsewhere; repeatable
     #[arg(long, value_name = "[PORT=]A:B", allow_hyphen_values = true, help_heading = "Function")]
     domain: Vec<Domain>,
@@ -222,6 +231,8 @@ impl CoreOptions {
             refuse!("only an output can be auto; give the input `{}` a format, such as fix16_15", excerpt(name));
         }
         spec.expr = self.expr_file.as_deref().map(read_text).transpose()?.or(self.expr).or(spec.expr.take());
+        let points = self.points.map(|path| crate::files::read_points(&path, self.columns.as_deref())).transpose()?;
+        spec.points = points.or(spec.points.take());
         spec.domain = Domain::joined(self.domain).or(spec.domain.take());
         spec.order_ports(self.input.iter().chain(&self.output).map(|(name, _)| name.clone()));
         set_ports(&mut spec.inputs, &self.input)?;
@@ -254,6 +265,7 @@ impl CoreOptions {
             method,
             specials,
             subnormals,
+            interpolate,
             gain,
             min_magnitude,
             reset,

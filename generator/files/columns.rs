@@ -24,7 +24,7 @@ pub(super) struct Columns {
 }
 
 /// A heading such as `Angle [deg]`, as its name and unit.
-fn name_and_unit(heading: &str) -> (String, &str) {
+pub(super) fn name_and_unit(heading: &str) -> (String, &str) {
     let (name, unit) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
     let name = name.trim().to_lowercase();
     (name.strip_prefix("in_").unwrap_or(&name).to_owned(), unit)
@@ -35,7 +35,7 @@ fn unit_of(port: &RequestedPort, written: &str) -> Option<AngleUnit> {
 }
 
 /// Such as `mV` or `m/s2`, and not a lost value or a mistyped one.
-fn is_unit(cell: &str) -> bool {
+pub(super) fn is_unit(cell: &str) -> bool {
     let is_digit = |mark: char| mark.is_numeric() && !"¹²³".contains(mark);
     let (digits, leads) = (cell.matches(is_digit).count(), cell.starts_with(is_digit) && !cell.starts_with("1/"));
     let is_numeric = digits > 1 || digits == 1 && (leads || cell.contains(['.', ','])) || is_value(cell);

@@ -2,11 +2,13 @@
 
 mod columns;
 mod marks;
+mod points;
 mod rows;
 mod samples;
 mod specs;
 mod value;
 
+pub(crate) use points::{read_named_points, read_points};
 pub(crate) use samples::Samples;
 pub(crate) use specs::{read_document, specs_in};
 pub(crate) use value::read_value;
@@ -18,7 +20,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const LARGEST_JSON: u64 = 1_000_000;
+const LARGEST_JSON: u64 = 32_000_000;
 
 /// Text as UTF-8, from UTF-8 or from UTF-16 with a byte-order mark.
 fn decoded(bytes: impl Read) -> impl Read {
@@ -32,7 +34,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
         .and_then(|file| file.take(LARGEST_JSON + 1).read_to_end(&mut bytes))
         .map_err(Error::file("read", path))?;
     if bytes.len() as u64 > LARGEST_JSON {
-        refuse!("{} is over the limit of 1 MB for a spec, manifest or formula; is it the right file?", path.display());
+        refuse!("{} is over the limit of 32 MB for a spec, manifest or formula; is it the right file?", path.display());
     }
     let mut text = String::new();
     if decoded(&bytes[..]).read_to_string(&mut text).is_err() || text.contains('\0') {

@@ -1,6 +1,6 @@
 //! Spec files: JSON or TOML, with one core or several.
 
-use super::read_text;
+use super::{folder_of, read_named_points, read_text};
 use crate::{
     error::{Error, Result, refuse},
     spec::Spec,
@@ -12,6 +12,12 @@ const MOST_CORES: usize = 256;
 
 /// A spec file or a manifest, as JSON. Its ending says which language it is in, or else its first character.
 pub(crate) fn read_document(path: &Path) -> Result<Value> {
+    let mut document = parsed(path)?;
+    read_named_points(&mut document, folder_of(path))?;
+    Ok(document)
+}
+
+fn parsed(path: &Path) -> Result<Value> {
     let text = read_text(path)?;
     let ending = path.extension().map(|ending| ending.to_ascii_lowercase()).unwrap_or_default();
     let start: String = text.chars().filter(|letter| !letter.is_whitespace()).take(2).collect();

@@ -42,7 +42,8 @@ pub(super) fn synthesised(
         Some(file) => ("", format!("read_verilog -defer {file}")),
         None => (MAPPING, format!("read_liberty -ignore_miss_func {LIBERTY}")),
     };
-    let synthesis = format!("{unmark} {} {options} -top {name}; {mapping}", device.synthesis);
+    let for_enables = form.option_for_enables(target).unwrap_or_default();
+    let synthesis = format!("{unmark} {} {options} {for_enables} -top {name}; {mapping}", device.synthesis);
     for script in [
         format!("read_verilog core.v; {synthesis} splitnets; write_verilog -noattr cells.v"),
         format!(

@@ -15,6 +15,7 @@ impl Expr {
             Node::Input(place) => inputs[*place],
             Node::Number(number) => number.enclosure(Rounding(64)).low.to_f64(),
             Node::Undefined => f64::NAN,
+            Node::Spline(spline) => spline.in_doubles(inputs[0]),
             Node::Sum(a, b) => of(a) + of(b),
             Node::Product(a, b) => of(a) * of(b),
             // A root differs from a power at -0 and at minus infinity.

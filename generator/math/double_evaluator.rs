@@ -159,9 +159,9 @@ impl DoubleEvaluator {
 }
 
 impl Expr {
-    fn is_constant(&self) -> bool {
+    pub(super) fn is_constant(&self) -> bool {
         match &*self.0 {
-            Node::Input(_) | Node::Undefined | Node::If(..) => false,
+            Node::Input(_) | Node::Undefined | Node::If(..) | Node::Spline(_) => false,
             Node::Number(_) => true,
             Node::Sum(a, b) | Node::Product(a, b) | Node::Power(a, b) => a.is_constant() && b.is_constant(),
             Node::Abs(a) | Node::Wave(a, _) => a.is_constant(),
@@ -183,6 +183,10 @@ impl Expr {
         match &*self.0 {
             &Node::Input(place) => DoubleEvaluator::of(move |inputs| inputs[place].clone()),
             Node::Undefined => DoubleEvaluator::constant(Bounds::UNDEFINED),
+            Node::Spline(spline) => {
+                let spline = spline.clone();
+                DoubleEvaluator::of(move |inputs| inputs[0].iter().map(|&x| spline.bounds(x)).collect())
+            }
             Node::Sum(a, b) => DoubleEvaluator::binary(a, b, Bounds::plus),
             Node::Product(a, b) => DoubleEvaluator::binary(a, b, Bounds::times),
             Node::Power(a, b) => match b.constant_bounds().map(|exponent| [exponent.low, exponent.high]) {
@@ -234,7 +238,7 @@ mod tests {
         for function in CATALOGUE {
             let expr =
                 function.takes(FunctionOption::Expr).then(|| "if(x < 1, abs(x)^-1.5, (2 - x)^3) + cos(x)".to_owned());
-            for expr in registry::request(&Spec { expr, ..Spec::new(function.name) }).unwrap().math {
+            for expr in registry::request(&Spec { expr, ..Spec::with_samples(function) }).unwrap().math {
                 let quick = expr.evaluator();
                 let mut draw = |_| Real::new(random.i32(-40..40) << random.u32(0..12), random.i32(-2..18));
                 let samples: Vec<Vec<Real>> =

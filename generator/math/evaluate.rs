@@ -2,10 +2,11 @@
 
 use super::{
     exact::Exact,
-    expr::{Derivative, Expr, Node, Primitive},
+    expr::{Derivative, Double, Expr, Node, Primitive},
     primitives::{EXP, LN},
     rounding::{LIMIT, Rounding, infinity, just_above_zero},
     series::{Algebra, Series},
+    spline::Spline,
 };
 use crate::number::{IBig, Interval, Real};
 use dashu_base::{BitTest, UnsignedAbs};
@@ -49,6 +50,7 @@ impl Evaluator {
         let (terms, exact) = match &*expr.0 {
             Node::Input(place) => return Some(inputs[*place].clone()),
             Node::Undefined => return None,
+            Node::Spline(spline) => return self.interpolated(spline, &inputs[0]),
             Node::Call(body, arguments) => return self.jet(body, &each(arguments)?),
             Node::If(holds, [difference, then, otherwise]) => {
                 return self.branch(*holds, difference, [then, otherwise], inputs);
@@ -110,6 +112,19 @@ impl Evaluator {
             arms.iter().filter_map(|arm| Some(self.jet(arm, inputs)?.terms.swap_remove(0))).collect();
         self.has_gap.set(self.has_gap.get() || values.len() < 2);
         Some(vec![values.into_iter().reduce(|a, b| a.hull(&b))?].into())
+    }
+
+    fn interpolated(&self, spline: &Spline, x: &Jet) -> Option<Jet> {
+        let pieces @ [first, last] = spline.pieces(&x.terms[0]);
+        if first == last {
+            return self.jet(&spline.piece(first), std::slice::from_ref(x));
+        }
+        self.has_kink.set(true);
+        let at = |piece: usize, end: &Real| {
+            Some(self.jet(&spline.piece(piece), &[vec![Interval::point(end.clone())].into()])?.terms.swap_remove(0))
+        };
+        let ends = at(first, &x.terms[0].low)?.hull(&at(last, &x.terms[0].high)?);
+        Some(vec![ends.hull(&spline.between(pieces, self.algebra.rounding))].into())
     }
 
     fn larger(&self, a: Jet, b: Jet) -> Jet {
@@ -254,6 +269,15 @@ impl Evaluator {
     }
 
     fn apply(&self, primitive: &Primitive, arguments: &[Series]) -> Series {
+        // A step function is exact, and smooth between its steps.
+        if let (Some(Double::Exact(_)), [argument]) = (primitive.double, arguments) {
+            let step = |end: &Real| {
+                if end.top() > LIMIT { end.clone() } else { (primitive.value)(std::slice::from_ref(end), 0) }
+            };
+            let value = argument[0].map(step);
+            self.has_kink.set(self.has_kink.get() || argument.len() > 1 && !value.is_point());
+            return vec![value];
+        }
         let value = self.monotonic(primitive.value, &arguments.iter().map(|terms| &terms[0]).collect::<Vec<_>>());
         if arguments.iter().all(|terms| terms.len() == 1) {
             return vec![value];

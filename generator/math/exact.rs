@@ -42,6 +42,11 @@ impl Exact {
         (self.pi_power == 0).then(|| (self.ratio.numerator(), self.ratio.denominator()))
     }
 
+    /// Of a number without a power of pi.
+    pub(super) fn into_ratio(self) -> RBig {
+        self.ratio
+    }
+
     pub fn as_whole(&self) -> Option<&IBig> {
         self.as_ratio().and_then(|(numerator, denominator)| denominator.is_one().then_some(numerator))
     }

@@ -1,6 +1,6 @@
 //! The expression tree, and the operators that build it.
 
-use super::exact::Exact;
+use super::{exact::Exact, spline::Spline};
 use crate::number::{Decimal, Real, binary_operator};
 use dashu_ratio::RBig;
 use std::{cmp::Ordering, sync::Arc};
@@ -26,6 +26,8 @@ pub(super) enum Node {
     If([bool; 3], [Expr; 3]),
     /// The first, with the others for its inputs.
     Call(Expr, Vec<Expr>),
+    /// Of the first input.
+    Spline(Arc<Spline>),
 }
 
 /// A function that is no expression of others. It must be monotonic in each argument.
@@ -156,6 +158,7 @@ impl Expr {
             Node::Power(a, b) => {
                 a.weight() + b.weight() + if b.as_number().and_then(Exact::as_whole).is_some() { 10 } else { 50 }
             }
+            Node::Spline(_) => 20,
             Node::Abs(a) => 1 + a.weight(),
             Node::Wave(a, _) => 30 + a.weight(),
             Node::Apply(_, arguments) => 30 + all(arguments),

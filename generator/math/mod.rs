@@ -7,15 +7,17 @@ mod double_evaluator;
 mod evaluate;
 mod exact;
 mod expr;
+mod growth;
 mod primitives;
 mod rounding;
 mod series;
 mod singular;
+mod spline;
+mod steps;
 mod value;
 
 pub(crate) use bounds::{Bounds, Unbounded, greatest, least};
 pub(crate) use double_evaluator::DoubleEvaluator;
-pub(crate) use exact::Exact;
 pub(crate) use expr::{Derivative, Double, Expr, Primitive, x};
 pub(crate) use rounding::{is_beyond, shown};
 pub(crate) use singular::Singular;

@@ -42,7 +42,7 @@ pub(super) static EXP: Primitive = Primitive {
 pub(super) static LN: Primitive =
     Primitive::new("ln", |x, bits| logarithm(Elementary::Ln, &x[0], 0, bits), Derivative::Is(|| 1 / x()))
         .like(libm::log);
-static LOG2: Primitive = Primitive {
+pub(super) static LOG2: Primitive = Primitive {
     exact: |x| whole_logarithm(x, 2, 1.0),
     ..Primitive::new(
         "log2",
@@ -51,7 +51,7 @@ static LOG2: Primitive = Primitive {
     )
     .like(libm::log2)
 };
-static LOG10: Primitive = Primitive {
+pub(super) static LOG10: Primitive = Primitive {
     exact: |x| whole_logarithm(x, 10, std::f64::consts::LOG10_2),
     ..Primitive::new(
         "log10",
@@ -74,7 +74,7 @@ static ASIN: Primitive = Primitive {
     )
     .like(libm::asin)
 };
-static SINH: Primitive = Primitive::new(
+pub(super) static SINH: Primitive = Primitive::new(
     "sinh",
     |x, bits| held(Elementary::Sinh, &x[0], SPAN, bits),
     Derivative::Is(|| (x().exp() + (-x()).exp()) / 2),

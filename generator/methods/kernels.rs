@@ -44,6 +44,7 @@ pub(crate) static KERNELS: &[Structure] = &[
     Structure::of::<orbits::barker::BarkerPlan>(),
     Structure::of::<approximation::uniform::plan::UniformPlan>(),
     Structure::of::<approximation::whole_table::WholePlan>(),
+    Structure::of::<approximation::compressed_table::CompressedPlan>(),
     Structure::of::<approximation::segments::plan::PiecewisePlan>(),
     Structure::of::<approximation::floating::FloatingPlan>(),
     Structure::of::<decimal::arithmetic::DigitPlan>(),

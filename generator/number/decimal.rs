@@ -32,6 +32,11 @@ impl Decimal {
         (&self.digits * ten(self.exponent.max(0)), ten((-self.exponent).max(0)))
     }
 
+    pub(crate) fn ratio(&self) -> dashu_ratio::RBig {
+        let (numerator, denominator) = self.as_ratio();
+        dashu_ratio::RBig::from_parts_signed(numerator, denominator)
+    }
+
     /// The value in millionths, rounded up.
     pub(crate) fn millionths(&self) -> IBig {
         let bits = 4 * self.text.len() as i32 + 64;

@@ -10,6 +10,8 @@ use crate::{
 use serde_json::{Value, json};
 
 const STEPS: usize = 384;
+/// Of a curve's points, no more are drawn.
+const MOST_POINTS: usize = 256;
 /// Floating inputs are shown this far from zero, where most functions have their shape.
 const FLOATING_REACH: f64 = 4.0;
 
@@ -117,6 +119,9 @@ fn height(mut values: Vec<f64>) -> [f64; 2] {
 fn charts(model: &Model, across: &str, traces: &[Trace]) -> Vec<String> {
     let chart = |(output, port): (usize, &RequestedPort)| {
         let [low, high] = height(traces.iter().flatten().filter_map(|(_, outputs)| outputs[output]).collect());
+        // A point may lie a rounding beyond the outputs.
+        let margin = if model.request.spec.points.is_some() { (high - low) / 64.0 } else { 0.0 };
+        let [low, high] = [low - margin, high + margin];
         let window = [traces[0][0].0, traces[0][STEPS].0];
         let mut chart = Chart::new(Axis::linear(across, window), Axis::linear(&title(port), [low, high]));
         for (at, trace) in traces.iter().enumerate() {
@@ -129,6 +134,13 @@ fn charts(model: &Model, across: &str, traces: &[Trace]) -> Vec<String> {
                 points.push(point);
             }
             chart.line(points, &Style::nth(at, traces.len()), "curve");
+        }
+        let points = model.request.spec.points.as_ref().map_or(&[][..], |points| points.as_slice());
+        let shown = points.iter().step_by(points.len().div_ceil(MOST_POINTS).max(1));
+        for point @ [x, y] in shown.map(|point| point.each_ref().map(|it| it.to_real(64).to_f64())) {
+            if (window[0]..=window[1]).contains(&x) && (low..=high).contains(&y) {
+                chart.dot(point);
+            }
         }
         chart.svg()
     };

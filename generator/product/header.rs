@@ -49,6 +49,11 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
     if let Some(text) = &request.spec.expr {
         lines.extend(listed(text).map(|statement| format!("  {statement}")).chain([String::new()]));
     }
+    if let Some((points, joined)) = request.spec.points.as_ref().map(|it| it.as_slice()).zip(request.spec.interpolate) {
+        let [first, last] = [0, points.len() - 1].map(|at| &points[at][0]);
+        lines.push(format!("  y = the {joined} interpolant of {} points, from x = {first} to {last}", points.len()));
+        lines.push(String::new());
+    }
     lines.push(format!("Method {}: {}.", manifest.method, manifest.structure));
     let (form, has_blocks) = (&request.form, request.form.dsp || request.form.bram);
     let priced = format!(
@@ -62,6 +67,11 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         lines.push(format!("It takes about {logic} {unit}; DSP blocks: {dsps}; RAM blocks: {rams}."));
         let sizes = "With no --target, a DSP block counts as 18 by 18 bits, and a RAM block as 18 kilobits.";
         lines.extend(form.is_portable.then(|| sizes.to_owned()));
+    }
+    if let Some(option) = request.spec.target.and_then(|target| form.option_for_enables(target)) {
+        lines.push(format!(
+            "Yosys 0.23 drops the clock enable of a shift register: give it {option}, or use a current one."
+        ));
     }
     let lanes = request.lanes();
     if lanes > 1 {

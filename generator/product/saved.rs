@@ -55,7 +55,10 @@ impl Manifest {
     /// Why a model that was built from its plan is not that of the core that it was written for.
     pub(super) fn alteration(&self, model: &Model) -> Option<String> {
         let stated = self.inputs.iter().chain(self.outputs.iter().map(|output| &output.port));
-        if !stated.map(|port| (port.name.as_str(), port.format)).eq(model.inputs().chain(model.outputs()).map(|(name, format)| (name, format.flushing(false)))) {
+        if !stated
+            .map(|port| (port.name.as_str(), port.format))
+            .eq(model.inputs().chain(model.outputs()).map(|(name, format)| (name, format.flushing(false))))
+        {
             return Some("its ports are not those of its spec".to_owned());
         }
         let is_intact = self.checksum.as_ref().is_none_or(|saved| *saved == checksum(self.method, &self.plan, model));

@@ -110,6 +110,24 @@ pub(crate) fn offered(request: &Request) -> Offered {
 
 /// The cheapest core that meets a request.
 pub(crate) fn cheapest(request: &Request) -> Result<Chosen> {
+    // The plan records the rescaling, because the proof's pieces, and so the bits, depend on it.
+    cheapest_as_written(request).or_else(|refusal| {
+        let Some(Ok(chosen)) = rescaled(request).as_ref().map(cheapest_as_written) else { return Err(refusal) };
+        Ok(Chosen { built: marked_as_rescaled(chosen.built), ..chosen })
+    })
+}
+
+const RESCALED: &str = "rescaled";
+
+fn rescaled(request: &Request) -> Option<Request> {
+    Some(Request { math: vec![request.rescaled(request.math.first()?)?], ..request.clone() })
+}
+
+fn marked_as_rescaled(Built { design, save }: Built) -> Built {
+    Built { design, save: Box::new(move || serde_json::json!({RESCALED: save()})) }
+}
+
+fn cheapest_as_written(request: &Request) -> Result<Chosen> {
     let chosen = match plan::cheapest(request, offered(request), Proof::Exhaustive) {
         Ok(None) if request.round().is_some() => nearest::cheapest(request),
         other => other,
@@ -119,6 +137,10 @@ pub(crate) fn cheapest(request: &Request) -> Result<Chosen> {
 
 /// Builds a plan that a manifest has kept for a method, and proves its bound. An error says what is wrong with it.
 pub(crate) fn restore(request: &Request, method: Method, plan: &Value) -> Result<Built> {
+    let only_key = plan.as_object().filter(|keys| keys.len() == 1).and_then(|keys| keys.get(RESCALED));
+    if let Some((plan, request)) = only_key.and_then(|plan| Some((plan, rescaled(request)?))) {
+        return restore(&request, method, plan).map(marked_as_rescaled);
+    }
     let layers = Layers::peel(request)?;
     if plan.get(nearest::NAME).is_some() {
         return nearest::restore(&layers, method, plan);

@@ -4,6 +4,7 @@ use super::{Request, RequestedPort};
 use crate::{
     math::{Accuracy, Bounds, Expr, Unbounded, Undecided},
     number::{Answer, Format, Interval, Real, Round, UBig},
+    spec::FunctionOption,
 };
 
 pub(crate) fn undecided(x: &Real) -> crate::Error {
@@ -27,6 +28,11 @@ impl Request {
         self.decided(inputs).ok()?
     }
 
+    /// One of `math`, with its exponential growth taken out, if it is a user's and has any.
+    pub fn rescaled(&self, expr: &Expr) -> Option<Expr> {
+        (self.function.takes(FunctionOption::Expr) && self.function.is_curve()).then(|| expr.rescaled())?
+    }
+
     /// Like `exact`, for a function whose domain may be beyond deciding.
     pub fn decided(&self, inputs: &[Real]) -> Result<Option<Vec<Real>>, Undecided> {
         self.decided_with(inputs, 64)
@@ -45,7 +51,7 @@ impl Request {
                     low == high || [low, high].iter().all(|bits| port.format.decode(bits) == Some(Real::ZERO))
                 })
             };
-            expr.at_until(inputs, accuracy, is_settled)
+            self.rescaled(expr).as_ref().unwrap_or(expr).at_until(inputs, accuracy, is_settled)
         };
         self.outputs.iter().zip(&self.math).map(value).collect()
     }

@@ -73,6 +73,9 @@ impl Request {
                 refuse!("{option} {factor} is out of range; give one of size 1e-30 to 1e30");
             }
         }
+        if function.takes(FunctionOption::Points) && spec.points.is_none() {
+            refuse!("{called} needs its points; give a file of x and y with --points");
+        }
         if let Some(lanes) = spec.lanes.filter(|lanes| !(1..=MOST_LANES).contains(lanes)) {
             refuse!("--lanes {lanes} is out of range; give 1 to {MOST_LANES}");
         }
@@ -172,6 +175,7 @@ impl Request {
             name: Some(name.clone()),
             expr: spec.expr.as_ref().map(|text| formula::on_one_line(text)),
             port_order: port_order(spec, function),
+            interpolate: function.takes(FunctionOption::Interpolate).then_some(spec.interpolate.unwrap_or_default()),
             width: None,
             format: None,
             fit: false,

@@ -168,6 +168,16 @@ impl Form {
         self.interface != Interface::Valid
     }
 
+    /// The option that Yosys 0.23 needs to keep this core's clock enables, if any.
+    pub(crate) fn option_for_enables(&self, target: Target) -> Option<&'static str> {
+        let has_enables = self.stalls() || self.clock_enable || self.arch == Arch::Iterative;
+        target
+            .technology(self.dsp)
+            .device
+            .without_shift_registers
+            .filter(|_| has_enables && self.arch != Arch::Combinational)
+    }
+
     pub(crate) fn resets_low(&self) -> bool {
         self.interface == Interface::Axis || matches!(self.reset, Reset::SyncLow | Reset::AsyncLow)
     }

@@ -92,6 +92,8 @@ fn differs<T: ToString>(neutral: impl ToString) -> impl Fn(&Option<T>) -> bool {
 
 specials! {
     Expr expr Option::is_some,
+    Points points Option::is_some,
+    Interpolate interpolate Option::is_some,
     Domain domain Option::is_some,
     Angle angle differs(AngleUnit::Turns),
     Gain gain differs(Gain::Unit),

@@ -4,12 +4,14 @@ mod domain;
 mod form;
 mod identifier;
 mod method;
+mod points;
 mod tolerance;
 
 pub use domain::Domain;
 pub use form::{Arch, Form, Goal, Interface, Reset};
 pub(crate) use identifier::{check_entity_name, check_module_name, is_keyword, is_vhdl_name};
 pub(crate) use method::{FunctionOption, Method};
+pub use points::{Interpolation, Points};
 pub use tolerance::ErrorUnit;
 pub(crate) use tolerance::Tolerance;
 
@@ -100,6 +102,9 @@ choice! {
 pub struct Spec {
     pub function: String,
     pub expr: Option<String>,
+    /// Flags and files may name a file that holds them.
+    pub points: Option<Points>,
+    pub interpolate: Option<Interpolation>,
     pub domain: Option<Domain>,
     pub name: Option<String>,
     pub width: Option<u64>,
@@ -201,6 +206,7 @@ impl Spec {
             && self.format.is_none()
             && self.scale.is_none()
             && self.expr.is_none()
+            && self.points.is_none()
     }
 
     pub(crate) fn tolerance(&self) -> Tolerance {
@@ -305,6 +311,13 @@ impl Spec {
                     for (port, format) in ports {
                         words.extend([flag.trim_end_matches('s').to_owned(), format!("{port}={}", word(format))]);
                     }
+                }
+                // They are too many for a command, and the manifest has them.
+                Value::Array(_) if key == "points" => {
+                    words.splice(
+                        1..1,
+                        ["--spec".to_owned(), format!("{}.json", self.name.as_deref().unwrap_or("NAME"))],
+                    );
                 }
                 Value::Array(ports) if key == "fitted" => {
                     words.extend(ports.iter().flat_map(|port| ["--output".to_owned(), format!("{}=auto", word(port))]))

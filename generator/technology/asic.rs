@@ -47,6 +47,7 @@ pub(super) const OSU018: Technology = Technology {
         name: "standard cells",
         synthesis: "synth -flatten",
         fusesoc_family: "",
+        without_shift_registers: None,
         luts: &[("GATE", 1)],
         flip_flops: "DFF",
         carries: "CARRY",

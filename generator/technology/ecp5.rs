@@ -58,6 +58,7 @@ pub(super) const ECP5: Technology = Technology {
         name: "ECP5 LFE5U-85F-6",
         synthesis: "synth_ecp5",
         fusesoc_family: "ecp5",
+        without_shift_registers: None,
         // A carry cell takes up both LUTs of its slice.
         luts: &[("LUT4", 1), ("CCU2C", 2)],
         flip_flops: "TRELLIS_FF",

@@ -34,6 +34,7 @@ pub(super) const GW2A: Technology = Technology {
         name: "Gowin GW2AR-18",
         synthesis: "synth_gowin -family gw2a -noiopads",
         fusesoc_family: "gowin",
+        without_shift_registers: None,
         luts: &[("LUT", 1), ("ALU", 1)],
         flip_flops: "DFF",
         carries: "ALU",

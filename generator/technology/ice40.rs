@@ -74,6 +74,7 @@ pub(super) const HX8K: Technology = Technology {
         name: "iCE40 HX8K",
         synthesis: "synth_ice40",
         fusesoc_family: "ice40",
+        without_shift_registers: None,
         luts: &[("SB_LUT4", 1)],
         flip_flops: "SB_DFF",
         carries: "SB_CARRY",

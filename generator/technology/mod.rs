@@ -174,6 +174,8 @@ pub(crate) struct Device {
     /// The command of Yosys, and the family's name in FuseSoC.
     pub synthesis: &'static str,
     pub fusesoc_family: &'static str,
+    /// The option that keeps Yosys from making shift registers, where a version of it drops their clock enable.
+    pub without_shift_registers: Option<&'static str>,
     /// Cell types by what they count as, each with how many it counts for. A name matches by its start.
     pub luts: &'static [(&'static str, u64)],
     pub flip_flops: &'static str,

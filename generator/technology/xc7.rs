@@ -62,6 +62,7 @@ pub(super) const XC7: Technology = Technology {
         name: "7-series",
         synthesis: "synth_xilinx -flatten",
         fusesoc_family: "xilinx",
+        without_shift_registers: Some("-nosrl"),
         luts: &[("LUT", 1), ("SRL", 1), ("INV", 1)],
         flip_flops: "FD",
         carries: "CARRY4",

@@ -55,7 +55,7 @@ fn a_rotation_on_the_7_series_adds_inside_its_blocks() {
 
 #[test]
 fn a_fast_clock_keeps_the_blocks_of_the_7_series() {
-    let folder = Folder::with_core("rotate --target xc7 --dsp --bram --mhz 400");
+    let folder = Folder::with_core("rotate --target xc7 --max-dsps 6 --bram --mhz 400");
     let resources = &folder.manifest()["resources"];
     assert!(count(resources, "dsps") == 6 && count(resources, "rams") > 0, "{resources}");
     folder.lint_and_verify(500);
@@ -149,4 +149,11 @@ fn a_clock_beyond_that_of_the_enable_is_warned_of() {
         Folder::with_core(&format!("sincos --width 8 --mhz 190 {more}")).manifest()["warnings"].to_string()
     };
     assert!(warnings("").contains("may miss 190 MHz") && !warnings("--interface valid").contains("miss"));
+}
+
+#[test]
+fn a_negative_sum_stays_out_of_the_pre_adder_and_a_stall_holds_every_register() {
+    let folder = Folder::with_core("rotate --target xc7 --max-dsps 6 --max-rams 2");
+    assert!(folder.read("core.v").contains("-nosrl"));
+    assert_eq!(folder.json("verify core.json --netlist --vectors 300")["passed"], true);
 }

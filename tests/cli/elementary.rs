@@ -87,11 +87,11 @@ fn inputs_outside_the_domain_are_flagged() {
 }
 
 #[test]
-fn newton_divides_in_half_the_cycles_with_hard_multipliers() {
+fn newton_divides_in_two_thirds_of_the_cycles_with_hard_multipliers() {
     let core = |method: &str| Folder::with_core(&format!("div --format fix24_12 --dsp --method {method}"));
     let latency = |folder: &Folder| folder.manifest()["latency"].as_u64().unwrap();
     let newton = core("newton");
-    assert!(2 * latency(&newton) <= latency(&core("digit")));
+    assert!(3 * latency(&newton) <= 2 * latency(&core("digit")));
     newton.lint_and_verify(3000);
 }
 

@@ -64,7 +64,7 @@ fn an_expression_stays_text() {
     let folder = Folder::new();
     folder.write("spec.json", r#"{"function": "formula", "expr": "if(x <e,\n-x, 1)", "width": 8, "emit": ["html"]}"#);
     folder.ok("generate --spec spec.json --name core");
-    assert!(folder.read("core.v").contains("// y = if(x <e, -x, 1)\n"));
+    assert!(folder.read("core.v").contains("//   y = if(x <e, -x, 1)\n"));
     assert!(!folder.read("core.html").contains("<e,"));
 }
 

@@ -6,7 +6,7 @@ use crate::support::{Folder, text};
 fn bad_requests_are_refused_and_leave_files_alone() {
     let folder = Folder::with_core("sincos --width 8");
     let before = (folder.read("core.v"), folder.read("core.json"));
-    folder.write("large.json", format!("{{\"function\": \"sincos\"{}}}", " ".repeat(1_000_000)));
+    folder.write("large.json", format!("{{\"function\": \"sincos\"{}}}", " ".repeat(32_000_000)));
     folder.write("typo.json", r#"{"function": "sincos", "widht": 8}"#);
     folder.write("kind.json", r#"{"function": "sincos", "width": "wide"}"#);
     folder.write("future.json", r#"{"format_version": 99, "spec": {}}"#);
@@ -40,7 +40,7 @@ fn bad_requests_are_refused_and_leave_files_alone() {
         ("sincos --gain raw", "does not apply"),
         ("polar --min-magnitude -1", "negative"),
         ("rotate --input x=fix128_-200 --output x=fix128_200", "limit is 320"),
-        ("--spec large.json", "1 MB"),
+        ("--spec large.json", "32 MB"),
         ("--spec typo.json", "did you mean `width`?"),
         ("--spec kind.json", "key `width`"),
         ("--spec future.json", "upgrade"),

@@ -140,7 +140,10 @@ fn hard_blocks_replace_logic_when_offered_and_beat_flopoco() {
     assert!(count(&plain, "luts") > 200 && count(&plain, "ffs") > 200 && count(&plain, "carries") > 20, "{plain}");
     assert!(count(&plain, "rams") + count(&plain, "dsps") == 0 && plain["fmax_mhz"].is_null(), "{plain}");
     for (width, most) in [(16, [124, 2, 3]), (24, [284, 6, 3])] {
-        let folder = Folder::with_core(&format!("sincos --width {width} --dsp --bram --interface valid --target xc7"));
+        let folder = Folder::with_core(&format!(
+            "sincos --width {width} --max-dsps {} --max-rams {} --interface valid --target xc7",
+            most[1], most[2]
+        ));
         let hard = folder.json("synth core.json");
         let [luts, dsps, rams] = ["luts", "dsps", "rams"].map(|field| count(&hard, field));
         assert!(luts < most[0] && (1..=most[1]).contains(&dsps) && (1..=most[2]).contains(&rams), "{hard}");

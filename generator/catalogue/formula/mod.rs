@@ -8,6 +8,7 @@ mod syntax;
 use super::function::{Function, Port};
 use crate::{math::Singular, memo::Memo, spec::FunctionOption};
 pub(crate) use grammar::{listed, on_one_line};
+pub(super) use specials::rules_of;
 pub(crate) use statements::{Formula, Source};
 pub(crate) use syntax::{Builtin, Callee, Operator, Place, Term, e};
 

@@ -61,16 +61,19 @@ fn sign(expr: &Expr, formats: [Format; 2]) -> Test {
 
 pub(super) fn rules(spec: &Spec) -> Vec<Rules> {
     let Ok(formula) = Formula::read(spec) else { return Vec::new() };
-    let flushes = spec.subnormals == Some(crate::Subnormals::Flush);
-    let (expr, input) = (formula.math().remove(0), spec.inputs[formula.inputs[0]].flushing(flushes));
-    let output = spec.outputs[formula.outputs[0]].flushing(flushes);
+    rules_of(&formula.math()[0], [spec.inputs[formula.inputs[0]], spec.outputs[formula.outputs[0]]], spec)
+}
+
+/// For any expression of one input, between an input and an output of these formats.
+pub(crate) fn rules_of(expr: &Expr, formats: [Format; 2], spec: &Spec) -> Vec<Rules> {
+    let [input, output] = formats.map(|format| format.flushing(spec.subnormals == Some(crate::Subnormals::Flush)));
     let side = |x: f64| if x.is_sign_negative() { Test::Minus(X) } else { !Test::Minus(X) };
-    let is_zero_special = is_undefined(&expr, &Real::ZERO);
+    let is_zero_special = is_undefined(expr, &Real::ZERO);
     let zeros = [0.0, -0.0].map(|x| (zero(X), x, is_zero_special));
     let infinities = [f64::INFINITY, f64::NEG_INFINITY].map(|x| (Test::Infinite(X), x, true));
-    let poles = poles(&expr, input).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
+    let poles = poles(expr, input).into_iter().map(|x| (Test::SizeIs(X, x.abs()), x.to_f64(), true));
     let least = output.least_positive().to_f64();
-    let mut rules = Rules::negative_if(sign(&expr, [input, output]));
+    let mut rules = Rules::negative_if(sign(expr, [input, output]));
     for (size, x, is_special) in zeros.into_iter().chain(infinities).chain(poles) {
         let (test, y) = (size & side(x), expr.in_doubles(&[x]));
         if y.is_nan() || !is_special && y.abs() >= least {

@@ -4,8 +4,8 @@ use crate::{
     catalogue::{CATALOGUE, Function, LN},
     error::Error,
     math::{Expr, x},
-    number::AngleUnit,
-    spec::{FunctionOption, Spec},
+    number::{AngleUnit, Round},
+    spec::Spec,
 };
 use std::sync::LazyLock;
 
@@ -55,6 +55,8 @@ pub(crate) enum Builtin {
     Abs,
     Sin,
     Cos,
+    /// `sign`, `floor` or `ceil`.
+    Step,
     /// Another function of one argument, with its entry if it has a core of its own.
     Unary(Option<&'static Function>),
 }
@@ -66,7 +68,7 @@ impl Builtin {
             Builtin::If | Builtin::Clamp => (3, false),
             Builtin::Min | Builtin::Max | Builtin::Hypot => (2, true),
             Builtin::Atan2 | Builtin::Pow => (2, false),
-            Builtin::Abs | Builtin::Sin | Builtin::Cos | Builtin::Unary(_) => (1, false),
+            Builtin::Abs | Builtin::Sin | Builtin::Cos | Builtin::Step | Builtin::Unary(_) => (1, false),
         }
     }
 }
@@ -83,9 +85,12 @@ pub(super) static CALLEES: LazyLock<Vec<Callee>> = LazyLock::new(|| {
         ("atan2", Builtin::Atan2, a.atan2(&b)),
         ("pow", Builtin::Pow, a.pow(b)),
         ("abs", Builtin::Abs, x().abs()),
+        ("sign", Builtin::Step, x().below(0).choose(-1, x().above(0).choose(1, 0))),
+        ("floor", Builtin::Step, x().rounded(Round::Down)),
+        ("ceil", Builtin::Step, x().rounded(Round::Up)),
         ("log", Builtin::Unary(Some(&LN)), x().ln()),
     ];
-    for &function in CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && !it.takes(FunctionOption::Expr)) {
+    for &function in CATALOGUE.iter().filter(|it| it.inputs.len() == 1 && !it.is_defined_by_user()) {
         for (port, body) in function.outputs.iter().zip((function.math)(&spec)) {
             match function.aliases.iter().find(|(_, kept)| *kept == port.name) {
                 Some(("sin", _)) => all.push(("sin", Builtin::Sin, body)),

@@ -304,6 +304,13 @@ impl Lowering<'_> {
     fn called(&mut self, callee: &Callee, operands: &[Value], forms: &[Affine], undefined: &mut Id) -> Result<Affine> {
         Ok(match callee.kind {
             Builtin::If => unreachable!("its arms are not both needed"),
+            Builtin::Step => {
+                let mend = "write the steps that you need with if()";
+                self.or_refuse(
+                    None,
+                    &format!("{} serves only a formula of one input and one output; {mend}", callee.name),
+                )?
+            }
             Builtin::Min => self.algebra.extreme(&Op::Min, forms),
             Builtin::Max => self.algebra.extreme(&Op::Max, forms),
             Builtin::Clamp => {
