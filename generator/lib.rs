@@ -28,6 +28,7 @@ mod error;
 mod files;
 mod flow;
 mod hint;
+mod invocation;
 mod layers;
 mod math;
 mod memo;
@@ -37,6 +38,8 @@ mod plan;
 mod ports;
 mod product;
 mod progress;
+#[cfg(feature = "python")]
+mod python;
 mod range;
 mod registry;
 mod request;

@@ -100,7 +100,7 @@ fn completions(shell: clap_complete::Shell, console: &mut Console) -> Verdict {
 
 /// The arguments, with the minus of each of `eval`'s values respelled so that `-pi/4` is not taken for a flag.
 fn arguments() -> Vec<std::ffi::OsString> {
-    let words: Vec<_> = std::env::args_os().collect();
+    let words = crate::invocation::words();
     let evaluates = words.iter().skip(1).find(|word| *word != "--json").is_some_and(|word| word == "eval");
     let respelled = |word: &std::ffi::OsString| {
         let value = word
@@ -114,6 +114,10 @@ fn arguments() -> Vec<std::ffi::OsString> {
 
 /// Runs the `shiftadd` program on this process's arguments.
 pub fn run() -> ExitCode {
+    exit_status().into()
+}
+
+pub(crate) fn exit_status() -> u8 {
     let line = CommandLine::parse_from(arguments());
 
     let console = &mut Console { json: line.json };
@@ -129,14 +133,14 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => completions(shell, console),
     };
     match verdict {
-        Ok(passed) => ExitCode::from(u8::from(!passed)),
+        Ok(passed) => u8::from(!passed),
         Err(error) => {
             // A reader such as `head` that has seen enough needs no message.
             if error.downcast_ref::<std::io::Error>().is_none_or(|cause| cause.kind() != std::io::ErrorKind::BrokenPipe)
             {
                 _ = writeln!(std::io::stderr(), "error: {error}");
             }
-            ExitCode::from(2)
+            2
         }
     }
 }

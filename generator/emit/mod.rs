@@ -1,5 +1,6 @@
 //! Turns a schedule into text. `rtl` builds a `tree` of it, which `verilog` and `vhdl` print.
 
+pub(crate) mod amaranth;
 pub(crate) mod chart;
 mod names;
 pub(crate) mod pins;

@@ -23,6 +23,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("piped_shape.txt", include_str!("../../sim/piped_shape.txt.j2")),
     ("fusesoc.core", include_str!("templates/fusesoc.core.j2")),
     ("generator.core", include_str!("templates/generator.core.j2")),
+    ("amaranth.py", include_str!("templates/amaranth.py.j2")),
     ("instance.veo", include_str!("templates/instance.veo.j2")),
     ("lanes.h", include_str!("templates/lanes.h.j2")),
     ("lanes.py", include_str!("templates/lanes.py.j2")),

@@ -152,6 +152,12 @@ impl Core {
         files::all(self)
     }
 
+    /// The text of the one file of a kind.
+    #[cfg(feature = "python")]
+    pub(crate) fn file(&self, kind: crate::Emit) -> String {
+        files::extra(self, kind, &serde_json::Value::Null).1
+    }
+
     /// Writes the core's files into a folder, which is made if missing. Each is written whole or not at all.
     pub fn write(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         write_all(folder, &self.files())

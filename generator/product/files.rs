@@ -3,6 +3,7 @@
 use super::{Core, Vectors, data_sheet::data_sheet, header, lanes};
 use crate::{
     emit::{
+        amaranth,
         pins::Field,
         python, render, rtl,
         software::{self, Language},
@@ -18,30 +19,39 @@ const BENCH_VECTORS: u64 = 256;
 
 /// Each file's name and text.
 pub(super) fn all(core: &Core) -> Vec<(String, String)> {
-    let (name, request) = (core.name(), &core.model.request);
-    let filled = |template: &str| render(template, &core.model.pins().values(name, json!({"facts": core.facts()})));
-    let wants = |kind: Emit| request.spec.emit.contains(&kind);
-    let bench = if wants(Emit::Testbench) { bench_values(core) } else { Value::Null };
+    let (name, kinds) = (core.name(), &core.model.request.spec.emit);
+    let bench = if kinds.contains(&Emit::Testbench) { bench_values(core) } else { Value::Null };
+    let own = [(format!("{name}.v"), core.verilog()), (format!("{name}.json"), core.manifest())];
+    let has_vhdl_bench = kinds.contains(&Emit::Testbench) && kinds.contains(&Emit::Vhdl);
     let plain = rtl::plain_ports(name, &core.model.pins(), rtl::Padding::Extended);
-    let test_bench = |ending: &str, plain: String| {
-        let mut values = bench.clone();
-        values["plain"] = plain.into();
-        (format!("{name}_tb.{ending}"), render(&format!("test_bench.{ending}"), &values))
-    };
-    let extra = |kind: &Emit| match kind {
-        Emit::Xdc | Emit::Sdc | Emit::Pcf | Emit::Lpf => (format!("{name}.{kind}"), constraint(core, *kind)),
+    let vhdl_bench = has_vhdl_bench.then(|| test_bench(core, &bench, "vhd", vhdl::print(&plain)));
+    own.into_iter().chain(kinds.iter().map(|&kind| extra(core, kind, &bench))).chain(vhdl_bench).collect()
+}
+
+/// The name and text of the file of a kind. Only a test bench needs `bench`.
+pub(super) fn extra(core: &Core, kind: Emit, bench: &Value) -> (String, String) {
+    let (name, pins) = (core.name(), core.model.pins());
+    let filled = |template: &str| render(template, &pins.values(name, json!({"facts": core.facts()})));
+    match kind {
+        Emit::Xdc | Emit::Sdc | Emit::Pcf | Emit::Lpf => (format!("{name}.{kind}"), constraint(core, kind)),
         Emit::Core => (format!("{name}.core"), fusesoc(core)),
-        Emit::Testbench => test_bench("v", verilog::print(&plain)),
+        Emit::Testbench => {
+            test_bench(core, bench, "v", verilog::print(&rtl::plain_ports(name, &pins, rtl::Padding::Extended)))
+        }
         Emit::Vhdl => (format!("{name}.vhd"), core.datapath.vhdl_with(&header::lines(core))),
         Emit::C => (format!("{name}.h"), model(core, Language::C)),
         Emit::Python => (format!("{name}.py"), model(core, Language::Python)),
+        Emit::Amaranth => (format!("{name}_amaranth.py"), amaranth::component(name, &pins, &core.facts())),
         Emit::Veo => (format!("{name}.veo"), filled("instance.veo")),
         Emit::Vho => (format!("{name}.vho"), filled("instance.vho")),
         Emit::Datasheet | Emit::All => (format!("{name}.html"), data_sheet(core)),
-    };
-    let own = [(format!("{name}.v"), core.verilog()), (format!("{name}.json"), core.manifest())];
-    let vhdl_bench = (wants(Emit::Testbench) && wants(Emit::Vhdl)).then(|| test_bench("vhd", vhdl::print(&plain)));
-    own.into_iter().chain(request.spec.emit.iter().map(extra)).chain(vhdl_bench).collect()
+    }
+}
+
+fn test_bench(core: &Core, bench: &Value, ending: &str, plain: String) -> (String, String) {
+    let mut values = bench.clone();
+    values["plain"] = plain.into();
+    (format!("{}_tb.{ending}", core.name()), render(&format!("test_bench.{ending}"), &values))
 }
 
 fn model(core: &Core, language: Language) -> String {

@@ -83,6 +83,12 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
             rng.choice([AngleUnit::Turns, AngleUnit::HalfTurns, AngleUnit::Radians, AngleUnit::Degrees, counts]);
     }
     spec.expr = takes("expr").then(|| random_expression(3, rng));
+    if takes("points") {
+        let points: Vec<[f64; 2]> =
+            (-2..rng.i32(0..9)).map(|at| [f64::from(at) + rng.f64() / 2.0, rng.f64() * 5.0 - 1.0]).collect();
+        spec.points = serde_json::from_value(serde_json::json!(points)).unwrap();
+        spec.interpolate = rng.choice([crate::Interpolation::Linear, crate::Interpolation::Pchip]);
+    }
     if takes("domain") && rng.u8(..6) == 0 {
         spec.domain = rng.choice(["-0.7:0.3", "0:1", "1e-3:1e9", "-1e9:2.5"]).map(|text| text.parse().unwrap());
     }
@@ -163,6 +169,14 @@ fn random_spec(function: &'static Function, rng: &mut Rng) -> Spec {
     if spec.inputs.values().any(|format| format.ieee().is_some()) && rng.bool() {
         spec.specials = Some(crate::Specials::Ieee);
     }
+    if spec.inputs.values().chain(spec.outputs.values()).any(|format| format.ieee().is_some()) && rng.u8(..3) == 0 {
+        spec.subnormals = Some(crate::Subnormals::Flush);
+    }
+    if function.is_operation {
+        spec.format = Ieee::new(rng.i32(3..=8), rng.i32(1..=24)).map(Format::Ieee);
+        (spec.inputs, spec.outputs, spec.max_error, spec.only) = Default::default();
+        (spec.flags, spec.round) = (rng.bool(), rng.choice([Round::Dynamic, Round::Dynamic, Round::Away, Round::Down]));
+    }
     spec.goal = rng.choice([None, None, None, Some(Goal::Area), Some(Goal::Latency), Some(Goal::Throughput)]).flatten();
     spec.thorough = rng.u8(..8) == 0;
     spec.lanes = (takes("lanes") && rng.bool()).then(|| rng.usize(1..=5));
@@ -226,7 +240,9 @@ fn check(spec: &Spec, rng: &mut Rng) -> Result<bool, String> {
         // Decimal requests are drawn unfiltered, and may be beyond the stated limit.
         Err(refusal) if refusal.contains(", and the limit is") && refusal.contains(" digits") => return Ok(false),
         // So are expressions, of which some are beyond any number of segments.
-        Err(refusal) if spec.expr.is_some() && refusal.contains("--domain") => return Ok(false),
+        Err(refusal) if (spec.expr.is_some() || spec.points.is_some()) && refusal.contains("--domain") => {
+            return Ok(false);
+        }
         other => other?,
     };
     check_core(&core, rng).map(|()| true)

@@ -82,6 +82,8 @@ choice! {
         All = "all",
         /// NAME.vhd, the core in VHDL-2008, with NAME.vho; the test bench and NAME.core then come in VHDL too
         Vhdl = "vhdl",
+        /// NAME_amaranth.py, an Amaranth component with stream interfaces
+        Amaranth = "amaranth",
     }
 }
 

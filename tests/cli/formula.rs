@@ -75,3 +75,29 @@ fn a_power_follows_the_rules_of_c() {
     assert_eq!(["-2 0.5", "0 -1"].map(|values| folder.eval(values)["invalid"].as_bool()), [Some(true); 2]);
     folder.lint_and_verify(2048);
 }
+
+#[test]
+fn exponentials_may_grow_and_cancel() {
+    for (expr, format, [x, y]) in [
+        ("ln(1+exp(x))", "fix32_16", [30000.0, 30000.0]),
+        ("exp(x)/(1+exp(x))", "fix24_10", [5000.0, 1.0]),
+        ("(exp(2*x)-1)/(exp(2*x)+1)", "fix24_10", [-5000.0, -1.0]),
+        ("ln(cosh(x))+ln(2)", "fix24_10", [-5000.0, 5000.0]),
+        ("log2(1+2^x)", "fix24_10", [4000.0, 4000.0]),
+        ("x*tanh(ln(1+exp(x)))", "bfloat16", [2f64.powi(100); 2]),
+    ] {
+        let folder = Folder::with_core(&format!("formula --expr {expr} --format {format}"));
+        assert_eq!(folder.value(&x.to_string(), "y") as f32, y as f32, "{expr}");
+        folder.ok("generate --spec core.json --locked");
+        folder.ok("verify core.json --vectors 500");
+    }
+}
+
+#[test]
+fn steps_are_exact_on_both_sides() {
+    let folder =
+        Folder::with_core("formula --expr floor(x/0.3)+ceil(x)/4+sign(x)/2 --input x=fix12_10 --output y=fix8_3");
+    assert_eq!(["-0.6", "0", "1", "1.001", "1.5"].map(|x| folder.value(x, "y")), [-2.5, 0.0, 3.75, 4.0, 6.0]);
+    folder.lint_and_verify(4096);
+    folder.fails("generate formula --expr floor(a*b)", 2, "only a formula of one input");
+}

@@ -1,8 +1,10 @@
 //! What a user would do, through the program, with the real outside tools.
 
+mod amaranth;
 mod approximate;
 mod circular;
 mod complex;
+mod curves;
 mod decimal;
 mod devices;
 mod dsl;
@@ -14,6 +16,7 @@ mod flows;
 mod formal;
 mod forms;
 mod formula;
+mod fpu;
 mod graphs;
 mod kepler;
 mod long_runs;

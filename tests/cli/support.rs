@@ -143,5 +143,9 @@ pub fn example(name: &str) -> PathBuf {
 
 /// The least that must be asked of a function that `list` shows.
 pub fn least_request(function: &Value) -> &str {
-    if function["name"] == "formula" { "formula --expr x*sqrt(x)" } else { function["name"].as_str().unwrap() }
+    match function["name"].as_str().unwrap() {
+        "formula" => "formula --expr x*sqrt(x)",
+        "curve" => concat!("curve --points ", env!("CARGO_MANIFEST_DIR"), "/examples/thermistor.csv"),
+        name => name,
+    }
 }

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 /// With more input bits than this, the table is tried only where nothing else serves.
 const MOST_TRIED_BITS: usize = 12;
+const PAGE_BITS: usize = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct CompressedPlan {
@@ -27,7 +28,8 @@ pub(crate) struct CompressedPlan {
 
 /// The rounded results in the order of the input's patterns; `None` if one is undefined.
 fn results(request: &Request) -> Option<Arc<Vec<Real>>> {
-    static RESULTS: Memo<(Expr, [String; 2]), Option<Arc<Vec<Real>>>> = Memo::new();
+    type Asked = (Expr, [String; 2]);
+    static RESULTS: Memo<Asked, Option<Arc<Vec<Real>>>> = Memo::new();
     let (input, output) = (request.inputs[0].format.wires(), request.outputs[0].format.wires());
     require(request.outputs.len() == 1 && input.width as i32 <= MOST_ADDRESS_BITS)?;
     // A result beyond the port is left just outside it, for the flag.
@@ -102,7 +104,13 @@ impl Plan for CompressedPlan {
         let (input, fraction) = (request.inputs[0].format.wires(), request.outputs[0].format.wires().fraction);
         require((1..input.width as i32).contains(&self.block_bits) && self.slope_sign.abs() <= 1)?;
         require(self.slope_power.abs() <= Format::WIDEST as i32 + 8)?;
-        Some(Box::new(Compressed { plan: self.clone(), results: results(request)?, input, fraction }))
+        Some(Box::new(Compressed {
+            plan: self.clone(),
+            results: results(request)?,
+            input,
+            fraction,
+            has_ram: request.form.bram,
+        }))
     }
 }
 
@@ -112,6 +120,7 @@ struct Compressed {
     input: Fixed,
     /// Of the output.
     fraction: i32,
+    has_ram: bool,
 }
 
 impl Design for Compressed {
@@ -141,8 +150,12 @@ impl Design for Compressed {
             _ => (base - rise).named("trend"),
         };
         let ends = [self.results.iter().min(), self.results.iter().max()].map(|end| end.expect("a result").clone());
-        let y = (trend + pattern.lookup(&differences).named("difference"))
-            .within(&Interval::new(ends[0].clone(), ends[1].clone()));
+        // In logic, a deep table is cut into pages, so that a register can stand before the choice among them.
+        let page_bits = if self.has_ram { self.input.width } else { self.input.width.min(PAGE_BITS) };
+        let pages: Vec<Signal> =
+            differences.chunks(1 << page_bits).map(|page| pattern.field(0, page_bits).lookup(page)).collect();
+        let difference = (&pattern >> page_bits as i32).floor(0).choose(&pages).named("difference");
+        let y = (trend + difference).within(&Interval::new(ends[0].clone(), ends[1].clone()));
         Outcome::always_valid(vec![y >> self.fraction])
     }
 }
