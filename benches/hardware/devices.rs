@@ -1,10 +1,14 @@
 use crate::measure::{Core, mhz, rows};
 
 /// The request, its limits on DSPs and RAMs for xc7 and for ecp5, and FloPoCo's LUTs, DSPs and RAMs on each.
-const JOBS: [(&str, [[u32; 2]; 2], [&str; 2]); 7] = [
+type Job = (&'static str, [[u32; 2]; 2], [&'static str; 2]);
+
+const JOBS: [Job; 9] = [
     ("sincos", [[2, 2], [2, 2]], ["110 / 2 / 3", "174 / 2 / 3 at 80.5"]),
     ("sincos --width 24", [[3, 3], [4, 3]], ["385 / 6 / 3", "570 / 6 / 3 at 78.7"]),
     ("formula --expr log2(1+x) --format ufix24_24", [[2, 2], [3, 2]], ["160 / 2 / 0", "85 / 3 / 2 at 40.3"]),
+    ("exp --format binary32 --subnormals flush", [[1, 2], [1, 3]], ["477 / 1 / 2", "679 / 1 / 3 at 111.8"]),
+    ("ln --format binary32 --subnormals flush", [[5, 2], [5, 5]], ["1080 / 5 / 2", "1044 / 5 / 5 at 95.9"]),
     ("rotate", [[6, 2], [6, 2]], ["-", "-"]),
     ("atan2", [[4, 3], [4, 3]], ["-", "-"]),
     ("polar", [[6, 4], [6, 4]], ["-", "-"]),

@@ -27,6 +27,8 @@ pub(crate) struct ConstantProduct {
     offsets: Option<[Real; 2]>,
     /// Each table is rounded where that spreads its errors least, and the top one makes up for their means.
     is_centred: bool,
+    /// The input bits of one table.
+    group_bits: usize,
     /// With the largest error of their sum, if they are centred.
     tables: OnceLock<Box<(Vec<Vec<Real>>, Real)>>,
 }
@@ -48,6 +50,7 @@ impl ConstantProduct {
             hard_factor: None,
             offsets: None,
             is_centred: false,
+            group_bits: GROUP_BITS,
             tables: OnceLock::new(),
         }
     }
@@ -71,6 +74,11 @@ impl ConstantProduct {
     /// Fits the tables' rounding to the constant, which takes about a quarter off their error.
     pub fn centred(self, is_centred: bool) -> Self {
         ConstantProduct { is_centred, tables: OnceLock::new(), ..self }
+    }
+
+    /// For LUTs of so many inputs, from 1 to 7.
+    pub fn in_groups_of(self, group_bits: usize) -> Self {
+        ConstantProduct { group_bits, tables: OnceLock::new(), ..self }
     }
 
     pub fn constant(&self) -> &Real {
@@ -115,8 +123,8 @@ impl ConstantProduct {
 
     /// The groups of input bits from the top, each as the format that reads its value.
     fn groups(&self) -> impl Iterator<Item = Fixed> {
-        (0..self.used.width).step_by(GROUP_BITS).map(|above| {
-            let width = GROUP_BITS.min(self.used.width - above);
+        (0..self.used.width).step_by(self.group_bits).map(|above| {
+            let width = self.group_bits.min(self.used.width - above);
             let below = (self.used.width - above - width) as i32;
             Fixed { signed: self.used.signed && above == 0, width, fraction: self.used.fraction - below }
         })

@@ -81,6 +81,16 @@ impl Circuit {
         self.style.get().compresses
     }
 
+    /// Asks for one rank of registers more than the fewest, unless the latency is given.
+    pub(crate) fn want_spare_rank(&self) {
+        self.graph().wants_spare_rank = true;
+    }
+
+    /// Gives each stage the time of an adder of so many bits, although the circuit's own may be far shorter.
+    pub(crate) fn pace_like_adder(&self, bits: usize) {
+        self.graph().least_stage_bits = bits;
+    }
+
     /// From here on, splits adders into carry chains of at most `longest` bits, so that none of them sets the clock.
     pub fn limit_carry_chains(&self, longest: usize) {
         let mut style = self.style.get();

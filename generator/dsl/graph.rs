@@ -184,6 +184,10 @@ pub(crate) struct Graph {
     pub loops: Vec<Loop>,
     /// The outputs need no registers of their own if they are a loop's.
     pub may_end_in_loop: bool,
+    /// One rank more than the fewest lets many registers share the cells of their logic.
+    pub wants_spare_rank: bool,
+    /// Unless a clock or a latency is given, a stage has time for an adder of at least so many bits.
+    pub least_stage_bits: usize,
     /// The value that the serial port has brought, once it is whole.
     pub serial: Option<Bits>,
     /// Tables that are the two ports of one block RAM.

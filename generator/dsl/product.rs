@@ -1,7 +1,7 @@
 //! Exact products: in hard multipliers, cut to their shape, and in logic where those run out.
 
 use super::{
-    Signal, Style, Sum,
+    Circuit, Signal, Style, Sum,
     graph::{Bit, Bits, Gate, Graph, NodeId, Op},
 };
 use crate::{
@@ -24,8 +24,12 @@ impl Signal {
         let [own, its] = cuts.iter().min_by_key(blocks).expect("two ways");
         let mut tiles: Vec<[&Signal; 2]> = own.iter().flat_map(|a| its.iter().map(move |b| [a, b])).collect();
         tiles.sort_by_key(|[a, b]| -a.fraction() - b.fraction());
+        // Where blocks run out, the largest tiles get them.
+        let mut hard: Vec<_> = tiles.iter().copied().filter(|[a, b]| a.is_worth_a_block_with(b, block)).collect();
+        hard.sort_by_key(|[a, b]| std::cmp::Reverse(a.magnitude_bits() * b.magnitude_bits()));
+        hard.truncate(most.saturating_sub(self.circuit.graph().multipliers()));
         let tile = |[a, b]: [&Signal; 2]| {
-            if a.is_worth_a_block_with(b, block) && self.circuit.graph().multipliers() < most {
+            if hard.iter().any(|[own, its]| std::ptr::eq(*own, a) && std::ptr::eq(*its, b)) {
                 return a.block_product(b);
             }
             let [a, b] =
@@ -111,6 +115,18 @@ impl Signal {
             lacking = (is_negative << (weight - fraction)).join(&lacking);
         }
         sum.plus(&lacking).total(name)
+    }
+}
+
+impl Circuit {
+    /// Runs a part of the description, which must leave so many hard multipliers for larger products after it.
+    pub(crate) fn leaving_multipliers<T>(&self, count: usize, describe: impl FnOnce() -> T) -> T {
+        let multiplier = self.style.get().multiplier;
+        let fewer = multiplier.map(|(block, most)| (block, most.saturating_sub(count)));
+        self.style.set(Style { multiplier: fewer, ..self.style.get() });
+        let result = describe();
+        self.style.set(Style { multiplier, ..self.style.get() });
+        result
     }
 }
 

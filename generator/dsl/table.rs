@@ -50,11 +50,11 @@ impl Signal {
         self.derive(fraction, range, |width| {
             let entries: Arc<[UBig]> = values.iter().map(|value| format.bits(value)).collect();
             let wires: Vec<Option<Bit>> = (0..width).map(|column| as_wire(&entries, column, &index)).collect();
-            if wires.iter().flatten().filter(|bit| bit.source().is_some()).count() > 2 {
-                return self.circuit.graph().mostly_wired(&entries, &index, &wires);
-            }
             let mut graph = self.circuit.graph();
             let memory = graph.memory(&entries, &index, width, self.circuit.style.get());
+            if memory.is_none() && wires.iter().flatten().filter(|bit| bit.source().is_some()).count() > 2 {
+                return graph.mostly_wired(&entries, &index, &wires);
+            }
             let mut node = memory.unwrap_or_else(|| graph.share(Op::Table(entries), vec![index], width, "table"));
             graph.nodes[node].label.values = values.into_iter().cloned().collect();
             if memory.is_some() {

@@ -33,6 +33,7 @@ fn key(format: Format, wires: &Real) -> Real {
         (Format::Bcd(bcd), size) if size.modulo(4 * bcd.digits).is_zero() => Real::ZERO,
         // The exponent is in two's complement.
         (Format::Bcd(bcd), size) if bcd.is_float() => (size + Real::pow2(sign - 1)).modulo(sign),
+        (Format::Ieee(ieee), size) if ieee.flushes() && size.top() <= ieee.fraction_bits() => Real::ZERO,
         (_, size) => size,
     };
     size.negated_if(wires.modulo(sign) != *wires)
@@ -45,6 +46,9 @@ fn key_circuit(format: Format, wires: &Signal) -> Signal {
         Format::Bcd(bcd) if bcd.is_float() => {
             let biased = (!wires.bit(sign as i32 - 1) << (sign as i32 - 1)).join(&wires.field(0, sign - 1));
             biased.keep_if(&!wires.field(0, 4 * bcd.digits as usize).is_zero())
+        }
+        Format::Ieee(ieee) if ieee.flushes() => {
+            wires.field(0, sign).keep_if(&wires.field(0, sign).reaches(ieee.fraction_bits()))
         }
         _ => wires.field(0, sign),
     };

@@ -29,16 +29,11 @@ struct Rescaler {
     is_too_large: Cell<bool>,
 }
 
-fn ratio_of(expr: &Expr) -> Option<RBig> {
-    let (numerator, denominator) = expr.as_number()?.as_ratio()?;
-    Some(RBig::from_parts(numerator.clone(), denominator.clone()))
-}
-
 /// A rational factor, and the rest.
 fn split(expr: &Expr) -> (RBig, Expr) {
     let Node::Product(a, b) = &*expr.0 else { return (RBig::ONE, expr.clone()) };
     let ((own, first), (its, second)) = (split(a), split(b));
-    match (ratio_of(a), ratio_of(b)) {
+    match (a.as_rational(), b.as_rational()) {
         (Some(number), _) => (number * its, second),
         (_, Some(number)) => (own * number, first),
         _ => (own * its, first * second),
@@ -87,7 +82,7 @@ impl Rescaler {
             Node::Call(body, _) => return self.scaled(body, &parts),
             Node::Sum(..) => self.sum(&parts[0], &parts[1]),
             Node::Product(..) => (&parts[0].rate + &parts[1].rate, &parts[0].factor * &parts[1].factor),
-            Node::Power(..) => match [0, 1].map(|at| ratio_of(&whole(at))) {
+            Node::Power(..) => match [0, 1].map(|at| whole(at).as_rational()) {
                 [_, Some(power)] => (&parts[0].rate * power, parts[0].factor.pow(whole(1))),
                 [Some(base), _] if base > RBig::ZERO => self.exp(whole(1) * LN.of([whole(0)])),
                 _ => moderate(whole(0).pow(whole(1))),
@@ -141,7 +136,7 @@ impl Expr {
             Node::Input(_) => true,
             Node::Sum(a, b) | Node::Product(a, b) => a.is_polynomial() && b.is_polynomial(),
             Node::Abs(a) => a.is_polynomial(),
-            Node::Power(a, b) if ratio_of(b).is_some_and(|it| it.is_int() && it > RBig::ZERO) => a.is_polynomial(),
+            Node::Power(a, b) if b.as_rational().is_some_and(|it| it.is_int() && it > RBig::ZERO) => a.is_polynomial(),
             _ => self.is_constant(),
         }
     }

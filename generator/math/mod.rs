@@ -11,6 +11,7 @@ mod growth;
 mod primitives;
 mod rounding;
 mod series;
+mod shifted_power;
 mod singular;
 mod spline;
 mod steps;

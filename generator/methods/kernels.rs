@@ -23,6 +23,8 @@ pub(crate) static KERNELS: &[Structure] = &[
     Structure::of::<circular::unified::UnifiedPlan>(),
     Structure::of::<exponential::exp::ExpPlan>(),
     Structure::of::<exponential::log::LogPlan>(),
+    Structure::of::<exponential::cody_waite::CodyWaitePlan>(),
+    Structure::of::<exponential::factored_log::FactoredLogPlan>(),
     Structure::of::<exponential::hyperbolic::HyperbolicPlan>(),
     Structure::of::<exponential::inverse_hyperbolic::InversePlan>(),
     Structure::of::<complex::sincos::BkmSincosPlan>(),

@@ -14,6 +14,18 @@ pub(crate) struct Scaled {
     pub exponent: Signal,
 }
 
+impl Signal {
+    /// This plus a constant, less a normaliser's shift. A short shift picks the constant, which saves an adder.
+    pub(crate) fn plus_less(&self, constant: i32, shift: &Signal) -> Signal {
+        match (shift.range().high.to_i32(), self.as_constant()) {
+            (longest @ ..16, None) => {
+                self + shift.lookup(&Vec::from_iter((0..=longest).map(|it| Real::from(constant - it))))
+            }
+            _ => self + self.circuit().constant(constant) - shift,
+        }
+    }
+}
+
 /// Whether the bits from `lowest` up to the sign are all 1.
 fn has_ones_from(format: Ieee, wires: &Signal, lowest: i32) -> Signal {
     let count = (format.exponent_bits() + format.fraction_bits() - lowest) as usize;
@@ -70,6 +82,26 @@ impl FloatInput {
         (field.floor(-1).join(&(field.bit(0) | subnormal)), significand)
     }
 
+    /// For a shifter that keeps `fraction` bits after the point: the significand is as it is stored, so a subnormal one is
+    /// below 1, with the lowest exponent. The exponent is biased. Zero is never negative.
+    pub fn stored_circuit(self, name: &str, wires: &Signal, fraction: i32) -> Scaled {
+        let ((field, significand), bits) = (self.fields(name, wires), self.0.fraction_bits());
+        let is_nonzero = if self.0.flushes() { significand.bit(0) } else { !significand.is_zero() };
+        let negative = (wires.bit(self.0.exponent_bits() + bits) & is_nonzero).named(format!("{name}_negative"));
+        // Where no subnormal number reaches those bits, none needs to be told from a normal one.
+        let (field, magnitude) = match self.0.min_exponent() < -fraction {
+            true => (wires.field(bits, self.0.exponent_bits() as usize), self.with_leading_one(wires)),
+            false => (field, significand),
+        };
+        Scaled { negative, magnitude, exponent: field }
+    }
+
+    /// The significand, if the number is normal.
+    pub fn with_leading_one(self, wires: &Signal) -> Signal {
+        let bits = self.0.fraction_bits();
+        wires.circuit().constant(1).join(&(wires.field(0, bits as usize) >> bits))
+    }
+
     /// Zero is never negative.
     pub fn circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         self.unpacked(name, wires, |field, shift| field + wires.circuit().constant(-self.0.bias()) - shift)
@@ -98,11 +130,15 @@ impl FloatInput {
         self.0.flushes() || self.normaliser().in_pairs().longest_shift() >= self.0.fraction_bits()
     }
 
-    /// For a square root: the significand lies in [1, 4) or is 0, and the exponent is that of 4, too high by half of
+    /// For a square root: the significand lies in [1, 4), or below 1 for a zero, and the exponent is that of 4, too high by half of
     /// `raise`, rounded up. Shifting by even amounts alone saves a row of multiplexers.
     pub fn radicand_circuit(self, name: &str, wires: &Signal) -> (Scaled, Signal) {
         let not_finite = self.is_not_finite(wires).named(format!("{name}_not_finite"));
-        let (field, significand) = self.fields(name, wires);
+        let (field, mut significand) = self.fields(name, wires);
+        if self.0.flushes() {
+            // A flushed number need only stay below 1 when it is doubled.
+            significand = significand.floor(1).join(&self.with_leading_one(wires).below(1));
+        }
         // The bias is odd, so an even field is an odd exponent.
         let doubled = field.bit(0).select(&significand, &(&significand << 1)).named(format!("{name}_doubled"));
         let normaliser = self.normaliser().in_pairs();

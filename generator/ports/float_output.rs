@@ -8,6 +8,11 @@ use crate::{
     number::{Fixed, Ieee, Interval, Real, Round, UBig},
 };
 
+/// The adders of a format with so few fraction bits would make stages so short that registers are most of the core. Its
+/// stages take the time of a longer adder instead.
+const SHORT_FRACTION: i32 = 10;
+const PACED_BITS: usize = 29;
+
 /// A result that has yet to be rounded.
 pub(crate) struct Unrounded {
     /// The biased exponent.
@@ -76,6 +81,15 @@ impl FloatOutput {
         }
     }
 
+    /// A magnitude that packs as zero where the flag is 0. Where subnormals are flushed, its leading bits alone decide that.
+    pub fn zeroed_unless(&self, magnitude: &Signal, flag: &Signal) -> Signal {
+        let leading = 1 - self.least.top();
+        match self.format.flushes() && self.raise.is_some() {
+            true => magnitude.floor(leading).keep_if(flag).join(&magnitude.below(leading)),
+            false => magnitude.keep_if(flag),
+        }
+    }
+
     fn rounder(&self) -> Rounder {
         Rounder { mode: self.mode, fraction: self.format.fraction_bits() }
     }
@@ -87,16 +101,20 @@ impl FloatOutput {
         let normaliser = Normaliser::new(top, Normaliser::levels_for(top, &(&self.least << 1)));
         let ([magnitude], shift) = normaliser.circuit([(&format!("{name}_significand"), value.magnitude.clone())]);
         let significand = magnitude >> (top - 1);
-        let is_nonzero = significand.bit(0);
-        let biased = |more: i32| &value.exponent + circuit.constant(top - 1 + self.format.bias() + more) - &shift;
+        let is_nonzero =
+            if value.magnitude.range().low >= self.least { circuit.constant(1) } else { significand.bit(0) };
+        let biased = |more: i32| value.exponent.plus_less(top - 1 + self.format.bias() + more, &shift);
         let field = biased(0).named(format!("{name}_exponent"));
-        let is_beyond = if self.format.saturates() { field.clone() } else { biased(1) }.reaches(exponent_bits);
         if let Some(least) = &self.lifted_from {
             let fraction = significand.after_point();
-            let is_near = fraction.is_at_least(&((least >> (self.format.min_exponent() - 1)) - Real::ONE));
+            let lacking = Real::from(2) - (least >> (self.format.min_exponent() - 1));
+            let is_near = match lacking.exact_log2() {
+                Some(place) => fraction.complement(-place).field(place, -place as usize).is_zero(),
+                None => fraction.is_at_least(&(Real::ONE - lacking)),
+            };
             let is_lifted = (field.is_zero() & is_near & &is_nonzero).named(format!("{name}_is_lifted"));
             let unrounded = self.fields(&field, fraction, &(field.reaches(0) & &is_nonzero), is_nonzero);
-            return Unrounded { is_beyond, is_lifted, ..unrounded };
+            return Unrounded { is_lifted, ..unrounded };
         }
 
         // Below the field 1 the significand moves right instead, at most until nothing is left of it.
@@ -104,6 +122,7 @@ impl FloatOutput {
         let lacking = (circuit.constant(1) - &field).saturate(reach).named(format!("{name}_underflow"));
         let fraction = self.rounder().shifted(&significand, &lacking).after_point();
         let stored = field.saturate(Fixed::unsigned(exponent_bits as usize, 0)).keep_if(&is_nonzero);
+        let is_beyond = if self.format.saturates() { field } else { biased(1) }.reaches(exponent_bits);
         Unrounded {
             stored,
             fraction,
@@ -180,6 +199,9 @@ impl FloatOutput {
     pub fn packed(&self, name: &str, fields: Unrounded, negative: &Signal, invalid: &Signal) -> Signal {
         let _part = invalid.part(Part::Rounding);
         let (circuit, rounder) = (invalid.circuit(), self.rounder());
+        if self.format.fraction_bits() <= SHORT_FRACTION && !circuit.folds() {
+            circuit.pace_like_adder(PACED_BITS);
+        }
         let (exponent_bits, fraction_bits) = (self.format.exponent_bits(), self.format.fraction_bits());
         let Unrounded { stored, fraction, is_nonzero, is_beyond, is_flushed, is_lifted } = fields;
         // Rounding up carries from the fraction into the exponent, and from the largest number to infinity.

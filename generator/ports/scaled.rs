@@ -88,6 +88,14 @@ impl Unpack {
         }
     }
 
+    /// The significand of a number that has been unpacked, with its leading 1 even if it is zero.
+    pub fn normal(&self, unpacked: &Scaled, wires: &Signal) -> Signal {
+        match self {
+            Unpack::Float(input) if input.0.flushes() => input.with_leading_one(wires),
+            _ => normal(unpacked),
+        }
+    }
+
     /// By how much `raised_circuit` gives too high an exponent.
     pub fn raise(&self) -> i32 {
         if let Unpack::Float(input) = self { input.raise() } else { 0 }
@@ -146,7 +154,8 @@ pub(crate) fn normal(split: &Scaled) -> Signal {
     split.magnitude.circuit().constant(1).join(&split.magnitude.after_point())
 }
 
-/// An input as a fixed-point value, held within ±2^top.
+/// An input as a fixed-point value, held within ±2^top. For a floating one the circuit sets only the leading bits, so all
+/// sizes from there up must be alike to the caller.
 #[derive(Debug)]
 pub(crate) struct Clamp {
     float: Option<FloatInput>,
@@ -154,6 +163,13 @@ pub(crate) struct Clamp {
 }
 
 impl Clamp {
+    const HELD_BITS: i32 = 3;
+
+    /// The `top` at which sizes up to this are not held.
+    pub fn top_for(size: &Real) -> i32 {
+        size.div_ceil(&(Real::ONE - Real::pow2(-Clamp::HELD_BITS))).top()
+    }
+
     /// A floating input keeps `fraction` bits after the point; a fixed-point one keeps all that it has.
     pub fn new(input: Format, top: i32, fraction: i32) -> Clamp {
         let format = match input.binary() {
@@ -187,9 +203,19 @@ impl Clamp {
         let Some(float) = self.float else {
             return (wires.saturate(self.format).named("x_held"), wires.circuit().constant(0));
         };
-        let (x, invalid) = float.circuit("x", wires);
-        let size =
-            x.unscaled(&Real::ONE, self.format.top(), self.format.fraction).saturate(self.format).named("x_size");
+        let (top, fraction) = (self.format.top(), self.format.fraction);
+        let (x, invalid) = (float.stored_circuit("x", wires, fraction), float.is_not_finite(wires));
+        let distance = (wires.circuit().constant(float.0.bias() + top - 1) - &x.exponent).named("x_shift");
+        // A shift that is too long for the shifter gets enough of its upper bits set to leave nothing either.
+        let levels = Real::from(top + fraction).top().max(1);
+        let free = ((1 << levels) - (top + fraction)).ilog2() as i32;
+        let upper = distance.field(free, (levels - free) as usize);
+        let upper = distance.reaches(levels).select(&wires.circuit().constant((1 << (levels - free)) - 1), &upper);
+        let amount = (upper << free).join(&distance.field(0, free as usize));
+        let size = (&x.magnitude << (top - 1)).shift_right_by(&amount, 1).floor(fraction);
+        let held = (top - Clamp::HELD_BITS).max(-fraction);
+        let highest = wires.circuit().constant(Real::pow2(top) - Real::pow2(held));
+        let size = distance.is_negative().select(&highest, &size.floor(-held)).join(&size.below(-held)).named("x_size");
         (size.complement_if(&x.negative, self.format.fraction).named("x_fixed"), invalid)
     }
 }
@@ -248,6 +274,14 @@ impl Pack {
             Pack::Fixed { budget, .. } => budget.clone(),
             Pack::Rounded { rounder, .. } => rounder.budget(),
             Pack::Float(output) => output.budget(),
+        }
+    }
+
+    /// A magnitude that packs as zero where the flag is 0.
+    pub fn zeroed_unless(&self, magnitude: &Signal, flag: &Signal) -> Signal {
+        match self {
+            Pack::Float(output) => output.zeroed_unless(magnitude, flag),
+            _ => magnitude.keep_if(flag),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Mean errors across the catalogue, measured apart from the generator's own measurement.
 
 use super::{Core, generate};
-use crate::{Round, Spec, UBig, catalogue::CATALOGUE, spec::FunctionOption};
+use crate::{Round, Spec, UBig, catalogue::CATALOGUE};
 use rayon::prelude::*;
 
 /// Of each output, on 2,000 inputs, which give it to about 0.007 ulp.

@@ -110,7 +110,7 @@ impl Schedule {
             }
             (.., asked) => {
                 let budget = asked.unwrap_or(tasks.natural_budget);
-                (budget, tasks.fewest_ranks(budget))
+                (budget, tasks.fewest_ranks(budget) + usize::from(graph.wants_spare_rank))
             }
         };
         let placed = tasks.latest(budget, ranks.max(1));

@@ -230,7 +230,10 @@ fn natural_budget(graph: &Graph, live: &[Range<usize>], delays: Delays, own_dela
         }
     };
     let laid_out = graph.nodes.iter().enumerate().filter(|(id, node)| !live[*id].is_empty() && node.in_loop.is_none());
-    laid_out.map(step).fold(delays.technology.register.least_stage, Picoseconds::max)
+    let paced = Some(graph.least_stage_bits)
+        .filter(|&bits| bits > 0)
+        .map(|bits| delays.row(bits + 1) + delays.carry_chain(bits));
+    laid_out.map(step).chain(paced).fold(delays.technology.register.least_stage, Picoseconds::max)
 }
 
 /// The stage and time at which a delay ends, moving to the next stage if it does not fit.

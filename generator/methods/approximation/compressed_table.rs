@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 /// With more input bits than this, the table is tried only where nothing else serves.
 const MOST_TRIED_BITS: usize = 12;
-const PAGE_BITS: usize = 8;
+const PAGE_BITS: usize = 7;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct CompressedPlan {

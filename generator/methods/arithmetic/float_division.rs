@@ -29,9 +29,8 @@ pub(super) fn restoring(operands: &Operands, digits: i32, exponent: Option<&Sign
     let leading = |flipped: Signal| if has_roots { flipped } else { flipped.after_point() };
     let start = [
         ("remainder", first.clone()),
-        ("not_divisor", leading(flipped(divisor))),
+        ("not_divisor", leading(flipped(&divisor.flipped_by(&(is_root >> 1), point)))),
         ("marker", if circuit.folds() { is_root >> 1 } else { zero.clone() }),
-        ("last_digit", zero.clone()),
         ("digits", zero.clone()),
         ("field", exponent.unwrap_or(&zero).clone()),
         ("dropped", zero.clone()),
@@ -39,21 +38,25 @@ pub(super) fn restoring(operands: &Operands, digits: i32, exponent: Option<&Sign
     ];
     let rests = Fixed::unsigned(point.max(first.fraction()) as usize + 1, point.max(first.fraction()));
     // The first digit is 0 if a quotient is below 1, so there is one step more.
-    let [remainder, _, _, _, found, field, dropped, inexact] = circuit.recurrence(
+    let [remainder, _, _, found, field, dropped, inexact] = circuit.recurrence(
         "division",
         0..digits + 1,
         start,
-        |step, [remainder, held, marker, last, found, field, dropped, _]| {
-            // A loop shifts the marker along, which takes fewer cells than to decode its counter.
+        |step, [remainder, held, marker, found, field, dropped, _]| {
+            let trial = (&remainder - flipped(&held)).with_role("trial");
+            let fits = !trial.is_negative();
+            step.chooses("digit", &fits);
+            let rest = fits.select(&trial, &remainder).wrap(rests);
+
+            // A root's marker moves one place down, and the digit goes above its old place. A loop shifts the marker along,
+            // which takes fewer cells than to decode its counter.
             let place = match circuit.folds() {
                 true => marker.clone(),
                 false => step.constant(|k| Real::pow2(-k - 1).floor(point)).keep_if(is_root),
             };
-            let known = flipped(&held).flipped_by(&(&place << 2).keep_if(&last).below(-1), point);
-            let trial = (&remainder - known.flipped_by(&place, point).with_role("cost")).with_role("trial");
-            let fits = !trial.is_negative();
-            step.chooses("digit", &fits);
-            let rest = fits.select(&trial, &remainder).wrap(rests);
+            let changes = [place.clone(), &place >> 1, (&place << 1).keep_if(&fits)];
+            let held = changes.iter().fold(held, |held, change| held.flipped_by(change, point));
+
             let has_room = match exponent {
                 Some(_) => (field.reaches(1) & !found.bit(digits - 1)).named("has_room"),
                 None => circuit.constant(1),
@@ -62,17 +65,8 @@ pub(super) fn restoring(operands: &Operands, digits: i32, exponent: Option<&Sign
             let found = has_room.select(&(found.field(0, kept) << 1).join(&fits), &found);
             let is_left = !remainder.is_zero();
             let field = if exponent.is_some() { field - &has_room } else { field };
-            let [marker, last] = [(marker >> 1).floor(point), fits & circuit.constant(i32::from(has_roots))];
-            [
-                rest << 1,
-                leading(flipped(&known)),
-                marker,
-                last,
-                found,
-                field,
-                &dropped | &is_left & !has_room,
-                dropped | is_left,
-            ]
+            let marker = (marker >> 1).floor(point);
+            [rest << 1, held, marker, found, field, &dropped | &is_left & !has_room, dropped | is_left]
         },
     );
     // An exact result has no more significant bits than the first operand. If those are fewer than the digits, the last

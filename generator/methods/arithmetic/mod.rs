@@ -7,6 +7,7 @@ mod float_division;
 pub(crate) mod linear;
 mod long_division;
 pub(crate) mod mul;
+mod non_restoring;
 pub(crate) mod operation;
 pub(crate) mod product;
 pub(crate) mod quotient;

@@ -4,6 +4,7 @@ use super::{
     div::largest,
     float_division::{Operands, restoring},
     long_division::LongDivision,
+    non_restoring::NonRestoring,
 };
 use crate::{
     methods::{
@@ -17,13 +18,18 @@ use crate::{
             radical::root_curve,
         },
     },
+    number::Round,
     ports::{float_output::FloatOutput, rounding::deciding_bits},
+    spec::Arch,
+    technology::XorPlace,
 };
 
 enum Kernel {
     Digits(Divider),
     /// It gives a jammed quotient, for correct rounding.
     Exact(LongDivision),
+    /// The digits alone, laid out. They round correctly where no quotient is a tie.
+    NonRestoring(NonRestoring),
     Newton(Newton),
     /// Only of a reciprocal.
     Curve(Fitted),
@@ -37,6 +43,7 @@ struct Quotient {
     pack: Pack,
     /// Steps a cycle, in the iterative form.
     unroll: usize,
+    is_rounded: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -65,6 +72,12 @@ fn allowance(request: &Request) -> Real {
 fn sampled(request: &Request) -> Option<SampledFunction> {
     require(request.is(&RECIP))?;
     root_curve(-1, divisor(request).fraction(), -allowance(request).top())
+}
+
+/// A quotient half way between two normal numbers of p bits has p + 1, and its dividend at least as many.
+fn never_ties(request: &Request, dividend: Option<&Unpack>) -> bool {
+    let bits = dividend.map_or(0, Unpack::fraction);
+    request.outputs[0].format.ieee().is_some_and(|output| output.flushes() && bits <= output.fraction_bits())
 }
 
 impl Plan for QuotientPlan {
@@ -98,18 +111,36 @@ impl Plan for QuotientPlan {
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {
         let dividend = request.is(&DIV).then(|| Unpack::new(request.inputs[0].format, true));
         let divisor = divisor(request);
+        // In a loop, restoring costs no more.
+        let laid_out = |fraction: i32| {
+            let division = NonRestoring { top: 1, fraction, xor_place: XorPlace::suiting(request.spec.target) };
+            (request.form.arch != Arch::Iterative && fraction > 0).then_some(Kernel::NonRestoring(division))
+        };
         // A quotient of significands is over 1/2, so its relative error is at most twice the absolute one.
         let (errors, kernel) = match *self {
             QuotientPlan::Digits { fraction } => (
                 Budget::default().with("dropped digits", Real::pow2(1 - fraction)),
-                Kernel::Digits(Divider::new(1, fraction, false)),
+                laid_out(fraction).unwrap_or(Kernel::Digits(Divider::new(1, fraction, false))),
             ),
             QuotientPlan::Rounded => {
                 let (format, mode) = (request.outputs[0].format, request.round()?);
-                let kernel = Kernel::Exact(LongDivision::new(1, deciding_bits(format, &largest(request), mode)));
+                let digits = deciding_bits(format, &largest(request), mode);
+                let (kernel, mode) = match laid_out(digits) {
+                    Some(kernel) if mode.is_to_nearest() && never_ties(request, dividend.as_ref()) => {
+                        (kernel, Round::Away)
+                    }
+                    _ => (Kernel::Exact(LongDivision::new(1, digits)), mode),
+                };
                 let raise = dividend.as_ref().map_or(0, Unpack::raise) - divisor.raise();
                 let pack = Pack::rounding(format, Real::pow2(-1), mode, raise);
-                return Some(Box::new(Quotient { dividend, divisor, kernel, pack, unroll: request.form.unroll }));
+                return Some(Box::new(Quotient {
+                    dividend,
+                    divisor,
+                    kernel,
+                    pack,
+                    unroll: request.form.unroll,
+                    is_rounded: true,
+                }));
             }
             QuotientPlan::Newton(ref plan) => {
                 let goal = if dividend.is_some() { Goal::Quotient } else { Goal::Reciprocal };
@@ -123,7 +154,7 @@ impl Plan for QuotientPlan {
         };
         require(errors.total() < Real::pow2(-1))?;
         let pack = Pack::new(request.outputs[0].format, Real::pow2(-2), &largest(request), &errors);
-        Some(Box::new(Quotient { dividend, divisor, kernel, pack, unroll: request.form.unroll }))
+        Some(Box::new(Quotient { dividend, divisor, kernel, pack, unroll: request.form.unroll, is_rounded: false }))
     }
 }
 
@@ -143,6 +174,7 @@ impl Design for Quotient {
         let kernel = match &self.kernel {
             Kernel::Digits(divider) => divider.summary(),
             Kernel::Exact(division) => division.summary(),
+            Kernel::NonRestoring(division) => format!("{} steps of non-restoring division", division.steps()),
             Kernel::Newton(newton) => newton.summary(),
             Kernel::Curve(curve) => curve.kernel.summary(),
         };
@@ -154,7 +186,7 @@ impl Design for Quotient {
     }
 
     fn is_correctly_rounded(&self) -> bool {
-        matches!(self.kernel, Kernel::Exact(_))
+        self.is_rounded
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
@@ -166,6 +198,7 @@ impl Design for Quotient {
             _ if invalid || a.is_zero() => Real::ZERO,
             Kernel::Digits(divider) => divider.model(&a.abs(), &b.abs()),
             Kernel::Exact(division) => division.jammed_model(&a.abs(), &b.abs()),
+            Kernel::NonRestoring(division) => Divider::new(1, division.fraction, false).model(&a.abs(), &b.abs()),
             Kernel::Newton(newton) => newton.model(0, &b.abs().modulo(0), Some(&a.abs())),
             Kernel::Curve(curve) => curve.kernel.model(&b.abs().modulo(0)),
         };
@@ -194,8 +227,9 @@ impl Design for Quotient {
         };
         let invalid = (a_not_finite | b_not_finite | !b.magnitude.bit(0)).named("outside_domain");
         // An approximate kernel sees a leading one even in a zero, whose result is replaced.
-        let (dividend, f) = (one.join(&a.magnitude.after_point()), b.magnitude.after_point());
-        let or_zero = |size: Signal| size.keep_if(&a.magnitude.bit(0));
+        let dividend = self.dividend.as_ref().map_or(one.clone(), |it| it.normal(&a, &inputs[0]));
+        let f = self.divisor.normal(&b, &inputs[inputs.len() - 1]).after_point();
+        let or_zero = |size: Signal| self.pack.zeroed_unless(&size, &a.magnitude.bit(0));
         let negative = (&a.negative ^ &b.negative).named("negative");
         let exponent = || (&a.exponent - &b.exponent).named("exponent");
         if let Some((digits, output)) = placing {
@@ -204,9 +238,20 @@ impl Design for Quotient {
             let y = output.packed("y", output.placed(&quotient, &field, &a.magnitude.bit(0)), &negative, &invalid);
             return Outcome { outputs: vec![y], invalid };
         }
+        // The first step inverts the divisor, and has no time for the next one's XORs too. Only a stage between them lets
+        // all later XORs stand before their registers.
+        if matches!(&self.kernel, Kernel::NonRestoring(it) if it.xor_place == XorPlace::AfterSums && it.steps() > 12) {
+            zero.circuit().want_spare_rank();
+        }
         let magnitude = match &self.kernel {
             Kernel::Digits(divider) => or_zero(divider.circuit(&dividend, &one.join(&f))),
             Kernel::Exact(division) => division.jammed_circuit(&a.magnitude, &one.join(&f)),
+            Kernel::NonRestoring(division) => or_zero(
+                division
+                    .digits(&dividend, &one.join(&f))
+                    .0
+                    .wrap(Fixed::unsigned(division.steps() as usize, division.fraction)),
+            ),
             Kernel::Newton(newton) => or_zero(newton.circuit(&zero, &f, Some(&dividend))),
             Kernel::Curve(curve) => or_zero(curve.total("reciprocal", &f, &Real::ZERO).named("reciprocal")),
         };

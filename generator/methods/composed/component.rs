@@ -8,7 +8,7 @@ use crate::{
     methods::{kernels::KERNELS, prelude::*},
     number::{Constant, Decimal},
     plan::{self, Proof, SavedPlan, Structure},
-    spec::{ErrorUnit, Gain, Spec, Tolerance},
+    spec::{ErrorUnit, Gain, Spec, Subnormals, Tolerance},
 };
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -28,6 +28,8 @@ pub(super) struct Operation {
     gain: Gain,
     /// As `--scale`.
     scale: Option<Constant>,
+    /// No floating input is subnormal.
+    is_on_normals: bool,
     /// The plans to choose from.
     structures: Vec<&'static Structure>,
 }
@@ -170,8 +172,11 @@ impl Signature {
             scale: operation.scale.clone(),
             ..whole.spec.clone()
         };
-        let inputs: Vec<Format> = self.inputs.iter().map(|format| format.0).collect();
-        let outputs: Vec<_> = self.outputs.iter().map(|(name, format)| (name.as_str(), format.0)).collect();
+        // A format's name does not say whether it flushes its subnormals.
+        let flushes = whole.spec.subnormals == Some(Subnormals::Flush);
+        let inputs: Vec<Format> =
+            self.inputs.iter().map(|it| it.0.flushing(flushes || operation.is_on_normals)).collect();
+        let outputs: Vec<_> = self.outputs.iter().map(|(name, it)| (name.as_str(), it.0.flushing(flushes))).collect();
         let part =
             Request { spec, angle, gain, method: None, ..whole.clone() }.part(operation.function, &inputs, &outputs);
         require(inputs.len() == operation.function.inputs.len() && part.outputs.len() == outputs.len().max(1))?;
@@ -226,6 +231,7 @@ impl Operation {
             angle,
             gain,
             scale: None,
+            is_on_normals: false,
             structures: structures(),
         }
     }
@@ -252,6 +258,10 @@ impl Operation {
 
     pub fn without_gain_in(self, angle: AngleUnit) -> Operation {
         Operation { angle, gain: Gain::Unit, ..self }
+    }
+
+    pub fn on_normals(self) -> Operation {
+        Operation { is_on_normals: true, ..self }
     }
 
     pub fn on_vectors_from(self, min_magnitude: Real) -> Operation {

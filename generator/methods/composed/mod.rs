@@ -10,6 +10,7 @@ mod pow;
 mod pow_float;
 mod released;
 mod rotate;
+mod shifted_root;
 
 use crate::plan::Structure;
 
@@ -24,6 +25,7 @@ pub(crate) static COMPOSED: &[Structure] = &[
     Structure::of::<polar_log::PolarLogPlan>(),
     Structure::of::<markley::MarkleyPlan>(),
     Structure::of::<formula::FormulaPlan>(),
+    Structure::of::<shifted_root::ShiftedRootPlan>(),
     Structure::of::<released::Markley>(),
     Structure::of::<released::Pow>(),
     Structure::of::<released::FloatPow>(),

@@ -32,8 +32,14 @@ pub(crate) struct Exponent {
 impl Exponent {
     /// Exponents beyond ±`limit` need not be told apart.
     pub fn new(input: Format, factor: impl Fn(i32) -> Real, limit: i32, fraction: i32, hard: bool) -> Exponent {
+        let top = Real::from(limit + 1).div_ceil(&factor(GUARD_BITS).abs()).top() + 1;
+        Exponent::below(input, factor, top, fraction, hard)
+    }
+
+    /// With x held within ±2^`top`.
+    fn below(input: Format, factor: impl Fn(i32) -> Real, top: i32, fraction: i32, hard: bool) -> Exponent {
         let size = factor(GUARD_BITS).abs();
-        let clamp = Clamp::new(input, Real::from(limit + 1).div_ceil(&size).top() + 1, fraction + size.top());
+        let clamp = Clamp::new(input, top, fraction + size.top());
         let product = ConstantProduct::new(&clamp.format().range(), clamp.format().fraction, factor, fraction)
             .in_multiplier(hard);
         Exponent { error: (product.error() + clamp.error() * size) * ln2(0), clamp, product }
@@ -58,11 +64,21 @@ fn largest(request: &Request) -> Real {
     (&power + (&power >> 20)).min(request.outputs[0].format.range().high << 1)
 }
 
-fn exponent(request: &Request, fraction: i32, hard: bool) -> Exponent {
+fn exponent(request: &Request, fraction: i32, hard: bool, is_tight: bool) -> Exponent {
     let (format, base) = (request.outputs[0].format, Base::of(request));
     let smallest = format.least_positive();
     let limit = format.range().high.top().abs().max(smallest.top().abs()) + 3;
-    Exponent::new(request.inputs[0].format, |bits| base.to_binary(bits), limit, fraction, hard)
+    let (input, factor) = (request.inputs[0].format, |bits| base.to_binary(bits));
+    match is_tight {
+        true => Exponent::below(
+            input,
+            factor,
+            Clamp::top_for(&Real::from(limit + 1).div_ceil(&factor(GUARD_BITS).abs())),
+            fraction,
+            hard,
+        ),
+        false => Exponent::new(input, factor, limit, fraction, hard),
+    }
 }
 
 /// The error that 2^f may have.
@@ -90,6 +106,9 @@ pub(crate) struct ExpPlan {
     kernel: Kernel,
     /// Bits after the point in the exponent.
     log_fraction: i32,
+    /// x keeps no more whole bits than it must.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_tight: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -133,7 +152,8 @@ impl Plan for ExpPlan {
     fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
         let bits = request.relative_precision(&largest(request), request.outputs[0].format)?.max(3);
         let finished = |space: Space<Kernel>, least: i32| {
-            space.and([least..=bits + 18], |kernel, [log_fraction]| ExpPlan { kernel, log_fraction })
+            let is_tight = request.inputs[0].format.ieee().is_some();
+            space.and([least..=bits + 18], move |kernel, [log_fraction]| ExpPlan { kernel, log_fraction, is_tight })
         };
         let recurrence = |(method, kind): (Method, Steps)| {
             let steps = if matches!(kind, Steps::Bkm | Steps::Cordic) { bits + 8 } else { bits / 2 + 6 };
@@ -158,7 +178,7 @@ impl Plan for ExpPlan {
             .map(|bits| (Method::Hybrid, Steps::Restoring(bits)));
         let curves = CurvePlan::spaces(
             request,
-            || sampled(request, &exponent(request, bits + 18, false)),
+            || sampled(request, &exponent(request, bits + 18, false, false)),
             allowance(request),
             None,
         );
@@ -184,7 +204,7 @@ impl ExpPlan {
     pub(crate) fn after(&self, request: &Request, earlier: Budget) -> Option<Exp> {
         let (hard, redundant, format) = (request.form.dsp, request.spec.redundant, request.outputs[0].format);
         let log_fraction = Some(self.log_fraction).filter(|&bits| bits >= 2)?;
-        let exponent = exponent(request, log_fraction, hard);
+        let exponent = exponent(request, log_fraction, hard, self.is_tight);
         let power: Box<dyn Power> = match self.kernel {
             Kernel::Mitchell(plan) => Box::new(Mitchell::new(plan, exponent.product.fraction())?),
             Kernel::Curve(ref plan) => Box::new(plan.build(request, &sampled(request, &exponent)?, 0)?),

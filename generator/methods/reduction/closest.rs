@@ -19,7 +19,7 @@ pub(crate) struct Approach {
 /// `None` if the format has no value that large, or only multiples of C.
 pub(crate) fn closest_approach(constant: &Constant, format: Format) -> Option<Approach> {
     static APPROACHES: Memo<(String, String), Option<Approach>> = Memo::new();
-    APPROACHES.get((constant.to_string(), format.to_string()), || {
+    APPROACHES.get((constant.to_string(), format!("{format:?}")), || {
         let (bits, exponents) = match format.binary() {
             Binary::Fixed(fixed) => (fixed.width as i32, -fixed.fraction..=-fixed.fraction),
             Binary::Ieee(ieee) => {

@@ -7,6 +7,7 @@ use super::{
     digits::Root,
     magic::Magic,
     newton::{Goal, Newton, NewtonPlan},
+    non_restoring::square_root,
     radical::{Radical, root_curve},
 };
 use crate::{
@@ -20,6 +21,7 @@ use crate::{
     },
     number::Round,
     ports::rounding::{Rounder, deciding_bits},
+    spec::Arch,
 };
 
 fn radical(request: &Request) -> Radical {
@@ -203,7 +205,11 @@ impl Plan for RootPlan {
             RootPlan::RoundedDigits => {
                 let mode = cheapest_mode(request, request.round()?);
                 let fraction = deciding_bits(format, &largest(request), mode) - 1 + below_one;
-                let kernel = Kernel::Exact(Root::new(radical, &Real::ONE, fraction));
+                let is_laid_out = request.form.arch != Arch::Iterative && format.ieee().is_some();
+                let kernel = match is_laid_out && radical == Radical::Square && mode == Round::Away {
+                    true => Kernel::NonRestoring(fraction),
+                    false => Kernel::Exact(Root::new(radical, &Real::ONE, fraction)),
+                };
                 let raise = if radical == Radical::Cube { 0 } else { (unpack(request).raise() + 1) / radical.power() };
                 let pack = Pack::rounding(format, Real::pow2(-below_one), mode, raise);
                 return Some(Box::new(Normalised { radical, unpack: unpack(request), kernel, pack }));
@@ -295,6 +301,8 @@ enum Kernel {
     Digits(Root, i32),
     /// It takes the whole significand and gives a jammed root, for correct rounding.
     Exact(Root),
+    /// With the bits after the point in a square root whose ties go away from zero, so that it needs no remainder.
+    NonRestoring(i32),
     /// With the other factor of its geometric mean.
     Cordic(Box<HyperbolicVectoring>, Real),
     Magic(Magic),
@@ -324,6 +332,7 @@ impl Design for Normalised {
     fn summary(&self) -> String {
         let kernel = match &self.kernel {
             Kernel::Digits(root, _) | Kernel::Exact(root) => root.summary(),
+            Kernel::NonRestoring(fraction) => format!("{} non-restoring steps of one bit", fraction + 1),
             Kernel::Cordic(vectoring, _) => vectoring.describe(),
             Kernel::Magic(_) => "its exponent and fraction halved, and a magic constant added".to_owned(),
             Kernel::Newton(newton) => newton.summary(),
@@ -337,7 +346,7 @@ impl Design for Normalised {
     }
 
     fn is_correctly_rounded(&self) -> bool {
-        matches!(self.kernel, Kernel::Exact(_))
+        matches!(self.kernel, Kernel::Exact(_) | Kernel::NonRestoring(_))
     }
 
     fn model(&self, inputs: &[Real]) -> Outcome<Real, bool> {
@@ -349,6 +358,7 @@ impl Design for Normalised {
             _ if invalid || m.is_zero() => Real::ZERO,
             Kernel::Digits(root, fraction) => root.model(&m.floor(*fraction)),
             Kernel::Exact(root) => root.jammed_model(&m),
+            Kernel::NonRestoring(fraction) => Root::new(self.radical, &Real::ONE, *fraction).model(&m),
             Kernel::Cordic(vectoring, partner) => vectoring.vector_model(&m, partner).0 >> 1,
             Kernel::Magic(magic) => magic.model(octave, &f),
             Kernel::Newton(newton) => newton.model(octave, &f, None),
@@ -381,7 +391,7 @@ impl Design for Normalised {
         };
         let m = rest.choose(&[0, 1, 2].map(|places| &x.magnitude << places)).named("radicand");
         let mut exponent = if self.radical == Radical::ReciprocalSquare { &zero - exponent } else { exponent };
-        let f = x.magnitude.after_point();
+        let f = self.unpack.normal(&x, &inputs[0]).after_point();
         // A zero is outside the domain of the reciprocal.
         let or_zero =
             |root: Signal| if self.radical == Radical::ReciprocalSquare { root } else { root.keep_if(&is_nonzero) };
@@ -397,6 +407,7 @@ impl Design for Normalised {
             Kernel::Exact(root) if self.radical == Radical::ReciprocalSquare => root.jammed_circuit(&m),
             // The first digit is known at the start, so the exponent need not wait for it.
             Kernel::Exact(root) => is_nonzero.join(&root.jammed_circuit(&m).after_point()),
+            Kernel::NonRestoring(fraction) => is_nonzero.join(&square_root(&m, *fraction).after_point()),
             Kernel::Cordic(vectoring, partner) => {
                 let _nonzero = is_nonzero.assumed();
                 or_zero(vectoring.vector(&m, &m.circuit().constant(partner.clone())).0 >> 1)

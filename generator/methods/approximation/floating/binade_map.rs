@@ -146,7 +146,7 @@ impl BinadeMap {
             BinadeMap::new(&whole, fold, [input, port.format], symmetry)
         };
         MAPS.get(
-            (whole.key(), [input, port.format].map(|it| it.to_string()), symmetry, asymptote.map(|_| hard)),
+            (whole.key(), [input, port.format].map(|it| format!("{it:?}")), symmetry, asymptote.map(|_| hard)),
             || tree().map(Arc::new).map_err(|it| it.to_string()),
         )
         .map_err(crate::Error::Request)

@@ -11,7 +11,9 @@ use crate::{
 
 /// The binades that a fold spares, times the accurate bits, from which it costs less than their polynomials.
 /// A second core, for a weight, takes as much again; but under a square the binades are too slow to enclose.
-const LEAST_SAVING: i32 = 2048;
+const SURE_SAVING: i32 = 2048;
+/// From here on it may, so the search tries both.
+const LEAST_SAVING: i32 = 768;
 
 enum Reduction {
     /// The spare page holds `lift` plus the significand's logarithm. With it go the exponent's product, and a constant.
@@ -41,6 +43,7 @@ pub(super) struct Fold {
     pub errors: Budget,
     /// The function of the folded input.
     pub function: FixedPointFunction,
+    pub surely_pays: bool,
 }
 
 /// An input as the pages see it, and what is then done to the value that they give.
@@ -103,7 +106,8 @@ impl Fold {
             }
         };
         let cores = if matches!(law, Law::WeightedDecay { is_squared: false, .. }) { 2 } else { 1 };
-        require(spared * bits.max(8) >= cores * LEAST_SAVING)?;
+        let saving = spared * bits.max(8) / cores;
+        require(saving >= LEAST_SAVING)?;
 
         let fraction = match &reduction {
             Reduction::Exponential(powers) => whole.input.fraction.max(powers.fraction),
@@ -120,7 +124,16 @@ impl Fold {
             care: if is_below { care.negated() } else { care },
             ..whole.clone()
         };
-        Some(Fold { start, negative: (!has_parity).then_some(is_below), page, counts, reduction, errors, function })
+        Some(Fold {
+            surely_pays: saving >= SURE_SAVING,
+            start,
+            negative: (!has_parity).then_some(is_below),
+            page,
+            counts,
+            reduction,
+            errors,
+            function,
+        })
     }
 
     pub fn powers(&self) -> Option<&Powers> {

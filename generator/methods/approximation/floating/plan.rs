@@ -54,12 +54,8 @@ impl FoldPlan {
     }
 }
 
-impl Plan for LanePlan {
-    const NAME: &str = "lane";
-    const OFFERS: &[Offer] = &[];
-
-    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
-        let BinadeMap { tree, fold, .. } = &*BinadeMap::of(request, true)?;
+impl LanePlan {
+    fn spaces_on(BinadeMap { tree, fold, .. }: &BinadeMap, request: &Request) -> Result<Vec<Space<Self>>> {
         let allowance = allowance(request) - fold.as_ref().map_or(Real::ZERO, |fold| fold.errors.total());
         let problem = ApproximationProblem { request, functions: Vec::new(), allowance, rounded_to: None };
         let fold = fold.as_ref().map(|fold| FoldPlan::of(fold, request)).transpose()?;
@@ -70,6 +66,22 @@ impl Plan for LanePlan {
             space.map(move |plan| LanePlan { fold: fold.clone(), ..plan })
         };
         Ok(spaces.map_err(|_| too_wild(None))?.into_iter().map(folded).collect())
+    }
+}
+
+impl Plan for LanePlan {
+    const NAME: &str = "lane";
+    const OFFERS: &[Offer] = &[];
+
+    fn spaces(request: &Request) -> Result<Vec<Space<Self>>> {
+        let map = BinadeMap::of(request, true);
+        if map.as_ref().is_ok_and(|map| map.fold.as_ref().is_none_or(|fold| fold.surely_pays)) {
+            return LanePlan::spaces_on(&*map?, request);
+        }
+        match [map, BinadeMap::of(request, false)].map(|map| LanePlan::spaces_on(&*map?, request)) {
+            [Err(refusal), Err(_)] => Err(refusal),
+            either => Ok(either.into_iter().flatten().flatten().collect()),
+        }
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

@@ -223,7 +223,8 @@ impl Approximation for Polynomial {
             let (power, z) = (degree + 1 - next, step.z_fraction.map_or(z.clone(), |fraction| z.floor(fraction)));
             let factor = sum.named(format!("{name}_horner{power}")).floor(step.fraction);
             let factor = factor.within(&step.range.map(|end| end + step.multiplier.offset()));
-            entry(next) + step.multiplier.circuit(&format!("{name}_product{power}"), &z, &factor)
+            let product = || step.multiplier.circuit(&format!("{name}_product{power}"), &z, &factor);
+            entry(next) + u.circuit().leaving_multipliers(power - 1, product)
         });
         sum.into()
     }

@@ -24,7 +24,7 @@ pub(super) fn least_closeness(angle: &RequestedPort, bits: [i32; 2]) -> Option<R
     static KNOWN: Memo<Key, Option<Real>> = Memo::new();
     require(angle.format.width() <= WIDEST_ANGLE)?;
     let per_turn = angle.unit.per_turn();
-    KNOWN.get((angle.format.to_string(), per_turn, bits), || {
+    KNOWN.get((format!("{:?}", angle.format), per_turn, bits), || {
         // Terms that differ in the last bit of a significand are no closer. That covers a tangent of 1, and every α
         // that lies beyond the quotients a/b.
         let plain = Real::pow2(-bits[0].max(bits[1]) - 2);
