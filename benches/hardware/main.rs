@@ -21,6 +21,8 @@ const TABLES: &[Table] = &[
     ("defaults", circular::defaults),
     ("targets", circular::targets),
     ("division", arithmetic::peers),
+    ("floats", arithmetic::floats),
+    ("tables", arithmetic::tables),
     ("formulas", formulas::recipes),
     ("widths", circular::widths),
     ("clocks", circular::clocks),

@@ -10,6 +10,7 @@ use super::{
 use crate::number::{Interval, Real};
 use dashu_base::Abs;
 use dashu_ratio::RBig;
+use rayon::prelude::*;
 use std::{
     cmp::Ordering,
     sync::{Arc, OnceLock},
@@ -32,7 +33,54 @@ fn sign(ratio: &RBig) -> Ordering {
     ratio.cmp(&RBig::ZERO)
 }
 
+fn less(a: Bounds, b: Bounds) -> Bounds {
+    a.plus(Bounds { low: -b.high, high: -b.low }).given([a, b])
+}
+
+/// The coefficients of p(x + `by`), from those of p(x).
+fn shifted(mut coefficients: [Bounds; 4], by: Bounds) -> [Bounds; 4] {
+    for at in [2, 1, 0, 2, 1, 2] {
+        let product = coefficients[at + 1].times(by).given([coefficients[at + 1], by]);
+        coefficients[at] = coefficients[at].plus(product).given([coefficients[at], product]);
+    }
+    coefficients
+}
+
 impl Expr {
+    /// Where this is an interpolant with several corners among the `inputs`, it has no Taylor series there. This gives the
+    /// parabola through three of its values instead, in z for x = `centre` + `radius` · z, and bounds its distance piece by
+    /// piece. `None` if that exceeds the `tolerance`. The radius is a power of two.
+    pub fn parabola(
+        &self,
+        inputs: &Interval,
+        [centre, radius]: [&Real; 2],
+        tolerance: f64,
+    ) -> Option<([Real; 3], Real)> {
+        let Node::Spline(spline) = &*self.0 else { return None };
+        let [first, last] = Some(spline.pieces(inputs)).filter(|[first, last]| last - first > 2)?;
+        let [left, middle, right] =
+            [centre - radius, centre.clone(), centre + radius].map(|x| spline.in_doubles(x.to_f64()));
+        let terms = [middle, (right - left) / 2.0, (right + left) / 2.0 - middle].map(Real::from_f64);
+        let near = |value: &Real| Bounds::of(&Interval::point(value.clone()));
+        let (power, pieces, zero) = (radius.exact_log2()?, spline.pieces_in_doubles(), Bounds::point(0.0));
+        let parabola = [near(&terms[0]), near(&(&terms[1] >> power)), near(&(&terms[2] >> (2 * power))), zero];
+        let distance = |piece: usize| {
+            let (origin, own) = pieces[piece];
+            let low = if piece == first { near(&inputs.low).low } else { origin.low };
+            let high = if piece == last { near(&inputs.high).high } else { pieces[piece + 1].0.high };
+            let at = Bounds::point(low / 2.0 + high / 2.0);
+            let reach = less(Bounds { low, high }, at).abs().given([at, near(&inputs.low)]);
+            let (own, other) = (shifted(own, less(at, origin)), shifted(parabola, less(at, near(centre))));
+            let step = |sum: Bounds, power: usize| {
+                let (product, term) = (sum.times(reach).given([sum, reach]), less(own[power], other[power]));
+                product.plus(term.abs()).given([product, term])
+            };
+            Some((0..4).rev().fold(zero, step).known().ok()?.high).filter(|distance| *distance <= tolerance)
+        };
+        let greatest = (first..=last).try_fold(0.0, |most: f64, piece| Some(most.max(distance(piece)?)))?;
+        Some((terms, Real::from_f64(greatest)))
+    }
+
     /// The interpolant of two or more points in the order of x, as a function of the first input.
     pub fn interpolating(points: impl Iterator<Item = (RBig, RBig)>, is_cubic: bool) -> Expr {
         let (knots, values) = points.unzip();
@@ -123,17 +171,21 @@ impl Spline {
         least.hull(&greatest)
     }
 
-    pub fn bounds(&self, x: Bounds) -> Bounds {
+    fn pieces_in_doubles(&self) -> &[(Bounds, [Bounds; 4])] {
         let near = |ratio: &RBig| Bounds::of(&exact(ratio).enclosure(Rounding(80)));
         let in_doubles = |piece: usize| {
             let (origin, coefficients) = self.polynomial(piece);
             (near(origin), coefficients.each_ref().map(near))
         };
-        let pieces = self.doubles.get_or_init(|| (0..=self.knots.len()).map(in_doubles).collect());
+        self.doubles.get_or_init(|| (0..=self.knots.len()).into_par_iter().map(in_doubles).collect())
+    }
+
+    pub fn bounds(&self, x: Bounds) -> Bounds {
+        let pieces = self.pieces_in_doubles();
         let piece = pieces[1..].partition_point(|(origin, _)| origin.high <= x.low);
         let (origin, coefficients) = pieces[piece];
         let is_inside = x.is_known() && pieces.get(piece + 1).is_none_or(|(end, _)| x.high <= end.low);
-        let distance = x.plus(Bounds { low: -origin.high, high: -origin.low });
+        let distance = less(x, origin);
         let step = |sum: Bounds, &next: &Bounds| sum.times(distance).plus(next).given([sum, next]);
         let value = coefficients[..3].iter().rev().fold(coefficients[3], step).given([distance, origin]);
         value.or_if(!is_inside, Bounds::UNSURE).given([x; 2])

@@ -94,3 +94,11 @@ fn floating_ports_and_a_domain_serve_a_curve_too() {
         with_points(CLEAN, &format!("{options} --name core")).lint_and_verify(3000);
     }
 }
+
+#[test]
+fn a_smooth_table_of_many_points_gives_a_small_core() {
+    let text: String = (0..65_536).map(|x| format!("{x},{:.4}\n", 100.0 * (f64::from(x) / 20_000.0).sin())).collect();
+    let folder = with_points(text, "--input x=ufix20_4 --output y=fix14_6 --interpolate pchip --name core");
+    assert!(folder.read("core.v").len() < 20_000);
+    assert_eq!(folder.json("verify core.json --exhaustive")["passed"], true);
+}

@@ -12,7 +12,7 @@ use crate::{
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// With more input bits than this, the table is tried only where nothing else serves.
+/// With more input bits than this, only a curve with many points gets such a table, and only one is tried.
 const MOST_TRIED_BITS: usize = 12;
 const PAGE_BITS: usize = 7;
 
@@ -82,7 +82,8 @@ impl Plan for CompressedPlan {
         let is_tight = request.max_error() < 750_000.into();
         let is_wanted = request.function.singular == Singular::Anywhere && (is_tight || request.spec.points.is_some());
         let bits = request.inputs[0].format.width();
-        let is_tried = is_wanted && bits > 4 && (bits <= MOST_TRIED_BITS || request.spec.points.is_some());
+        let is_dense = request.spec.points.as_ref().is_some_and(|points| points.as_slice().len() > 1000);
+        let is_tried = is_wanted && bits > 4 && (bits <= MOST_TRIED_BITS || is_dense);
         let Some(results) = is_tried.then(|| results(request)).flatten() else { return Ok(Vec::new()) };
         let mut steps: Vec<Real> = results.chunks(16).map(|block| &block[15] - &block[0]).collect();
         let middle = steps.len() / 2;
@@ -96,8 +97,7 @@ impl Plan for CompressedPlan {
         let mut plans: Vec<_> = (2..bits as i32).into_par_iter().filter_map(space).collect();
         plans.sort_by_key(|(bits, _)| *bits);
         plans.truncate(if bits <= MOST_TRIED_BITS { 3 } else { 1 });
-        let space = |(_, plan)| Space::of_one(Method::Table, plan);
-        Ok(plans.into_iter().map(space).map(|it| if bits <= MOST_TRIED_BITS { it } else { it.last_resort() }).collect())
+        Ok(plans.into_iter().map(|(_, plan)| Space::of_one(Method::Table, plan)).collect())
     }
 
     fn build(&self, request: &Request) -> Option<Box<dyn Design>> {

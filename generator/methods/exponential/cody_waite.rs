@@ -61,7 +61,7 @@ impl Plan for CodyWaitePlan {
         }
         let bits = request.relative_precision(&Real::ONE, request.outputs[0].format)?.max(4);
         let curves = CurvePlan::spaces(request, || sampled(request, bits + 10), allowance(request), None);
-        let group_bits = request.form.technology().cell.lut_inputs as usize;
+        let group_bits = request.form.technology().cell.lut_inputs;
         let plan = move |power, [fraction]: [i32; 1]| CodyWaitePlan { power, fraction, group_bits };
         Ok(curves.into_iter().map(|space| space.and([bits..=bits + 10], plan)).collect())
     }

@@ -155,6 +155,14 @@ impl FixedPointFunction {
         let half = Real::pow2(block.bits - 1 - self.input.fraction);
         let most = ((size - CELL_ERROR_BITS) / 4 + 3).clamp(6, 16) as usize;
         let expansion = Expansion { expr: &self.expr, centre: &x.low + &half, radius: half, inputs: x };
+        // The points of a table are rounded themselves, so a cell across many of them must be allowed more.
+        let across =
+            self.expr.parabola(&expansion.inputs, [&expansion.centre, &expansion.radius], (&error << 4).to_f64());
+        if let Some((terms, distance)) =
+            across.filter(|(terms, _)| terms.iter().all(|term| term.top() + scale <= size + 1))
+        {
+            return Ok(cell(&terms, &distance));
+        }
         let precision = Precision { remainder_bits: bits, term_bits: bits, term_fraction: scale + 2 };
         let model = expansion.model(std::iter::once(1..=most), &error, precision);
         let is_tame = |model: &TaylorModel| model.terms.iter().all(|term| term.top() + scale <= size + 1);
