@@ -121,6 +121,8 @@ pub(crate) struct Port {
     pub default: fn(width: usize, &Spec) -> Fixed,
     /// For an output, by input. Those left out have none.
     pub parities: &'static [Parity],
+    /// What its codes mean, if they are no numbers.
+    pub legend: Option<&'static str>,
 }
 
 impl Port {
@@ -128,7 +130,7 @@ impl Port {
         Port::new("angle", |width, spec| spec.angle.unwrap_or_default().format(width)).role(Role::Angle);
 
     pub const fn new(name: &'static str, default: fn(usize, &Spec) -> Fixed) -> Port {
-        Port { name, role: Role::Value, default, parities: &[] }
+        Port { name, role: Role::Value, default, parities: &[], legend: None }
     }
 
     /// With `WHOLE` bits before the point by default, the sign among them.
@@ -147,6 +149,10 @@ impl Port {
 
     pub const fn role(self, role: Role) -> Port {
         Port { role, ..self }
+    }
+
+    pub const fn meaning(self, legend: &'static str) -> Port {
+        Port { legend: Some(legend), ..self }
     }
 
     pub const fn being(self, parities: &'static [Parity]) -> Port {

@@ -10,10 +10,15 @@ use std::sync::LazyLock;
 
 const A: Port = Port::halved::<true>("a");
 const B: Port = Port::halved::<true>("b");
-const OP: Port = Port::new("op", |_, _| Fixed::unsigned(1, 0)).role(Role::Mode);
-const ROUNDING: Port = Port::new("rounding", |_, _| Fixed::unsigned(3, 0)).role(Role::Mode);
-const OUTPUTS: &[Port] =
-    &[Port::halved::<true>("y"), Port::new("flags", |_, _| Fixed::unsigned(5, 0)).role(Role::Count)];
+const OP: Port =
+    Port::new("op", |_, _| Fixed::unsigned(1, 0)).role(Role::Mode).meaning("0 divides a by b, 1 takes the root of a");
+const ROUNDING: Port = Port::new("rounding", |_, _| Fixed::unsigned(3, 0))
+    .role(Role::Mode)
+    .meaning("0 nearest, 1 zero, 2 down, 3 up, 4 away");
+const FLAGS: Port = Port::new("flags", |_, _| Fixed::unsigned(5, 0))
+    .role(Role::Count)
+    .meaning("from the top: invalid, divide by zero, overflow, underflow, inexact");
+const OUTPUTS: &[Port] = &[Port::halved::<true>("y"), FLAGS];
 
 /// With every port that an option can add.
 const fn operation(name: &'static str, summary: &'static str, inputs: &'static [Port]) -> Function {
@@ -62,9 +67,11 @@ fn common_format(spec: &Spec, function: &Function, asked: &str) -> Result<Format
             _ => {}
         }
     }
-    let by_width = [Ieee::BINARY16, Ieee::BINARY32, Ieee::BINARY64].map(Format::Ieee).into_iter();
-    let is_wide_enough = |format: &Format| format.width() as u64 == spec.width.unwrap_or(32);
-    match formats.first().copied().or(by_width.clone().find(is_wide_enough).filter(|_| *function == DIVSQRT)) {
+    // 16, 32 and 64 bits give IEEE's formats.
+    let width = spec.width.unwrap_or(32).min(128) as i32;
+    let exponent_bits = (3 * width.max(1).ilog2() as i32 - 7).max(3);
+    let by_width = Ieee::new(exponent_bits, width - 1 - exponent_bits).filter(|_| *function == DIVSQRT);
+    match formats.first().copied().or(by_width.map(Format::Ieee)) {
         Some(format) if format.ieee().is_some_and(|it| !it.saturates()) && formats.iter().all(|it| *it == format) => {
             Ok(format)
         }

@@ -27,8 +27,15 @@ fn listed(methods: &[Method]) -> String {
     methods.iter().map(Method::to_string).collect::<Vec<_>>().join(", ")
 }
 
+fn default_format(function: &Function, port: &Port) -> String {
+    match function.is_operation && port.legend.is_none() {
+        true => crate::Ieee::BINARY16.to_string(),
+        false => (port.default)(DEFAULT_WIDTH, &Spec::default()).to_string(),
+    }
+}
+
 fn record(function: &'static Function) -> Value {
-    let port = |port: &Port| json!({"name": port.name, "default_format": (port.default)(DEFAULT_WIDTH, &Spec::default()).to_string()});
+    let port = |port: &Port| json!({"name": port.name, "default_format": default_format(function, port)});
     let support = support(function);
     json!({
         "name": function.name,
@@ -59,8 +66,7 @@ fn in_brief(functions: &[&'static Function]) -> Vec<String> {
 fn in_full(function: &'static Function) -> Vec<String> {
     let (mut rows, support) = (Vec::new(), support(function));
     for (side, ports) in [("input", function.inputs), ("output", function.outputs)] {
-        let format =
-            |port: &Port| format!("{} at --width {DEFAULT_WIDTH}", (port.default)(DEFAULT_WIDTH, &Spec::default()));
+        let format = |port: &Port| format!("{} at --width {DEFAULT_WIDTH}", default_format(function, port));
         rows.extend(ports.iter().map(|port| row![format!("  {side}"), port.name, format(port)]));
     }
     let mut lines = [vec![format!("{}: {}", function.name, function.summary)], aligned(&rows)].concat();

@@ -90,6 +90,9 @@ pub(super) struct Record<'a> {
     outputs: Vec<(&'a str, Output)>,
     invalid: bool,
     saturated: bool,
+    /// Those that one of IEEE's operations raises.
+    #[serde(skip)]
+    exceptions: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lane: Option<usize>,
     #[serde(skip_serializing_if = "Value::is_null")]
@@ -116,6 +119,10 @@ impl<'a> Record<'a> {
     ) -> Record<'a> {
         let is_undefined = remarks.iter().all(|remark| remark.exact.is_none());
         let specials = model.special_results(&model.input_wires(seen), is_undefined);
+        let exceptions = model
+            .request
+            .answer(&model.input_wires(seen))
+            .map(|answer| crate::number::exception::names(answer.exceptions));
         let outputs = model.outputs().zip(&response.outputs).zip(remarks).zip(specials);
         Record {
             inputs: model.inputs().zip(sample).map(|((name, format), bits)| (name, Port::new(format, bits))).collect(),
@@ -126,6 +133,7 @@ impl<'a> Record<'a> {
                 .collect(),
             invalid: response.invalid,
             saturated: response.saturated,
+            exceptions,
             lane: None,
             steps: Value::Null,
         }
@@ -143,6 +151,8 @@ impl<'a> Record<'a> {
                     format!("exact {}, saturated: {format} ends at {end}", credible(exact))
                 }
                 Some((exact, error)) => format!("exact {}, error {error:+.3} ulp", credible(exact)),
+                None if self.exceptions.is_some() && *name == "flags" => self.exceptions.clone().unwrap_or_default(),
+                None if self.exceptions.is_some() => "as IEEE 754 defines it".to_owned(),
                 None if *special => "special value".to_owned(),
                 None if self.invalid => "invalid: outside the domain".to_owned(),
                 None => "no bound for this input".to_owned(),

@@ -17,6 +17,19 @@ pub(crate) mod exception {
     pub const OVERFLOW: i32 = 4;
     pub const UNDERFLOW: i32 = 2;
     pub const INEXACT: i32 = 1;
+
+    pub fn names(raised: i32) -> String {
+        let all = [
+            (INVALID, "invalid"),
+            (DIVIDE_BY_ZERO, "divide by zero"),
+            (OVERFLOW, "overflow"),
+            (UNDERFLOW, "underflow"),
+            (INEXACT, "inexact"),
+        ];
+        let names: Vec<&str> =
+            all.into_iter().filter(|(weight, _)| raised & weight != 0).map(|(_, name)| name).collect();
+        if names.is_empty() { "no exception".to_owned() } else { names.join(", ") }
+    }
 }
 use exception::*;
 

@@ -24,11 +24,7 @@ fn spec(json: &str) -> Spec {
 #[test]
 fn the_errors_of_every_function_average_out() {
     CATALOGUE.par_iter().for_each(|function| {
-        let core = generate(&Spec {
-            width: Some(if function.is_operation { 16 } else { 14 }),
-            ..Spec::with_samples(function)
-        })
-        .unwrap();
+        let core = generate(&Spec { width: Some(14), ..Spec::with_samples(function) }).unwrap();
         for (mean, output) in means(&core).into_iter().zip(&core.manifest.outputs) {
             assert!(mean.abs() < 0.1 || output.mean_error_note.is_some(), "{} leans by {mean}", function.name);
         }

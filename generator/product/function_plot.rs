@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 const STEPS: usize = 384;
 /// Of a curve's points, no more are drawn.
-const MOST_POINTS: usize = 256;
+const MOST_POINTS: usize = 64;
 /// Floating inputs are shown this far from zero, where most functions have their shape.
 const FLOATING_REACH: f64 = 4.0;
 
@@ -27,6 +27,9 @@ enum Held {
 fn view(model: &Model) -> (usize, Vec<(usize, Held)>) {
     match (model.request.function.name, model.request.inputs.len()) {
         (_, 1) => (0, vec![]),
+        _ if model.request.function.is_operation => {
+            (0, Vec::from_iter(model.request.input_place("b").map(|at| (at, Held::Values([-2.0, 0.75, 3.0])))))
+        }
         ("kepler", _) => (0, vec![(1, Held::Values([0.125, 0.5, 0.875]))]),
         ("kepler-hyperbolic", _) => (0, vec![(1, Held::Values([1.25, 2.0, 4.0]))]),
         ("pow", _) => (0, vec![(1, Held::Values([-1.0, 0.5, 2.0]))]),
@@ -137,14 +140,16 @@ fn charts(model: &Model, across: &str, traces: &[Trace]) -> Vec<String> {
         }
         let points = model.request.spec.points.as_ref().map_or(&[][..], |points| points.as_slice());
         let shown = points.iter().step_by(points.len().div_ceil(MOST_POINTS).max(1));
-        for point @ [x, y] in shown.map(|point| point.each_ref().map(|it| it.to_real(64).to_f64())) {
-            if (window[0]..=window[1]).contains(&x) && (low..=high).contains(&y) {
-                chart.dot(point);
-            }
+        let shown = shown.map(|point| point.each_ref().map(|it| it.to_real(64).to_f64()));
+        let inside: Vec<_> =
+            shown.filter(|[x, y]| (window[0]..=window[1]).contains(x) && (low..=high).contains(y)).collect();
+        if !inside.is_empty() {
+            let style = Style { size: 3.0, dashes: "none", ..Style::nth(1, 2) };
+            chart.line(inside.into_iter().flat_map(|point| [Some(point), None]), &style, "points");
         }
         chart.svg()
     };
-    model.request.outputs.iter().enumerate().map(chart).collect()
+    model.request.outputs.iter().enumerate().filter(|(_, port)| port.rule.legend.is_none()).map(chart).collect()
 }
 
 /// Two periods from a reset.

@@ -37,13 +37,15 @@ pub(super) fn facts(core: &Core) -> Vec<String> {
         } else {
             String::new()
         };
-        let range = port.format.show_range(port.format.digits().min(12));
+        let range = port.rule.legend.map_or(port.format.show_range(port.format.digits().min(12)), str::to_owned);
         let serial = if port.serial { ", a bit a transfer, most significant first" } else { "" };
         format!("  {:14} {:11} {range}{unit}{serial}", format!("{side}_{}", port.name), port.format.to_string())
     };
     let mut lines: Vec<String> = request.inputs.iter().map(|port| row("in", port)).collect();
     for (port, stated) in request.outputs.iter().zip(&manifest.outputs) {
-        lines.push(format!("{}, error at most {} ulp", row("out", port), stated.error_bound_ulp));
+        let bound =
+            port.rule.legend.map_or(format!(", error at most {} ulp", stated.error_bound_ulp), |_| String::new());
+        lines.push(row("out", port) + &bound);
     }
     lines.push(String::new());
     if let Some(text) = &request.spec.expr {

@@ -106,7 +106,7 @@ fn response(core: &Core, inputs: &[u128]) -> [u128; 2] {
 fn as_in_risc_v<F: Float>(found: StatusAnd<F>, wide: f64, mode: Round) -> [u128; 2] {
     let raised = |status: Status| u128::from(found.status.contains(status));
     let (size, precision) = (wide.abs(), F::PRECISION as i32);
-    let scale = 2f64.powi(precision - 1 - size.log2().floor() as i32);
+    let scale = (f64::from(precision - 1) - size.log2().floor()).exp2();
     let unlimited = (mode.of_double(wide * scale) / scale).abs();
     let is_tiny = u128::from(unlimited < 2f64.powi(F::MIN_EXP));
     let overflows = u128::from(unlimited >= 2f64.powi(F::MAX_EXP + 1));

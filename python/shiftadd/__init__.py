@@ -63,11 +63,16 @@ class Core:
     def _model(self) -> Any:
         """The model of `--emit py`, for its conversions. Where the ports allow, the native model does the work."""
         model = types.ModuleType(self.name)
-        exec(self._native.python_model(), vars(model))
+        exec(self._native.python_model(), vars(model))  # noqa: S102 (our own text)
 
         def natively(inputs: list[Array], widths: list[int]) -> list[Array]:
-            columns = self._native.evaluate([array.astype("uint64").tobytes() for array in inputs])
-            return [model.np.frombuffer(it, "uint64").reshape(inputs[0].shape).copy()[()] for it in columns[: len(widths)]]
+            columns = self._native.evaluate(
+                [array.astype("uint64").tobytes() for array in inputs]
+            )
+            return [
+                model.np.frombuffer(it, "uint64").reshape(inputs[0].shape).copy()[()]
+                for it in columns[: len(widths)]
+            ]
 
         if self._native.is_narrow():
             vars(model)["_in_blocks"] = natively
@@ -85,12 +90,18 @@ class Core:
 def _rows(points: Array) -> list[list[str]]:
     """From rows of x and y, from the two columns, or from the values at 0, 1, 2 and so on."""
     items = list(points)
-    if not any(hasattr(item, "__len__") and not isinstance(item, str) for item in items):
+    if not any(
+        hasattr(item, "__len__") and not isinstance(item, str) for item in items
+    ):
         items = list(enumerate(items))
     # Two items of two numbers are rows, unless they are a tuple of arrays.
-    elif len(items) == 2 and (len(items[0]) != 2 or isinstance(points, tuple) and hasattr(items[0], "shape")):
+    elif len(items) == 2 and (
+        len(items[0]) != 2 or isinstance(points, tuple) and hasattr(items[0], "shape")
+    ):
         if len(items[0]) != len(items[1]):
-            raise Refusal(f"points has {len(items[0])} values of x and {len(items[1])} of y; give equally many")
+            raise Refusal(
+                f"points has {len(items[0])} values of x and {len(items[1])} of y; give equally many"
+            )
         items = list(zip(*items))
     # A float counts as the decimal that Python prints for it.
     return [[str(number) for number in row] for row in items]
@@ -107,7 +118,9 @@ def generate(function: str, **spec: Any) -> Core:
     """
     if not isinstance(spec.get("points"), (str, os.PathLike, type(None))):
         spec["points"] = _rows(spec["points"])
-    return Core(_native.generate(json.dumps({"function": function, **spec}, default=_as_json)))
+    return Core(
+        _native.generate(json.dumps({"function": function, **spec}, default=_as_json))
+    )
 
 
 def load(manifest: str | os.PathLike[str]) -> Core:

@@ -41,6 +41,7 @@ fn a_file_as_people_save_it_gives_the_same_core() {
     }
     let folder = with_points("gain\n5\n7\n4\n", PORTS);
     assert_eq!(["0", "1", "9"].map(|x| folder.value(x, "y")), [5.0, 7.0, 4.0]);
+    std::fs::create_dir(folder.path("in")).unwrap();
     folder.write("in/points.csv", CLEAN);
     folder.write("in/spec.toml", "function = 'curve'\npoints = 'points.csv'\ncolumns = [1, 2]");
     folder.ok(&format!("generate --spec in/spec.toml {PORTS}"));

@@ -27,6 +27,7 @@ fn the_unit_of_a_processor_passes_in_simulation_and_in_proof() {
     assert_eq!(folder.code("1 3 0 3", "y"), 0x3eaa_aaab);
     assert_eq!(folder.code("1 3 0 1", "y"), 0x3eaa_aaaa);
     assert_eq!(folder.code("-2 0 1 0", "flags"), 0b10000);
+    assert!(folder.ok("eval core.json 3e38 1e-3 0 1").contains("overflow, inexact"));
     folder.ok("verify core.json --formal --vectors 100");
 }
 

@@ -25,7 +25,11 @@ class Counting(wiring.Component):
         m.d.sync += cycle.eq(cycle + 1)
         with m.If(core.i.valid & core.i.ready):
             m.d.sync += sample.eq(sample + 40503)
-        m.d.comb += [core.i.payload.eq(sample), core.i.valid.eq(1), self.result.eq(core.o.payload)]
+        m.d.comb += [
+            core.i.payload.eq(sample),
+            core.i.valid.eq(1),
+            self.result.eq(core.o.payload),
+        ]
         m.d.comb += self.is_taken.eq(core.o.valid & core.o.ready)
         if not core.o.signature.always_ready:
             m.d.comb += core.o.ready.eq(cycle % 4 != 1)
@@ -39,7 +43,10 @@ class Counting(wiring.Component):
 
 class Board(LatticeICE40Platform):
     device, package, default_clk = "iCE40HX8K", "CT256", "clk"
-    resources = (Resource("clk", 0, Pins("J3", dir="i"), Clock(12e6)), Resource("led", 0, Pins("B5", dir="o")))
+    resources = (
+        Resource("clk", 0, Pins("J3", dir="i"), Clock(12e6)),
+        Resource("led", 0, Pins("B5", dir="o")),
+    )
     connectors = ()
 
 
