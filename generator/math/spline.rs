@@ -137,7 +137,8 @@ impl Spline {
         (origin, [value, first, second, excess / length])
     }
 
-    /// The first and the last piece that an interval needs.
+    /// The first and the last piece that an interval needs. A knot belongs to the piece after it, in an interval as at a
+    /// point, since a Taylor model takes its terms at a point and its remainder from an interval.
     pub fn pieces(&self, Interval { low, high }: &Interval) -> [usize; 2] {
         // No knot is nearly as large or as small as these limits.
         let held = |end: &Real| match end.top() {
@@ -146,9 +147,9 @@ impl Spline {
             ..-1000 => Real::pow2(-1000).negated_if(end.is_negative()),
             _ => end.clone(),
         };
-        let [low, high] = [low, high].map(|end| Exact::of(&held(end)).into_ratio());
-        let first = self.knots.partition_point(|knot| *knot <= low);
-        [first, self.knots.partition_point(|knot| *knot < high).max(first)]
+        [low, high]
+            .map(|end| Exact::of(&held(end)).into_ratio())
+            .map(|end| self.knots.partition_point(|knot| *knot <= end))
     }
 
     pub fn piece(&self, piece: usize) -> Expr {

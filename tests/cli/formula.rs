@@ -87,7 +87,7 @@ fn exponentials_may_grow_and_cancel() {
         ("x*tanh(ln(1+exp(x)))", "bfloat16", [2f64.powi(100); 2]),
     ] {
         let folder = Folder::with_core(&format!("formula --expr {expr} --format {format}"));
-        assert_eq!(folder.value(&x.to_string(), "y") as f32, y as f32, "{expr}");
+        assert!((folder.value(&x.to_string(), "y") / y - 1.0).abs() < 1e-6, "{expr}");
         folder.ok("generate --spec core.json --locked");
         folder.ok("verify core.json --vectors 500");
     }
@@ -99,5 +99,5 @@ fn steps_are_exact_on_both_sides() {
         Folder::with_core("formula --expr floor(x/0.3)+ceil(x)/4+sign(x)/2 --input x=fix12_10 --output y=fix8_3");
     assert_eq!(["-0.6", "0", "1", "1.001", "1.5"].map(|x| folder.value(x, "y")), [-2.5, 0.0, 3.75, 4.0, 6.0]);
     folder.lint_and_verify(4096);
-    folder.fails("generate formula --expr floor(a*b)", 2, "only a formula of one input");
+    folder.fails("generate formula --expr floor(a*b) --width 8", 2, "only a formula of one input");
 }

@@ -363,9 +363,11 @@ def fault_in(job: tuple[dict[str, Any], dict[str, Any]]) -> str | None:
 
 
 def main() -> None:
-    # formulas.py holds `formula` against mpmath.
+    # formulas.py holds `formula` against mpmath. Rust tests hold `curve` against
+    # SciPy's values, and `divsqrt` against LLVM's soft floats.
+    elsewhere = ("formula", "curve", "divsqrt")
     listed = json.loads(run(["list", "--json"]))
-    catalogue = [entry for entry in listed if entry["name"] != "formula"]
+    catalogue = [entry for entry in listed if entry["name"] not in elsewhere]
     if unmatched := {entry["name"] for entry in catalogue} ^ ORACLES.keys():
         sys.exit(f"the catalogue and ORACLES differ in {sorted(unmatched)}")
     jobs = [
