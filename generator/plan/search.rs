@@ -202,7 +202,9 @@ impl<'a> Search<'a> {
     fn smallest(&self, ranked: &[Candidate<'a>]) -> Result<(Candidate<'a>, Choice)> {
         let bests = self.best_of_each_method(ranked)?;
         let small = bests.iter().filter(|best| !bests.iter().any(|other| other.is_plainly_smaller_than(best)));
-        let chosen = small.min_by_key(|best| best.cost).expect("the smallest");
+        // The estimate of a composed core misses more, so it must win by a margin.
+        let margin = |best: &Candidate| if best.space.method == Method::Composed { best.cost / 32 } else { 0 };
+        let chosen = small.min_by_key(|best| best.cost + margin(best)).expect("the smallest");
         let goal = self.request.spec.goal.unwrap_or_default();
         let chosen = self.fastest(goal, chosen, bests.iter().chain(ranked))?;
         // A method is listed once: with the chosen plan, or else its smallest.

@@ -61,7 +61,7 @@ module bench;
   always @(posedge clk) begin
     rst <= 0;
     if (is_taken && !rst) begin
-      $display("result %0d", result);
+      $display("result %0d", result[20:0]);  // two outputs of 10 bits, and invalid
       taken <= taken + 1;
       if (taken == 49) $finish;
     end
