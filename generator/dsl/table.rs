@@ -51,8 +51,10 @@ impl Signal {
             let entries: Arc<[UBig]> = values.iter().map(|value| format.bits(value)).collect();
             let wires: Vec<Option<Bit>> = (0..width).map(|column| as_wire(&entries, column, &index)).collect();
             let mut graph = self.circuit.graph();
-            let memory = graph.memory(&entries, &index, width, self.circuit.style.get());
-            if memory.is_none() && wires.iter().flatten().filter(|bit| bit.source().is_some()).count() > 2 {
+            let wired = wires.iter().flatten().filter(|bit| bit.source().is_some()).count();
+            let suits_ram = wired <= 2 || 3 * wired < width;
+            let memory = suits_ram.then(|| graph.memory(&entries, &index, width, self.circuit.style.get())).flatten();
+            if memory.is_none() && wired > 2 {
                 return graph.mostly_wired(&entries, &index, &wires);
             }
             let mut node = memory.unwrap_or_else(|| graph.share(Op::Table(entries), vec![index], width, "table"));
